@@ -1,0 +1,21 @@
+"""The product's settings, with a throw-away data folder and no outside broker."""
+
+import atexit
+import os
+import shutil
+import tempfile
+
+os.environ["DEPOSITORY_HOME"] = tempfile.mkdtemp(prefix="depository-test-")
+os.environ["DEPOSITORY_LANGUAGE"] = "en"
+os.environ.pop("REDIS_URL", None)
+atexit.register(shutil.rmtree, os.environ["DEPOSITORY_HOME"], ignore_errors=True)
+
+from depository.settings import *  # noqa: E402, F403
+from depository.settings import HOME, database  # noqa: E402
+
+if "sqlite" in database["ENGINE"]:
+    # A file, as in use: threads and child processes must see the same database.
+    database["TEST"] = {"NAME": str(HOME / "test.sqlite3")}
+
+LANGUAGE_CODE = "en"
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
