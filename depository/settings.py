@@ -5,6 +5,7 @@ from typing import Any
 
 import django_stubs_ext
 import environ
+from django.utils.translation import gettext_lazy as _
 
 from depository.home import open_home, secret_key
 
@@ -29,18 +30,26 @@ INSTALLED_APPS = [
     "import_export",
     "rest_framework",
     "depository.core",
+    "issues",
+    "holders",
+    "payments",
+    "depository.desk",
 ]
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "depository.core.language.chosen_language",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
+
+ROOT_URLCONF = "depository.urls"
+WSGI_APPLICATION = "depository.wsgi.application"
 
 TEMPLATES = [
     {
@@ -74,7 +83,17 @@ if database["ENGINE"] == "django.db.backends.sqlite3":
 DATABASES = {"default": database}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-LANGUAGE_CODE = "ru"
+AUTH_USER_MODEL = "core.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+LOGIN_URL = "admin:login"
+LOGIN_REDIRECT_URL = "admin:index"
+
+LANGUAGE_CODE = "en" if env.str("DEPOSITORY_LANGUAGE", "") == "en" else "ru"
+LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
+FORMAT_MODULE_PATH = "depository.core.formats"
 LANGUAGES = [("ru", "Русский"), ("en", "English")]
 LOCALE_PATHS = [PACKAGE_DIR / "locale"]
 TIME_ZONE = "Europe/Minsk"
@@ -84,3 +103,63 @@ STATIC_URL = "/static/"
 # Static files are served from the installed packages, so there is nothing to collect.
 WHITENOISE_USE_FINDERS = True
 MEDIA_ROOT = HOME / "files"
+
+REDIS_URL = env.str("REDIS_URL", "")
+CACHES = {
+    "default": {"BACKEND": "django.core.cache.backends.redis.RedisCache", "LOCATION": REDIS_URL}
+    if REDIS_URL
+    else {
+        "BACKEND": "django.core.cache.backends.filebased.FileBasedCache",
+        "LOCATION": str(HOME / "cache"),
+    }
+}
+
+DUE_WORK_SECONDS = env.int("DEPOSITORY_DUE_WORK_SECONDS", 60)
+# A running job that gives no sign of life for this long is sent again.
+JOB_SILENCE_SECONDS = env.int("DEPOSITORY_JOB_SILENCE_SECONDS", 60)
+
+CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
+CELERY_BROKER_TRANSPORT_OPTIONS = {} if REDIS_URL else {"polling_interval": 0.2}
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_DEFAULT_QUEUE = "due"
+CELERY_TASK_QUEUES: dict[str, Any] = {
+    "due": {"routing_key": "due"},
+    "long": {"routing_key": "long"},
+}
+CELERY_TIMEZONE = TIME_ZONE
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+# The database knows what is due, so beat has nothing to remember between starts.
+CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"
+CELERY_BEAT_SCHEDULE = {
+    "look for due work": {"task": "depository.look_for_due_work", "schedule": DUE_WORK_SECONDS}
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"waitress.queue": {"level": "ERROR"}},
+}
+
+BLUE = {
+    50: "97% .014", 100: "93% .03", 200: "88% .06", 300: "81% .1", 400: "70% .14", 500: "56% .16",
+    600: "49% .16", 700: "43% .14", 800: "38% .12", 900: "33% .1", 950: "26% .08",
+}  # fmt: skip
+UNFOLD = {
+    "SITE_TITLE": _("Depository"),
+    "SITE_HEADER": _("Depository"),
+    "SITE_SYMBOL": "account_balance",
+    "SITE_URL": None,
+    "SITE_FAVICONS": [{"rel": "icon", "href": f"{STATIC_URL}depository/icon.svg"}],
+    "SHOW_LANGUAGES": True,
+    "STYLES": [f"{STATIC_URL}depository/desk.css"],
+    "SCRIPTS": [f"{STATIC_URL}depository/desk.js"],
+    "SIDEBAR": {"navigation": "depository.desk.menu.menu"},
+    "DASHBOARD_CALLBACK": "depository.desk.today.add_today",
+    "COLORS": {"primary": {str(weight): f"oklch({tone} 255)" for weight, tone in BLUE.items()}},
+}

@@ -17,5 +17,4 @@ if "sqlite" in database["ENGINE"]:
     # A file, as in use: threads and child processes must see the same database.
     database["TEST"] = {"NAME": str(HOME / "test.sqlite3")}
 
-LANGUAGE_CODE = "en"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

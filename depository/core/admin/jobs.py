@@ -1,0 +1,38 @@
+from collections.abc import Iterable
+
+from django.contrib import admin
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import jobs
+from depository.core.actors import Actor
+from depository.core.models import Job
+from depository.core.packing import unpack
+from depository.core.pages.buttons import Action
+from depository.core.pages.panels import Custom, Facts, Notice, Panel, fields_of
+from depository.core.pages.records import RecordAdmin
+
+
+def progress_panel(job: Job) -> Custom:
+    """A progress bar that reloads its page until the job ends."""
+    return Custom("admin/panels/progress.html", {"job": job, "percent": jobs.progress_of(job)})
+
+
+@admin.register(Job)
+class JobAdmin(RecordAdmin):
+    list_display = ["__str__", "state", "queued_at", "finished_at"]
+    list_filter = ["state"]
+    search_fields = ["key"]
+
+    def panels(self, request: HttpRequest, record: Job) -> Iterable[Panel]:
+        if record.is_under_way:
+            yield progress_panel(record)
+        for problem in jobs.problems_of(record):
+            yield Notice(problem, "bad")
+        names = ["state", "user", "channel", "queued_at", "started_at", "finished_at"]
+        yield Facts("", [(_("result"), unpack(record.result)), *fields_of(record, names)])
+
+    @Action(_("Try again"), "core.change_job", when=lambda job: job.state == Job.State.FAILED)
+    def retry(self, actor: Actor, job: Job) -> Job:
+        jobs.retry(job)
+        return job

@@ -1,0 +1,161 @@
+"""Four eyes: one person asks for an operation, and it runs when another approves its figures."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
+
+from django.db import models, transaction
+from django.utils import translation
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from depository.core import audit
+from depository.core.actors import Actor
+from depository.core.figures import Figure, freeze
+from depository.core.models import Approval, Office
+from depository.core.packing import pack, unpack
+from depository.core.refusals import Refusal
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+_OPERATIONS: dict[str, "Controlled[..., Any]"] = {}
+
+
+@dataclass(frozen=True)
+class Controlled(Generic[Arguments, Result]):
+    """An operation under four eyes. Calling it runs it; people go through `submit`."""
+
+    kind: str
+    title: StrOrPromise
+    run: Callable[Concatenate[Actor, Arguments], Result]
+    figures: Callable[..., Iterable[Figure]]
+    subject: str
+    trial: bool
+    on_refusal: Callable[..., None] | None
+
+    def __call__(self, actor: Actor, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+        with transaction.atomic():
+            return self.run(actor, *args, **kwargs)
+
+    @transaction.atomic
+    def submit(self, actor: Actor, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Approval:
+        """Asks for approval, or runs at once where no second person is needed."""
+        if args:
+            raise TypeError("Arguments are stored by name")
+        subject: Any = kwargs.get(self.subject)
+        with translation.override(None):
+            title = str(self.title)
+        approval = Approval(
+            kind=self.kind,
+            title=title,
+            arguments=pack(kwargs),
+            figures=freeze(self.figures(**kwargs)),
+            subject_type=subject._meta.label_lower if subject else "",
+            subject_id=subject.pk if subject else None,
+            subject_name=str(subject or "")[:300],
+            maker=actor.user,
+            made_at=actor.now,
+        )
+        if actor.is_trusted or not Office.get().four_eyes:
+            _carry_out(actor, approval, _("Carried out without a second person"))
+            return approval
+        for earlier in waiting().filter(kind=self.kind, subject_id=approval.subject_id):
+            if (earlier.arguments, earlier.figures) == (approval.arguments, approval.figures):
+                return earlier
+        if self.trial:
+            # The maker hears of a refusal now, rather than the approver later.
+            with transaction.atomic():
+                self.run(actor, **unpack(approval.arguments))  # type: ignore[call-arg]
+                transaction.set_rollback(True)
+        approval.save()
+        audit.record(actor, _("Sent for approval"), approval)
+        return approval
+
+
+def controlled(
+    kind: str,
+    title: StrOrPromise,
+    *,
+    figures: Callable[..., Iterable[Figure]],
+    subject: str = "",
+    trial: bool = True,
+    on_refusal: Callable[..., None] | None = None,
+) -> Callable[[Callable[Concatenate[Actor, Arguments], Result]], Controlled[Arguments, Result]]:
+    """Puts an operation under four eyes. `kind` is stored, so it never changes.
+
+    `figures(**arguments)` gives what the approver vouches for. It is asked again on approval,
+    in the same transaction, so it should take the operation's lock if the figures can move.
+    `subject` names the argument on whose page the request is shown.
+    `trial=False` skips the rehearsal, for work that is too long to do twice.
+    `on_refusal(actor, reason, **arguments)` runs when the request is rejected or lapses.
+    """
+
+    def register(
+        run: Callable[Concatenate[Actor, Arguments], Result],
+    ) -> Controlled[Arguments, Result]:
+        operation = Controlled(kind, title, run, figures, subject, trial, on_refusal)
+        _OPERATIONS[kind] = operation
+        return operation
+
+    return register
+
+
+def approve(actor: Actor, approval: Approval) -> Approval:
+    with transaction.atomic():
+        approval = _lock_waiting(approval)
+        own = approval.maker == actor.user
+        if own and Office.get().four_eyes:
+            raise Refusal(
+                "own_request", str(_("you entered this yourself; another person must approve it"))
+            )
+        operation = _OPERATIONS[approval.kind]
+        if freeze(operation.figures(**unpack(approval.arguments))) == approval.figures:
+            approval.checker = None if own else actor.user
+            event = _("Carried out without a second person") if own else _("Request approved")
+            _carry_out(actor, approval, event)
+            return approval
+        _close(actor, approval, Approval.State.LAPSED, _("Request lapsed"))
+    raise Refusal(
+        "figures_changed",
+        str(_("the figures changed after this was entered, so it has lapsed; enter it again")),
+    )
+
+
+@transaction.atomic
+def reject(actor: Actor, approval: Approval, reason: str) -> Approval:
+    approval = _lock_waiting(approval)
+    approval.reason = reason
+    _close(actor, approval, Approval.State.REJECTED, _("Request rejected"))
+    return approval
+
+
+def waiting(subject: models.Model | None = None) -> models.QuerySet[Approval]:
+    requests = Approval.objects.filter(state=Approval.State.WAITING)
+    if subject:
+        return requests.filter(subject_type=subject._meta.label_lower, subject_id=subject.pk)
+    return requests
+
+
+def _lock_waiting(approval: Approval) -> Approval:
+    approval = Approval.objects.select_for_update().get(pk=approval.pk)
+    if approval.state != Approval.State.WAITING:
+        raise Refusal("already_decided", str(_("this request has already been decided")))
+    return approval
+
+
+def _carry_out(actor: Actor, approval: Approval, event: StrOrPromise) -> None:
+    result = _OPERATIONS[approval.kind].run(actor, **unpack(approval.arguments))
+    approval.result = pack(result) if isinstance(result, models.Model) else None
+    approval.state, approval.decided_at = Approval.State.APPROVED, actor.now
+    approval.save()
+    audit.record(actor, event, approval)
+
+
+def _close(actor: Actor, approval: Approval, state: Approval.State, event: StrOrPromise) -> None:
+    approval.state, approval.checker, approval.decided_at = state, actor.user, actor.now
+    approval.save()
+    if on_refusal := _OPERATIONS[approval.kind].on_refusal:
+        on_refusal(actor, approval.reason or str(state.label), **unpack(approval.arguments))
+    reason = [Figure(_("reason"), approval.reason)] if approval.reason else []
+    audit.record(actor, event, approval, reason)

@@ -1,0 +1,61 @@
+"""Labelled values, as the audit trail records them and a second person approves them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import models
+from django.utils import translation
+from django.utils.functional import Promise
+from django_stubs_ext import StrOrPromise
+
+from depository.core.packing import pack, unpack
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`label` is a lazy translation. So may a value be; a choice stands for its label."""
+
+    label: StrOrPromise
+    new: Any
+    old: Any = None
+
+
+def freeze(figures: Iterable[Figure]) -> list[list[Any]]:
+    """Figures in a form that reads the same whatever language was active."""
+    with translation.override(None):
+        return [[str(each.label), _freeze(each.new), _freeze(each.old)] for each in figures]
+
+
+def thaw(frozen: list[list[Any]]) -> list[Figure]:
+    """Stored figures, in the reader's language."""
+    return [
+        Figure(translation.gettext(label), _thaw(new), _thaw(old)) for label, new, old in frozen
+    ]
+
+
+def differences(record: models.Model, values: Mapping[str, Any]) -> list[Figure]:
+    """What would change if `record` took `values`."""
+    figures = []
+    for name, new in values.items():
+        field: Any = record._meta.get_field(name)
+        old = getattr(record, name, None) if record.pk else None
+        if new != old and (new, old) != ("", None):
+            labels = dict(field.flatchoices) if field.choices else None
+            new, old = (labels.get(new), labels.get(old)) if labels else (new, old)
+            figures.append(Figure(field.verbose_name, new, old))
+    return figures
+
+
+def _freeze(value: Any) -> Any:
+    if isinstance(value, models.Choices):
+        value = value.label
+    if isinstance(value, Promise):
+        return {"$text": str(value)}
+    return str(value) if isinstance(value, models.Model) else pack(value)
+
+
+def _thaw(value: Any) -> Any:
+    if isinstance(value, dict) and "$text" in value:
+        return translation.gettext(value["$text"])
+    return unpack(value)

@@ -1,0 +1,36 @@
+"""Checks of Belarusian identifiers."""
+
+import re
+from itertools import cycle
+
+from stdnum import iban
+from stdnum.by import unp
+from stdnum.exceptions import ValidationError
+
+_UNP = re.compile(r"(\d{2}|[ABCEHKMOPT]{2})\d{7}", re.ASCII)
+_PERSONAL_ID = re.compile(r"\d{7}[A-Z]\d{3}[A-Z]{2}\d", re.ASCII)
+_LOOK_ALIKES = str.maketrans("АВСЕНІКМОРТХУ", "ABCEHIKMOPTXY")
+
+
+def compact(text: str) -> str:
+    """An identifier without spaces, in capitals, with Latin letters for their Cyrillic twins."""
+    return "".join(text.split()).upper().translate(_LOOK_ALIKES)
+
+
+def is_valid_unp(number: str) -> bool:
+    # stdnum's own validation refuses real numbers that begin with 8.
+    try:
+        return bool(_UNP.fullmatch(number)) and unp.calc_check_digit(number) == number[-1]
+    except ValidationError:
+        return False
+
+
+def is_valid_personal_id(number: str) -> bool:
+    if not _PERSONAL_ID.fullmatch(number):
+        return False
+    weighted = (int(char, 36) * weight for char, weight in zip(number[:13], cycle((7, 3, 1))))
+    return sum(weighted) % 10 == int(number[13])
+
+
+def is_valid_iban(number: str) -> bool:
+    return number.isascii() and number.isalnum() and iban.is_valid(number, check_country=False)

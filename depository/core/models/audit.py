@@ -1,0 +1,44 @@
+from django.db import models
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+
+class History(models.Model):
+    """Rows are only added: `guards` makes the database refuse anything else."""
+
+    class Meta:
+        abstract = True
+
+
+class Channel(models.TextChoices):
+    ADMIN = "admin", _("in the admin")
+    API = "api", _("through the API")
+    COMMAND = "command", _("by command")
+    SCHEDULER = "scheduler", _("by the scheduler")
+
+
+class AuditRecord(History):
+    """It names its author and subject in plain text, so it outlives both."""
+
+    at = models.DateTimeField(_("when"))
+    username = models.CharField(_("who"), max_length=150, blank=True)
+    channel = models.CharField(_("how"), max_length=10, choices=Channel)
+    event = models.CharField(_("event"), max_length=200)
+    subject_type = models.CharField(max_length=60, blank=True)
+    subject_id = models.BigIntegerField(null=True)
+    subject_name = models.CharField(_("subject"), max_length=300, blank=True)
+    figures = models.JSONField(default=list)
+
+    class Meta:
+        verbose_name = _("audit record")
+        verbose_name_plural = _("audit trail")
+        default_permissions = ("view",)
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["subject_id", "subject_type"], name="audit_by_subject")]
+
+    def __str__(self) -> str:
+        return gettext(self.event)
+
+    @property
+    def author(self) -> str:
+        return self.username or str(Channel(self.channel).label)

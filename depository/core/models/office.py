@@ -1,0 +1,65 @@
+from datetime import date, datetime, time, timedelta
+from typing import Self
+
+from django.contrib.auth.models import AbstractUser
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+
+class User(AbstractUser):
+    """The project's own model, so that it can grow without swapping tables."""
+
+    def __str__(self) -> str:
+        return self.get_full_name() or self.username
+
+
+class Office(models.Model):
+    """The depositary's details and settings. There is one row."""
+
+    name = models.CharField(_("name of the depositary"), max_length=300, blank=True)
+    code = models.CharField(_("depositary code"), max_length=20, blank=True)
+    unp = models.CharField(_("UNP"), max_length=9, blank=True)
+    address = models.CharField(_("address"), max_length=300, blank=True)
+    phone = models.CharField(_("phone"), max_length=100, blank=True)
+    licence = models.CharField(_("licence"), max_length=300, blank=True)
+    day_closes_at = models.TimeField(
+        _("the business day closes at"),
+        default=time(17, 30),
+        help_text=_("Minsk time. A register is formed at this time on its record date."),
+    )
+    four_eyes = models.BooleanField(
+        _("a second person approves"),
+        default=True,
+        help_text=_("Turn this off only in a one-person office. The audit trail records it."),
+    )
+    is_demo = models.BooleanField(default=False, editable=False)
+    scheduler_ran_at = models.DateTimeField(_("the scheduler last ran"), null=True, editable=False)
+
+    class Meta:
+        verbose_name = _("depositary's settings")
+        verbose_name_plural = _("depositary's settings")
+        default_permissions = ("view", "change")
+        constraints = [models.CheckConstraint(condition=models.Q(pk=1), name="one_office")]
+
+    def __str__(self) -> str:
+        return self.name or str(_("Depositary"))
+
+    @classmethod
+    def get(cls) -> Self:
+        return cls.objects.get_or_create(pk=1)[0]
+
+    def last_closed_day(self, now: datetime) -> date:
+        local = timezone.localtime(now)
+        return local.date() - timedelta(days=local.time() < self.day_closes_at)
+
+
+class Submission(models.Model):
+    """A form that was carried out. Sending it again only leads to its result."""
+
+    token = models.UUIDField(primary_key=True)
+    location = models.CharField(max_length=500)
+    at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    class Meta:
+        default_permissions = ()

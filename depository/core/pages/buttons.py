@@ -1,0 +1,181 @@
+"""Buttons on a list or a record's page. Each is declared on the method that it calls."""
+
+import codecs
+import tempfile
+import uuid
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from django.contrib import messages
+from django.core.exceptions import BadRequest
+from django.db import models, transaction
+from django.http import FileResponse, HttpRequest, HttpResponseBase, HttpResponseRedirect
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from depository.core import audit
+from depository.core.actors import Actor
+from depository.core.figures import Figure
+from depository.core.models import Approval, Job, Submission
+from depository.core.packing import unpack
+from depository.core.pages.forms import ActionForm
+from depository.core.pages.panels import url_of
+from depository.core.refusals import Refusal
+from depository.core.tables.writing import write_csv, write_xlsx
+
+if TYPE_CHECKING:
+    from depository.core.pages.records import RecordAdmin
+
+Method = Callable[..., Any]
+
+DOWNLOADS = _("Download")
+OPERATIONS = _("Operations")
+
+
+@dataclass(frozen=True)
+class Button:
+    """A page of its own. The method takes `(request, subject)` and returns a response."""
+
+    title: StrOrPromise
+    permission: str = ""  # needed beside the right to view the model
+    on_list: bool = False  # then there is no subject
+    when: Callable[[Any], object] | None = None  # whether it can be done to this subject now
+    primary: bool = False
+    group: StrOrPromise = ""  # buttons of one group share a drop-down
+    shown: bool = True  # False for an address that only other pages link to
+
+    def __call__(self, method: Method) -> Method:
+        method.button = self  # type: ignore[attr-defined]
+        return method
+
+    def links(self, url: str) -> list[tuple[str, str]]:
+        return [(str(self.title), url)] if self.shown else []
+
+    def respond(
+        self, admin: "RecordAdmin", method: Method, request: HttpRequest, subject: Any
+    ) -> HttpResponseBase:
+        return method(request, subject)
+
+
+@dataclass(frozen=True)
+class Action(Button):
+    """A form that changes something. The method takes `(actor, subject, **cleaned_data)`.
+
+    It may return the record to show next. It runs in one transaction, and once however many
+    times the same form is sent.
+    """
+
+    form: type[ActionForm] = ActionForm
+    consequence: StrOrPromise | Callable[[Any], StrOrPromise] = ""
+    template: str = "admin/action.html"
+
+    def respond(
+        self, admin: "RecordAdmin", method: Method, request: HttpRequest, subject: Any
+    ) -> HttpResponseBase:
+        actor = Actor.of(request)
+        if request.method != "POST":
+            form = self.form(initial=request.GET.dict(), actor=actor, subject=subject)
+            return self._page(admin, request, subject, form, uuid.uuid4())
+        token = submission_token(request)
+        form = self.form(request.POST, request.FILES, actor=actor, subject=subject)
+        if form.is_valid():
+            try:
+                with transaction.atomic():
+                    submission, is_first = Submission.objects.get_or_create(token=token)
+                    if is_first:
+                        result = _announce(request, method(actor, subject, **form.cleaned_data))
+                        submission.location = url_of(result) if result else ""
+                        submission.location = submission.location or admin.url_back(subject)
+                        submission.save()
+                return HttpResponseRedirect(submission.location)
+            except Refusal as refusal:
+                form.show_refusal(refusal)
+        return self._page(admin, request, subject, form, token)
+
+    def _page(
+        self,
+        admin: "RecordAdmin",
+        request: HttpRequest,
+        subject: Any,
+        form: ActionForm,
+        token: uuid.UUID,
+    ) -> HttpResponseBase:
+        consequence = self.consequence(subject) if callable(self.consequence) else self.consequence
+        context = {"form": form, "token": token, "consequence": consequence}
+        return admin.page(request, self.title, subject, template=self.template, **context)
+
+
+def _write_csv_for_excel(table: Any, file: Any) -> None:
+    file.write(codecs.BOM_UTF8)
+    write_csv(table, file)
+
+
+@dataclass(frozen=True)
+class Download(Button):
+    """An audited download. The method takes `(actor, subject, **cleaned_data)` and returns a table."""
+
+    group: StrOrPromise = DOWNLOADS
+    form: type[ActionForm] | None = None
+    writers: ClassVar[Mapping[str, Callable[[Any, Any], None]]] = {
+        "xlsx": write_xlsx,
+        "csv": _write_csv_for_excel,
+    }
+
+    def links(self, url: str) -> list[tuple[str, str]]:
+        if self.form or not self.shown:
+            return super().links(url)
+        return [(f"{self.title} · {name.upper()}", f"{url}?format={name}") for name in self.writers]
+
+    def respond(
+        self, admin: "RecordAdmin", method: Method, request: HttpRequest, subject: Any
+    ) -> HttpResponseBase:
+        actor, extension = Actor.of(request), request.GET.get("format", "")
+        data = request.GET if extension in self.writers else None
+        form = (self.form or ActionForm)(data, actor=actor, subject=subject)
+        if form.is_valid():
+            try:
+                return self._file(
+                    actor, method(actor, subject, **form.cleaned_data), subject, extension
+                )
+            except Refusal as refusal:
+                form.show_refusal(refusal)
+        context = {"form": form, "formats": list(self.writers)}
+        return admin.page(request, self.title, subject, template="admin/action.html", **context)
+
+    def _file(self, actor: Actor, table: Any, subject: Any, extension: str) -> FileResponse:
+        file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
+        self.writers[extension](table, file)
+        file.seek(0)
+        return send_file(actor, file, f"{table.title}.{extension}", subject)
+
+
+def send_file(actor: Actor, file: Any, name: str, subject: models.Model | None) -> FileResponse:
+    """Every download leaves through here, and so is on the audit trail."""
+    name = "".join(char if char.isprintable() and char not in '/\\:"' else "-" for char in name)
+    audit.record(actor, _("Downloaded"), subject, [Figure(_("document"), name)])
+    return FileResponse(file, as_attachment=True, filename=name)
+
+
+def submission_token(request: HttpRequest) -> uuid.UUID:
+    try:
+        return uuid.UUID(request.POST.get("token", ""))
+    except ValueError as error:
+        raise BadRequest from error
+
+
+def _announce(request: HttpRequest, result: object) -> models.Model | None:
+    """Tells the clerk what happened, and picks the record to show."""
+    if isinstance(result, Refusal):
+        # The operation kept something on record while refusing, so nothing is rolled back.
+        messages.error(request, capfirst(str(result)))
+        return None
+    if isinstance(result, Approval) and result.state == Approval.State.WAITING:
+        messages.info(request, _("Entered. It takes effect when a second person approves it."))
+        return result
+    if isinstance(result, Approval):
+        result = unpack(result.result)
+    if not isinstance(result, Job):
+        messages.success(request, _("Done."))
+    return result if isinstance(result, models.Model) else None

@@ -1,0 +1,38 @@
+"""Work on sets. Values always travel as parameters; only our own SQL is put together as text."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from itertools import islice
+from typing import Any, TypeVar
+
+from django.db import connection
+
+Item = TypeVar("Item")
+
+
+def execute(statement: str, parameters: Mapping[str, Any]) -> int:
+    with connection.cursor() as cursor:
+        cursor.execute(statement, _adapted(parameters))
+        return cursor.rowcount
+
+
+def select(statement: str, parameters: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    with connection.chunked_cursor() as cursor:
+        cursor.execute(statement, _adapted(parameters))
+        while rows := cursor.fetchmany(5000):
+            names = [column[0] for column in cursor.description]
+            yield from (dict(zip(names, row, strict=True)) for row in rows)
+
+
+def batches(items: Iterable[Item], size: int = 5000) -> Iterator[list[Item]]:
+    """Slices small enough for an `IN (...)` on either database."""
+    remaining = iter(items)
+    while batch := list(islice(remaining, size)):
+        yield batch
+
+
+def _adapted(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    adapt = connection.ops.adapt_datefield_value
+    return {
+        name: adapt(value) if type(value) is date else value for name, value in parameters.items()
+    }

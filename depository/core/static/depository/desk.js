@@ -1,0 +1,13 @@
+"use strict";
+
+// A page that shows running work reloads itself until the work ends.
+addEventListener("load", () => {
+  const running = document.querySelector("[data-reload-after]");
+  if (running) setTimeout(() => location.reload(), Number(running.dataset.reloadAfter));
+});
+
+addEventListener("click", (event) => {
+  for (const menu of document.querySelectorAll(".menu[open]")) {
+    if (event.target !== menu.firstElementChild) menu.open = false;
+  }
+});

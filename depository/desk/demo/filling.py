@@ -1,0 +1,32 @@
+"""The demo: four real issues replayed with made-up holders, and live issues dated from today."""
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from depository.core.actors import Actor
+from depository.core.models import Office
+from depository.core.refusals import Refusal, refuse_if_any
+from depository.desk import due
+from depository.desk.demo.cases import load_cases
+from depository.desk.demo.live import load_live_issues
+from holders.models import Holder
+from issues.models import Issue, RateSeries
+
+OFFICE = {
+    "is_demo": True,
+    "name": "ООО «Демонстрационный депозитарий»",
+    "code": "D00",
+    "address": "220000, г. Минск, ул. Примерная, д. 1",
+    "phone": "+375 17 000-00-00",
+}
+
+
+@transaction.atomic
+def fill_demo() -> None:
+    if any(model.objects.exists() for model in (Issue, Holder, RateSeries)):
+        message = _("the demo needs an empty database; point DEPOSITORY_HOME at a new folder")
+        raise Refusal("not_empty", message)
+    actor = Actor.command()
+    Office.objects.update_or_create(pk=1, defaults=OFFICE)
+    for issue in [*load_cases(actor), *load_live_issues(actor)]:
+        refuse_if_any(due.service(actor, issue).problems)

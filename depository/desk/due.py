@@ -1,0 +1,85 @@
+"""What is due and not done. The answer comes from the database alone, so asking twice is safe."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
+
+from django.db import InterfaceError, OperationalError, transaction
+from django.utils.translation import gettext as _
+
+from depository.core.actors import Actor
+from depository.core.models import Office
+from depository.core.refusals import Problem, Refusal
+from holders.registers import form_register
+from issues.models import Issue
+from issues.pricing import bond_of
+from payments.scheduled import compute_payout, is_outdated
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Step:
+    action: str  # "register" or "payout" where it makes one
+    date: date
+    run: Callable[[Actor], object]
+
+
+@dataclass
+class Outcome:
+    done: list[Step] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+
+def open_issues() -> list[Issue]:
+    return list(Issue.objects.filter(closed_on=None))
+
+
+def due_steps(actor: Actor, issue: Issue) -> list[Step]:
+    return sorted(_period_steps(actor, issue), key=lambda step: step.date)
+
+
+def service(actor: Actor, issue: Issue) -> Outcome:
+    """Does the issue's due work in date order. A list that lacks a rate holds up no register."""
+    outcome = Outcome()
+    with _noting_failure(outcome, issue):
+        for step in due_steps(actor, issue):
+            with _noting_failure(outcome, issue), transaction.atomic():
+                step.run(actor)
+                outcome.done.append(step)
+    return outcome
+
+
+@contextmanager
+def _noting_failure(outcome: Outcome, issue: Issue) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        outcome.problems += [each for each in refusal.problems if each not in outcome.problems]
+    except (OperationalError, InterfaceError):
+        raise  # the database is gone, for every issue alike
+    except Exception:
+        logger.exception("Scheduled work failed for issue %s", issue.pk)
+        message = _("an unexpected error stopped the work; ask the administrator to read the log")
+        outcome.problems.append(Problem("internal_error", message))
+
+
+def _period_steps(actor: Actor, issue: Issue) -> Iterator[Step]:
+    bond, closed = bond_of(issue), Office.get().last_closed_day(actor.now)
+    formed = set(issue.registers.values_list("date", flat=True))
+    payouts = {payout.period: payout for payout in issue.payouts.all()}
+    for period in bond.schedule:
+        day, compute = (
+            period.record_date,
+            partial(compute_payout, issue=issue, number=period.number),
+        )
+        if payout := payouts.get(period.number):
+            if is_outdated(payout, bond):
+                yield Step("", day, compute)
+        elif issue.serviced_from <= day <= closed:
+            if day not in formed:
+                yield Step("register", day, partial(form_register, issue=issue, day=day))
+            yield Step("payout", day, compute)

@@ -1,0 +1,78 @@
+"""The side menu, in the order of a clerk's work."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+# Each item is a title, a Material Symbols icon, and the model whose list it opens.
+GROUPS = [
+    (
+        "",
+        [
+            (_("Approvals"), "task_alt", "core.approval"),
+        ],
+    ),
+    (
+        _("Payments"),
+        [
+            (_("Payout lists"), "payments", "payments.payout"),
+            (_("Registers"), "list_alt", "holders.register"),
+        ],
+    ),
+    (
+        _("Holders"),
+        [
+            (_("Holders"), "group", "holders.holder"),
+            (_("Depo accounts"), "account_balance_wallet", "holders.account"),
+            (_("Journal"), "swap_horiz", "holders.transfer"),
+        ],
+    ),
+    (
+        _("Issues"),
+        [
+            (_("Issues"), "description", "issues.issue"),
+            (_("Issuers"), "apartment", "issues.issuer"),
+            (_("Rates"), "percent", "issues.rateseries"),
+            (_("Moved working days"), "event_repeat", "issues.daymove"),
+        ],
+    ),
+    (
+        _("Office"),
+        [
+            (_("Background jobs"), "manufacturing", "core.job"),
+            (_("Audit trail"), "history", "core.auditrecord"),
+            (_("Staff"), "badge", "core.user"),
+            (_("Settings"), "settings", "core.office"),
+        ],
+    ),
+]
+
+
+def menu(request: HttpRequest) -> list[dict[str, Any]]:
+    home = reverse("admin:index")
+    groups: list[dict[str, Any]] = [
+        {
+            "title": str(title),
+            "items": [_item(*item) for item in items if _may_see(request, item[2])],
+        }
+        for title, items in GROUPS
+    ]
+    today = {
+        "title": str(_("Today")),
+        "icon": "today",
+        "link": home,
+        "active": request.path == home,
+    }
+    groups[0]["items"].insert(0, today)
+    return [group for group in groups if group["items"]]
+
+
+def _item(title: object, icon: str, label: str) -> dict[str, Any]:
+    link = reverse(f"admin:{label.replace('.', '_')}_changelist")
+    return {"title": str(title), "icon": icon, "link": link}
+
+
+def _may_see(request: HttpRequest, label: str) -> bool:
+    return request.user.has_perm(label.replace(".", ".view_"))

@@ -1,0 +1,45 @@
+"""The home page: what went wrong, and what is coming."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import jobs
+from depository.core.actors import Actor
+from depository.core.models import Job, Office
+from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, url_of
+from depository.core.tables.table import Column, Table
+from depository.desk.due import open_issues
+from holders.models.journal import ISSUE
+from issues.pricing import schedule_of
+
+COMING = timedelta(days=14)
+COLUMNS = [Column("date", _("date")), Column("issue", ISSUE), Column("event", _("event"))]
+
+
+def add_today(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
+    return context | {"title": _("Today"), "is_own": True, "panels": list(_panels(request))}
+
+
+def _panels(request: HttpRequest) -> Iterator[Panel]:
+    if request.user.has_perm("core.view_job"):
+        for job in Job.objects.exclude(state=Job.State.DONE).exclude(problems=[]):
+            yield Notice(f"{job} — {jobs.problems_of(job)[0]}", "bad", url_of(job))
+    if request.user.has_perm("issues.view_issue"):
+        today = Actor.of(request).today
+        events = [
+            {"date": day, "issue": issue, "event": event}
+            for issue in open_issues()
+            for period in schedule_of(issue)
+            for day, event in (
+                (period.record_date, _("record date")),
+                (period.payment_date, _("payment date")),
+            )
+            if today <= day <= today + COMING
+        ]
+        events.sort(key=lambda event: str(event["date"]))
+        yield Rows(request, Table(_("The next two weeks"), COLUMNS, events))
+    yield Facts("", fields_of(Office.get(), ["scheduler_ran_at"]))

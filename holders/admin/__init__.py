@@ -1,0 +1,1 @@
+from holders.admin import accounts, holders, issues, journal, registers  # noqa: F401

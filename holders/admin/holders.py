@@ -1,0 +1,88 @@
+from collections.abc import Iterable
+from typing import Any
+
+from babel import Locale
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest
+from django.utils.translation import get_language
+from django.utils.translation import gettext_lazy as _
+
+from depository.core.actors import Actor
+from depository.core.identifiers import is_valid_personal_id
+from depository.core.pages.buttons import Action
+from depository.core.pages.forms import ActionForm, form_for
+from depository.core.pages.panels import Notice, Panel, Rows
+from depository.core.pages.records import RecordAdmin
+from depository.core.tables.table import Column, Table
+from holders import accounts
+from holders.admin.accounts import account_panels
+from holders.models import Account, Holder
+from holders.models.holders import DETAILS
+
+ACCOUNT_COLUMNS = [
+    Column("number", _("depo account"), link=("holders.account", "id")),
+    Column("kind", _("kind of account"), choices=Account.Kind),
+    Column("opened_on", _("opened on")),
+    Column("closed_on", _("closed on")),
+]
+
+
+def countries() -> list[tuple[str, str]]:
+    names: Any = Locale(get_language()).territories
+    return sorted(((code, names[code]) for code in names if code.isalpha()), key=lambda c: c[1])
+
+
+class HolderForm(form_for(Holder, DETAILS)):  # type: ignore[misc]
+    country = forms.ChoiceField(label=_("country"), choices=countries, initial="BY")
+
+
+class AccountForm(ActionForm):
+    number = forms.CharField(
+        label=_("depo account"), max_length=40, help_text=_("Leading zeros count.")
+    )
+    account_kind = forms.ChoiceField(
+        label=_("kind of account"),
+        choices=[(kind, kind.label) for kind in (Account.Kind.HOLDER, Account.Kind.CORRESPONDENT)],
+    )
+
+
+class NewHolderForm(HolderForm, AccountForm):
+    pass
+
+
+@admin.register(Holder)
+class HolderAdmin(RecordAdmin):
+    list_display = ["name", "kind", "unp", "personal_id", "country"]
+    list_filter = ["kind"]
+    search_fields = ["name", "unp", "personal_id", "document"]
+    ordering = ["-id"]
+    facts = DETAILS
+
+    def panels(self, request: HttpRequest, record: Holder) -> Iterable[Panel]:
+        if record.personal_id and not is_valid_personal_id(record.personal_id):
+            yield Notice(_("The personal number fails its check. Compare it with the document."))
+        yield from super().panels(request, record)
+        own = record.accounts.order_by("number")
+        yield Rows(request, Table(_("Depo accounts"), ACCOUNT_COLUMNS, own), name="accounts")
+        yield from account_panels(request, list(own.values_list("pk", flat=True)))
+
+    @Action(_("New holder"), "holders.add_holder", on_list=True, form=NewHolderForm, primary=True)
+    def add(
+        self, actor: Actor, _subject: None, number: str, account_kind: str, **details: Any
+    ) -> Account:
+        holder = accounts.save_holder(actor, Holder(), details)
+        return accounts.open_account(actor, holder, number, account_kind)
+
+    @Action(
+        _("Edit"),
+        "holders.change_holder",
+        form=HolderForm,
+        consequence=_("Registers already formed keep the old details."),
+    )
+    def edit(self, actor: Actor, holder: Holder, **details: Any) -> Holder:
+        return accounts.save_holder(actor, holder, details)
+
+    @Action(_("Open an account"), "holders.add_account", form=AccountForm)
+    def open_account(self, actor: Actor, holder: Holder, number: str, account_kind: str) -> Account:
+        return accounts.open_account(actor, holder, number, account_kind)

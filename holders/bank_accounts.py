@@ -1,0 +1,90 @@
+"""Where a holder's money goes."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any
+
+from babel.numbers import is_currency
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import audit
+from depository.core.actors import Actor
+from depository.core.approvals import controlled
+from depository.core.figures import Figure
+from depository.core.identifiers import compact, is_valid_iban
+from depository.core.refusals import Refusal
+from holders.models import Account, BankAccount
+
+Form = BankAccount.Form
+
+IBAN_REQUIRED_FROM = date(2017, 7, 4)
+
+
+def read_bank_account(typed: str) -> tuple[str, Form]:
+    """The number to store and its form. One that cannot be read is kept as typed."""
+    number = compact(typed)
+    if is_valid_iban(number):
+        return number, Form.BELARUS if number.startswith("BY") else Form.FOREIGN
+    if re.fullmatch(r"[0-9]{13}", number):
+        return number, Form.LEGACY
+    return typed.strip(), Form.INVALID
+
+
+def usable_forms(payment_date: date) -> list[Form]:
+    return [Form.BELARUS] + ([Form.LEGACY] if payment_date < IBAN_REQUIRED_FROM else [])
+
+
+def bank_choice(currencies: Sequence[str], payment_date: date) -> tuple[str, str, dict[str, Any]]:
+    """SQL that joins `bank` to `account`, SQL for whether it can be paid to, and their parameters.
+
+    The choice is the depo account's usable bank account in the first of `currencies` that has
+    one, then the same among the holder's other depo accounts, then any that is on file.
+    """
+    names = {f"currency{place}": code for place, code in enumerate(currencies)}
+    forms = ", ".join(f"'{form}'" for form in usable_forms(payment_date))
+    own = "SELECT b.id FROM holders_bankaccount b WHERE b.account_id = account.id"
+    others = (
+        "SELECT MIN(b.id) FROM holders_account other"
+        " JOIN holders_bankaccount b ON b.account_id = other.id"
+        " WHERE other.holder_id = account.holder_id AND other.closed_on IS NULL"
+    )
+    options = [
+        f"({source} AND b.currency = %({name})s AND b.form IN ({forms}))"
+        for source in (own, others)
+        for name in names
+    ]
+    options.append(f"({own} ORDER BY b.currency LIMIT 1)")
+    join = f"LEFT JOIN holders_bankaccount bank ON bank.id = COALESCE({', '.join(options)})"
+    listed = ", ".join(f"%({name})s" for name in names)
+    payable = f"COALESCE(bank.form IN ({forms}) AND bank.currency IN ({listed}), FALSE)"
+    return join, payable, names
+
+
+def _figures(account: Account, currency: str, iban: str, bic: str) -> Iterator[Figure]:
+    stored = account.bank_accounts.filter(currency=currency).first()
+    number, form = read_bank_account(iban)
+    yield Figure(_("account currency"), currency)
+    yield Figure("IBAN", number, stored.iban if stored else None)
+    yield Figure("BIC", compact(bic), stored.bic if stored else None)
+    if number:
+        yield Figure(_("check"), form)
+
+
+@controlled("bank_account.set", _("Change of bank details"), figures=_figures, subject="account")
+def set_bank_account(
+    actor: Actor, *, account: Account, currency: str, iban: str, bic: str
+) -> Account:
+    """Sets the account's bank details in a currency. An empty `iban` removes them."""
+    if not is_currency(currency):
+        message = _("%(code)s is not a currency code such as BYN or USD")
+        raise Refusal("bad_value", message % {"code": currency}, field="currency")
+    figures = list(_figures(account, currency, iban, bic))
+    number, form = read_bank_account(iban)
+    if number:
+        values = {"iban": number, "bic": compact(bic), "form": form}
+        account.bank_accounts.update_or_create(currency=currency, defaults=values)
+    else:
+        account.bank_accounts.filter(currency=currency).delete()
+    audit.record(actor, _("Bank details changed"), account, figures)
+    return account

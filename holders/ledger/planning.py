@@ -1,0 +1,225 @@
+"""Checks movements against every rule, without writing anything."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from depository.core.display import show
+from depository.core.refusals import Problem
+from depository.core.sql import batches
+from holders.accounts import unknown_account
+from holders.ledger.positions import Positions
+from holders.ledger.routes import ROUTES, Kind, Movement
+from holders.ledger.rules import PARTY_LOOKUPS, Party, Rules
+from holders.models import Account, Ledger, Section, Transfer
+from holders.models.journal import ISSUER_SECTIONS
+from issues.decrees import current_calendar
+from issues.models import Issue
+
+MOST_BONDS = 2_000_000_000
+
+
+class Entry(NamedTuple):
+    """What a journal row says. Two rows under one reference must agree in all of it."""
+
+    issue_id: int
+    kind: str
+    date: date
+    from_account_id: int | None
+    from_section: str
+    to_account_id: int | None
+    to_section: str
+    quantity: int
+
+
+@dataclass
+class Plan:
+    new: list[tuple[Movement, Entry]] = field(default_factory=list)  # in the order of posting
+    repeated: list[Movement] = field(default_factory=list)  # posted before, just so
+    problems: list[Problem] = field(default_factory=list)
+    positions: dict[Issue, Positions] = field(default_factory=dict)  # once `new` is posted
+
+
+def plan(movements: Sequence[Movement], today: date, *, behind_seal: bool = False) -> Plan:
+    """Takes the movements in date order, then in the order given."""
+    result, calendar = Plan(), current_calendar()
+    by_issue: dict[Issue, list[Movement]] = defaultdict(list)
+    for movement in sorted(movements, key=lambda each: each.date):
+        by_issue[movement.issue].append(movement)
+    posted = _posted_entries([movement.reference for movement in movements])
+    for issue, own in by_issue.items():
+        planner = _Planner(Rules(issue, calendar, today), own, posted, behind_seal)
+        result.positions[issue] = planner.positions
+        for movement in own:
+            planner.add(movement, result)
+    result.problems.sort(key=lambda problem: problem.row or 0)
+    return result
+
+
+def _posted_entries(references: list[str]) -> dict[str, Entry]:
+    return {
+        reference: Entry(*values)
+        for batch in batches(references)
+        for reference, *values in Transfer.objects.filter(reference__in=batch).values_list(
+            "reference", *Entry._fields
+        )
+    }
+
+
+class _Planner:
+    def __init__(
+        self, rules: Rules, movements: list[Movement], posted: dict[str, Entry], behind_seal: bool
+    ) -> None:
+        self.rules, self.posted, self.behind_seal = rules, posted, behind_seal
+        ledger = Ledger.objects.select_related("issuer_account").get(issue=rules.issue)
+        self.issuer_number = ledger.issuer_account.number
+        numbers = {number for each in movements for number in (each.from_account, each.to_account)}
+        self.parties = {
+            row[1]: Party(*row)
+            for batch in batches(numbers | {self.issuer_number})
+            for row in Account.objects.filter(number__in=batch).values_list(*PARTY_LOOKUPS)
+        }
+        ids = [party.id for party in self.parties.values()]
+        self.positions = Positions(rules.issue, ids, movements[0].date)
+
+    def add(self, movement: Movement, result: Plan) -> None:
+        movement = self._complete(movement)
+        problems = list(self._shape_problems(movement))
+        if not problems:
+            entry = self._entry(movement)
+            if self.posted.get(movement.reference) == entry:
+                result.repeated.append(movement)
+                return
+            problems = list(self._rule_problems(movement)) or list(self._overdraft(movement, entry))
+        if problems:
+            result.problems += [replace(problem, row=movement.row) for problem in problems]
+            return
+        if entry.from_account_id:
+            self.positions.add((entry.from_account_id, entry.from_section), -entry.quantity)
+        if entry.to_account_id:
+            self.positions.add((entry.to_account_id, entry.to_section), entry.quantity)
+        self.posted[movement.reference] = entry
+        result.new.append((movement, entry))
+
+    def _complete(self, movement: Movement) -> Movement:
+        """Fills in the sections and accounts that the kind of movement implies."""
+        route = ROUTES[movement.kind]
+        source = movement.from_section or next(iter(route.sources), "")
+        target = movement.to_section or next(iter(route.targets), "")
+        target = source if route.keeps_section else target
+        if source not in (route.sources or ("",)) or target not in (route.targets or ("",)):
+            raise ValueError(f"A {movement.kind} cannot go from {source!r} to {target!r}")
+        sender = movement.from_account or (self.issuer_number if source in ISSUER_SECTIONS else "")
+        receiver = movement.to_account or (self.issuer_number if target in ISSUER_SECTIONS else "")
+        return replace(
+            movement,
+            from_account=sender,
+            from_section=source,
+            to_account=sender if route.same_account else receiver,
+            to_section=target,
+        )
+
+    def _entry(self, movement: Movement) -> Entry:
+        return Entry(
+            movement.issue.pk,
+            movement.kind,
+            movement.date,
+            self.parties[movement.from_account].id if movement.from_section else None,
+            movement.from_section,
+            self.parties[movement.to_account].id if movement.to_section else None,
+            movement.to_section,
+            movement.quantity,
+        )
+
+    def _sides(self, movement: Movement) -> Iterator[tuple[str, str, str]]:
+        if movement.from_section:
+            yield "from_account", movement.from_account, movement.from_section
+        if movement.to_section and not ROUTES[movement.kind].same_account:
+            yield "to_account", movement.to_account, movement.to_section
+
+    def _shape_problems(self, movement: Movement) -> Iterator[Problem]:
+        if not 0 < movement.quantity <= MOST_BONDS:
+            message = _("the number of bonds must be a whole number above zero")
+            yield Problem("bad_value", message, field="quantity")
+        if not 0 < len(movement.reference) <= 100:
+            message = _("a reference is needed, of up to 100 characters")
+            yield Problem("bad_value", message, field="reference")
+        for side, number, section in self._sides(movement):
+            if problem := self._account_problem(movement, side, number, section):
+                yield problem
+        is_to_itself = movement.from_account and movement.from_account == movement.to_account
+        if (
+            is_to_itself
+            and movement.kind != Kind.REVERSAL
+            and not ROUTES[movement.kind].same_account
+        ):
+            yield Problem("bad_value", _("the two accounts are the same"), field="to_account")
+
+    def _account_problem(
+        self, movement: Movement, side: str, number: str, section: str
+    ) -> Problem | None:
+        if not number:
+            return Problem("missing_value", _("this operation needs this account"), field=side)
+        if number not in self.parties:
+            return unknown_account(number, side)
+        kind = self.parties[number].kind
+        if section in ISSUER_SECTIONS:
+            if number == self.issuer_number:
+                return None
+            message = _("this side is the issuer's; leave it empty instead of %(number)s")
+        elif ROUTES[movement.kind].correspondent == side:
+            if kind == Account.Kind.CORRESPONDENT:
+                return None
+            message = _("%(number)s is not a correspondent account of another depositary")
+        elif kind in (Account.Kind.HOLDER, Account.Kind.CORRESPONDENT):
+            return None
+        else:
+            message = _("%(number)s is not a holder's account; check it and the kind of operation")
+        return Problem("bad_value", message % {"number": number}, field=side)
+
+    def _rule_problems(self, movement: Movement) -> Iterator[Problem]:
+        if movement.reference in self.posted:
+            message = _(
+                "reference %(reference)s belongs to an entry with other contents; use a new one"
+            )
+            yield Problem(
+                "reference_reused", message % {"reference": movement.reference}, field="reference"
+            )
+            return
+        yield from self.rules.date_problems(movement.kind, movement.date)
+        if not self.behind_seal and (
+            sealed := self.rules.seal_problem(movement.kind, movement.date)
+        ):
+            yield sealed
+        for side, number, _section in self._sides(movement):
+            party = self.parties[number]
+            if party.closed_on:
+                message = _("account %(number)s is closed") % {"number": number}
+                yield Problem("account_closed", message, field=side)
+            elif side == "to_account" and (
+                barred := self.rules.receiver_problem(movement.kind, party)
+            ):
+                yield barred
+
+    def _overdraft(self, movement: Movement, entry: Entry) -> Iterator[Problem]:
+        if entry.from_account_id is None:
+            return
+        available = self.positions.available(
+            (entry.from_account_id, entry.from_section), entry.date
+        )
+        if available < entry.quantity:
+            message = _(
+                "account %(number)s can give up only %(available)s from its section “%(section)s”"
+                " on %(day)s, later entries included, and %(wanted)s are wanted"
+            )
+            facts = {"number": movement.from_account, "section": Section(entry.from_section).label}
+            facts |= {
+                "available": show(available),
+                "wanted": show(entry.quantity),
+                "day": show(entry.date),
+            }
+            yield Problem("insufficient_bonds", message % facts, field="quantity")

@@ -1,0 +1,107 @@
+"""The one way that bonds move."""
+
+from collections.abc import Iterable, Sequence
+from hashlib import blake2b
+
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import audit
+from depository.core.actors import Actor
+from depository.core.figures import Figure
+from depository.core.hooks import Hook
+from depository.core.jobs import report_progress
+from depository.core.refusals import Refusal, refuse_if_any
+from depository.core.sql import batches
+from holders.ledger.planning import Entry, Plan, plan
+from holders.ledger.routes import Movement
+from holders.models import Balance, Ledger, Transfer
+from issues.models import Issue
+
+# Follows the posting of an issue's new entries.
+posted: Hook[[Actor, Issue, Sequence[Entry]]] = Hook()
+
+
+def chain(previous: str, entry: Iterable[object], reference: str, ground: str) -> str:
+    """A row's checksum. It covers the one before, so no row can change or vanish unnoticed."""
+    text = "\x1f".join(map(str, (previous, *entry, reference, ground)))
+    return blake2b(text.encode(), digest_size=16).hexdigest()
+
+
+@transaction.atomic
+def post(actor: Actor, movements: Sequence[Movement], *, behind_seal: bool = False) -> Plan:
+    """Posts all the movements or none. One that is already posted is skipped.
+
+    Only an approved correction, which also replaces the registers, goes `behind_seal`.
+    """
+    for issue in sorted({movement.issue for movement in movements}, key=lambda each: each.pk):
+        issue.lock()
+    result = plan(movements, actor.today, behind_seal=behind_seal)
+    refuse_if_any(result.problems)
+    for issue, positions in result.positions.items():
+        own = [(movement, entry) for movement, entry in result.new if entry.issue_id == issue.pk]
+        if not own:
+            continue
+        _append(actor, issue, own)
+        for places in batches(sorted(positions.changed)):
+            Balance.objects.bulk_create(
+                [
+                    Balance(
+                        issue=issue,
+                        account_id=account,
+                        section=section,
+                        quantity=positions.balances[account, section],
+                    )
+                    for account, section in places
+                ],
+                update_conflicts=True,
+                unique_fields=["issue", "account", "section"],
+                update_fields=["quantity"],
+            )
+        _audit(actor, issue, [movement for movement, _entry in own])
+        posted(actor, issue, [entry for _movement, entry in own])
+    return result
+
+
+def post_one(actor: Actor, movement: Movement, *, behind_seal: bool = False) -> Transfer:
+    post(actor, [movement], behind_seal=behind_seal)
+    return Transfer.objects.get(reference=movement.reference)
+
+
+def _append(actor: Actor, issue: Issue, planned: list[tuple[Movement, Entry]]) -> None:
+    checksum, done = Ledger.objects.get(issue=issue).checksum, 0
+    for batch in batches(planned):
+        rows = []
+        for movement, entry in batch:
+            ground = movement.ground[:300]
+            checksum = chain(checksum, entry, movement.reference, ground)
+            rows.append(
+                Transfer(
+                    **entry._asdict(),
+                    reference=movement.reference,
+                    ground=ground,
+                    reverses=movement.reverses,
+                    recorded_at=actor.now,
+                    recorded_by=actor.name,
+                    checksum=checksum,
+                )
+            )
+        try:
+            Transfer.objects.bulk_create(rows)
+        except IntegrityError as error:
+            # Another issue's posting, under its own lock, took a reference meanwhile.
+            message = _("another entry has just taken this reference; try again")
+            raise Refusal("reference_reused", str(message), field="reference") from error
+        done += len(batch)
+        report_progress(done, len(planned))
+    Ledger.objects.filter(issue=issue).update(checksum=checksum)
+
+
+def _audit(actor: Actor, issue: Issue, movements: list[Movement]) -> None:
+    references = dict.fromkeys([movements[0].reference, movements[-1].reference])
+    figures = [
+        Figure(_("entries"), len(movements)),
+        Figure(_("bonds"), sum(movement.quantity for movement in movements)),
+        Figure(_("reference"), " … ".join(references)),
+    ]
+    audit.record(actor, _("Entries posted"), issue, figures)

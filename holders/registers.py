@@ -1,0 +1,132 @@
+"""Forming a register: one statement, however many holders there are."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Count, Max, Q, Sum
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import audit, sql
+from depository.core.actors import Actor
+from depository.core.display import show
+from depository.core.figures import Figure
+from depository.core.hooks import Hook
+from depository.core.models import Office
+from depository.core.refusals import Refusal
+from holders.bank_accounts import bank_choice
+from holders.ledger.positions import POSITIONS_SQL
+from holders.models import Account, Register, Transfer
+from holders.models.holders import DETAILS
+from holders.models.journal import EARNING_SECTIONS, ENCUMBERED_SECTIONS
+from issues.models import Issue
+from issues.pricing import schedule_of
+
+# Comes before a register seals its date: what is due by then must be posted first.
+before_sealing: Hook[[Actor, Issue, date]] = Hook()
+# Follows a new version of a register: the old one, then the new.
+replaced: Hook[[Actor, Register, Register]] = Hook()
+
+_COLUMNS = [
+    *("account_id", "number", "is_undisclosed", *DETAILS),
+    *("bank_currency", "iban", "bic", "is_payable", "quantity", *ENCUMBERED_SECTIONS),
+]
+
+
+def holdings_sql(positions: str) -> str:
+    """Each account's earning bonds, from rows of (account_id, section, quantity)."""
+    earning = ", ".join(f"'{section}'" for section in EARNING_SECTIONS)
+    encumbered = ", ".join(
+        f"SUM(CASE WHEN section = '{section}' THEN quantity ELSE 0 END) AS {section}"
+        for section in ENCUMBERED_SECTIONS
+    )
+    return f"""
+        SELECT account_id, SUM(quantity) AS quantity, {encumbered}
+        FROM ({positions}) position WHERE section IN ({earning})
+        GROUP BY account_id HAVING SUM(quantity) > 0
+    """
+
+
+def current_register(issue: Issue, day: date) -> Register | None:
+    return issue.registers.filter(date=day, is_current=True).first()
+
+
+def is_closed(actor: Actor, day: date) -> bool:
+    return day <= Office.get().last_closed_day(actor.now)
+
+
+@transaction.atomic
+def form_register(actor: Actor, issue: Issue, day: date) -> Register:
+    """The register as of the close of `day`: the one on file, or a new one that seals the date."""
+    issue.lock()
+    if register := current_register(issue, day):
+        return register
+    if not is_closed(actor, day):
+        message = _("a register as of %(day)s can be formed only after that day closes at %(time)s")
+        facts = {"day": show(day), "time": show(Office.get().day_closes_at)}
+        raise Refusal("future_date", message % facts, field="day")
+    before_sealing(actor, issue, day)
+    return _form(actor, issue, day, version=1)
+
+
+@transaction.atomic
+def replace_register(actor: Actor, old: Register) -> Register:
+    """Forms the next version of a register, and keeps the old one."""
+    old.issue.lock()
+    audit.save(actor, _("Replaced by a new version"), old, {"is_current": False})
+    new = _form(actor, old.issue, old.date, old.version + 1)
+    replaced(actor, old, new)
+    return new
+
+
+def preview(issue: Issue, day: date) -> Iterator[dict[str, Any]]:
+    """The lines that a register would have now. Nothing is stored or sealed."""
+    return sql.select(*_lines_query(issue, day))
+
+
+def _form(actor: Actor, issue: Issue, day: date, version: int) -> Register:
+    register = Register.objects.create(
+        issue=issue,
+        date=day,
+        version=version,
+        formed_at=actor.now,
+        # Under the issue's lock, any later entry of it gets a higher id than every row here.
+        last_transfer_id=Transfer.objects.aggregate(last=Max("id"))["last"],
+    )
+    query, parameters = _lines_query(issue, day, leading="%(register)s, ")
+    sql.execute(
+        f"INSERT INTO holders_registerline (register_id, {', '.join(_COLUMNS)}) {query}",
+        parameters | {"register": register.pk},
+    )
+    totals = register.lines.aggregate(
+        holders=Count("id"),
+        bonds=Sum("quantity", default=0),
+        undisclosed=Sum("quantity", filter=Q(is_undisclosed=True), default=0),
+        **{f"all_{section}": Sum(section.value, default=0) for section in ENCUMBERED_SECTIONS},
+    )
+    register.holders, register.quantity, register.undisclosed, *encumbered = totals.values()
+    register.encumbered = dict(zip(ENCUMBERED_SECTIONS, encumbered, strict=True))
+    register.save()
+    figures = [Figure(_("holders"), register.holders), Figure(_("bonds"), register.quantity)]
+    audit.record(actor, _("Register formed"), register, figures)
+    return register
+
+
+def _lines_query(issue: Issue, day: date, leading: str = "") -> tuple[str, dict[str, Any]]:
+    payment_dates = {period.record_date: period.payment_date for period in schedule_of(issue)}
+    bank, payable, parameters = bank_choice(issue.currencies, payment_dates.get(day, day))
+    query = f"""
+        SELECT {leading} account.id AS account_id, account.number,
+            account.kind = '{Account.Kind.CORRESPONDENT}' AS is_undisclosed,
+            {", ".join(f"holder.{name}" for name in DETAILS)},
+            COALESCE(bank.currency, '') AS bank_currency, COALESCE(bank.iban, '') AS iban,
+            COALESCE(bank.bic, '') AS bic, {payable} AS is_payable,
+            holding.quantity, {", ".join(f"holding.{name}" for name in ENCUMBERED_SECTIONS)}
+        FROM ({holdings_sql(POSITIONS_SQL)}) holding
+        JOIN holders_account account ON account.id = holding.account_id
+        JOIN holders_holder holder ON holder.id = account.holder_id
+        {bank}
+        ORDER BY account.number
+    """
+    return query, parameters | {"issue": issue.pk, "day": day}

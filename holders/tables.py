@@ -1,0 +1,69 @@
+"""Registers and the journal as tables."""
+
+from datetime import date
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from depository.core.display import show
+from depository.core.tables.table import Column, Table
+from holders import registers
+from holders.models import Register, Section, Transfer
+from holders.models.journal import ENCUMBERED_SECTIONS, ISSUE
+from issues.models import HolderKind, Issue
+
+ACCOUNT_LINK = ("holders.account", "account_id")
+
+REGISTER_COLUMNS = [
+    Column("account", _("depo account"), "number", link=ACCOUNT_LINK, width=16),
+    Column("name", _("name or full name"), width=42),
+    Column("quantity", _("bonds"), numeric=True),
+    *(Column(section.value, section.label, numeric=True) for section in ENCUMBERED_SECTIONS),
+    Column("kind", _("kind of holder"), choices=HolderKind, on_page=False, width=20),
+    Column("unp", _("UNP"), on_page=False),
+    Column("personal_id", _("personal number"), on_page=False, width=18),
+    Column("document", _("identity document"), on_page=False),
+    Column("country", _("country"), on_page=False, width=8),
+    Column("address", _("address"), on_page=False, width=42),
+    Column("phone", _("phone"), on_page=False, width=16),
+    Column("email", _("e-mail"), on_page=False, width=28),
+    Column("iban", "IBAN", width=32),
+    Column("bic", "BIC", on_page=False),
+    Column("currency", _("account currency"), "bank_currency", width=9),
+]
+
+JOURNAL_COLUMNS = [
+    Column("date", _("date")),
+    Column("reference", _("reference"), link=("holders.transfer", "id"), width=24),
+    Column("issue", ISSUE, "issue__code", link=("issues.issue", "issue_id"), width=18),
+    Column("type", _("operation"), "kind", choices=Transfer.Kind, width=24),
+    Column(
+        "from_account",
+        _("from account"),
+        "from_account__number",
+        link=("holders.account", "from_account_id"),
+    ),
+    Column("from_section", _("from section"), choices=Section),
+    Column(
+        "to_account",
+        _("to account"),
+        "to_account__number",
+        link=("holders.account", "to_account_id"),
+    ),
+    Column("to_section", _("to section"), choices=Section),
+    Column("quantity", _("bonds"), numeric=True),
+]
+
+
+def register_table(register: Register) -> Table:
+    return Table(str(register), REGISTER_COLUMNS, register.lines.order_by("id"), register.totals)
+
+
+def preview_table(issue: Issue, day: date) -> Table:
+    title = _("Preview of the register of %(code)s as of %(date)s")
+    facts = {"code": issue.code, "date": show(day)}
+    return Table(title % facts, REGISTER_COLUMNS, registers.preview(issue, day))
+
+
+def journal_table(transfers: models.QuerySet[Transfer]) -> Table:
+    return Table(_("Journal"), JOURNAL_COLUMNS, transfers)

@@ -1,0 +1,1 @@
+from issues.admin import calendar, issuers, issues, rates  # noqa: F401

@@ -1,0 +1,149 @@
+from collections.abc import Iterable, Iterator
+from io import BytesIO
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponseBase
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from depository.core.actors import Actor
+from depository.core.display import show, show_money
+from depository.core.money import BYN
+from depository.core.pages.buttons import DOWNLOADS, Button, Download, send_file
+from depository.core.pages.forms import ActionForm
+from depository.core.pages.panels import Custom, Facts, Notice, Panel, Rows, fields_of
+from depository.core.pages.records import RecordAdmin
+from depository.core.refusals import Refusal
+from depository.core.tables.table import Column, Table
+from issues.decrees import current_calendar
+from issues.models import HolderKind, Issue, RateSeries
+from issues.pricing import price_of
+from issues.tables import schedule_table
+from issues.terms.checks import warnings_in
+from issues.terms.keys import ISSUE_KEYS, LISTS, row_fields
+from issues.terms.writing import as_text, terms_of
+
+TABLE_TITLES = {
+    "": _("The issue"),
+    "placement": _("Placement"),
+    "circulation": _("Circulation"),
+    "coupon": _("Income"),
+    "record": _("Register"),
+    "payment": _("Payment"),
+    "buyback": _("Buyback"),
+    "early_redemption": _("Early redemption"),
+    "conversion": _("Conversion"),
+    "security": _("Security"),
+}
+
+
+class PriceForm(ActionForm):
+    day = forms.DateField(label=_("date"))
+
+
+def rate_in_words(issue: Issue) -> str:
+    if issue.coupon_type == Issue.CouponType.FIXED:
+        own = issue.periods.filter(rate__isnull=False).exists()
+        return str(_("by period")) if own else f"{show(issue.rate)}%"
+    spread: Any = issue.spread
+    return f"{RateSeries(code=issue.index)} {'−' if spread < 0 else '+'} {show(abs(spread))}"
+
+
+@admin.register(Issue)
+class IssueAdmin(RecordAdmin):
+    list_display = [
+        "code",
+        "issuer",
+        "quantity",
+        "nominal",
+        "currency",
+        "placement_start",
+        "maturity",
+        "closed_on",
+    ]
+    list_select_related = ["issuer"]
+    search_fields = ["code", "issuer__name", "issuer__short_name", "registration_number", "isin"]
+
+    def panels(self, request: HttpRequest, record: Issue) -> Iterable[Panel]:
+        yield Facts(
+            "",
+            [
+                *fields_of(record, ["issuer", "quantity"]),
+                (_("nominal"), show_money(record.nominal, record.currency)),
+                (_("volume"), show_money(record.volume, record.currency)),
+                (_("rate, % a year"), rate_in_words(record)),
+                *fields_of(record, ["currencies", "placement_start", "maturity"]),
+                *fields_of(record, ["serviced_from", "closed_on"]),
+            ],
+        )
+
+    @Button(_("All terms"))
+    def terms(self, request: HttpRequest, issue: Issue) -> HttpResponseBase:
+        return self.page(request, _("All terms"), issue, panels=list(_terms_panels(request, issue)))
+
+    @Button(_("Price on a date"))
+    def price(self, request: HttpRequest, issue: Issue) -> HttpResponseBase:
+        actor = Actor.of(request)
+        usual = min(max(actor.today, issue.placement_start), issue.maturity)
+        form = PriceForm(request.GET or {"day": show(usual)}, actor=actor)
+        panels: list[Panel] = [
+            Custom("admin/panels/query.html", {"form": form, "verb": _("Calculate")})
+        ]
+        if form.is_valid():
+            panels += _price_panels(issue, form.cleaned_data["day"])
+        return self.page(request, _("Price on a date"), issue, panels=panels)
+
+    @Download(_("Schedule"))
+    def schedule(self, actor: Actor, issue: Issue) -> Table:
+        return schedule_table(issue)
+
+    @Button(_("Terms · TOML"), group=DOWNLOADS)
+    def terms_file(self, request: HttpRequest, issue: Issue) -> HttpResponseBase:
+        file = BytesIO(as_text(terms_of(issue)).encode())
+        return send_file(Actor.of(request), file, f"{issue.code}.toml", issue)
+
+
+def _price_panels(issue: Issue, day: Any) -> Iterator[Panel]:
+    try:
+        for currency in dict.fromkeys([issue.currency, BYN]):
+            price = price_of(issue, day, currency, provisional=True)
+            accrued = show_money(price.accrued.amount, issue.currency)
+            yield Facts(
+                "",
+                [
+                    (_("current price"), show_money(price.amount, currency)),
+                    (_("accrued income"), None if price.exchange_rate else accrued),
+                    (_("exchange rate"), price.exchange_rate),
+                    (_("note"), _("income is provisional") if price.accrued.provisional else None),
+                ],
+            )
+    except Refusal as refusal:
+        yield Notice(capfirst(str(refusal)))
+
+
+def _terms_panels(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
+    terms = terms_of(issue)
+    for warning in warnings_in(terms, current_calendar()):
+        yield Notice(capfirst(warning.message))
+    for table, title in TABLE_TITLES.items():
+        tables = (table,) if table else ("", "issuer")
+        names = [name for key, name in ISSUE_KEYS.items() if key.rpartition(".")[0] in tables]
+        if table == "early_redemption":
+            names.insert(0, "redeemable_at_will")
+        items = dict(zip(names, fields_of(issue, names), strict=True))
+        if "holder_kinds" in items:
+            items["holder_kinds"] = (_("who may hold"), list(map(HolderKind, issue.holder_kinds)))
+        yield Facts(title, items.values())
+    for key, model in LISTS.items():
+        if rows := terms.lists[key]:
+            fields = [model._meta.get_field(name) for name in row_fields(model)]
+            columns = [
+                Column(
+                    field.name, field.verbose_name, numeric="Integer" in field.get_internal_type()
+                )
+                for field in fields
+            ]
+            listed = Table(capfirst(model._meta.verbose_name_plural), columns, map(vars, rows))
+            yield Rows(request, listed, name=model._meta.model_name, per_page=200)

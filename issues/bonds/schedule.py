@@ -1,0 +1,67 @@
+"""A printed table of periods, resolved once against the calendar."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Protocol
+
+from issues.bonds.calendar import DAY, Calendar
+
+
+class PrintedPeriod(Protocol):
+    @property
+    def number(self) -> int: ...
+    @property
+    def end(self) -> date: ...
+    @property
+    def record(self) -> date: ...
+    @property
+    def rate(self) -> Decimal | None: ...
+
+
+@dataclass(frozen=True)
+class Period:
+    number: int
+    start: date  # the first earning day
+    end: date  # the last earning day, and the scheduled day of payment
+    record_date: date  # after any move
+    payment_date: date  # after any move
+    stop_from: date  # the first day without trading
+    own_rate: Decimal | None
+    is_last: bool
+
+    @property
+    def days(self) -> int:
+        return (self.end - self.start).days + 1
+
+    def stops_trading_on(self, day: date) -> bool:
+        return self.stop_from <= day and (self.is_last or day < self.payment_date)
+
+
+def resolve(
+    printed: Sequence[PrintedPeriod],
+    placement_start: date,
+    calendar: Calendar,
+    *,
+    record_moves: bool = False,
+    stop_working_days: int | None = None,
+) -> tuple[Period, ...]:
+    periods: list[Period] = []
+    for row in printed:
+        record_date = stop_from = calendar.following(row.record) if record_moves else row.record
+        if stop_working_days is not None:
+            stop_from = min(stop_from, calendar.working_days_before(row.end, stop_working_days))
+        periods.append(
+            Period(
+                number=row.number,
+                start=(periods[-1].end if periods else placement_start) + DAY,
+                end=row.end,
+                record_date=record_date,
+                payment_date=calendar.following(row.end),
+                stop_from=stop_from,
+                own_rate=row.rate,
+                is_last=len(periods) == len(printed) - 1,
+            )
+        )
+    return tuple(periods)

@@ -1,0 +1,19 @@
+from issues.models.calendar import DayMove
+from issues.models.issues import HolderKind, Issue, Issuer, TermsVersion
+from issues.models.rates import Rate, RateSeries
+from issues.models.terms_lists import BuybackDate, Buyer, Collateral, PrintedPeriod, PriorClaim
+
+__all__ = [
+    "BuybackDate",
+    "Buyer",
+    "Collateral",
+    "DayMove",
+    "HolderKind",
+    "Issue",
+    "Issuer",
+    "PrintedPeriod",
+    "PriorClaim",
+    "Rate",
+    "RateSeries",
+    "TermsVersion",
+]

@@ -1,0 +1,106 @@
+"""An issue's stored terms and rates, put to the arithmetic."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from depository.core.display import show
+from depository.core.money import BYN, ZERO, convert
+from depository.core.refusals import Refusal
+from issues.bonds.calendar import Calendar
+from issues.bonds.coupons import Coupon, DailyCoupon, FixedCoupon, FixingCoupon, RateMissing
+from issues.bonds.income import Bond, Income
+from issues.bonds.schedule import Period, resolve
+from issues.decrees import current_calendar
+from issues.models import Issue
+from issues.rates import exchange_rate, load_index, missing_rate
+
+
+def find_issue(code: str) -> Issue:
+    issue = Issue.objects.filter(code=code).first()
+    if issue is None:
+        message = _("there is no issue %(code)s; check the code, or load its terms first")
+        raise Refusal("unknown_issue", message % {"code": code}, field="issue")
+    return issue
+
+
+def schedule_of(issue: Issue, calendar: Calendar | None = None) -> tuple[Period, ...]:
+    return resolve(
+        list(issue.periods.all()),
+        issue.placement_start,
+        calendar or current_calendar(),
+        record_moves=issue.record_on_day_off == Issue.RecordMove.FOLLOWING,
+        stop_working_days=issue.stop_working_days,
+    )
+
+
+def bond_of(issue: Issue, calendar: Calendar | None = None) -> Bond:
+    return Bond(issue.nominal, schedule_of(issue, calendar), _coupon_of(issue))
+
+
+def find_period(issue: Issue, bond: Bond, number: int) -> Period:
+    for period in bond.schedule:
+        if period.number == number:
+            return period
+    message = _("issue %(code)s has no period %(number)s; see its schedule")
+    raise Refusal("bad_value", message % {"code": issue.code, "number": number}, field="period")
+
+
+@contextmanager
+def rates_required() -> Iterator[None]:
+    """Turns the arithmetic's missing rate into a refusal."""
+    try:
+        yield
+    except RateMissing as missing:
+        raise missing_rate(missing.series, missing.day) from None
+
+
+@dataclass(frozen=True)
+class Price:
+    amount: Decimal
+    currency: str
+    accrued: Income  # in the issue's currency
+    exchange_rate: Decimal | None = None
+
+
+def price_of(issue: Issue, day: date, currency: str = "", *, provisional: bool = False) -> Price:
+    """Nominal plus accrued income. Only with `provisional` may it outrun a daily index."""
+    if not issue.placement_start <= day <= issue.maturity:
+        message = _("issue %(code)s has a price only from %(start)s to %(end)s")
+        dates = {"start": show(issue.placement_start), "end": show(issue.maturity)}
+        raise Refusal("bad_value", message % {"code": issue.code, **dates}, field="day")
+    if currency not in ("", issue.currency, BYN):
+        message = _("a price is given in the currency of the nominal or in BYN")
+        raise Refusal("bad_value", message, field="currency")
+    with rates_required():
+        accrued = bond_of(issue).accrued(day)
+    if accrued.provisional and not provisional:
+        message = _("the index is not yet confirmed through %(day)s; confirm it or import it again")
+        raise Refusal("rate_missing", message % {"day": show(day)})
+    amount = issue.nominal + accrued.amount
+    if currency in ("", issue.currency):
+        return Price(amount, issue.currency, accrued)
+    rate = exchange_rate(issue.currency, day)
+    if rate is None:
+        raise missing_rate(issue.currency, day)
+    return Price(convert(amount, rate), BYN, accrued, rate)
+
+
+def _coupon_of(issue: Issue) -> Coupon:
+    terms: Any = issue  # the checks on terms have seen to it that each kind has its keys
+    if issue.coupon_type == Issue.CouponType.FIXED:
+        return FixedCoupon(issue.rate or ZERO)
+    if issue.coupon_type == Issue.CouponType.DAILY:
+        return DailyCoupon(load_index(issue.index), terms.spread)
+    return FixingCoupon(
+        load_index(issue.index),
+        terms.spread,
+        terms.fixing_decimals,
+        terms.fixing_days_before,
+        frozenset(issue.reset_periods),
+    )

@@ -1,0 +1,119 @@
+"""Indexes and exchange rates. A missing one is never guessed."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+
+from babel.numbers import is_currency
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import audit
+from depository.core.actors import Actor
+from depository.core.approvals import controlled
+from depository.core.display import show
+from depository.core.figures import Figure
+from depository.core.hooks import Hook
+from depository.core.money import BYN
+from depository.core.refusals import Problem, Refusal, refuse_if_any
+from issues.bonds.coupons import Index
+from issues.models import Issue, Rate, RateSeries
+from issues.models.rates import INDEXES
+
+LARGEST_RATE = 100_000
+
+# Follows a change of a series, with the values that were replaced.
+rates_changed: Hook[[Actor, RateSeries, Mapping[date, Decimal]]] = Hook()
+
+
+def series_code(name: str) -> str:
+    """The code of an index or currency, however it is capitalised."""
+    if (
+        name.lower() in INDEXES
+        or Issue.objects.filter(index=name.lower()).exclude(index="").exists()
+    ):
+        return name.lower()
+    if is_currency(name.upper()) and name.upper() != BYN:
+        return name.upper()
+    message = _("%(name)s is not refinancing, euribor6m, an issue's index or a foreign currency")
+    raise Refusal("bad_value", message % {"name": name}, field="code")
+
+
+def load_index(code: str) -> Index:
+    series = RateSeries.objects.filter(code=code).first()
+    if series is None:
+        return Index(code, {})
+    return Index(code, dict(series.rates.values_list("date", "value")), series.known_until)
+
+
+def exchange_rate(currency: str, day: date) -> Decimal | None:
+    """BYN per unit of `currency` on exactly that day, if it is on file."""
+    if currency == BYN:
+        return Decimal(1)
+    return (
+        Rate.objects.filter(series__code=currency, date=day).values_list("value", flat=True).first()
+    )
+
+
+def missing_rate(code: str, day: date) -> Refusal:
+    message = _("there is no rate “%(series)s” for %(day)s; enter or import it")
+    return Refusal("rate_missing", message % {"series": RateSeries(code=code), "day": show(day)})
+
+
+def value_problem(code: str, value: Decimal) -> Problem | None:
+    lowest = 0 if code.isupper() else -100
+    if lowest < value < LARGEST_RATE and value == round(value, 10):
+        return None
+    message = _("%(value)s cannot be this rate; check it against the source")
+    return Problem("bad_value", message % {"value": show(value)}, field="value")
+
+
+@transaction.atomic
+def record_rates(
+    actor: Actor, code: str, values: Mapping[date, Decimal], known_until: date | None = None
+) -> RateSeries:
+    """Adds or corrects values. `known_until` says through which day no change is missing."""
+    code = series_code(code)
+    refuse_if_any(filter(None, (value_problem(code, value) for value in values.values())))
+    series, _created = RateSeries.objects.select_for_update().get_or_create(code=code)
+    stored = dict(series.rates.values_list("date", "value"))
+    changed = {day: value for day, value in sorted(values.items()) if stored.get(day) != value}
+    figures = [Figure(show(day), value, stored.get(day)) for day, value in changed.items()]
+    if known_until and known_until != series.known_until:
+        figures.insert(0, Figure(_("known through"), known_until, series.known_until))
+        series.known_until = known_until
+        series.save()
+    if figures:
+        Rate.objects.bulk_create(
+            (Rate(series=series, date=day, value=value) for day, value in changed.items()),
+            update_conflicts=True,
+            unique_fields=["series", "date"],
+            update_fields=["value"],
+        )
+        audit.record(actor, _("Rates recorded"), series, figures)
+        rates_changed(actor, series, {day: stored[day] for day in changed if day in stored})
+    return series
+
+
+def _rate_figures(code: str, day: date, value: Decimal) -> Iterator[Figure]:
+    code = series_code(code)
+    yield Figure(_("rate series"), code)
+    yield Figure(_("date"), day)
+    yield Figure(_("rate"), value, load_index(code).values.get(day))
+
+
+@controlled("rates.enter", _("Rate entered by hand"), figures=_rate_figures)
+def enter_rate(actor: Actor, *, code: str, day: date, value: Decimal) -> RateSeries:
+    return record_rates(actor, code, {day: value})
+
+
+def _confirmation_figures(series: RateSeries, through: date) -> Iterator[Figure]:
+    yield Figure(_("known through"), through, series.known_until)
+    if latest := series.rates.filter(date__lte=through).order_by("date").last():
+        yield Figure(_("last change"), latest.date)
+        yield Figure(_("rate"), latest.value)
+
+
+@controlled("rates.confirm", _("Index confirmed"), figures=_confirmation_figures, subject="series")
+def confirm_index(actor: Actor, *, series: RateSeries, through: date) -> RateSeries:
+    return record_rates(actor, series.code, {}, known_until=through)

@@ -1,0 +1,55 @@
+"""An issue's schedule as a table."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from depository.core.display import show
+from depository.core.tables.table import Column, Table
+from issues.bonds.coupons import RateMissing
+from issues.decrees import current_calendar
+from issues.models import Issue
+from issues.pricing import bond_of
+
+SCHEDULE_COLUMNS = [
+    Column("number", _("period"), numeric=True, width=8),
+    Column("start", _("start")),
+    Column("end", _("end")),
+    Column("days", _("days"), numeric=True, width=8),
+    Column("record_date", _("record date")),
+    Column("payment_date", _("payment date")),
+    Column("rate", _("rate, % a year"), numeric=True),
+    Column("coupon", _("income per bond"), numeric=True),
+    Column("provisional", _("income is provisional"), on_page=False),
+    Column("note", _("note"), width=50),
+]
+
+
+def schedule_rows(issue: Issue) -> Iterator[dict[str, Any]]:
+    calendar = current_calendar()
+    bond = bond_of(issue, calendar)
+    for period in bond.schedule:
+        row: dict[str, Any] = {**vars(period), "days": period.days, "provisional": False}
+        notes = []
+        try:
+            income = bond.income(period)
+        except RateMissing as missing:
+            notes.append(_("awaits the rate of %(day)s") % {"day": show(missing.day)})
+        else:
+            rates = list(dict.fromkeys(stretch.rate for stretch in income.stretches))
+            row |= {"coupon": income.amount, "provisional": income.provisional}
+            if len(rates) == 1:
+                row["rate"] = rates[0]
+            else:
+                notes.append(" → ".join(f"{show(rate)}%" for rate in rates))
+            if income.provisional:
+                notes.append(str(_("income is provisional")))
+        if any(map(calendar.is_provisional, (period.record_date, period.payment_date))):
+            notes.append(str(_("dates are provisional: no decree for the year")))
+        yield row | {"note": "; ".join(notes)}
+
+
+def schedule_table(issue: Issue) -> Table:
+    title = _("Schedule of %(code)s") % {"code": issue.code}
+    return Table(title, SCHEDULE_COLUMNS, list(schedule_rows(issue)))

@@ -1,0 +1,186 @@
+"""Whether an issue's terms hold together. Errors stop them from loading; warnings do not."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+
+from babel.numbers import is_currency
+from django.utils.translation import gettext as _
+from stdnum import isin
+
+from depository.core.display import show
+from depository.core.identifiers import is_valid_unp
+from depository.core.money import BYN, LARGEST_AMOUNT
+from depository.core.refusals import Problem
+from issues.bonds.calendar import Calendar
+from issues.models import HolderKind, Issue
+from issues.models.rates import INDEXES
+from issues.terms.keys import Terms
+
+Findings = Iterator[tuple[str, str]]  # a key, and what is wrong with it
+
+_COUPON_KEYS = {
+    Issue.CouponType.FIXED: {"rate"},
+    Issue.CouponType.DAILY: {"index", "spread"},
+    Issue.CouponType.FIXING: {
+        "index", "spread", "fixing_decimals", "fixing_days_before", "reset_periods",
+    },
+}  # fmt: skip
+
+
+def errors_in(terms: Terms, source: str = "") -> list[Problem]:
+    checks = (_identifiers, _dates, _money, _holders, _coupon, _schedule, _events)
+    return [
+        Problem("bad_terms", message, source, column=key)
+        for check in checks
+        for key, message in check(terms)
+    ]
+
+
+def warnings_in(terms: Terms, calendar: Calendar, source: str = "") -> list[Problem]:
+    return [
+        Problem("check_terms", message, source, column=key)
+        for key, message in _oddities(terms, calendar)
+    ]
+
+
+def _identifiers(terms: Terms) -> Findings:
+    numbers = [("issuer.unp", terms.issuer.unp)]
+    numbers += [("placement.buyers", buyer.unp) for buyer in terms.lists["placement.buyers"]]
+    numbers += [("isin", terms.issue.isin)]
+    for key, number in numbers:
+        if number and not (isin.is_valid if key == "isin" else is_valid_unp)(number):
+            message = _("%(number)s has a wrong check digit; check it against the document")
+            yield key, message % {"number": number}
+
+
+def _dates(terms: Terms) -> Findings:
+    issue = terms.issue
+    if not issue.decided_on <= issue.placement_start <= issue.placement_end <= issue.maturity:
+        yield (
+            "placement",
+            _("the decision, the start and end of placement, and maturity must come in that order"),
+        )
+    days = (issue.maturity - issue.placement_start).days
+    if issue.circulation_days not in (None, days):
+        message = _(
+            "from the start of placement to maturity there are %(days)s days, not %(given)s"
+        )
+        yield "circulation_days", message % {"days": days, "given": issue.circulation_days}
+
+
+def _money(terms: Terms) -> Findings:
+    issue = terms.issue
+    codes = [("currency", issue.currency)]
+    codes += [
+        ("security.prior_claims", each.currency) for each in terms.lists["security.prior_claims"]
+    ]
+    for key, code in codes:
+        if not is_currency(code):
+            yield key, _("%(code)s is not a currency code such as BYN or USD") % {"code": code}
+    if not set(issue.currencies) <= {issue.currency, BYN}:
+        yield "payment.currencies", _("an issue pays only in the currency of its nominal or in BYN")
+    if issue.volume > LARGEST_AMOUNT:
+        message = _("the issue's volume may be up to %(limit)s")
+        yield "quantity", message % {"limit": show(LARGEST_AMOUNT)}
+
+
+def _holders(terms: Terms) -> Findings:
+    if not set(terms.issue.holder_kinds) <= set(HolderKind.values):
+        options = ", ".join(HolderKind.values)
+        yield "circulation.holder_kinds", _("write one of: %(options)s") % {"options": options}
+    if (terms.issue.sale == Issue.Sale.CLOSED) != bool(terms.lists["placement.buyers"]):
+        yield "placement.buyers", _("a closed sale lists its buyers, and an open sale does not")
+
+
+def _coupon(terms: Terms) -> Findings:
+    issue = terms.issue
+    wanted = _COUPON_KEYS[Issue.CouponType(issue.coupon_type)]
+    at_issue_rate = [period.number for period in terms.periods if period.rate is None]
+    for name in sorted(set().union(*_COUPON_KEYS.values())):
+        is_given = getattr(issue, name) not in (None, "", [])
+        if is_given and name not in wanted:
+            yield f"coupon.{name}", _("this kind of income does not use this key; remove it")
+        if not is_given and name in wanted and (at_issue_rate or name != "rate"):
+            yield f"coupon.{name}", _("this kind of income needs this key")
+    if resets := issue.reset_periods:
+        if not set(resets) <= {period.number for period in terms.periods}:
+            yield "coupon.reset_periods", _("it names a period that is not in the schedule")
+        elif at_issue_rate and min(resets) > at_issue_rate[0]:
+            message = _("no fixing sets the rate of period %(number)s")
+            yield "coupon.reset_periods", message % {"number": at_issue_rate[0]}
+
+
+def _schedule(terms: Terms) -> Findings:
+    issue, periods, key = terms.issue, terms.periods, "schedule.periods"
+    if not periods:
+        yield key, _("the schedule needs at least one period")
+        return
+    if any(later.number <= earlier.number for earlier, later in pairwise(periods)):
+        yield key, _("the periods' numbers must rise, and none may repeat")
+    if periods[-1].end != issue.maturity:
+        message = _("the last period ends on %(end)s, but maturity is %(maturity)s")
+        yield key, message % {"end": show(periods[-1].end), "maturity": show(issue.maturity)}
+
+    # A table prints either the first earning day or the day before, and keeps to its habit.
+    ends = [issue.placement_start] + [period.end for period in periods[:-1]]
+    offsets = [(period.start - end).days for period, end in zip(periods, ends, strict=True)]
+    habit = Counter(each for each in offsets[1:] if each in (0, 1)).most_common(1) or [(1, 0)]
+    for period, previous_end, offset in zip(periods, ends, offsets, strict=True):
+        days = (period.end - previous_end).days
+        facts = {"number": period.number, "previous": show(previous_end), "days": days}
+        facts |= {"start": show(period.start), "given": period.days, "record": show(period.record)}
+        if offset not in ((0, 1) if period is periods[0] else (habit[0][0],)) or days < 1:
+            yield (
+                key,
+                _(
+                    "period %(number)s starts on %(start)s, which leaves a gap or an overlap after %(previous)s"
+                )
+                % facts,
+            )
+        elif period.days != days:
+            yield key, _("period %(number)s has %(days)s days by its dates, not %(given)s") % facts
+        if not issue.placement_start <= period.record <= period.end:
+            yield (
+                key,
+                _(
+                    "period %(number)s has its record date, %(record)s, before placement or after its own end"
+                )
+                % facts,
+            )
+    if any(later.record < earlier.record for earlier, later in pairwise(periods)):
+        yield key, _("a record date comes before that of the previous period")
+
+
+def _events(terms: Terms) -> Findings:
+    issue = terms.issue
+    dates = [row.date for row in terms.lists["buyback.dates"]]
+    if len(set(dates)) != len(dates) or not all(
+        issue.placement_start < day < issue.maturity for day in dates
+    ):
+        yield "buyback.dates", _("the dates must differ, and fall between placement and maturity")
+    if (issue.net_assets is None) != (issue.net_assets_on is None):
+        yield "security.net_assets", _("give the net assets together with their date")
+    numbers = [item.inventory_number for item in terms.lists["security.collateral"]]
+    if len(set(numbers)) != len(numbers):
+        yield "security.collateral", _("an inventory number is listed twice")
+
+
+def _oddities(terms: Terms, calendar: Calendar) -> Findings:
+    issue, key = terms.issue, "schedule.periods"
+    if issue.index and issue.index not in INDEXES:
+        message = _("%(index)s is not a built-in index; its values must be loaded under this name")
+        yield "coupon.index", message % {"index": issue.index}
+    for expected, period in zip(
+        [1] + [each.number + 1 for each in terms.periods], terms.periods, strict=False
+    ):
+        if period.number != expected:
+            yield key, _("the numbering skips period %(number)s") % {"number": expected}
+        by_rule = calendar.working_days_before(period.end, issue.record_working_days)
+        if period.record != by_rule:
+            message = _(
+                "period %(number)s prints the record date %(printed)s, where the rule gives"
+                " %(rule)s; the printed date is used"
+            )
+            dates = {"printed": show(period.record), "rule": show(by_rule)}
+            yield key, message % {"number": period.number, **dates}

@@ -1,0 +1,99 @@
+"""The keys of a terms file, and where each is stored.
+
+A key's type, limits and whether it is required all come from its field, so a new term is a field
+of `Issue` and a line here.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from issues.models import BuybackDate, Buyer, Collateral, Issue, Issuer, PrintedPeriod, PriorClaim
+
+ISSUER_KEYS = {f"issuer.{name}": name for name in ("name", "short_name", "unp", "address")}
+
+ISSUE_KEYS = {
+    "code": "code",
+    "number": "number",
+    "series": "series",
+    "registration_number": "registration_number",
+    "isin": "isin",
+    "decided_on": "decided_on",
+    "currency": "currency",
+    "nominal": "nominal",
+    "quantity": "quantity",
+    "maturity": "maturity",
+    "circulation_days": "circulation_days",
+    "issuer.account": "issuer_account",
+    "placement.start": "placement_start",
+    "placement.end": "placement_end",
+    "placement.sale": "sale",
+    "circulation.holder_kinds": "holder_kinds",
+    "circulation.residents_only": "residents_only",
+    "circulation.stop_working_days": "stop_working_days",
+    "coupon.type": "coupon_type",
+    "coupon.rate": "rate",
+    "coupon.index": "index",
+    "coupon.spread": "spread",
+    "coupon.fixing_decimals": "fixing_decimals",
+    "coupon.fixing_days_before": "fixing_days_before",
+    "coupon.reset_periods": "reset_periods",
+    "record.working_days_before": "record_working_days",
+    "record.on_day_off": "record_on_day_off",
+    "payment.currencies": "currencies",
+    "payment.issuer_penalty": "issuer_penalty",
+    "payment.holder_penalty": "holder_penalty",
+    "buyback.notice_working_days": "buyback_notice_days",
+    "buyback.price_on_day_off": "buyback_price_on_day_off",
+    "buyback.deliver_working_days_before": "buyback_delivery_days",
+    "buyback.statement_required": "buyback_needs_statement",
+    "buyback.late_may_be_accepted": "buyback_late_allowed",
+    "buyback.fax_allowed": "buyback_fax_allowed",
+    "buyback.original_within_working_days": "buyback_original_days",
+    "early_redemption.record_working_days_before": "early_record_days",
+    "early_redemption.notice_working_days": "early_notice_days",
+    "conversion.allowed": "convertible",
+    "conversion.consent_calendar_days": "consent_calendar_days",
+    "conversion.consent_working_days_before": "consent_working_days_before",
+    "conversion.contract_calendar_days": "contract_calendar_days",
+    "conversion.contract_working_days": "contract_working_days",
+    "security.kind": "security_kind",
+    "security.net_assets": "net_assets",
+    "security.net_assets_on": "net_assets_on",
+    "security.replace_within_months": "replace_within_months",
+    "security.objection_calendar_days": "objection_calendar_days",
+    "security.objection_working_days": "objection_working_days",
+    "security.objection_remedy": "objection_remedy",
+    "security.remedy_working_days": "remedy_working_days",
+}
+
+# The type of the items of each key that is stored as a JSON list.
+ITEM_TYPES: dict[str, type] = {"holder_kinds": str, "currencies": str, "reset_periods": int}
+
+# Lists of tables, whose keys are the model's fields. A model of one field is a list of values.
+LISTS: dict[str, Any] = {
+    "placement.buyers": Buyer,
+    "buyback.dates": BuybackDate,
+    "security.collateral": Collateral,
+    "security.prior_claims": PriorClaim,
+    "schedule.periods": PrintedPeriod,
+}
+
+# The table's presence is itself a term.
+AT_WILL_TABLE = "early_redemption"
+
+
+def row_fields(model: Any) -> list[str]:
+    return [each.name for each in model._meta.fields if each.name not in ("id", "issue")]
+
+
+@dataclass
+class Terms:
+    """An issue's terms as records, saved or not. `lists` is keyed as `LISTS`."""
+
+    issuer: Issuer
+    issue: Issue
+    lists: dict[str, list[Any]] = field(default_factory=dict)
+
+    @property
+    def periods(self) -> list[PrintedPeriod]:
+        return self.lists["schedule.periods"]

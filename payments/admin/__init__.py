@@ -1,0 +1,1 @@
+from payments.admin import issues, payouts  # noqa: F401

@@ -1,0 +1,33 @@
+"""An issue's schedule, with each period's register and list."""
+
+from collections.abc import Iterator
+
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from depository.core.pages.panels import Panel, Rows
+from depository.core.pages.records import panels_on
+from depository.core.tables.table import Column, Table
+from issues.models import Issue
+from issues.tables import SCHEDULE_COLUMNS, schedule_rows
+from payments.models import Payout
+
+COLUMNS = [
+    *(column for column in SCHEDULE_COLUMNS if column.key != "note"),
+    Column("holders", _("holders"), link=("holders.register", "register_id"), numeric=True),
+    Column("state", _("payout list"), choices=Payout.State, link=("payments.payout", "payout_id")),
+    Column("note", _("note")),
+]
+
+
+@panels_on(Issue)
+def schedule(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
+    registers = {each.date: each for each in issue.registers.filter(is_current=True)}
+    payouts = {each.period: each for each in issue.payouts.all()}
+    rows = list(schedule_rows(issue))
+    for row in rows:
+        if register := registers.get(row["record_date"]):
+            row |= {"holders": register.holders, "register_id": register.pk}
+        if payout := payouts.get(row["number"]):
+            row |= {"state": payout.state, "payout_id": payout.pk}
+    yield Rows(request, Table(_("Schedule"), COLUMNS, rows), name="schedule", per_page=120)

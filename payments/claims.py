@@ -1,0 +1,69 @@
+"""Whose bonds a list pays for, as SQL rows of (account_id, part, quantity, redeemed).
+
+`quantity` counts bonds whose income is paid, and `redeemed` those whose nominal is. `part` is
+empty, or says why that money must be held.
+"""
+
+from typing import Any
+
+from holders.ledger.routes import Kind
+from holders.models.journal import EARNING_SECTIONS
+from payments.models import Hold, Payout
+
+# Entries after a redemption register that take the claim with them, or hold it up.
+CLAIM_MOVING = (
+    *(Kind.INHERITANCE, Kind.COURT_ORDER, Kind.ENFORCEMENT),
+    *(Kind.PLEDGE, Kind.PLEDGE_RELEASE, Kind.ARREST, Kind.ARREST_LIFTING),
+)
+
+_REGISTER = """
+    SELECT account_id, is_undisclosed, quantity, pledged, arrested
+    FROM holders_registerline WHERE register_id = %(register)s
+"""
+
+
+def _later_entries(side: str, sign: str) -> str:
+    kinds = ", ".join(f"'{kind}'" for kind in CLAIM_MOVING)
+    sections = ", ".join(f"'{section}'" for section in EARNING_SECTIONS)
+    bonds = f"{sign}entry.quantity"
+    return f"""
+        SELECT account.id, account.kind = 'correspondent', {bonds},
+            CASE WHEN entry.{side}_section = 'pledged' THEN {bonds} ELSE 0 END,
+            CASE WHEN entry.{side}_section = 'arrested' THEN {bonds} ELSE 0 END
+        FROM holders_transfer entry
+        JOIN holders_account account ON account.id = entry.{side}_account_id
+        LEFT JOIN holders_transfer reversed ON reversed.id = entry.reverses_id
+        WHERE entry.issue_id = %(issue)s AND entry.date > %(record_date)s
+            AND COALESCE(reversed.kind, entry.kind) IN ({kinds})
+            AND entry.{side}_section IN ({sections})
+    """
+
+
+def claims_of(payout: Payout) -> tuple[str, dict[str, Any]]:
+    """The rows may repeat an account and be negative: they are to be summed."""
+    assert payout.register
+    redeems = payout.kind == Payout.Kind.REDEMPTION
+    sources = [_REGISTER]
+    if redeems:
+        sources += [_later_entries("from", "-"), _later_entries("to", "")]
+    held = " UNION ALL ".join(sources)
+    query = f"""
+        SELECT account_id,
+            CASE WHEN is_undisclosed THEN '{Hold.UNDISCLOSED}' ELSE '' END AS part,
+            quantity - arrested AS quantity, %(redeems)s * (quantity - arrested - pledged) AS redeemed
+        FROM ({held}) held
+        UNION ALL
+        SELECT account_id, '{Hold.ARREST}', arrested, %(redeems)s * arrested
+        FROM ({held}) held WHERE arrested <> 0
+    """
+    if redeems:
+        query += f"""
+            UNION ALL
+            SELECT account_id, '{Hold.PLEDGE}', 0, pledged FROM ({held}) held WHERE pledged <> 0
+        """
+    return query, {
+        "issue": payout.issue_id,
+        "register": payout.register_id,
+        "record_date": payout.register.date,
+        "redeems": int(redeems),
+    }

@@ -1,0 +1,29 @@
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.utils.translation import gettext as _
+
+from depository.core.actors import Actor
+from depository.core.commands import TableCommand
+from depository.core.tables.table import Table
+from issues.pricing import find_issue
+from payments.scheduled import compute_payout
+from payments.tables import payout_table
+
+
+class Command(TableCommand):
+    help = "Computes a period's payout list with its register, or prints the one on file."
+    has_personal_data = True
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        super().add_arguments(parser)
+        parser.add_argument("code")
+        parser.add_argument("period", type=int, help="its number in the printed schedule")
+
+    def table(self, **options: Any) -> Table:
+        payout = compute_payout(Actor.command(), find_issue(options["code"]), options["period"])
+        if payout.provisional:
+            self.tell(
+                _("The income is provisional: the index is not confirmed through the period.")
+            )
+        return payout_table(payout)

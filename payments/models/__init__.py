@@ -1,0 +1,3 @@
+from payments.models.payouts import Hold, Payout, PayoutLine
+
+__all__ = ["Hold", "Payout", "PayoutLine"]

@@ -1,0 +1,63 @@
+import os
+
+import pytest
+from django.core.cache import cache
+from django.db import connection
+from django.db.backends.base.operations import BaseDatabaseOperations
+from hypothesis import HealthCheck, settings
+
+from depository.core import guards
+from tests.builders import new_user
+
+pytest_plugins = ["tests.servers"]
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _flush_past_the_guards():
+    """Django empties the tables after a test that commits, and puts the guards back by signal."""
+    flush = BaseDatabaseOperations.execute_sql_flush
+
+    def lift_and_flush(operations, statements):
+        guards.lift()
+        flush(operations, statements)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(BaseDatabaseOperations, "execute_sql_flush", lift_and_flush)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _own_files(settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path / "files"
+    cache.clear()
+
+
+@pytest.fixture
+def clerk(db):
+    return new_user("clerk")
+
+
+@pytest.fixture
+def controller(db):
+    return new_user("controller")
+
+
+def pytest_terminal_summary(terminalreporter):
+    if connection.vendor == "sqlite":
+        terminalreporter.write_line("Ran on SQLite. Set DATABASE_URL to run on PostgreSQL too.")
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("CI") and reporter and reporter.stats.get("skipped"):
+        reporter.write_line("\nIn CI a skipped test is a failure.")
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED
