@@ -14,9 +14,9 @@ from django.core.management import call_command
 from django.utils import timezone
 from stdnum import iban
 
-from depository.core import jobs
+from depository.core import jobs, staff
 from depository.core.actors import Actor
-from depository.core.models import Channel, Job, User
+from depository.core.models import Channel, Job, Role
 from depository.core.refusals import Refusal
 from holders import accounts
 from holders.bank_accounts import set_bank_account
@@ -45,8 +45,10 @@ def at(moment="2026-06-01 18:00", user=None):
     return Actor(Channel.ADMIN if user else Channel.COMMAND, user, now)
 
 
-def new_user(username):
-    return User.objects.create_superuser(username, password=PASSWORD)
+def new_user(username, role=None):
+    """Their role is the one that they are named for, unless it is given; otherwise controller."""
+    role = role or (username if username in Role.values else Role.CONTROLLER)
+    return staff.add_person(at(), username, Role(role), PASSWORD)
 
 
 def periods(start, *ends_and_records):

@@ -51,6 +51,16 @@ def controller(db):
     return new_user("controller")
 
 
+@pytest.fixture
+def auditor(db):
+    return new_user("auditor")
+
+
+@pytest.fixture
+def administrator(db):
+    return new_user("administrator")
+
+
 def pytest_terminal_summary(terminalreporter):
     if connection.vendor == "sqlite":
         terminalreporter.write_line("Ran on SQLite. Set DATABASE_URL to run on PostgreSQL too.")

@@ -8,9 +8,10 @@ class CoreConfig(AppConfig):
     verbose_name = _("Office")
 
     def ready(self) -> None:
-        from depository.core import guards, search
+        from depository.core import guards, roles, search
 
         search.register_lookup()
         # SQLite drops a table's triggers when a migration rebuilds it.
         pre_migrate.connect(lambda **_: guards.lift(), sender=self, weak=False)
         post_migrate.connect(lambda **_: guards.install(), sender=self, weak=False)
+        post_migrate.connect(lambda **_: roles.install(), sender=self, weak=False)

@@ -1,29 +1,37 @@
-"""The first administrator."""
+"""The first administrator, and the first passwords of the demo's staff."""
 
 import secrets
 
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from depository.core import audit
+from depository.core import staff
 from depository.core.actors import Actor
-from depository.core.models import User
+from depository.core.models import Office, Role, User
+
+SECOND_PERSON_NEEDED = _(
+    "What you enter needs a second person's approval. Add a controller under “Staff”, "
+    "or, if you work alone, turn “A second person approves” off under “Settings”."
+)
 
 
 @transaction.atomic
-def create_user(username: str, *, is_superuser: bool = False) -> tuple[User, str]:
-    """A member of staff and their random password, which is kept nowhere."""
-    password = secrets.token_urlsafe(12)
-    user = User.objects.create_user(
-        username, password=password, is_staff=True, is_superuser=is_superuser
-    )
-    audit.record(Actor.command(), _("User created"), user)
-    return user, password
-
-
 def first_passwords() -> dict[str, str]:
-    """Creates the administrator if there is nobody yet, and returns the passwords to show."""
-    if User.objects.exists():
-        return {}
-    user, password = create_user("admin", is_superuser=True)
-    return {user.username: password}
+    """Creates the administrator if there is none. Returns new passwords, which are kept nowhere."""
+    people = []
+    if not User.objects.filter(is_superuser=True).exists():
+        people.append(staff.add_person(Actor.command(), "admin", Role.ADMINISTRATOR))
+    if Office.get().is_demo:
+        others = User.objects.filter(is_superuser=False).order_by("id")
+        people += [user for user in others if not user.has_usable_password()]
+    passwords = {user.username: secrets.token_urlsafe(12) for user in people}
+    for user in people:
+        user.set_password(passwords[user.username])
+        user.save(update_fields=["password"])
+    return passwords
+
+
+def works_alone() -> bool:
+    """Whether four eyes are required while there is no second person to approve."""
+    workers = User.objects.filter(is_active=True).exclude(groups__name=Role.AUDITOR.value)
+    return Office.get().four_eyes and workers.count() < 2

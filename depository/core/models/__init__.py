@@ -1,6 +1,16 @@
 from depository.core.models.approvals import Approval
 from depository.core.models.audit import AuditRecord, Channel, History
 from depository.core.models.jobs import Job
-from depository.core.models.office import Office, Submission, User
+from depository.core.models.office import Office, Role, Submission, User
 
-__all__ = ["Approval", "AuditRecord", "Channel", "History", "Job", "Office", "Submission", "User"]
+__all__ = [
+    "Approval",
+    "AuditRecord",
+    "Channel",
+    "History",
+    "Job",
+    "Office",
+    "Role",
+    "Submission",
+    "User",
+]

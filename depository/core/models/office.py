@@ -7,6 +7,15 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 
+class Role(models.TextChoices):
+    """Each is a group of that name, whose permissions `roles` keeps up to date."""
+
+    CLERK = "clerk", _("clerk")
+    CONTROLLER = "controller", _("controller")
+    AUDITOR = "auditor", _("auditor")
+    ADMINISTRATOR = "administrator", _("administrator")
+
+
 class User(AbstractUser):
     """The project's own model, so that it can grow without swapping tables."""
 

@@ -9,6 +9,7 @@ from depository.core.refusals import Refusal, refuse_if_any
 from depository.desk import due
 from depository.desk.demo.cases import load_cases
 from depository.desk.demo.live import load_live_issues
+from depository.desk.demo.staff import load_staff
 from holders.models import Holder
 from issues.models import Issue, RateSeries
 
@@ -28,5 +29,6 @@ def fill_demo() -> None:
         raise Refusal("not_empty", message)
     actor = Actor.command()
     Office.objects.update_or_create(pk=1, defaults=OFFICE)
+    load_staff(actor)
     for issue in [*load_cases(actor), *load_live_issues(actor)]:
         refuse_if_any(due.service(actor, issue).problems)

@@ -15,7 +15,7 @@ from depository.core.models import Office
 from depository.core.refusals import Refusal
 from depository.desk.demo.filling import fill_demo
 from depository.desk.embedded import start_worker_and_beat
-from depository.desk.first_start import first_passwords
+from depository.desk.first_start import SECOND_PERSON_NEEDED, first_passwords, works_alone
 
 LOOPBACK = "127.0.0.1"
 
@@ -36,6 +36,8 @@ class Command(commands.Command):
         for username, password in first_passwords().items():
             line = _("User: %(user)s   Password, shown only now: %(password)s")
             self.stdout.write(line % {"user": username, "password": password})
+        if works_alone():
+            self.stdout.write(str(SECOND_PERSON_NEEDED))
         connection.close()
         if settings.REDIS_URL:
             self.stdout.write(_("REDIS_URL is set: start Celery's worker and beat separately."))
