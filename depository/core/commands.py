@@ -19,6 +19,8 @@ from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.figures import Figure
 from depository.core.models import Office
+from depository.core.printing.form import Form, in_russian
+from depository.core.printing.pdf import write_pdf
 from depository.core.refusals import Refusal
 from depository.core.tables.table import Table
 from depository.core.tables.writing import WRITERS
@@ -96,13 +98,34 @@ class TableCommand(Command):
     def print_table(self, table: Table, options: dict[str, Any]) -> None:
         with self.destination(options["output"]) as file:
             self.writers[self.format_of(options)](table, file)
+        self.record_download(str(table.title))
+
+    def record_download(self, name: str) -> None:
         if self.has_personal_data:
-            what = [Figure(gettext_lazy("document"), str(table.title))]
+            what = [Figure(gettext_lazy("document"), name)]
             audit.record(Actor.command(), gettext_lazy("Downloaded"), figures=what)
 
     def format_of(self, options: dict[str, Any]) -> str:
         suffix = options["output"].suffix[1:].lower() if options["output"] else ""
         return options["format"] or (suffix if suffix in self.writers else "table")
+
+
+class FormCommand(TableCommand):
+    """A command whose rows also have a printed form, which `--format pdf` gives."""
+
+    writers = WRITERS | {"pdf": write_pdf}
+
+    def form(self, **options: Any) -> Form:
+        raise NotImplementedError
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if self.format_of(options) != "pdf":
+            super().handle(*args, **options)
+            return
+        form = in_russian(self.form, **options)
+        with self.destination(options["output"]) as file:
+            write_pdf(form, file)
+        self.record_download(str(form))
 
 
 def _writable_path(text: str) -> Path:

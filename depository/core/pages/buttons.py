@@ -4,13 +4,13 @@ import codecs
 import tempfile
 import uuid
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import IO, TYPE_CHECKING, Any, ClassVar
 
 from django.contrib import messages
 from django.core.exceptions import BadRequest
 from django.db import models, transaction
-from django.http import FileResponse, HttpRequest, HttpResponseBase, HttpResponseRedirect
+from django.http import FileResponse, HttpRequest, HttpResponseBase, HttpResponseRedirect, QueryDict
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -20,8 +20,12 @@ from depository.core.actors import Actor
 from depository.core.figures import Figure
 from depository.core.models import Approval, Job, Submission
 from depository.core.packing import unpack
+from depository.core.pages import prepared
 from depository.core.pages.forms import ActionForm
 from depository.core.pages.panels import url_of
+from depository.core.printing.form import Form, in_russian
+from depository.core.printing.pdf import write_pdf
+from depository.core.printing.xlsx import write_form_xlsx
 from depository.core.refusals import Refusal
 from depository.core.tables.writing import write_csv, write_xlsx
 
@@ -31,6 +35,7 @@ if TYPE_CHECKING:
 Method = Callable[..., Any]
 
 DOWNLOADS = _("Download")
+PRINTING = _("Print")
 OPERATIONS = _("Operations")
 
 
@@ -114,7 +119,10 @@ def _write_csv_for_excel(table: Any, file: Any) -> None:
 
 @dataclass(frozen=True)
 class Download(Button):
-    """An audited download. The method takes `(actor, subject, **cleaned_data)` and returns a table."""
+    """An audited download. The method takes `(actor, subject, **cleaned_data)` and returns a table.
+
+    A long file is made by a job, which calls the method again: it must change nothing.
+    """
 
     group: StrOrPromise = DOWNLOADS
     form: type[ActionForm] | None = None
@@ -122,6 +130,7 @@ class Download(Button):
         "xlsx": write_xlsx,
         "csv": _write_csv_for_excel,
     }
+    most_rows_at_once: ClassVar[Mapping[str, int]] = {"pdf": 500, "xlsx": 10_000, "csv": 50_000}
 
     def links(self, url: str) -> list[tuple[str, str]]:
         if self.form or not self.shown:
@@ -131,24 +140,70 @@ class Download(Button):
     def respond(
         self, admin: "RecordAdmin", method: Method, request: HttpRequest, subject: Any
     ) -> HttpResponseBase:
+        if prepared.PARAMETER in request.GET:
+            return self._prepared(admin, request, subject)
         actor, extension = Actor.of(request), request.GET.get("format", "")
-        data = request.GET if extension in self.writers else None
-        form = (self.form or ActionForm)(data, actor=actor, subject=subject)
+        form = self.form_for(actor, subject, request.GET if extension in self.writers else None)
         if form.is_valid():
             try:
-                return self._file(
-                    actor, method(actor, subject, **form.cleaned_data), subject, extension
-                )
+                document = self.describe(method, actor, subject, form.cleaned_data)
+                name = f"{self.name_of(document)}.{extension}"
+                if short := self.if_short(document, self.most_rows_at_once[extension]):
+                    return send_file(actor, self._written(short, extension), name, subject)
+                job = prepared.order(request, admin, method.__name__, subject, name)
+                return HttpResponseRedirect(prepared.url_of_file(job))
             except Refusal as refusal:
                 form.show_refusal(refusal)
         context = {"form": form, "formats": list(self.writers)}
         return admin.page(request, self.title, subject, template="admin/action.html", **context)
 
-    def _file(self, actor: Actor, table: Any, subject: Any, extension: str) -> FileResponse:
+    def form_for(self, actor: Actor, subject: Any, data: QueryDict | None) -> ActionForm:
+        return (self.form or ActionForm)(data, actor=actor, subject=subject)
+
+    def describe(self, method: Method, actor: Actor, subject: Any, values: dict[str, Any]) -> Any:
+        return method(actor, subject, **values)
+
+    def name_of(self, document: Any) -> str:
+        return str(document.title)
+
+    def if_short(self, document: Any, most_rows: int) -> Any:
+        """The document, if it is short enough to wait for."""
+        return document.if_within(most_rows)
+
+    def _written(self, document: Any, extension: str) -> IO[bytes]:
         file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
-        self.writers[extension](table, file)
+        self.writers[extension](document, file)
         file.seek(0)
-        return send_file(actor, file, f"{table.title}.{extension}", subject)
+        return file
+
+    def _prepared(
+        self, admin: "RecordAdmin", request: HttpRequest, subject: Any
+    ) -> HttpResponseBase:
+        job = prepared.ordered_job(request)
+        if "fetch" in request.GET and (path := prepared.finished_file(job)):
+            return send_file(Actor.of(request), path.open("rb"), job.arguments["name"], subject)
+        return admin.page(request, self.title, subject, panels=prepared.panels(job))
+
+
+@dataclass(frozen=True)
+class Print(Download):
+    """A printed form. The method is that of a `Download`, but returns a `Form`."""
+
+    group: StrOrPromise = PRINTING
+    writers: ClassVar[Mapping[str, Callable[[Any, Any], None]]] = {
+        "pdf": write_pdf,
+        "xlsx": write_form_xlsx,
+    }
+
+    def describe(self, method: Method, actor: Actor, subject: Any, values: dict[str, Any]) -> Form:
+        return in_russian(method, actor, subject, **values)
+
+    def name_of(self, document: Form) -> str:
+        return str(document)
+
+    def if_short(self, document: Form, most_rows: int) -> Form | None:
+        tables = [short for table in document.tables if (short := table.if_within(most_rows))]
+        return replace(document, tables=tables) if len(tables) == len(document.tables) else None
 
 
 def send_file(actor: Actor, file: Any, name: str, subject: models.Model | None) -> FileResponse:

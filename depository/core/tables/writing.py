@@ -6,19 +6,17 @@ import json
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import date, datetime
+from datetime import date
 from decimal import Decimal
 from typing import IO, Any
 
-import xlsxwriter
-from django.utils import timezone
 from django.utils.text import capfirst
-from django.utils.translation import gettext as _
 
 from depository.core.display import show
+from depository.core.tables.sheets import Book
 from depository.core.tables.table import Table
 
-ROWS_PER_SHEET = 1_048_574  # Excel's limit, less the header and the totals
+WIDEST_PORTRAIT = 100  # in characters
 _LOOKS_LIKE_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -57,65 +55,14 @@ def write_csv(table: Table, file: IO[bytes]) -> None:
     with _text(file) as text:
         writer = csv.writer(text)
         writer.writerow(column.key for column in table.columns)
-        writer.writerows(map(_csv_cell, row) for row in table)
+        writer.writerows(map(_csv_cell, row) for row in table.with_progress())
 
 
 def write_xlsx(table: Table, file: IO[bytes]) -> None:
-    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
-        book.use_zip64()
-        heading = book.add_format(
-            {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#EEF2F7"}
-        )
-        write_cell = cell_writer(book)
-
-        def new_sheet() -> Any:
-            sheet = book.add_worksheet()
-            sheet.freeze_panes(1, 0)
-            sheet.set_row(0, 32)
-            for index, column in enumerate(table.columns):
-                sheet.set_column(index, index, column.width)
-                sheet.write_string(0, index, str(capfirst(column.title)), heading)
-            return sheet
-
-        sheet, line = new_sheet(), 0
-        for row in table:
-            if line == ROWS_PER_SHEET:
-                sheet, line = new_sheet(), 0
-            line += 1
-            for index, value in enumerate(row):
-                write_cell(sheet, line, index, value)
-        if table.totals:
-            write_total = cell_writer(book, bold=True)
-            for index, column in enumerate(table.columns):
-                label = None if index else _("Total")
-                write_total(sheet, line + 1, index, table.totals.get(column.key, label))
-
-
-def cell_writer(book: Any, **style: Any) -> Callable[[Any, int, int, Any], None]:
-    """Writes amounts and dates as real cells, and anything else as text that stays text."""
-    patterns = ["@", "#,##0", "#,##0.00", "0.0#########", "dd.mm.yyyy", "dd.mm.yyyy hh:mm"]
-    text, whole, money, rate, day, moment = (
-        book.add_format({"num_format": pattern, **style}) for pattern in patterns
-    )
-
-    def write(sheet: Any, line: int, index: int, value: Any) -> None:
-        if value is None:
-            if style:
-                sheet.write_blank(line, index, None, text)
-        elif type(value) is str:
-            sheet.write_string(line, index, value, text)
-        elif type(value) is int:
-            sheet.write_number(line, index, value, whole)
-        elif isinstance(value, Decimal):
-            sheet.write_number(line, index, value, money if value.as_tuple()[2] == -2 else rate)
-        elif isinstance(value, datetime):
-            sheet.write_datetime(line, index, timezone.make_naive(value), moment)
-        elif isinstance(value, date):
-            sheet.write_datetime(line, index, value, day)
-        else:
-            sheet.write_string(line, index, show(value), text)
-
-    return write
+    widths = [column.width for column in table.columns]
+    with Book(file, str(table.title), landscape=sum(widths) > WIDEST_PORTRAIT) as book:
+        book.new_sheet(widths)
+        book.write_table(table)
 
 
 WRITERS: dict[str, Callable[[Table, IO[bytes]], None]] = {
