@@ -68,8 +68,6 @@
 }
 
 #let rows(part) = {
-  if part.title != "" { block(sticky: true, above: 14pt, strong(part.title)) }
-  if part.rows.len() == 0 { return block(above: 12pt, emph(part.empty)) }
   set text(size: part.size * 1pt)
   set table.cell(breakable: false)
   let heading(title) = table.cell(fill: luma(238), align: center + horizon, strong(title))
@@ -99,7 +97,10 @@
 
 #if form.volume == 1 { opening } else [*#form.name*, том #form.volume (продолжение)]
 
-#for part in form.tables { rows(part) }
+#for part in form.tables {
+  if part.title != "" { block(sticky: true, above: 14pt, strong(part.title)) }
+  if part.rows.len() > 0 { rows(part) } else { block(above: 12pt, emph(part.empty)) }
+}
 
 #if is-last {
   // Signatures never stand on a page without what they sign for.
