@@ -50,7 +50,8 @@ def claims_of(payout: Payout) -> tuple[str, dict[str, Any]]:
     query = f"""
         SELECT account_id,
             CASE WHEN is_undisclosed THEN '{Hold.UNDISCLOSED}' ELSE '' END AS part,
-            quantity - arrested AS quantity, %(redeems)s * (quantity - arrested - pledged) AS redeemed
+            quantity - arrested AS quantity,
+            %(redeems)s * (quantity - arrested - pledged) AS redeemed
         FROM ({held}) held
         UNION ALL
         SELECT account_id, '{Hold.ARREST}', arrested, %(redeems)s * arrested

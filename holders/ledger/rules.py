@@ -85,7 +85,8 @@ class Rules:
                 if route.stopped is Stopped.ALWAYS:
                     return (
                         _(
-                            "trading is stopped from %(first)s for the payment of income; it resumes on %(resumes)s"
+                            "trading is stopped from %(first)s for the payment of income;"
+                            " it resumes on %(resumes)s"
                         )
                         % facts
                     )

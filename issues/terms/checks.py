@@ -134,7 +134,8 @@ def _schedule(terms: Terms) -> Findings:
             yield (
                 key,
                 _(
-                    "period %(number)s starts on %(start)s, which leaves a gap or an overlap after %(previous)s"
+                    "period %(number)s starts on %(start)s, which leaves a gap or an overlap"
+                    " after %(previous)s"
                 )
                 % facts,
             )
@@ -144,7 +145,8 @@ def _schedule(terms: Terms) -> Findings:
             yield (
                 key,
                 _(
-                    "period %(number)s has its record date, %(record)s, before placement or after its own end"
+                    "period %(number)s has its record date, %(record)s, before placement"
+                    " or after its own end"
                 )
                 % facts,
             )

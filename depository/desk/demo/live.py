@@ -35,7 +35,7 @@ FARM = {
 def live_issue(
     actor: Actor, code: str, next_end: date, past: int, left: int, **changes: Any
 ) -> Issue:
-    """A placed issue with `past` periods before the one that ends on `next_end`, and `left` after."""
+    """A placed issue with `past` periods before the one ending on `next_end` and `left` after."""
     calendar = current_calendar()
     ends = [next_end + PERIOD * step for step in range(-past, left + 1)]
     start = calendar.following(ends[0] - PERIOD)
