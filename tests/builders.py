@@ -23,6 +23,7 @@ from holders.bank_accounts import set_bank_account
 from holders.ledger.posting import post_one
 from holders.ledger.routes import Movement
 from holders.models import Account, Holder
+from holders.orders.entering import enter_order
 from holders.registration import register_issue
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -178,3 +179,17 @@ def same_as(wanted, printed):
     return [
         {key: "" if row[key] is None else str(row[key]) for key in wanted[0]} for row in printed
     ]
+
+
+def new_order(issue, kind, quantity, source="", target="", *, on="2024-02-01", actor=None, **more):
+    """An order between accounts given by number. Without an actor it is executed at once."""
+    sides = {"from_account": source, "to_account": target}
+    more |= {side: accounts.find_account(number) for side, number in sides.items() if number}
+    more = {"ground": "Договор № 1", "date": day(on), "quantity": quantity} | more
+    return enter_order(actor or at(), kind=kind, issue=issue, **more)
+
+
+def held(issue, number):
+    """An account's bonds now, by section."""
+    balances = issue.balances.filter(account__number=number, quantity__gt=0)
+    return dict(balances.values_list("section", "quantity"))

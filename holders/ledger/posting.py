@@ -13,6 +13,7 @@ from depository.core.hooks import Hook
 from depository.core.jobs import report_progress
 from depository.core.refusals import Refusal, refuse_if_any
 from depository.core.sql import batches
+from holders.ledger import encumbrances
 from holders.ledger.planning import Entry, Plan, plan
 from holders.ledger.routes import Movement
 from holders.models import Balance, Ledger, Transfer
@@ -92,6 +93,7 @@ def _append(actor: Actor, issue: Issue, planned: list[tuple[Movement, Entry]]) -
             # Another issue's posting, under its own lock, took a reference meanwhile.
             message = _("another entry has just taken this reference; try again")
             raise Refusal("reference_reused", str(message), field="reference") from error
+        encumbrances.follow(rows)
         done += len(batch)
         report_progress(done, len(planned))
     Ledger.objects.filter(issue=issue).update(checksum=checksum)

@@ -57,6 +57,7 @@ def _within_account(source: str, target: str, *, passes_seal: bool = False) -> R
 _FREE, _UNPLACED, _BOUGHT_BACK = (Section.FREE,), (Section.UNPLACED,), (Section.BOUGHT_BACK,)
 _DELIVERABLE = (Section.FREE, Section.RESERVED)
 _INHERITABLE = (Section.FREE, Section.AWAITING_RETURN)
+_ARRESTABLE = (Section.FREE, Section.PLEDGED, Section.BLOCKED)
 _TRADE = Route(_FREE, _FREE, Stopped.ALWAYS, checks_receiver=True)
 _BY_LAW = Route(_INHERITABLE, _INHERITABLE, keeps_section=True)
 
@@ -78,8 +79,8 @@ ROUTES: dict[str, Route] = {
     Kind.PLEDGE: _within_account(Section.FREE, Section.PLEDGED),
     Kind.PLEDGE_RELEASE: _within_account(Section.PLEDGED, Section.FREE),
     Kind.ENFORCEMENT: Route((Section.PLEDGED,), _FREE, checks_receiver=True),
-    Kind.ARREST: _within_account(Section.FREE, Section.ARRESTED),
-    Kind.ARREST_LIFTING: _within_account(Section.ARRESTED, Section.FREE),
+    Kind.ARREST: Route(_ARRESTABLE, (Section.ARRESTED,), same_account=True),
+    Kind.ARREST_LIFTING: Route((Section.ARRESTED,), _ARRESTABLE, same_account=True),
     Kind.BLOCK: _within_account(Section.FREE, Section.BLOCKED),
     Kind.UNBLOCK: _within_account(Section.BLOCKED, Section.FREE),
     Kind.RESERVATION: _within_account(Section.FREE, Section.RESERVED, passes_seal=True),

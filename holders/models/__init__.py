@@ -1,5 +1,7 @@
+from holders.models.encumbrances import Encumbrance, EncumbranceChange
 from holders.models.holders import Account, BankAccount, BuyerLink, Holder
 from holders.models.journal import Balance, Ledger, Section, TradingStop, Transfer
+from holders.models.orders import Order, Scan
 from holders.models.registers import Register, RegisterLine
 
 __all__ = [
@@ -7,10 +9,14 @@ __all__ = [
     "Balance",
     "BankAccount",
     "BuyerLink",
+    "Encumbrance",
+    "EncumbranceChange",
     "Holder",
     "Ledger",
+    "Order",
     "Register",
     "RegisterLine",
+    "Scan",
     "Section",
     "TradingStop",
     "Transfer",
