@@ -1,0 +1,97 @@
+"""What every file format is turned into: sheets of rows of cells."""
+
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from .limits import check_columns
+
+# The number of digits that a spreadsheet keeps of any number.
+SPREADSHEET_DIGITS = 15
+
+
+@dataclass(frozen=True, slots=True)
+class Number:
+    """A numeric cell, with the format code that decides how it looks."""
+
+    value: Decimal
+    format: str = ""
+
+    @classmethod
+    def of(cls, stored: str | float, format: str = "") -> "Number":
+        """Drops binary noise, as the spreadsheet does: 0.30000000000000004 is 0.3."""
+        return cls(Decimal(f"{float(stored):.{SPREADSHEET_DIGITS}g}"), format)
+
+    def __str__(self) -> str:
+        return f"{self.value:f}"
+
+
+@dataclass(frozen=True, slots=True)
+class Broken:
+    """A cell that holds a spreadsheet's error, or a formula that was never calculated."""
+
+    shown: str
+
+    def __str__(self) -> str:
+        return self.shown
+
+
+Cell = str | Number | date | Broken  # an empty cell is ""
+
+
+class Span(NamedTuple):
+    """Merged cells that begin in a row."""
+
+    column: int
+    height: int
+    width: int
+
+
+class Row(NamedTuple):
+    number: int  # as the spreadsheet shows it
+    cells: list[Cell]
+    spans: Sequence[Span] = ()
+    hidden: bool = False
+
+    def at(self, column: int) -> Cell:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    def filled(self) -> list[tuple[int, Cell]]:
+        return [(column, cell) for column, cell in enumerate(self.cells) if cell != ""]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`rows` streams the rows that hold something, and can be called again."""
+
+    name: str
+    rows: Callable[[], Iterator[Row]]
+    hidden: bool = False
+    delimited: bool = False  # a stray separator shifts the cells of such a sheet
+
+
+def tidy(text: str) -> str:
+    """Text as it looks: single plain spaces, nothing invisible, letters in one piece."""
+    text = " ".join(text.split())
+    if not text.isprintable():
+        text = " ".join("".join(filter(str.isprintable, text)).split())
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def place(cells: list[Cell], column: int, cell: Cell) -> None:
+    """Puts a cell in its column of a row that is being built."""
+    check_columns(column + 1)
+    if column < len(cells):
+        cells[column] = cell
+    else:
+        cells.extend([""] * (column - len(cells)))
+        cells.append(cell)
+
+
+def column_letters(column: int) -> str:
+    """A for 0, AA for 26."""
+    rest, last = divmod(column, 26)
+    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)

@@ -1,0 +1,131 @@
+"""The columns that an import expects, and how a file's titles are matched to them."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import lru_cache
+from typing import Any
+
+from django.conf import settings
+from django.utils import translation
+from django_stubs_ext import StrOrPromise
+
+from .cells import Cell
+
+LATIN_AS_CYRILLIC = str.maketrans("aceopxykmthbi", "асеорхукмтнві")
+ENDING = re.compile(
+    r"(?<=...)(ого|ага|ами|ых|их|о[йвм]|е[йвм]|ы[йея]|и[йеяию]|а[яўмх]|ое|[аеиіоуыюяьй])$"
+)
+STEM_LETTERS = 5
+BRACKETS = re.compile(r"\([^)]*\)|\[[^\]]*\]")
+Stems = frozenset[str]
+
+
+@dataclass(frozen=True)
+class Column:
+    """One thing that an import reads. Lists of titles are joined by |."""
+
+    key: str
+    title: StrOrPromise  # matched in every language of the product
+    parse: Callable[[Cell], Any]  # gets a filled cell; returns its value or raises a Refusal
+    synonyms: str = ""
+    vague: str = ""  # titles that mean this column only if no other title does
+    qualifiers: str = ""  # words that may be added to a title without changing its meaning
+    unless: str = ""  # words that, in brackets or in a group title, make it somebody else's
+    required: bool = False
+    replaced_by: tuple[str, ...] = ()  # columns that will do in place of a required one
+    anchor: bool = False  # every record has it, and no title, total or signature does
+    summed: bool = False  # a total below it is checked; a merged cell counts once
+
+
+class Fit(IntEnum):
+    NONE = 0
+    VAGUE = 1
+    LOOSE = 2
+    EXACT = 3
+    CHOSEN = 4  # by the clerk
+
+
+@lru_cache(maxsize=8192)
+def stems(title: str) -> Stems:
+    """A title's words, with no case, order, endings or punctuation."""
+    plain = unicodedata.normalize("NFKC", title[:300].replace("№", " номер ").replace("#", " no "))
+    plain = (
+        re.sub(r"(?<=[a-zа-я]{2})(?=[A-ZА-Я][a-zа-я]|ID\b)", " ", plain).lower().replace("ё", "е")
+    )
+    plain = re.sub(r"(?<=\w\w)- (?=\w)", "", plain)  # a word broken at the end of a line
+    plain = re.sub(r"\b(\w)\. ?(?=\w\b)", r"\1", plain)  # Ф.И.О.
+    return frozenset(map(_stem, re.findall(r"[^\W_]+", plain)))
+
+
+def _stem(word: str) -> str:
+    if word.isascii():
+        return word.removesuffix("s") if len(word) > 3 else word
+    return ENDING.sub("", word.translate(LATIN_AS_CYRILLIC))[:STEM_LETTERS]
+
+
+FILLER = stems("номер нумар no number of the or and for и или либо в на по для з і або ці у")
+
+
+def _phrases(titles: Iterable[str]) -> set[Stems]:
+    return {stems(title) for title in titles} - {frozenset()}
+
+
+class _Vocabulary:
+    def __init__(self, column: Column) -> None:
+        titles = [column.key, *column.synonyms.split("|")]
+        for language, _name in settings.LANGUAGES:
+            with translation.override(language):
+                titles.append(str(column.title))
+        self.vague = _phrases(column.vague.split("|"))
+        self.exact = _phrases(titles)
+        self.harmless = FILLER | stems(column.qualifiers)
+        self.words = self.harmless.union(*self.exact)
+        self.unless = stems(column.unless)
+
+    def fit(self, words: Stems) -> Fit:
+        if words in self.exact:
+            return Fit.EXACT
+        if any(phrase <= words <= phrase | self.harmless for phrase in self.vague):
+            return Fit.VAGUE
+        if words <= self.words and any(phrase <= words for phrase in self.exact):
+            return Fit.LOOSE
+        return Fit.NONE
+
+    def fit_title(self, parts: Sequence[str]) -> Fit:
+        """`parts` are a column's header cells from the top down."""
+        whole = stems(" ".join(parts))
+        if fit := self.fit(whole):
+            return fit
+        shorter = [BRACKETS.sub(" ", " ".join(parts)), parts[-1], BRACKETS.sub(" ", parts[-1])]
+        for words in map(stems, shorter):
+            if not (whole - words) & self.unless and (fit := self.fit(words)):
+                return min(fit, Fit.LOOSE)
+        return Fit.NONE
+
+
+class Matcher:
+    """Says which of an import's columns a title stands for. An unknown word means no match."""
+
+    def __init__(self, columns: Sequence[Column]) -> None:
+        self.columns = {column.key: column for column in columns}
+        self._vocabularies = {column.key: _Vocabulary(column) for column in columns}
+
+    def match(self, parts: Sequence[str]) -> tuple[str, Fit]:
+        fits = {key: words.fit_title(parts) for key, words in self._vocabularies.items()}
+        best = max(fits.values())
+        keys = [key for key, fit in fits.items() if fit == best]
+        return (keys[0], best) if best and len(keys) == 1 else ("", Fit.NONE)
+
+    def is_title(self, text: str) -> bool:
+        return bool(self.match([text])[1])
+
+    def missing(self, found: Iterable[str]) -> list[Column]:
+        keys = set(found)
+        return [
+            column
+            for column in self.columns.values()
+            if column.required and keys.isdisjoint((column.key, *column.replaced_by))
+        ]

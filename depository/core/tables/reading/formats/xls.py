@@ -1,0 +1,74 @@
+"""Excel 97–2003. A sheet holds at most 65,536 rows, so the workbook is read whole."""
+
+import io
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import xlrd
+from django.utils.translation import gettext as _
+
+from depository.core.refusals import Refusal
+
+from .. import limits
+from ..cells import Broken, Cell, Row, Sheet, Span, tidy
+from ..number_formats import numeric_cell
+
+WESTERN = ("iso-8859-1", "ascii", "cp1252")
+
+
+def sheets(path: Path) -> list[Sheet]:
+    try:
+        book = _open(path)
+        # Excel 95 files from older systems hold Cyrillic under no code page, or a wrong one.
+        if book.biff_version < 80 and book.encoding in WESTERN:
+            book = _open(path, "cp1251")
+    except Exception as error:  # xlrd meets damage with any exception at all
+        message = _(
+            "The file is damaged, protected by a password or not a spreadsheet; "
+            "open it in Excel and save it again without a password"
+        )
+        raise Refusal("unreadable_file", message) from error
+    return [
+        Sheet(sheet.name, partial(_rows, book, sheet), hidden=bool(sheet.visibility))
+        for sheet in book.sheets()
+    ]
+
+
+def _open(path: Path, encoding: str | None = None) -> xlrd.Book:
+    return xlrd.open_workbook(
+        str(path),
+        logfile=io.StringIO(),
+        formatting_info=True,
+        ragged_rows=True,
+        encoding_override=encoding,
+    )
+
+
+def _rows(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Iterator[Row]:
+    limits.check_columns(sheet.ncols)
+    spans = defaultdict(list)
+    for top, bottom, left, right in sheet.merged_cells:
+        spans[top].append(Span(left, bottom - top, right - left))
+    for index in range(sheet.nrows):
+        cells = [_cell(book, cell) for cell in sheet.row(index)]
+        if any(cells):
+            hidden = index in sheet.rowinfo_map and bool(sheet.rowinfo_map[index].hidden)
+            yield Row(index + 1, cells, spans.get(index, ()), hidden)
+
+
+def _cell(book: xlrd.Book, cell: xlrd.sheet.Cell) -> Cell:
+    if cell.ctype == xlrd.XL_CELL_TEXT:
+        return tidy(cell.value)
+    if cell.ctype == xlrd.XL_CELL_DATE:
+        return numeric_cell(cell.value, "dd.mm.yyyy", from_1904=bool(book.datemode))
+    if cell.ctype == xlrd.XL_CELL_NUMBER:
+        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        code = (style and style.format_str) or ""
+        return numeric_cell(cell.value, code, from_1904=bool(book.datemode))
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return Broken(xlrd.error_text_from_code.get(cell.value, "#N/A"))
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return "TRUE" if cell.value else "FALSE"
+    return ""

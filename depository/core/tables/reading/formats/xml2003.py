@@ -1,0 +1,72 @@
+"""Excel's XML Spreadsheet 2003, which older systems write and name .xls."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+from .. import limits
+from ..cells import Broken, Cell, Number, Row, Sheet, Span, place
+from .encodings import text_chunks
+from .packages import Attributes, RowReader, elements
+
+NAMED_FORMATS = {"Percent": "0%", "Scientific": "0.00E+00"}
+
+
+def sheets(path: Path, encoding: str) -> list[Sheet]:
+    limits.check_rows(
+        sum(len(re.findall(r"</(?:ss:)?Row>", chunk)) for chunk in text_chunks(path, encoding))
+    )
+    names = [item["Name"] for _tag, item in elements(text_chunks(path, encoding), "Worksheet")]
+    return [Sheet(name, partial(_rows, path, encoding, name)) for name in names]
+
+
+def _rows(path: Path, encoding: str, name: str) -> Iterator[Row]:
+    return _WorksheetReader(name).rows(text_chunks(path, encoding))
+
+
+class _WorksheetReader(RowReader):
+    def __init__(self, wanted: str) -> None:
+        super().__init__()
+        self.wanted = wanted
+        self.sheet = self.style = self.kind = ""
+        self.formats: dict[str, str] = {}
+        self.cell: Attributes = {}
+
+    def start(self, tag: str, attributes: Attributes) -> None:
+        item = self.plain(attributes)
+        if tag == "Style":
+            self.style = item.get("ID", "")
+        elif tag == "NumberFormat":
+            code = item.get("Format", "")
+            self.formats[self.style] = NAMED_FORMATS.get(code, code)
+        elif tag == "Worksheet":
+            self.sheet, self.number = item["Name"], 0
+        elif tag == "Row":
+            self.begin_row(
+                int(item.get("Index", self.number + 1)), hidden=item.get("Hidden") == "1"
+            )
+        elif tag == "Cell":
+            self.cell = item
+            self.column = int(item.get("Index", self.column + 1)) - 1
+        elif tag == "Data" and "Type" in item:  # a comment's Data has no type
+            self.kind, self.listening = item["Type"], True
+
+    def end(self, tag: str) -> None:
+        if tag == "Data" and (text := self.take_text()):
+            place(self.cells, self.column, self._cell(text))
+        elif tag == "Cell":
+            height, width = (int(self.cell.get(way, 0)) + 1 for way in ("MergeDown", "MergeAcross"))
+            if height > 1 or width > 1:
+                self.spans.append(Span(self.column, height, width))
+            self.column += width
+        elif tag == "Row" and self.cells and self.sheet == self.wanted:
+            self.done.append(Row(self.number, self.cells, self.spans, self.hidden))
+
+    def _cell(self, text: str) -> Cell:
+        if self.kind == "Number":
+            return Number.of(text, self.formats.get(self.cell.get("StyleID", ""), ""))
+        if self.kind == "DateTime":
+            return date.fromisoformat(text[:10])
+        return Broken(text) if self.kind == "Error" else text
