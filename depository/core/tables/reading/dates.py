@@ -20,7 +20,8 @@ DECORATION = re.compile(
 YEAR_FIRST = re.compile(r"(\d{4})[-./](\d\d?)[-./](\d\d?)")
 YEAR_LAST = re.compile(r"(\d\d?) ?([-./,]) ?(\d\d?) ?\2 ?(\d{4}|\d\d)")
 DAY_THEN_MONTH = re.compile(
-    r"(?P<day>\d\d?)(?:-?го|st|nd|rd|th)?[ .-]*(?P<month>[^\W\d]+)[ .,-]*(?P<year>\d{4}|\d\d)"
+    r"(?P<day>\d\d?)(?:-?го|st|nd|rd|th)?[ .-]*"
+    r"(?P<month>[^\W\d]+)[ .,-]*(?P<year>\d{4}|\d\d)"
 )
 MONTH_THEN_DAY = re.compile(
     r"(?P<month>[^\W\d]+)[ .]*(?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{4})"

@@ -74,20 +74,27 @@ def find_layout(sheet: Sheet, matcher: Matcher, choices: Choices) -> Layout | No
         complete = not matcher.missing([*rivals, *(heading.key for heading in headings)])
         return Layout(sheet, head, header, headings, rivals, complete)
 
-    def merit(option: Layout) -> tuple[object, ...]:
-        if not option.strength[1]:  # nothing is known: offer the first wide row to the clerk
-            return option.strength, 0, len(option.header[0].filled()), -len(option.header)
-        return (
-            option.strength,
-            -len(option.rivals),
-            _is_whole(option.header, head),
-            -len(option.header),
-        )
-
-    best = max(map(layout, _possible_headers(head)), key=merit, default=None)
+    options: list[Layout] = []
+    first_complete = None
+    for header in _possible_headers(head):
+        # A better header further down belongs to another table, or to the next page of this one.
+        if first_complete and header[0].number > first_complete.header[-1].number:
+            break
+        options.append(layout(header))
+        if options[-1].complete:
+            first_complete = first_complete or options[-1]
+    best = max(options, key=_merit, default=None)
     if best:
         _add_examples(best, chosen)
     return best
+
+
+def _merit(layout: Layout) -> tuple[int, ...]:
+    complete, known = layout.strength
+    if not known:  # offer the first wide row to the clerk
+        return False, False, 0, len(layout.header[0].filled()), -len(layout.header)
+    whole = complete and _is_whole(layout.header, layout.head)
+    return complete, whole, known, -len(layout.rivals), -len(layout.header)
 
 
 def _possible_headers(head: list[Row]) -> Iterator[list[Row]]:
@@ -115,6 +122,8 @@ def _is_whole(header: list[Row], head: list[Row]) -> bool:
     top, bottom = header[0].number, header[-1].number
     numbers = [row.number for row in head]
     for row in head:
+        if row.number == top - 1 and _is_group_titles(row, header[0]):
+            return False
         for span in row.spans:
             end = row.number + span.height - 1
             if row.number < top <= end:
@@ -122,6 +131,15 @@ def _is_whole(header: list[Row], head: list[Row]) -> bool:
             if top <= row.number <= bottom and any(bottom < number <= end for number in numbers):
                 return False
     return True
+
+
+def _is_group_titles(row: Row, below: Row) -> bool:
+    groups = row.filled()
+    return (
+        len(groups) > 1
+        and groups[-1][0] - groups[0][0] >= len(groups)  # at least one is wider than a column
+        and all(below.at(column) != "" and str(cell)[-1] != ":" for column, cell in groups)
+    )
 
 
 def _titles(header: list[Row]) -> dict[int, list[str]]:

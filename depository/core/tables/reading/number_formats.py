@@ -41,7 +41,7 @@ def is_scientific(code: str) -> bool:
 
 def as_shown(digits: str, code: str) -> str:
     """A whole number under a mask: 100021 under 0000000 is 0100021."""
-    if "0" not in _symbols(code) or is_scientific(code):
+    if not re.search("[0#]", _symbols(code)) or is_scientific(code):
         return digits
     mask = []
     for literal, symbol in _tokens(code):

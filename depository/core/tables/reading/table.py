@@ -101,23 +101,23 @@ def _choose_sheet(
     layouts = [layout for sheet in sheets if (layout := find_layout(sheet, matcher, choices))]
     reading.sheets = [layout.sheet.name for layout in layouts]
     if not layouts:
-        raise Refusal("unreadable_file", _("The file is empty"))
+        raise Refusal("unreadable_file", _("the file is empty"))
     wanted = [layout for layout in layouts if choices.sheet in ("", layout.sheet.name)]
     if not wanted:
-        message = _("The file has no sheet “%(sheet)s” with anything on it")
+        message = _("the file has no sheet “%(sheet)s” with anything on it")
         raise Refusal("unreadable_file", message % {"sheet": choices.sheet})
     lists = [layout for layout in wanted if layout.complete and layout.first_rows]
     lists = [layout for layout in lists if not layout.sheet.hidden] or lists
     if len(lists) > 1:
         places = ", ".join(f"“{layout.sheet.name}”!{layout.header_cell}" for layout in lists)
         message = _(
-            "Several sheets look like the list: %(places)s; choose one, or delete the others"
+            "several sheets look like the list: %(places)s; choose one, or delete the others"
         )
         raise Refusal("unreadable_file", message % {"places": places})
     best = lists[0] if lists else max(wanted, key=lambda layout: layout.strength)
     for layout in layouts:
         if layout is not best:
-            message = _("The sheet “%(sheet)s” is not read") % {"sheet": layout.sheet.name}
+            message = _("the sheet “%(sheet)s” is not read") % {"sheet": layout.sheet.name}
             reading.skipped.append(reading.problem("skipped_sheet", message))
     return best
 
@@ -127,17 +127,17 @@ def _report_columns(reading: Reading, layout: Layout, matcher: Matcher) -> None:
     reading.sheet, reading.headings = layout.sheet.name, layout.headings
     reading.titles = {key: str(column.title) for key, column in matcher.columns.items()}
     for column in matcher.missing([*layout.matched, *layout.rivals]):
-        message = _("The column was not found; add it, or give its column this title")
+        message = _("the column was not found; add it, or give its column this title")
         reading.errors.append(reading.problem("missing_column", message, row, column.key))
     for key, rivals in layout.rivals.items():
-        message = _("Several columns fit: %(titles)s; choose one, or rename the others")
+        message = _("several columns fit: %(titles)s; choose one, or rename the others")
         titles = ", ".join(f"“{heading.title}”" for heading in rivals)
         reading.errors.append(reading.problem("bad_value", message % {"titles": titles}, row, key))
     reading.titles |= {key: heading.title for key, heading in layout.matched.items()}
     tied = [heading for rivals in layout.rivals.values() for heading in rivals]
     for heading in layout.headings:
         if not heading.key and heading.fit != Fit.CHOSEN and heading not in tied:
-            message = _("The column is not recognised and is not read")
+            message = _("the column is not recognised and is not read")
             notices = reading.skipped if heading.is_row_numbers else reading.warnings
             notices.append(Problem("unmatched_column", message, reading.source, row, heading.title))
 
@@ -176,7 +176,7 @@ class _Body:
             if count % PROGRESS_ROWS == 0:
                 on_progress(count)
         if not reading.records:
-            message = _("There are no rows under the header")
+            message = _("there are no rows under the header")
             reading.errors.append(reading.problem("missing_value", message, reading.header_row))
         # A faulty cell would spoil the sum, and has its own error.
         if not any(problem.field == self.summed for problem in reading.errors if self.summed):
@@ -212,7 +212,7 @@ class _Body:
         reading, cells, width = self.reading, row.cells, len(row.cells)
         if self.layout.sheet.delimited and self._is_shifted(cells):
             message = _(
-                "The row has more cells than the header, so a value holds the separator; "
+                "the row has more cells than the header, so a value holds the separator; "
                 "put that value in quotation marks, or save the table as XLSX"
             )
             reading.errors.append(reading.problem("bad_value", message, row.number))
@@ -235,12 +235,12 @@ class _Body:
                 if not any(key in values or key in faulty for key in keys):
                     key = next(key for key in keys if key in self.layout.matched)
                     faulty.append(key)
-                    message = _("The cell is empty; fill it in")
+                    message = _("the cell is empty; fill it in")
                     reading.errors.append(
                         reading.problem("missing_value", message, row.number, key)
                     )
         if row.hidden:
-            message = _("The row is hidden in the file, and is read like the others")
+            message = _("the row is hidden in the file, and is read like the others")
             reading.warnings.append(reading.problem("hidden_row", message, row.number))
         return Record(row.number, values, not faulty)
 
@@ -251,12 +251,12 @@ class _Body:
 
     def _skip(self, row: Row, aside: Aside) -> None:
         shown = " | ".join(str(cell) for _index, cell in row.filled())
-        message = _("Skipped as %(what)s: %(text)s") % {"what": aside.value, "text": shown[:120]}
+        message = _("skipped as %(what)s: %(text)s") % {"what": aside.value, "text": shown[:120]}
         self.reading.skipped.append(self.reading.problem("skipped_row", message, row.number))
 
     def _skip_blank(self, first: int, last: int) -> None:
         if first == last:
-            message = _("An empty row is skipped")
+            message = _("an empty row is skipped")
         else:
-            message = _("Empty rows are skipped, through row %(last)s") % {"last": last}
+            message = _("empty rows are skipped, through row %(last)s") % {"last": last}
         self.reading.skipped.append(self.reading.problem("skipped_row", message, first))

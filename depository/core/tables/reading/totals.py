@@ -19,13 +19,17 @@ TOTAL = re.compile(
     r"(?i)(итого?|всего|усяго|разам|общий итог|общее (количество|число)|"
     r"(количество|число) (владельцев|записей|строк|счетов)|(grand |sub-?)?totals?)\b"
 )
-RECORDS = "владел|уладал|запис|запіс|строк|радк|счет|счёт|рахун|лиц|чел|депонент|перевод|операц|период|holder|row|record|account|transfer|period"
+RECORDS = (
+    "владел|уладал|запис|запіс|строк|радк|счет|счёт|рахун|лиц|чел|депонент|перевод|операц|период|"
+    "holder|row|record|account|transfer|period"
+)
 UNITS = "облигац|аблігац|шт|бумаг|дн|bond|pcs|day"
 MONEY = re.compile(r"(?i)руб|долл|евро|сумм|стоимост|номинал|byn|usd|eur|%")
 # A figure counts if it follows a colon, a dash or a known word, and so "по странице 2" does not.
 STATED = re.compile(
-    rf"(?i)(?P<before>(?:^|\b)(?:итого?|всего|усяго|разам|total|{RECORDS}|{UNITS})\w*\.?\s*|[:=,;]\s*|\s[-–—]\s*)"
-    r"(?<![\w.-])(?P<figure>\d{1,3}(?: \d{3})+|\d+)(?![\d]|[.,/]\d)(?P<after>\s*(?:\([^)]*\)\s*)?[^\d\s,;]*)"
+    rf"(?i)(?:\b(?:итог|всего|усяго|разам|total|{RECORDS}|{UNITS})\w*\.?|[:=,;]|\s[-–—])\s*"
+    r"(?<!\w)(?<!\d,)(?P<figure>\d{1,3}(?: \d{3})+|\d+)(?!\d|[.,/ ]\d)"
+    r"(?P<after>\s*(?:\([^)]*\)\s*)?[^\d\s,;]*)"
 )
 
 
@@ -120,12 +124,12 @@ def check_totals(
             continue
         if total.may_sum and summed:
             message = _(
-                "The stated total is %(stated)s, but the rows above add up to %(sum)s "
+                "the stated total is %(stated)s, but the rows above add up to %(sum)s "
                 "(rows: %(count)s); find the missing row or correct the total"
             )
         elif total.may_count:
             message = _(
-                "The stated total is %(stated)s, but the number of rows above is %(count)s; "
+                "the stated total is %(stated)s, but the number of rows above is %(count)s; "
                 "find the missing row or correct the total"
             )
         else:

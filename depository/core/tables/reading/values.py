@@ -44,16 +44,16 @@ def text(cell: Cell) -> str:
     if isinstance(cell, Broken) or (
         str(cell)[:1] == "#" and SPREADSHEET_ERROR.fullmatch(str(cell))
     ):
-        message = _("The cell holds %(value)s, an error or an uncalculated formula; type the value")
+        message = _("the cell holds %(value)s, an error or an uncalculated formula; type the value")
         raise bad_value(message, cell)
     if not isinstance(cell, str):
         message = _(
-            "The spreadsheet made this cell a date, %(value)s; format it as text and retype it"
+            "the spreadsheet made this cell a date, %(value)s; format it as text and retype it"
         )
         raise bad_value(message, f"{cell:%d.%m.%Y}")
     if LOST_LETTERS.search(cell):
         message = _(
-            "Letters of “%(value)s” were lost to a wrong encoding; ask for the file as XLSX"
+            "letters of “%(value)s” were lost to a wrong encoding; ask for the file as XLSX"
         )
         raise bad_value(message, cell)
     return cell
@@ -91,7 +91,7 @@ def _digits(number: Number) -> str:
 
 def _digits_lost(shown: str) -> Refusal:
     message = _(
-        "The spreadsheet shortened this number to %(value)s and lost digits; "
+        "the spreadsheet shortened this number to %(value)s and lost digits; "
         "format the column as text and retype it from the document"
     )
     return Refusal("digits_lost", message % {"value": shown})

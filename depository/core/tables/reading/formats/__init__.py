@@ -49,10 +49,10 @@ def open_sheets(path: Path, is_title: Callable[[str], bool]) -> Iterator[list[Sh
         with path.open("rb") as file:
             start = file.read(8)
     except OSError as error:
-        message = _("The file cannot be opened (%(reason)s); check its name")
+        message = _("the file cannot be opened (%(reason)s); check its name")
         raise Refusal("unreadable_file", message % {"reason": error.strerror}) from error
     if not start:
-        raise Refusal("unreadable_file", _("The file is empty"))
+        raise Refusal("unreadable_file", _("the file is empty"))
     if start.startswith(DOCUMENTS_AND_ARCHIVES):
         raise _not_a_table()
     with ExitStack() as open_files:
@@ -95,7 +95,7 @@ def _text_sheets(path: Path, is_title: Callable[[str], bool]) -> list[Sheet]:
 
 
 def _not_a_table() -> Refusal:
-    message = _("This is not a spreadsheet that can be read; save the table as XLSX or CSV")
+    message = _("this is not a spreadsheet that can be read; save the table as XLSX or CSV")
     return Refusal("unreadable_file", message)
 
 
@@ -104,5 +104,5 @@ def _refusing_damage() -> Iterator[None]:
     try:
         yield
     except DAMAGE as error:
-        message = _("The file is damaged or cut short; open it in Excel and save it again")
+        message = _("the file is damaged or cut short; open it in Excel and save it again")
         raise Refusal("unreadable_file", message) from error

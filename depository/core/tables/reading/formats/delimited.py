@@ -67,7 +67,7 @@ def _records(
             yield number, record
     except csv.Error as error:
         message = _(
-            "A quotation mark is not closed, or stands inside a quoted cell without being "
+            "a quotation mark is not closed, or stands inside a quoted cell without being "
             "doubled; correct the row, or save the table as XLSX"
         )
         raise Refusal.of([Problem("unreadable_file", message, row=number + 1)]) from error

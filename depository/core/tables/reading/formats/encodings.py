@@ -54,7 +54,7 @@ def detect_encoding(path: Path) -> str:
         if declared := DECLARED.match(start):
             return declared[1].decode()
     message = _(
-        "The letters cannot be read: the encoding is mixed, or is none of UTF-8, UTF-16, "
+        "the letters cannot be read: the encoding is mixed, or is none of UTF-8, UTF-16, "
         "Windows-1251 and CP866; save the table as XLSX or as CSV in UTF-8"
     )
     raise Refusal.of([Problem("unreadable_file", message, row=line)])

@@ -28,7 +28,7 @@ def sheet(path: Path, encoding: str) -> Sheet:
         opened += sum("<table" in row for row in rows)
         closed += sum("</table" in row for row in rows)
     if not opened:
-        message = _("The page holds no table; open it in Excel and save it as XLSX")
+        message = _("the page holds no table; open it in Excel and save it as XLSX")
         raise Refusal("unreadable_file", message)
     if not closed and "</table" not in rest:
         raise EOFError("the table never ends")

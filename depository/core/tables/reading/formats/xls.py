@@ -26,7 +26,7 @@ def sheets(path: Path) -> list[Sheet]:
             book = _open(path, "cp1251")
     except Exception as error:  # xlrd meets damage with any exception at all
         message = _(
-            "The file is damaged, protected by a password or not a spreadsheet; "
+            "the file is damaged, protected by a password or not a spreadsheet; "
             "open it in Excel and save it again without a password"
         )
         raise Refusal("unreadable_file", message) from error
