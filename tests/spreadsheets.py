@@ -99,7 +99,8 @@ def _ods_cell(cell):
     spans = (
         f'table:number-rows-spanned="{merge.down}" table:number-columns-spanned="{merge.across}"'
     )
-    return f"<table:table-cell {typed} {spans}><text:p>{escape(_shown(cell))}</text:p></table:table-cell>"
+    shown = f"<text:p>{escape(_shown(cell))}</text:p>"
+    return f"<table:table-cell {typed} {spans}>{shown}</table:table-cell>"
 
 
 def ods_of(body, styles=""):
@@ -152,7 +153,8 @@ def html(rows, encoding="cp1251"):
     body = "".join(
         "<TR>"
         + "".join(
-            f"<TD rowspan={cell.down} colspan={cell.across}><b>{escape(_shown(cell)) or '&nbsp;'}</b>"
+            f"<TD rowspan={cell.down} colspan={cell.across}>"
+            f"<b>{escape(_shown(cell)) or '&nbsp;'}</b>"
             for _left, cell in row
         )
         for row in _uncovered(rows)

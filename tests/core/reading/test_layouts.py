@@ -169,3 +169,9 @@ def test_values_under_no_title_are_reported(read):
 
 def test_a_header_alone_is_refused(read):
     assert errors(read(csv([HEADER]))) == [("missing_value", 1, "")]
+
+
+def test_earlier_choices_decide_for_the_same_header_and_only_hint_for_another(read):
+    choices = Choices(earlier=[{"Код": "account", "Счет депо": "", "Кто": "name"}])
+    assert records(read("Код;Счет депо;Кто\n7;01;А\n", choices=choices)) == [("7", "А")]
+    assert records(read("Код;Счет депо;Кто;УНП\n7;01;А;\n", choices=choices)) == [("01", "А")]

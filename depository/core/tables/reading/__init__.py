@@ -3,6 +3,15 @@
 from .cells import Cell
 from .columns import Column
 from .layout import Choices
-from .table import Reading, Record, read_table, rows_as_typed
+from .table import REMARKS, Reading, Record, read_table, rows_as_typed
 
-__all__ = ["Cell", "Choices", "Column", "Reading", "Record", "read_table", "rows_as_typed"]
+__all__ = [
+    "REMARKS",
+    "Cell",
+    "Choices",
+    "Column",
+    "Reading",
+    "Record",
+    "read_table",
+    "rows_as_typed",
+]

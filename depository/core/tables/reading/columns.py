@@ -42,10 +42,11 @@ class Column:
 
 class Fit(IntEnum):
     NONE = 0
-    VAGUE = 1
-    LOOSE = 2
-    EXACT = 3
-    CHOSEN = 4  # by the clerk
+    LEARNED = 1  # from the clerk's choice for another file
+    VAGUE = 2
+    LOOSE = 3
+    EXACT = 4
+    CHOSEN = 5  # by the clerk
 
 
 @lru_cache(maxsize=8192)
@@ -69,16 +70,21 @@ def _stem(word: str) -> str:
 FILLER = stems("номер нумар no number of the or and for и или либо в на по для з і або ці у")
 
 
+def in_every_language(title: StrOrPromise) -> list[str]:
+    spellings = []
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            spellings.append(str(title))
+    return spellings
+
+
 def _phrases(titles: Iterable[str]) -> set[Stems]:
     return {stems(title) for title in titles} - {frozenset()}
 
 
 class _Vocabulary:
     def __init__(self, column: Column) -> None:
-        titles = [column.key, *column.synonyms.split("|")]
-        for language, _name in settings.LANGUAGES:
-            with translation.override(language):
-                titles.append(str(column.title))
+        titles = [column.key, *column.synonyms.split("|"), *in_every_language(column.title)]
         self.vague = _phrases(column.vague.split("|"))
         self.exact = _phrases(titles)
         self.harmless = FILLER | stems(column.qualifiers)

@@ -2,16 +2,18 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 
 from .cells import Row, Sheet, column_letters
-from .columns import Fit, Matcher, stems
+from .columns import Fit, Matcher, Stems, stems
 
 SEARCHED_ROWS = 100
 DEEPEST_HEADER = 3
 UNIT = re.compile(r"(?i)[(\[]?(шт|штук|дн|дней|%|% годовых|pcs|days|дд\.мм\.гггг|[-–—])\.?[)\]]?")
+UNTITLED = re.compile(r"\([A-Z]+\)")
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,27 @@ class Choices:
 
     sheet: str = ""
     columns: Mapping[str, str] = field(default_factory=dict)
+    earlier: Sequence[Mapping[str, str]] = ()  # the `columns` of other files, latest first
+
+    def for_header(self, titles: Iterable[str]) -> dict[Stems, str]:
+        """The clerk's choices for this file, or for an earlier one with the very same header."""
+        header = set(map(stems, titles))
+        same = (
+            columns
+            for columns in self.earlier
+            if header == {stems(title) for title in columns if not UNTITLED.fullmatch(title)}
+        )
+        return {stems(title): key for title, key in (self.columns or next(same, {})).items()}
+
+    @cached_property
+    def learned(self) -> dict[Stems, str]:
+        """Titles that the clerk has explained before. In another header they are only a hint."""
+        return {
+            stems(title): key
+            for columns in reversed(self.earlier)
+            for title, key in columns.items()
+            if key and not UNTITLED.fullmatch(title)
+        }
 
 
 @dataclass
@@ -66,10 +89,9 @@ class Layout:
 def find_layout(sheet: Sheet, matcher: Matcher, choices: Choices) -> Layout | None:
     """The best reading of a sheet's header; None if the sheet is empty."""
     head = list(islice(sheet.rows(), SEARCHED_ROWS))
-    chosen = {stems(title): key for title, key in choices.columns.items()}
 
     def layout(header: list[Row]) -> Layout:
-        headings = _headings(header, matcher, chosen)
+        headings = _headings(header, matcher, choices)
         rivals = _settle(headings)
         complete = not matcher.missing([*rivals, *(heading.key for heading in headings)])
         return Layout(sheet, head, header, headings, rivals, complete)
@@ -85,7 +107,7 @@ def find_layout(sheet: Sheet, matcher: Matcher, choices: Choices) -> Layout | No
             first_complete = first_complete or options[-1]
     best = max(options, key=_merit, default=None)
     if best:
-        _add_examples(best, chosen)
+        _add_examples(best, matcher, choices)
     return best
 
 
@@ -161,9 +183,7 @@ def _titles(header: list[Row]) -> dict[int, list[str]]:
     return dict(sorted(titles.items()))
 
 
-def _headings(
-    header: list[Row], matcher: Matcher, chosen: Mapping[frozenset[str], str]
-) -> list[Heading]:
+def _headings(header: list[Row], matcher: Matcher, choices: Choices) -> list[Heading]:
     titles = _titles(header)
     repeats = Counter(stems(" ".join(parts)) for parts in titles.values())
     headings = []
@@ -171,11 +191,14 @@ def _headings(
         title = " ".join(parts)[:200]
         if repeats[stems(title)] > 1 or not stems(title):
             title = f"{title} ({column_letters(index)})"
-        key, fit = matcher.match(parts)
-        choice = chosen.get(stems(title))
+        headings.append(Heading(index, title, *matcher.match(parts)))
+    chosen = choices.for_header(heading.title for heading in headings)
+    for heading in headings:
+        choice, hint = (known.get(stems(heading.title)) for known in (chosen, choices.learned))
         if choice == "" or choice in matcher.columns:
-            key, fit = choice, Fit.CHOSEN
-        headings.append(Heading(index, title, key, fit))
+            heading.key, heading.fit = choice, Fit.CHOSEN
+        elif not heading.key and hint in matcher.columns:
+            heading.key, heading.fit = hint, Fit.LEARNED
     return headings
 
 
@@ -197,9 +220,10 @@ def _settle(headings: Sequence[Heading]) -> dict[str, list[Heading]]:
     return rivals
 
 
-def _add_examples(layout: Layout, chosen: Mapping[frozenset[str], str]) -> None:
+def _add_examples(layout: Layout, matcher: Matcher, choices: Choices) -> None:
     """Gives each column a sample value, and a heading to columns that have values but no title."""
     headings = {heading.index: heading for heading in layout.headings}
+    chosen = choices.for_header(heading.title for heading in layout.headings)
     rows = layout.first_rows
     usual = max((len(row.filled()) for row in rows), default=0) / 2
     for row in rows:
@@ -210,7 +234,8 @@ def _add_examples(layout: Layout, chosen: Mapping[frozenset[str], str]) -> None:
             if index not in headings:
                 title = f"({column_letters(index)})"
                 headings[index] = heading = Heading(index, title)
-                if (key := chosen.get(stems(title))) is not None and key not in layout.matched:
+                key = chosen.get(stems(title))
+                if key == "" or (key in matcher.columns and key not in layout.matched):
                     heading.key, heading.fit = key, Fit.CHOSEN
             headings[index].example = headings[index].example or str(cell)[:80]
     layout.headings = [headings[index] for index in sorted(headings)]

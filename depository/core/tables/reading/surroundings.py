@@ -38,10 +38,6 @@ class Aside(Enum):
     NOTHING_READ = _("nothing in the columns that are read")
 
 
-def _fingerprint(row: Row) -> tuple[tuple[int, str], ...]:
-    return tuple((index, folded(str(cell))) for index, cell in row.filled())
-
-
 class Surroundings:
     """Judges the rows below the header, in order."""
 
@@ -49,7 +45,7 @@ class Surroundings:
         self.columns = {heading.index: columns[key] for key, heading in layout.matched.items()}
         self.anchor = next(index for index, column in self.columns.items() if column.anchor)
         self.repeats = {
-            _fingerprint(row): Aside.HEADER if row in layout.header else Aside.TITLE
+            self._fingerprint(row): Aside.HEADER if row in layout.header else Aside.TITLE
             for row in layout.head
             if row.number <= layout.header[-1].number
         }
@@ -81,7 +77,7 @@ class Surroundings:
             is_numbering(row) or all(UNIT.fullmatch(str(cell)) for _index, cell in filled)
         ):
             return Aside.NUMBERING
-        if not anchored and (repeat := self.repeats.get(_fingerprint(row))):
+        if not anchored and (repeat := self.repeats.get(self._fingerprint(row))):
             return repeat
         if self._is_total(filled, anchored=anchored):
             return Aside.TOTAL
@@ -90,6 +86,11 @@ class Surroundings:
         if not any(index in self.columns for index, _cell in filled):
             return Aside.NOTHING_READ
         return None
+
+    def _fingerprint(self, row: Row) -> tuple[tuple[int, str], ...]:
+        """Leaves out what stands to the right of the columns read, which a page may not repeat."""
+        last = max(self.columns)
+        return tuple((index, folded(str(cell))) for index, cell in row.filled() if index <= last)
 
     def _is_anchor(self, cell: Cell) -> bool:
         try:

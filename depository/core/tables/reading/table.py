@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from depository.core.refusals import Problem, Refusal
 
 from .cells import Cell, Row, Sheet
-from .columns import Column, Fit, Matcher
+from .columns import Column, Fit, Matcher, in_every_language
 from .formats import open_sheets
 from .layout import Choices, Heading, Layout, find_layout
 from .surroundings import Aside, Surroundings
@@ -35,6 +36,8 @@ NOTHING = DASHES | {
     for spelled in (word, word.capitalize(), word.upper())
 }
 PROGRESS_ROWS = 5000
+# The column that we add to a file handed back with its errors. It may be left in.
+REMARKS = gettext_lazy("Import errors")
 
 
 class Record(NamedTuple):
@@ -56,6 +59,7 @@ class Reading:
     sheet: str = ""
     header_row: int = 0
     headings: list[Heading] = field(default_factory=list)
+    remarks_column: int | None = None
     titles: dict[str, str] = field(default_factory=dict)  # the file's title for each key
 
     def __len__(self) -> int:
@@ -136,7 +140,9 @@ def _report_columns(reading: Reading, layout: Layout, matcher: Matcher) -> None:
     reading.titles |= {key: heading.title for key, heading in layout.matched.items()}
     tied = [heading for rivals in layout.rivals.values() for heading in rivals]
     for heading in layout.headings:
-        if not heading.key and heading.fit != Fit.CHOSEN and heading not in tied:
+        if heading.title.endswith(tuple(in_every_language(REMARKS))):
+            reading.remarks_column = heading.index
+        elif not heading.key and heading.fit != Fit.CHOSEN and heading not in tied:
             message = _("the column is not recognised and is not read")
             notices = reading.skipped if heading.is_row_numbers else reading.warnings
             notices.append(Problem("unmatched_column", message, reading.source, row, heading.title))
@@ -186,6 +192,10 @@ class _Body:
                 reading.errors.append(replace(problem, source=reading.source))
 
     def _take(self, row: Row) -> None:
+        if (remarks := self.reading.remarks_column) is not None and row.at(remarks):
+            row.cells[remarks] = ""
+            if not any(row.cells):
+                return
         aside = self.surroundings.judge(row)
         if aside is None:
             self.reading.records.append(self._record(row))
