@@ -60,6 +60,7 @@ class Reading:
     header_row: int = 0
     headings: list[Heading] = field(default_factory=list)
     remarks_column: int | None = None
+    is_readable: bool = False  # a table was found, and can be gone through to its end
     titles: dict[str, str] = field(default_factory=dict)  # the file's title for each key
 
     def __len__(self) -> int:
@@ -87,6 +88,7 @@ def read_table(
             _report_columns(reading, layout, matcher)
             if not reading.errors:
                 _Body(reading, layout, matcher).read(on_progress)
+            reading.is_readable = True
     except Refusal as refusal:
         reading.records.clear()
         reading.errors += [replace(problem, source=reading.source) for problem in refusal.problems]

@@ -7,6 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
 from depository.core.refusals import Refusal
 
@@ -30,7 +31,7 @@ PERCENT_SIGN = re.compile(r"(?i) ?%( ?(годовых|гадавых|p\.a\.))?$"
 LARGEST = 10**12
 
 
-def bad_value(message: str, cell: Cell, **more: object) -> Refusal:
+def bad_value(message: StrOrPromise, cell: Cell, **more: object) -> Refusal:
     """A refusal whose message quotes the cell as `value`."""
     shown = str(cell)
     quoted = shown if len(shown) <= 60 else shown[:60] + "…"
@@ -65,6 +66,17 @@ def label(cell: Cell) -> str:
     if EXPONENT.fullmatch(typed):
         raise _digits_lost(typed)
     return typed
+
+
+def at_most(length: int, parse: Callable[[Cell], str]) -> Callable[[Cell], str]:
+    def parse_short(cell: Cell) -> str:
+        parsed = parse(cell)
+        if len(parsed) > length:
+            message = _("“%(value)s” is longer than %(length)s characters; shorten it")
+            raise bad_value(message, cell, length=length)
+        return parsed
+
+    return parse_short
 
 
 def identifier(cell: Cell) -> str:
@@ -155,7 +167,7 @@ def folded(typed: str) -> str:
     return re.sub(r"[\W_]", "", capitals).translate(LOOK_ALIKES)
 
 
-def one_of(spellings: Mapping[str, str], message: str) -> Callable[[Cell], str]:
+def one_of(spellings: Mapping[str, str], message: StrOrPromise) -> Callable[[Cell], str]:
     """A parser for a closed list. `spellings` gives each value's other names, joined by |."""
     known = {
         folded(name): value
