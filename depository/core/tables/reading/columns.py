@@ -19,6 +19,8 @@ ENDING = re.compile(
     r"(?<=...)(ого|ага|ами|ых|их|о[йвм]|е[йвм]|ы[йея]|и[йеяию]|а[яўмх]|ое|[аеиіоуыюяьй])$"
 )
 STEM_LETTERS = 5
+LONGEST_TITLE = 300
+CONJUNCTIONS = {"и", "или", "либ", "і", "або", "ці", "and", "or", "of", "the"}
 BRACKETS = re.compile(r"\([^)]*\)|\[[^\]]*\]")
 Stems = frozenset[str]
 
@@ -33,7 +35,7 @@ class Column:
     synonyms: str = ""
     vague: str = ""  # titles that mean this column only if no other title does
     qualifiers: str = ""  # words that may be added to a title without changing its meaning
-    unless: str = ""  # words that, in brackets or in a group title, make it somebody else's
+    unless: str = ""  # words that make it something else, even in brackets or a group title
     required: bool = False
     replaced_by: tuple[str, ...] = ()  # columns that will do in place of a required one
     anchor: bool = False  # every record has it, and no title, total or signature does
@@ -44,21 +46,22 @@ class Fit(IntEnum):
     NONE = 0
     LEARNED = 1  # from the clerk's choice for another file
     VAGUE = 2
-    LOOSE = 3
-    EXACT = 4
-    CHOSEN = 5  # by the clerk
+    PARTIAL = 3  # without its brackets or its group title
+    LOOSE = 4
+    EXACT = 5
+    CHOSEN = 6  # by the clerk
 
 
 @lru_cache(maxsize=8192)
 def stems(title: str) -> Stems:
     """A title's words, with no case, order, endings or punctuation."""
-    plain = unicodedata.normalize("NFKC", title[:300].replace("№", " номер ").replace("#", " no "))
+    plain = unicodedata.normalize("NFKC", title.replace("№", " номер ").replace("#", " no "))
     plain = (
         re.sub(r"(?<=[a-zа-я]{2})(?=[A-ZА-Я][a-zа-я]|ID\b)", " ", plain).lower().replace("ё", "е")
     )
     plain = re.sub(r"(?<=\w\w)- (?=\w)", "", plain)  # a word broken at the end of a line
     plain = re.sub(r"\b(\w)\. ?(?=\w\b)", r"\1", plain)  # Ф.И.О.
-    return frozenset(map(_stem, re.findall(r"[^\W_]+", plain)))
+    return frozenset(map(_stem, re.findall(r"[^\W_]+", plain))) - CONJUNCTIONS
 
 
 def _stem(word: str) -> str:
@@ -67,7 +70,7 @@ def _stem(word: str) -> str:
     return ENDING.sub("", word.translate(LATIN_AS_CYRILLIC))[:STEM_LETTERS]
 
 
-FILLER = stems("номер нумар no number of the or and for и или либо в на по для з і або ці у")
+FILLER = stems("номер нумар no number for в на по для з у")
 
 
 def in_every_language(title: StrOrPromise) -> list[str]:
@@ -87,17 +90,17 @@ class _Vocabulary:
         titles = [column.key, *column.synonyms.split("|"), *in_every_language(column.title)]
         self.vague = _phrases(column.vague.split("|"))
         self.exact = _phrases(titles)
-        self.harmless = FILLER | stems(column.qualifiers)
-        self.words = self.harmless.union(*self.exact)
         self.unless = stems(column.unless)
+        self.harmless = (FILLER | stems(column.qualifiers)) - self.unless
+        self.words = self.harmless.union(*self.exact)
 
     def fit(self, words: Stems) -> Fit:
         if words in self.exact:
             return Fit.EXACT
-        if any(phrase <= words <= phrase | self.harmless for phrase in self.vague):
-            return Fit.VAGUE
         if words <= self.words and any(phrase <= words for phrase in self.exact):
             return Fit.LOOSE
+        if any(phrase <= words <= phrase | self.harmless for phrase in self.vague):
+            return Fit.VAGUE
         return Fit.NONE
 
     def fit_title(self, parts: Sequence[str]) -> Fit:
@@ -108,7 +111,7 @@ class _Vocabulary:
         shorter = [BRACKETS.sub(" ", " ".join(parts)), parts[-1], BRACKETS.sub(" ", parts[-1])]
         for words in map(stems, shorter):
             if not (whole - words) & self.unless and (fit := self.fit(words)):
-                return min(fit, Fit.LOOSE)
+                return min(fit, Fit.PARTIAL)
         return Fit.NONE
 
 
@@ -120,9 +123,12 @@ class Matcher:
         self._vocabularies = {column.key: _Vocabulary(column) for column in columns}
 
     def match(self, parts: Sequence[str]) -> tuple[str, Fit]:
+        parts = [part[:LONGEST_TITLE] for part in parts]
         fits = {key: words.fit_title(parts) for key, words in self._vocabularies.items()}
         best = max(fits.values())
         keys = [key for key, fit in fits.items() if fit == best]
+        if best is Fit.VAGUE:
+            keys = [key for key in keys if self.columns[key].required] or keys
         return (keys[0], best) if best and len(keys) == 1 else ("", Fit.NONE)
 
     def is_title(self, text: str) -> bool:

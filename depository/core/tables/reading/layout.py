@@ -116,7 +116,8 @@ def _merit(layout: Layout) -> tuple[int, ...]:
     if not known:  # offer the first wide row to the clerk
         return False, False, 0, len(layout.header[0].filled()), -len(layout.header)
     whole = complete and _is_whole(layout.header, layout.head)
-    return complete, whole, known, -len(layout.rivals), -len(layout.header)
+    sure = sum(heading.fit > Fit.VAGUE for heading in layout.headings if heading.key)
+    return complete, whole, known, -len(layout.rivals), sure, -len(layout.header)
 
 
 def _possible_headers(head: list[Row]) -> Iterator[list[Row]]:

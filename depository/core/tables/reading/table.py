@@ -66,6 +66,9 @@ class Reading:
     def __len__(self) -> int:
         return len(self.records)
 
+    def has_column(self, key: str) -> bool:
+        return any(heading.key == key for heading in self.headings)
+
     def problem(self, code: str, message: str, row: int | None = None, key: str = "") -> Problem:
         """A problem at a cell, named as the clerk sees it."""
         return Problem(code, message, self.source, row, self.titles.get(key, ""), key)

@@ -4,7 +4,8 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import Any
 
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
@@ -12,6 +13,7 @@ from django_stubs_ext import StrOrPromise
 from depository.core.refusals import Refusal
 
 from .cells import SPREADSHEET_DIGITS, Broken, Cell, Number
+from .columns import in_every_language
 from .number_formats import as_shown, is_percentage, is_scientific
 
 LOOK_ALIKES = str.maketrans("АВЕКМНОРСТУХІ", "ABEKMHOPCTYXI")
@@ -167,16 +169,19 @@ def folded(typed: str) -> str:
     return re.sub(r"[\W_]", "", capitals).translate(LOOK_ALIKES)
 
 
-def one_of(spellings: Mapping[str, str], message: StrOrPromise) -> Callable[[Cell], str]:
-    """A parser for a closed list. `spellings` gives each value's other names, joined by |."""
-    known = {
-        folded(name): value
-        for value, names in spellings.items()
-        for name in (value, *names.split("|"))
-    }
+def one_of(spellings: Mapping[Any, str], message: StrOrPromise) -> Callable[[Cell], str]:
+    """A parser of Django choices: by value, by label, or by the other names given, joined by |."""
+
+    @cache
+    def known() -> dict[str, str]:
+        return {
+            folded(name): choice.value
+            for choice, names in spellings.items()
+            for name in (choice.value, *in_every_language(choice.label), *names.split("|"))
+        }
 
     def parse(cell: Cell) -> str:
-        if found := known.get(folded(text(cell))):
+        if found := known().get(folded(text(cell))):
             return found
         raise bad_value(message, cell)
 
