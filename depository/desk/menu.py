@@ -27,6 +27,7 @@ GROUPS = [
             (_("Holders"), "group", "holders.holder"),
             (_("Depo accounts"), "account_balance_wallet", "holders.account"),
             (_("Journal"), "swap_horiz", "holders.transfer"),
+            (_("Imports"), "upload_file", "core.import"),
         ],
     ),
     (

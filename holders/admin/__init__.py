@@ -1,1 +1,1 @@
-from holders.admin import accounts, holders, issues, journal, registers  # noqa: F401
+from holders.admin import accounts, holders, imports, issues, journal, registers  # noqa: F401

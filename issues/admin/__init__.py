@@ -1,1 +1,1 @@
-from issues.admin import calendar, issuers, issues, rates  # noqa: F401
+from issues.admin import calendar, imports, issuers, issues, rates  # noqa: F401

@@ -1,1 +1,1 @@
-from depository.core.admin import approvals, audit, jobs, office, users  # noqa: F401
+from depository.core.admin import approvals, audit, imports, jobs, office, users  # noqa: F401

@@ -1,5 +1,6 @@
 from depository.core.models.approvals import Approval
 from depository.core.models.audit import AuditRecord, Channel, History
+from depository.core.models.imports import Import
 from depository.core.models.jobs import Job
 from depository.core.models.office import Office, Role, Submission, User
 
@@ -8,6 +9,7 @@ __all__ = [
     "AuditRecord",
     "Channel",
     "History",
+    "Import",
     "Job",
     "Office",
     "Role",

@@ -113,7 +113,9 @@ class Rows:
     def _page(self) -> tuple[Page, Iterable[Row]]:
         rows, number = self.table.rows, self.request.GET.get(f"{self.name}-page")
         if not isinstance(rows, models.QuerySet):
-            page = Paginator(list(rows), self.per_page).get_page(number)
+            page = Paginator(
+                rows if isinstance(rows, Sequence) else list(rows), self.per_page
+            ).get_page(number)
             return page, page
         # Skipping ids in an index is quick on any page; only the page's own rows are read whole.
         ids = rows.filter(matching(list(self.search), self.query)).values_list("pk", flat=True)

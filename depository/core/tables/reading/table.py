@@ -266,7 +266,7 @@ class _Body:
 
     def _skip(self, row: Row, aside: Aside) -> None:
         shown = " | ".join(str(cell) for _index, cell in row.filled())
-        message = _("skipped as %(what)s: %(text)s") % {"what": aside.value, "text": shown[:120]}
+        message = _("skipped (%(what)s): %(text)s") % {"what": aside.value, "text": shown[:120]}
         self.reading.skipped.append(self.reading.problem("skipped_row", message, row.number))
 
     def _skip_blank(self, first: int, last: int) -> None:

@@ -1,0 +1,184 @@
+"""The panels of an import's page."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils.html import format_html, format_html_join
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from depository.core import jobs
+from depository.core.actors import Actor
+from depository.core.admin.jobs import progress_panel
+from depository.core.imports import reports
+from depository.core.imports.flow import COUNTS, resource_of
+from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, SheetField, SheetResource
+from depository.core.models import Import
+from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of
+from depository.core.tables.reading.cells import column_letters
+from depository.core.tables.reading.columns import Fit
+from depository.core.tables.table import Column, Table
+
+State = Import.State
+Line = dict[str, Any]
+ROW = Column("row", _("row of the file"))
+VERDICTS: dict[str, tuple[StrOrPromise, str]] = {
+    State.FAULTY: (
+        _("The file has errors, so no row is imported. Correct them and upload it again."),
+        "bad",
+    ),
+    State.CHECKED: (_("This is a preview: nothing is written until you confirm it."), "plain"),
+    State.NEEDLESS: (_("Nothing changed: all of this is already on record."), "good"),
+    State.DONE: (_("The file is imported."), "good"),
+}
+
+
+def panels(request: HttpRequest, record: Import) -> Iterator[Panel]:
+    resource = resource_of(record, Actor.of(request))
+    is_busy = record.state in (State.CHECKING, State.APPLYING)
+    if record.job and is_busy:
+        if record.job.is_under_way:
+            yield progress_panel(record.job)
+        yield from (
+            Notice(capfirst(str(problem)), "bad") for problem in jobs.problems_of(record.job)
+        )
+    if record.remark:
+        yield Notice(record.remark)
+    if verdict := VERDICTS.get(record.state):
+        yield Notice(*verdict)
+    counts = {} if is_busy else record.counts
+    if redirects := counts.get(reports.REDIRECTS):
+        warning = _(
+            "Bank details change: %(count)s. Check each against the holder's own application."
+        )
+        yield Notice(warning % {"count": redirects}, url=f"#{reports.REDIRECTS}")
+    yield Facts(
+        "",
+        [
+            (_("what is imported"), resource.title),
+            *((figure.label, figure.new) for figure in resource.described_options()),
+            *((label, counts.get(outcome)) for outcome, label in COUNTS.items()),
+            (_("sheet"), record.layout.get("sheet")),
+            *fields_of(
+                record,
+                ["state", "uploaded_by", "uploaded_at", "imported_by", "imported_at", "sha256"],
+            ),
+        ],
+    )
+    if not is_busy:
+        yield from _Sections(request, record, resource).panels()
+
+
+@dataclass
+class _StoredLines(Sequence[Line]):
+    """A section of the report, of which only the page on show is read."""
+
+    record: Import
+    section: str
+    shown: Callable[[Line], Line]
+
+    def __len__(self) -> int:
+        return self.record.counts[self.section]
+
+    def __getitem__(self, page: Any) -> Any:
+        return list(
+            map(self.shown, reports.lines(self.record, self.section, page.start, page.stop))
+        )
+
+
+@dataclass
+class _Sections:
+    request: HttpRequest
+    record: Import
+    resource: SheetResource
+
+    def panels(self) -> Iterator[Panel]:
+        problem = [
+            ROW,
+            Column("column", _("column")),
+            Column("message", _("what is wrong")),
+            Column("code", _("code")),
+        ]
+        subject = Column("subject", _("record"), link=(self.resource.touches, "id"))
+        read = [Column(key, each.title) for key, each in self._fields_read().items()]
+        difference = [ROW, subject, Column("difference", _("before and after"))]
+        yield from self._rows(reports.ERRORS, _("Errors"), problem, self._problem)
+        yield from self._rows(
+            reports.REDIRECTS, _("Changes of bank details"), difference, self._difference
+        )
+        yield from self._rows(reports.WARNINGS, _("Warnings"), problem, self._problem)
+        if self.record.layout["headings"]:
+            yield self._matching()
+        yield from self._rows(CHANGED, _("Changed"), difference, self._difference)
+        yield from self._rows(NEW, _("New"), [ROW, subject, *read], self._values)
+        yield from self._rows(UNCHANGED, _("Unchanged"), [ROW, subject], self._values)
+        skipped = [*problem[:2], Column("message", _("reason"))]
+        yield from self._rows(reports.SKIPPED, _("Not read"), skipped, self._problem)
+
+    def _rows(
+        self,
+        section: str,
+        title: StrOrPromise,
+        columns: list[Column],
+        shown: Callable[[Line], Line],
+    ) -> Iterator[Rows]:
+        if lines := _StoredLines(self.record, section, shown):
+            yield Rows(
+                self.request,
+                Table(f"{title}: {len(lines)}", columns, lines),
+                name=section,
+                per_page=25,
+            )
+
+    def _fields_read(self) -> dict[str, SheetField]:
+        keys = self.record.layout["shown_fields"]
+        return {key: each for key, each in self.resource.fields.items() if key in keys}
+
+    def _matching(self) -> Rows:
+        columns = [
+            Column("letter", _("column")),
+            Column("title", _("title in the file")),
+            Column("meaning", _("is read as")),
+            Column("example", _("first value")),
+        ]
+        rows = [
+            heading
+            | {"letter": column_letters(heading["index"]), "meaning": self._meaning(heading)}
+            for heading in self.record.layout["headings"]
+        ]
+        return Rows(self.request, Table(_("Columns"), columns, rows), name="columns")
+
+    def _meaning(self, heading: Line) -> str:
+        if not heading["key"]:
+            return format_html('<span class="badge warn">{}</span>', _("not read"))
+        title = str(capfirst(self.resource.fields[heading["key"]].title))
+        if heading["fit"] in (Fit.LEARNED, Fit.CHOSEN):
+            return format_html(
+                '{} <span class="badge plain">{}</span>', title, _("chosen by a clerk")
+            )
+        return title
+
+    def _problem(self, line: Line) -> Line:
+        return line | {"message": capfirst(line["message"])}
+
+    def _value(self, key: str, value: Any) -> Any:
+        choices = self.resource.fields[key].choices
+        return choices(value).label if choices and value in choices.values else value
+
+    def _values(self, line: Line) -> Line:
+        return {key: self._value(key, value) for key, value in line["values"].items()} | line
+
+    def _difference(self, line: Line) -> Line:
+        items = (
+            (
+                capfirst(self.resource.fields[key].title),
+                self._value(key, old) or "—",
+                self._value(key, line["values"][key]),
+            )
+            for key, old in line["old"].items()
+        )
+        listed = format_html_join("", "<li>{}: <del>{}</del> → <b>{}</b></li>", items)
+        return line | {"difference": format_html('<ul class="figures">{}</ul>', listed)}

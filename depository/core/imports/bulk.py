@@ -1,0 +1,105 @@
+"""Writes plain rows by the hundred thousand, which building model instances would slow tenfold."""
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from django.db import connection, models
+from django.utils import translation
+from django_stubs_ext import StrOrPromise
+
+from depository.core.actors import Actor
+from depository.core.models import AuditRecord
+from depository.core.sql import batches
+
+Model = type[models.Model]
+Rows = Iterable[Sequence[Any]]
+
+
+def lock(*tables: Model) -> None:
+    """Keeps other writers out until the transaction ends. SQLite does so by itself."""
+    if connection.vendor == "postgresql":
+        names = ", ".join(model._meta.db_table for model in tables)
+        with connection.cursor() as cursor:
+            cursor.execute(f"LOCK TABLE {names} IN SHARE ROW EXCLUSIVE MODE")
+
+
+def new_ids(model: Model, count: int) -> Sequence[int]:
+    """Keys for rows that this transaction is about to insert."""
+    table = model._meta.db_table
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute(
+                "SELECT nextval((SELECT pg_get_serial_sequence(%s, 'id'))) FROM generate_series(1, "
+                "%s)",
+                [table, count],
+            )
+            return [key for (key,) in cursor.fetchall()]
+        cursor.execute(
+            "SELECT COALESCE(MAX(seq), 0) + 1 FROM sqlite_sequence WHERE name = %s", [table]
+        )
+        (first,) = cursor.fetchone()
+        return range(first, first + count)
+
+
+def insert(model: Model, columns: Sequence[str], rows: Rows) -> None:
+    """The model's other columns take their fields' defaults."""
+    others = [each for each in model._meta.concrete_fields if each.column not in (*columns, "id")]
+    defaults = [each.get_db_prep_save(each.get_default(), connection) for each in others]
+    names = [*columns, *(str(each.column) for each in others)]
+    target = f"{model._meta.db_table} ({', '.join(map(connection.ops.quote_name, names))})"
+    complete = ((*row, *defaults) for row in rows)
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in complete:
+                    copy.write_row(row)
+        else:
+            cursor.executemany(
+                f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(names))})", complete
+            )
+
+
+def update_texts(model: Model, columns: Sequence[str], rows: Rows) -> None:
+    """Each row is the new texts of `columns`, then the id."""
+    table, names = model._meta.db_table, list(map(connection.ops.quote_name, columns))
+    with connection.cursor() as cursor:
+        if connection.vendor != "postgresql":
+            settings = ", ".join(f"{name} = %s" for name in names)
+            cursor.executemany(f"UPDATE {table} SET {settings} WHERE id = %s", rows)
+            return
+        settings = ", ".join(f"{name} = given.{name}" for name in names)
+        shape = ", ".join([*(f"{name} text" for name in names), "id bigint"])
+        for batch in batches(rows, 50_000):
+            cursor.execute(
+                f"UPDATE {table} SET {settings} FROM json_to_recordset(%s::json) AS given({shape})"
+                f" WHERE {table}.id = given.id",
+                [as_json([dict(zip((*columns, "id"), row, strict=True)) for row in batch])],
+            )
+
+
+as_json = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
+
+
+def audit_each(
+    actor: Actor, event: StrOrPromise, model: Model, subjects: Iterable[tuple[int, str, list[Any]]]
+) -> None:
+    """One audit record for each (id, name, frozen figures)."""
+    with translation.override(None):
+        event_text = str(event)
+    at = connection.ops.adapt_datetimefield_value(actor.now)
+    common = (at, actor.name, actor.channel.value, event_text, model._meta.label_lower)
+    insert(
+        AuditRecord,
+        [
+            "at",
+            "username",
+            "channel",
+            "event",
+            "subject_type",
+            "subject_id",
+            "subject_name",
+            "figures",
+        ],
+        ((*common, key, name[:300], as_json(figures)) for key, name, figures in subjects),
+    )

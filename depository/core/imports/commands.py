@@ -1,0 +1,70 @@
+"""What the import commands share."""
+
+from pathlib import Path
+from typing import Any, ClassVar
+
+from django.core.management.base import CommandParser
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from depository.core.actors import Actor
+from depository.core.commands import Command
+from depository.core.display import show
+from depository.core.imports.flow import COUNTS, import_file
+from depository.core.imports.resources import CHANGED, Plan, SheetResource
+from depository.core.refusals import Refusal
+from depository.core.tables.reading import Choices
+
+
+class ImportCommand(Command):
+    resource: ClassVar[type[SheetResource]]
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path, metavar="FILE")
+        parser.add_argument(
+            "--dry-run", action="store_true", help="check the file and write nothing"
+        )
+        parser.add_argument("--sheet", default="", help="the sheet to read, if several would do")
+        parser.add_argument(
+            "--column",
+            action="append",
+            default=[],
+            metavar="TITLE=KEY",
+            help=f"read a column as one of {', '.join(self.resource.fields)}; TITLE= skips it",
+        )
+
+    def resource_options(self, **options: Any) -> dict[str, Any]:
+        return {}
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        plan = import_file(
+            Actor.command(),
+            self.resource,
+            Path(options["file"]),
+            dry_run=options["dry_run"],
+            choices=Choices(options["sheet"], dict(map(self._choice, options["column"]))),
+            **self.resource_options(**options),
+        )
+        for problem in (*plan.reading.skipped, *plan.warnings):
+            self.tell(problem)
+        if options["dry_run"]:
+            self._list_changes(plan)
+        counts = (f"{label}: {plan.totals[outcome]}" for outcome, label in COUNTS.items())
+        self.stdout.write(f"{capfirst(', '.join(counts))}.")
+        if plan.changes_nothing:
+            self.stdout.write(_("Nothing changed: all of this is already on record."))
+        elif options["dry_run"]:
+            self.stdout.write(_("This was a check: nothing was written."))
+
+    def _choice(self, text: str) -> tuple[str, str]:
+        title, equals, key = text.rpartition("=")
+        if not equals or (key and key not in self.resource.fields):
+            message = _("write --column as TITLE=KEY, where KEY is one of: %(keys)s")
+            raise Refusal("bad_value", message % {"keys": ", ".join(self.resource.fields)})
+        return title, key
+
+    def _list_changes(self, plan: Plan) -> None:
+        for change in plan.changes:
+            for key, old in change.old.items() if change.outcome == CHANGED else ():
+                what = f"{change.subject}, {self.resource.fields[key].title}"
+                self.stdout.write(f"{what}: {show(old) or '—'} → {show(change.values[key])}")

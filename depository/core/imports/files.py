@@ -1,0 +1,58 @@
+"""Imported files are kept under their SHA-256, so what is read is what is on record."""
+
+import hashlib
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import IO
+
+from django.conf import settings
+from django.utils.translation import gettext as _
+
+from depository.core.models import Import
+from depository.core.refusals import Problem, Refusal
+from depository.core.tables.reading import limits
+
+
+@dataclass(frozen=True)
+class Copy:
+    path: Path
+    name: str
+    sha256: str
+
+    def keep_for(self, record: Import) -> None:
+        record.name, record.sha256 = self.name, self.sha256
+        record.path.parent.mkdir(exist_ok=True)
+        self.path.replace(record.path)
+
+
+@contextmanager
+def copy_of(file: IO[bytes], name: str) -> Iterator[Copy]:
+    """A private copy, which is gone afterwards unless it is kept."""
+    name = "".join(filter(str.isprintable, name))[-200:]
+    Path(settings.MEDIA_ROOT).mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=settings.MEDIA_ROOT) as folder:
+        path, digest = Path(folder) / "copy", hashlib.sha256()
+        with path.open("wb") as copy:
+            while chunk := file.read(limits.MEGABYTE):
+                digest.update(chunk)
+                copy.write(chunk)
+                try:
+                    limits.check_file_size(copy.tell())
+                except Refusal as refusal:
+                    raise Refusal.of(
+                        replace(each, source=name) for each in refusal.problems
+                    ) from None
+        yield Copy(path, name, digest.hexdigest())
+
+
+def opened(path: Path) -> IO[bytes]:
+    try:
+        return path.open("rb")
+    except OSError as error:
+        message = _("the file cannot be opened (%(reason)s); check its name") % {
+            "reason": error.strerror
+        }
+        raise Refusal.of([Problem("unreadable_file", message, str(path))]) from error

@@ -1,0 +1,228 @@
+"""A holder list: holders, their accounts and bank details, and perhaps opening balances."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+
+from depository.core.actors import Actor
+from depository.core.figures import Figure
+from depository.core.imports import bulk
+from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Change, Plan, register
+from depository.core.jobs import report_progress
+from depository.core.refusals import Refusal
+from depository.core.sql import batches
+from depository.core.tables.table import Column, Table
+from holders.imports.bank_details import BankChange, bank_changes, stored_banks
+from holders.imports.holder_columns import HolderColumns
+from holders.imports.holder_rows import Listed, listed_accounts
+from holders.imports.identities import Owner, Owners
+from holders.imports.numbers import StoredNumbers, without_zeros
+from holders.imports.openings import check_openings, opening_movements
+from holders.imports.storing import Target, Writer
+from holders.ledger.posting import post
+from holders.ledger.routes import Movement
+from holders.models import Account, BankAccount, Holder
+from holders.models.holders import DETAILS
+from holders.models.journal import ISSUE
+from issues.models import Issue
+
+LISTED_KINDS = (Account.Kind.HOLDER, Account.Kind.CORRESPONDENT)
+SHORTEST_REAL_NUMBER = 7
+EXPORT_SOURCES = {
+    "account": "number",
+    **{key: f"holder__{key}" for key in DETAILS},
+    **{key: f"bank_accounts__{key}" for key in ("iban", "bic", "currency")},
+}
+EXPORT_WIDTHS = {"name": 42, "kind": 22, "address": 42, "email": 30, "iban": 34, "country": 9}
+
+
+@register
+class HolderResource(HolderColumns):
+    kind_name = "holders"
+    title = _("list of holders")
+    permission = "holders.add_holder"
+    view_permission = "holders.view_holder"
+    touches = "holders.account"
+
+    def __init__(self, actor: Actor, issue: Issue | None = None, day: date | None = None) -> None:
+        """With an issue and a day, the quantities are its opening balances."""
+        super().__init__(actor)
+        if (issue is None) != (day is None):
+            message = _("opening balances need both an issue and a date")
+            raise Refusal("missing_value", str(message), field="day" if issue else "issue")
+        self.issue, self.day = issue, day
+        self.targets: list[Target] = []
+        self.openings: list[Movement] = []
+
+    @classmethod
+    def table(cls) -> Table:
+        """All holders' accounts, a row for each bank account, in the form that imports back."""
+        columns = [
+            Column(
+                key,
+                cls.fields[key].title,
+                source,
+                cls.fields[key].choices,
+                width=EXPORT_WIDTHS.get(key, 18),
+            )
+            for key, source in EXPORT_SOURCES.items()
+        ]
+        accounts = Account.objects.filter(kind__in=LISTED_KINDS)
+        return Table(_("Holders"), columns, accounts.order_by("number", "bank_accounts__currency"))
+
+    def described_options(self) -> list[Figure]:
+        if not self.issue:
+            return []
+        return [Figure(ISSUE, self.issue), Figure(_("date of the opening balances"), self.day)]
+
+    def compare(self, plan: Plan) -> None:
+        if self.issue:
+            self.issue.lock()
+        bulk.lock(Holder, Account, BankAccount)
+        listed, stored = _locate(plan, listed_accounts(plan))
+        self.openings = self._openings(plan, listed)
+        credited = {movement.to_account for movement in self.openings}
+        owners = Owners(plan, listed.values(), {holder_id for _id, holder_id in stored.values()})
+        # Stored accounts go first: a number that one of them gains may be what a new one joins by.
+        owner_of = {
+            number: owners.of_stored_account(listed[number], ids[1])
+            for number, ids in stored.items()
+        }
+        for number, each in listed.items():
+            if number not in stored:
+                owner_of[number] = owners.of_new_account(each)
+        banks = stored_banks([account_id for account_id, _holder in stored.values()])
+        self.targets = []
+        for number, each in listed.items():
+            if owner := owner_of[number]:
+                account_id = stored[number][0] if number in stored else None
+                old = owners.take_details(owner, each)
+                changes = [
+                    bank
+                    for bank in bank_changes(plan, each, banks.get(account_id or 0, {}))
+                    if bank.changes
+                ]
+                self.targets.append(Target(number, account_id, owner, changes))
+                plan.add(_change(each, self.targets[-1], old, is_credited=number in credited))
+        plan.needs_approval = bool(self.openings) or any(target.banks for target in self.targets)
+        self._rehearse_openings(plan)
+
+    def _openings(self, plan: Plan, listed: Mapping[str, Listed]) -> list[Movement]:
+        reading = plan.reading
+        if self.issue and self.day and reading.has_column("quantity"):
+            return opening_movements(plan, self.issue, self.day, listed)
+        if self.issue:
+            message = _("the column was not found; add it, or give its column this title")
+            plan.error("missing_column", str(message), reading.header_row, "quantity")
+        elif any("quantity" in each.values for each in listed.values()):
+            message = _(
+                "the quantities are not loaded; name an issue and a date to make them opening "
+                "balances"
+            )
+            plan.warn("unmatched_column", str(message), reading.header_row, "quantity")
+        return []
+
+    def _rehearse_openings(self, plan: Plan) -> None:
+        """The ledger judges stored accounts, so they are written here and rolled back."""
+        numbers = {target.number for target in self.targets}
+        movements = [movement for movement in self.openings if movement.to_account in numbers]
+        if movements:
+            with transaction.atomic():
+                Writer(self.actor, self.targets).write()
+                check_openings(plan, movements, self.actor.today)
+                transaction.set_rollback(True)
+
+    def write(self, plan: Plan) -> None:
+        writer = Writer(self.actor, self.targets)
+        writer.write()
+        report_progress(5, 6)
+        writer.audit(plan.reading.source)
+        for change, target in zip(plan.changes, self.targets, strict=True):
+            change.record_id = writer.account_id(target)
+        if self.openings:
+            post(self.actor, self.openings)
+
+
+def _locate(
+    plan: Plan, typed: Mapping[str, Listed]
+) -> tuple[dict[str, Listed], dict[str, tuple[int, int]]]:
+    """The sound rows by their stored or new number, and the stored ones' account and holder ids."""
+    numbers = StoredNumbers(typed)
+    listed: dict[str, Listed] = {}
+    new: dict[str, str] = {}
+    known = []
+    for number, each in typed.items():
+        if found := numbers.find(number):
+            known.append(found)
+        elif (
+            twin := numbers.twin_of(number) or new.setdefault(without_zeros(number), number)
+        ) != number:
+            message = _(
+                "%(number)s differs from account %(twin)s only in leading zeros;"
+                " format the column as text and retype the number from the document"
+            )
+            plan.error(
+                "digits_lost", message % {"number": number, "twin": twin}, each.row, "account"
+            )
+            continue
+        if each.sound:
+            listed[found or number] = each
+    short = next(
+        (each for each in new.values() if each.isdigit() and len(each) < SHORTEST_REAL_NUMBER), None
+    )
+    if short:
+        message = _(
+            "%(number)s is short for a depo account; make sure that no leading zeros were lost"
+        )
+        plan.warn("short_account", message % {"number": short}, typed[short].row, "account")
+    stored = {}
+    for batch in batches(number for number in known if number in listed):
+        accounts = Account.objects.filter(number__in=batch)
+        for number, kind, account_id, holder_id in accounts.values_list(
+            "number", "kind", "id", "holder"
+        ):
+            if kind in LISTED_KINDS:
+                stored[number] = (account_id, holder_id)
+            else:
+                message = _(
+                    "%(number)s is not a holder's account; remove the row or check the number"
+                )
+                plan.error(
+                    "bad_value", message % {"number": number}, listed.pop(number).row, "account"
+                )
+    return listed, {number: stored[number] for number in listed if number in stored}
+
+
+def _change(listed: Listed, target: Target, old: dict[str, str], *, is_credited: bool) -> Change:
+    owner: Owner = target.owner
+    values = listed.values
+    if target.id is None:
+        values = values | {"kind": owner.details["kind"], "country": owner.details["country"]}
+    if target.banks:
+        values = values | _bank_values(target.banks, old, is_new=owner.id is None)
+    if is_credited and target.id:
+        old["quantity"] = ""
+    outcome = NEW if target.id is None else CHANGED if old else UNCHANGED
+    subject = f"{target.number} · {owner.details['name']}"
+    # Even a new account's bank details can take the money of its holder's other accounts.
+    redirects = bool(target.banks) and owner.id is not None
+    return Change(listed.row, outcome, subject, values, old, target.id, redirects)
+
+
+def _bank_values(
+    changes: Sequence[BankChange], old: dict[str, str], *, is_new: bool
+) -> dict[str, str]:
+    """The account's new bank details as the preview shows them. Puts the former ones in `old`."""
+    values = {"iban": ", ".join(f"{change.new.iban} ({change.new.currency})" for change in changes)}
+    if not is_new:
+        former = [change.old for change in changes if change.old]
+        old["iban"] = ", ".join(f"{bank.iban} ({bank.currency})" for bank in former)
+        before, after = (
+            ", ".join(bank.bic for bank in banks)
+            for banks in (former, [each.new for each in changes])
+        )
+        if before.strip(", ") != after.strip(", "):
+            old["bic"], values["bic"] = before, after
+    return values

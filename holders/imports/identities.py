@@ -1,0 +1,216 @@
+"""Which holder each listed account belongs to, and how the holder's details change."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from depository.core.identifiers import is_valid_personal_id
+from depository.core.imports.resources import Plan
+from depository.core.sql import batches
+from depository.core.tables.reading.cells import tidy
+from holders.buyers import name_key
+from holders.imports.holder_rows import Listed
+from holders.models import Holder
+from holders.models.holders import DETAILS
+from issues.models import HolderKind
+
+INDIVIDUAL, ENTREPRENEUR, COMPANY = (
+    HolderKind[name].value for name in ("INDIVIDUAL", "ENTREPRENEUR", "COMPANY")
+)
+IDENTITY = ("unp", "personal_id", "kind")
+BLANK = dict.fromkeys(DETAILS, "") | {"country": "BY"}
+ENTREPRENEUR_FORM = re.compile(
+    r"(?i)^(ИП|ІП|IP|IE)\b|[ ,(](ИП|ІП)\)?$|\b(инд\w*\.? ?предприниматель|"
+    r"індывідуальны прадпрымальнік|"
+    r"individual entrepreneur|sole proprietor)\b"
+)
+# «ИП» before a name in quotation marks is also «иностранное предприятие».
+QUOTED = re.compile(r"[«\"“„]")
+COMPANY_FORM = re.compile(
+    r"(?i)\b([СИ]?(ООО|ЗАО|ОАО|ОДО)|OOO|OAO|"
+    r"(?-i:ПАО|АО|ТОО|[А-Я]{0,3}УП|СПК|ПК|КФХ|СП|ААТ|ЗАТ|ТАА|ТДА)|"
+    r"общество|предприятие|кооператив|учреждение|товарищество|объединение|хозяйство|компания|"
+    r"таварыства|прадпрыемства|установа|LLC|LLP|[OC]?JSC|Ltd|Limited|Inc|PLC|GmbH|UAB|OÜ|"
+    r"(?-i:SIA|AG|AB|AS|SA|BV))\b|\bsp\. ?z ?o\. ?o|\b(банк|фонд|bank) [«\"“]"
+)
+
+
+@dataclass(slots=True, eq=False)
+class Owner:
+    """A holder that the file touches."""
+
+    id: int | None  # None for a new one
+    stored: Mapping[str, str]
+    details: dict[str, str]  # as they will be
+    listed: tuple[Listed, ...] = ()  # the accounts that have given details so far
+    has_stored_account: bool = False  # among those in the file
+
+
+def inferred_kind(values: Mapping[str, Any]) -> str:
+    """The kind of holder, or "" if the row does not tell."""
+    name = values["name"]
+    is_company = bool(COMPANY_FORM.search(name))
+    if "personal_id" in values and "unp" not in values:
+        return "" if is_company else INDIVIDUAL
+    if ENTREPRENEUR_FORM.search(name):
+        return "" if is_company or QUOTED.search(name) else ENTREPRENEUR
+    return COMPANY if is_company else ""
+
+
+class Owners:
+    def __init__(self, plan: Plan, listed: Collection[Listed], holder_ids: Collection[int]) -> None:
+        self.plan = plan
+        self.by_id: dict[int, Owner] = {}
+        self.new: list[Owner] = []
+        self._by_unp: dict[str, Owner] = {}
+        self._by_person: dict[tuple[str, str], Owner] = {}
+        self._load("id", holder_ids)
+        for key in ("unp", "personal_id"):
+            numbers = {each.values[key] for each in listed if key in each.values}
+            self._load(key, numbers - self._by_unp.keys())
+
+    def _load(self, key: str, wanted: Collection[Any]) -> None:
+        # The indexes of both numbers leave out holders that have none, and so must the query.
+        holders = Holder.objects.all() if key == "id" else Holder.objects.exclude(**{key: ""})
+        for batch in batches(wanted):
+            for holder_id, *row in holders.filter(**{f"{key}__in": batch}).values_list(
+                "id", *DETAILS
+            ):
+                if holder_id not in self.by_id:
+                    stored = dict(zip(DETAILS, row, strict=True))
+                    owner = self.by_id[holder_id] = Owner(holder_id, stored, dict(stored))
+                    self._index(owner, stored["unp"], stored["personal_id"], stored["kind"])
+
+    def _index(
+        self, owner: Owner, unp: str, personal_id: str, kind: str
+    ) -> list[tuple[str, Owner]]:
+        """Notes the owner's numbers. Returns those that are another's, with that other."""
+        taken = []
+        if unp and (other := self._by_unp.setdefault(unp, owner)) is not owner:
+            taken.append(("unp", other))
+        if (
+            personal_id
+            and (other := self._by_person.setdefault((personal_id, kind), owner)) is not owner
+        ):
+            taken.append(("personal_id", other))
+        return taken
+
+    def of_stored_account(self, listed: Listed, holder_id: int) -> Owner | None:
+        owner = self.by_id[holder_id]
+        owner.has_stored_account = True
+        return self._claim(owner, listed)
+
+    def of_new_account(self, listed: Listed) -> Owner | None:
+        """The holder with the row's UNP or personal number, or a new one. None after an error."""
+        values = listed.values
+        owner = self._by_unp.get(values.get("unp", ""))
+        kind = values.get("kind") or (owner and owner.details["kind"]) or inferred_kind(values)
+        if not kind:
+            message = _(
+                "the row does not tell the kind of holder; write individual, entrepreneur or "
+                "company"
+            )
+            self.plan.error("missing_value", message, listed.row, "kind")
+            return None
+        owner = owner or self._by_person.get((values.get("personal_id", ""), kind))
+        if owner is None:
+            owner = Owner(None, {}, BLANK | {"kind": kind})
+            self.new.append(owner)
+        elif owner.id and not owner.has_stored_account and not self._agrees(owner, listed):
+            return None
+        return self._claim(owner, listed)
+
+    def _claim(self, owner: Owner, listed: Listed) -> Owner | None:
+        numbers = [listed.values.get(key) or owner.details[key] for key in IDENTITY]
+        for key, other in self._index(owner, *numbers):
+            message = _(
+                "this number belongs to another holder, %(name)s; check it against the document"
+            )
+            self.plan.error("bad_value", message % {"name": other.details["name"]}, listed.row, key)
+            return None
+        owner.details["name"] = owner.details["name"] or listed.values["name"]
+        return owner
+
+    def _agrees(self, owner: Owner, listed: Listed) -> bool:
+        """A new account joins a stored holder only if nothing says that it is somebody else's."""
+        message = _(
+            "the holder with this UNP or personal number is on record with “%(stored)s”, not"
+            " “%(given)s”; correct the row, or change the holder's details first"
+        )
+        for key in ("name", *IDENTITY):
+            stored, given = owner.stored[key], listed.values.get(key)
+            if stored and given and not _are_alike(key, stored, given):
+                facts = {"stored": _shown(key, stored), "given": _shown(key, given)}
+                self.plan.error(_conflict_code(key), message % facts, listed.row, key)
+                return False
+        return True
+
+    def take_details(self, owner: Owner, listed: Listed) -> dict[str, str]:
+        """Gives the owner the row's details. Returns the old values of those that change."""
+        values, old = listed.values, {}
+        for key in DETAILS:
+            if key not in values or (owner.listed and self._was_given(owner, listed, key)):
+                continue
+            stored = owner.stored.get(key)
+            if stored is None:
+                owner.details[key] = values[key]
+            elif stored != values[key] and tidy(stored) != values[key]:
+                owner.details[key], old[key] = values[key], stored
+        if not owner.listed or any(
+            key in values and not _first_giving(owner, key) for key in DETAILS
+        ):
+            owner.listed += (listed,)
+        self._warn(listed, old)
+        return old
+
+    def _was_given(self, owner: Owner, listed: Listed, key: str) -> bool:
+        """Whether an earlier row gave this detail of the same holder. The earlier one stands."""
+        earlier = _first_giving(owner, key)
+        if earlier and not _are_alike(key, earlier.values[key], listed.values[key]):
+            facts = {"row": earlier.row, "other": _shown(key, earlier.values[key])}
+            if key in ("name", *IDENTITY):
+                message = _(
+                    "row %(row)s is of the same holder, but has “%(other)s”; make them agree"
+                )
+                self.plan.error(_conflict_code(key), message % facts, listed.row, key)
+            else:
+                message = _("row %(row)s is of the same holder and has “%(other)s”, which is kept")
+                self.plan.warn("details_differ", message % facts, listed.row, key)
+        return earlier is not None
+
+    def _warn(self, listed: Listed, old: Mapping[str, str]) -> None:
+        values = listed.values
+        if "personal_id" in values and not is_valid_personal_id(values["personal_id"]):
+            message = _(
+                "%(number)s fails its check and is kept as typed; compare it with the document"
+            )
+            self.plan.warn(
+                "bad_personal_id",
+                message % {"number": values["personal_id"]},
+                listed.row,
+                "personal_id",
+            )
+        for key in ("name", *IDENTITY) if old else ():
+            if old.get(key) and not _are_alike(key, old[key], values[key]):
+                message = _("“%(old)s” becomes “%(new)s”; make sure that it is the same holder")
+                facts = {"old": _shown(key, old[key]), "new": _shown(key, values[key])}
+                self.plan.warn("holder_changed", message % facts, listed.row, key)
+
+
+def _first_giving(owner: Owner, key: str) -> Listed | None:
+    return next((each for each in owner.listed if key in each.values), None)
+
+
+def _are_alike(key: str, one: str, other: str) -> bool:
+    return one == other or (key == "name" and name_key(one) == name_key(other))
+
+
+def _shown(key: str, value: str) -> str:
+    return str(HolderKind(value).label) if key == "kind" else value
+
+
+def _conflict_code(key: str) -> str:
+    return "name_conflict" if key == "name" else "bad_value"

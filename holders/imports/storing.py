@@ -1,0 +1,135 @@
+"""Writes a compared holder list and its audit trail, a table at a time."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.db import connection
+from django.utils.translation import gettext_lazy as _
+
+from depository.core.actors import Actor
+from depository.core.figures import Figure, freeze
+from depository.core.imports import bulk
+from holders.imports.bank_details import BankChange
+from holders.imports.identities import Owner
+from holders.models import Account, BankAccount, Holder
+from holders.models.holders import DETAILS
+from issues.models import HolderKind
+
+
+@dataclass(slots=True)
+class Target:
+    """An account as the import leaves it."""
+
+    number: str
+    id: int | None  # None for a new one
+    owner: Owner
+    banks: Sequence[BankChange]  # only those that change
+
+
+class Writer:
+    """Leaves its arguments as they are, so that it can be rehearsed and rolled back."""
+
+    def __init__(self, actor: Actor, targets: Sequence[Target]) -> None:
+        self.actor, self.targets = actor, targets
+        owners = dict.fromkeys(target.owner for target in targets)
+        self.new_owners = [owner for owner in owners if owner.id is None]
+        self.changed_owners = [
+            owner for owner in owners if owner.id and owner.details != owner.stored
+        ]
+        self.opened = [target for target in targets if target.id is None]
+        self.holder_ids = dict(
+            zip(self.new_owners, bulk.new_ids(Holder, len(self.new_owners)), strict=True)
+        )
+        numbers = [target.number for target in self.opened]
+        self.account_ids = dict(zip(numbers, bulk.new_ids(Account, len(numbers)), strict=True))
+
+    def holder_id(self, owner: Owner) -> int:
+        return owner.id or self.holder_ids[owner]
+
+    def account_id(self, target: Target) -> int:
+        return target.id or self.account_ids[target.number]
+
+    def write(self) -> None:
+        bulk.insert(Holder, [*DETAILS, "id"], map(self._holder_row, self.new_owners))
+        bulk.update_texts(Holder, DETAILS, map(self._holder_row, self.changed_owners))
+        today = connection.ops.adapt_datefield_value(self.actor.today)
+        bulk.insert(
+            Account,
+            ["id", "number", "holder_id", "opened_on"],
+            (
+                (self.account_id(each), each.number, self.holder_id(each.owner), today)
+                for each in self.opened
+            ),
+        )
+        banks = [(target, change.new) for target in self.targets for change in target.banks]
+        columns = ["currency", "iban", "bic", "form"]
+        added = ((*bank[1:], self.account_id(target)) for target, bank in banks if bank.id is None)
+        bulk.insert(BankAccount, [*columns, "account_id"], added)
+        bulk.update_texts(
+            BankAccount, columns, ((*bank[1:], bank.id) for _target, bank in banks if bank.id)
+        )
+
+    def _holder_row(self, owner: Owner) -> tuple[Any, ...]:
+        return *(owner.details[key] for key in DETAILS), self.holder_id(owner)
+
+    def audit(self, source: str) -> None:
+        figures = _Figures(source)
+        for event, owners in (
+            (_("Holder entered"), self.new_owners),
+            (_("Details changed"), self.changed_owners),
+        ):
+            entries = (
+                (self.holder_id(each), each.details["name"], figures.of_owner(each))
+                for each in owners
+            )
+            bulk.audit_each(self.actor, event, Holder, entries)
+        redirected = [target for target in self.targets if target.id and target.banks]
+        for event, targets in (
+            (_("Account opened"), self.opened),
+            (_("Bank details changed"), redirected),
+        ):
+            entries = (
+                (
+                    self.account_id(each),
+                    f"{each.number} · {each.owner.details['name']}",
+                    figures.of_banks(each),
+                )
+                for each in targets
+            )
+            bulk.audit_each(self.actor, event, Account, entries)
+
+
+class _Figures:
+    """Frozen figures, with their labels frozen once instead of for every row."""
+
+    def __init__(self, source: str) -> None:
+        self.source = freeze([Figure(_("file"), source)])
+        fields: list[Any] = [*Holder._meta.fields, BankAccount._meta.get_field("currency")]
+        labels = freeze(Figure(field.verbose_name, None) for field in fields)
+        self.labels = {field.name: frozen[0] for field, frozen in zip(fields, labels, strict=True)}
+        self.kinds: Mapping[str | None, Any] = {
+            kind.value: freeze([Figure("", kind)])[0][1] for kind in HolderKind
+        }
+
+    def of_owner(self, owner: Owner) -> list[Any]:
+        return [*self._differences(owner), *self.source]
+
+    def _differences(self, owner: Owner) -> Iterator[tuple[str, Any, Any]]:
+        for key, new in owner.details.items():
+            old = owner.stored.get(key)
+            if new and new != old:
+                if key == "kind":
+                    yield self.labels[key], self.kinds[new], self.kinds.get(old)
+                else:
+                    yield self.labels[key], new, old
+
+    def of_banks(self, target: Target) -> list[Any]:
+        figures: list[Any] = []
+        for _given, new, old in target.banks:
+            figures += [
+                (self.labels["currency"], new.currency, None),
+                ("IBAN", new.iban, old and old.iban),
+                ("BIC", new.bic, old and old.bic),
+            ]
+        return figures + self.source

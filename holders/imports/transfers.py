@@ -1,0 +1,241 @@
+"""A file of transfers. The ledger holds the rules; this only reads the file for it."""
+
+import datetime
+import re
+from collections.abc import Mapping
+
+from django.utils.translation import gettext_lazy as _
+
+from depository.core.actors import Actor
+from depository.core.identifiers import compact
+from depository.core.imports.resources import (
+    NEW,
+    UNCHANGED,
+    Change,
+    Plan,
+    SheetField,
+    SheetResource,
+    register,
+)
+from depository.core.refusals import Refusal
+from depository.core.sql import batches
+from depository.core.tables.reading import Record, dates, values
+from holders.imports.holder_columns import fitting
+from holders.imports.numbers import StoredNumbers, account_number
+from holders.ledger import planning
+from holders.ledger.posting import post
+from holders.ledger.routes import Kind, Movement
+from holders.models import Transfer
+from holders.models.journal import ISSUE
+from issues.models import Issue
+from issues.pricing import find_issue
+
+SIDES = ("from_account", "to_account")
+TYPES = {
+    Kind.PLACEMENT: "размещение|первичное размещение|размяшчэнне",
+    Kind.SALE: "продажа|купля-продажа|покупка|купли-продажи|продаж|купля-продаж|purchase|trade",
+    Kind.GIFT: "дарение|дар|дарэнне|donation",
+    Kind.INHERITANCE: "наследование|наследство|по наследству|спадчына|атрыманне ў спадчыну",
+    Kind.COURT_ORDER: "решение суда|по решению суда|судебное решение|постановление суда|"
+    "судебное постановление|рашэнне суда",
+    Kind.BUYBACK: "выкуп|досрочный выкуп|обратный выкуп|выкуп эмитентом|датэрміновы выкуп|"
+    "repurchase",
+    Kind.RESALE: "перепродажа|повторная продажа|продажа выкупленных облигаций|перапродаж",
+}
+ACCOUNT = "счет депо рахунак дэпа account depo"
+
+
+def _side(parties: str, others: str) -> dict[str, str]:
+    """How one side's account is titled. A party's bare title may head its name, so it is vague."""
+    titled = (
+        f"{account} {party}"
+        for party in parties.split("|")
+        for account in ("счет", "рахунак", "account")
+    )
+    return {
+        "synonyms": "|".join([*titled, others]),
+        "vague": parties,
+        "qualifiers": ACCOUNT,
+        "unless": "банк IBAN bank",
+    }
+
+
+def _code(typed: str) -> str:
+    return re.sub("[‐-―−]", "-", compact(typed))
+
+
+@register
+class TransferResource(SheetResource):
+    kind_name = "transfers"
+    title = _("list of transfers")
+    permission = "holders.add_transfer"
+    view_permission = "holders.view_transfer"
+    touches = "holders.transfer"
+
+    reference = SheetField(
+        _("reference"),
+        fitting(Transfer, "reference", values.label),
+        "номер поручения|номер операции|номер перевода|референс|ссылка|идентификатор|"
+        "нумар даручэння|"
+        "нумар аперацыі|ref|order number|transaction id|transfer id",
+        vague="номер документа|номер сделки|номер договора|поручение|входящий номер|документ|id",
+        qualifiers="депо дэпа уникальный регистрационный",
+        required=True,
+        example="П-1",
+    )
+    date = SheetField(
+        _("date"),
+        dates.day,
+        "дата перевода|дата операции|дата исполнения|дата проводки|дата перавода|дата аперацыі|"
+        "effective date|transfer date|value date|transaction date|settlement date",
+        vague="дата сделки|дата поручения|trade date",
+        unless="договора документа рождения регистрации contract",
+        required=True,
+        anchor=True,
+        example=datetime.date(2024, 1, 15),
+    )
+    issue = SheetField(
+        ISSUE,
+        values.text,
+        "выпуск|код выпуска|issue code",
+        vague="облигация|ценная бумага|ISIN|регистрационный номер выпуска|bond|security",
+        qualifiers="облигаций ценных бумаг ЦБ аблігацый bond",
+        required=True,
+        example="EXAMPLE-1",
+    )
+    type = SheetField(
+        _("operation"),
+        values.one_of(
+            TYPES,
+            _(
+                "“%(value)s” is not an operation that a file can hold; write placement, sale, gift,"
+                " inheritance, court order, buyback or resale"
+            ),
+        ),
+        "вид операции|тип операции|вид перевода|тип перевода|вид сделки|тип сделки|операция|"
+        "від аперацыі|тып аперацыі|аперацыя|operation type|transfer type|transaction type",
+        vague="вид|тип|від|тып|kind|основание|основание перевода",
+        choices=Kind,
+        required=True,
+        example="sale",
+    )
+    from_account = SheetField(
+        _("from account"),
+        account_number,
+        **_side(
+            "отправитель|продавец|списание|дебет|откуда|от кого|адпраўнік|прадавец|спісанне|from|"
+            "sender|seller|debit",
+            "со счета|з рахунку|счет отправителя|счет продавца|рахунак спісання",
+        ),
+        example="0000001",
+    )
+    to_account = SheetField(
+        _("to account"),
+        account_number,
+        **_side(
+            "получатель|покупатель|зачисление|кредит|куда|кому|атрымальнік|пакупнік|залічэнне|to|"
+            "receiver|recipient|buyer|credit",
+            "на счет|на рахунак",
+        ),
+        example="0000002",
+    )
+    quantity = SheetField(
+        _("number of bonds"),
+        values.whole,
+        "количество|кол-во|к-во|колькасць|qty|bonds",
+        vague="облигаций, шт.|штук",
+        qualifiers="облигаций ценных бумаг ЦБ шт штук аблігацый pcs",
+        unless="номера руб сумма BYN USD EUR",
+        required=True,
+        summed=True,
+        example=10,
+    )
+    ground = SheetField(
+        _("ground"), fitting(Transfer, "ground"), "документ-основание", vague="договор|contract"
+    )
+
+    def __init__(self, actor: Actor) -> None:
+        super().__init__(actor)
+        self.movements: list[Movement] = []
+
+    def compare(self, plan: Plan) -> None:
+        records = [record for record in plan.reading.records if record.sound]
+        issues = _issues(plan, records)
+        numbers = StoredNumbers(
+            {record.values[side] for record in records for side in SIDES if side in record.values}
+        )
+        records = [record for record in records if record.values["issue"] in issues]
+        self.movements = [_movement(record, issues, numbers) for record in records]
+        for issue in sorted(set(issues.values()), key=lambda each: each.pk):
+            issue.lock()
+        checked = planning.plan(self.movements, self.actor.today)
+        for problem in checked.problems:
+            plan.error(problem.code, problem.message, problem.row, problem.field)
+        new = {movement.row for movement, _entry in checked.new}
+        repeated = {movement.row for movement in checked.repeated}
+        first_rows: dict[str, int] = {}
+        for record in records:
+            reference = record.values["reference"]
+            first = first_rows.setdefault(reference, record.row)
+            if record.row in repeated and first != record.row:
+                message = _("the row repeats row %(row)s, and is posted once") % {"row": first}
+                plan.warn("duplicate_row", message, record.row, "reference")
+            if record.row in new or record.row in repeated:
+                plan.add(
+                    Change(
+                        record.row,
+                        NEW if record.row in new else UNCHANGED,
+                        reference,
+                        record.values,
+                    )
+                )
+        plan.needs_approval = True
+        _link(plan)
+
+    def write(self, plan: Plan) -> None:
+        post(self.actor, self.movements)
+        _link(plan)
+
+
+def _issues(plan: Plan, records: list[Record]) -> dict[str, Issue]:
+    """Issues by how the file names them: by code, or by registration number or ISIN."""
+    known = list(Issue.objects.all())
+    found, unknown = {}, {}
+    for typed in {record.values["issue"] for record in records}:
+        fits = [issue for issue in known if issue.code == typed] or [
+            issue
+            for issue in known
+            if _code(typed) in map(_code, (issue.code, issue.registration_number, issue.isin))
+        ]
+        try:
+            found[typed] = fits[0] if len(fits) == 1 else find_issue(typed)
+        except Refusal as refusal:
+            unknown[typed] = refusal.problems[0]
+    for record in records:
+        if problem := unknown.get(record.values["issue"]):
+            plan.error(problem.code, problem.message, record.row, "issue")
+    return found
+
+
+def _movement(record: Record, issues: Mapping[str, Issue], numbers: StoredNumbers) -> Movement:
+    given = record.values
+    sender, receiver = (numbers.find(given.get(side, "")) or given.get(side, "") for side in SIDES)
+    return Movement(
+        issues[given["issue"]],
+        given["type"],
+        given["date"],
+        given["quantity"],
+        given["reference"],
+        sender,
+        receiver,
+        ground=given.get("ground", ""),
+        row=record.row,
+    )
+
+
+def _link(plan: Plan) -> None:
+    for changes in batches(plan.changes):
+        entries = Transfer.objects.filter(reference__in=[change.subject for change in changes])
+        ids = dict(entries.values_list("reference", "id"))
+        for change in changes:
+            change.record_id = ids.get(change.subject)

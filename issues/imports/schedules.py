@@ -1,0 +1,213 @@
+"""An issue's table of periods, as its decision prints it. It makes a new version of the terms."""
+
+import re
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from depository.core import audit
+from depository.core.actors import Actor
+from depository.core.figures import Figure
+from depository.core.hooks import Hook
+from depository.core.imports.resources import (
+    CHANGED,
+    NEW,
+    UNCHANGED,
+    Change,
+    Plan,
+    SheetField,
+    SheetResource,
+    register,
+)
+from depository.core.tables.reading import Cell, Record, dates, values
+from issues.decrees import current_calendar
+from issues.models import Issue, PrintedPeriod
+from issues.tables import schedule_rows
+from issues.terms.checks import errors_in, warnings_in
+from issues.terms.keys import Terms
+from issues.terms.storing import store
+from issues.terms.writing import terms_of
+
+PERIODS = "schedule.periods"
+PERIOD = "периода процентного купонного начисления дохода перыяду period coupon interest"
+# A period's start and length follow from the ends, whichever way a table prints them.
+MEANING = ("end", "record", "rate")
+MOST_DAYS = 32_767
+
+# Is told the earliest record date that a new schedule touches, and may refuse.
+schedule_changing: Hook[[Issue, date]] = Hook()
+
+
+def count(cell: Cell) -> int:
+    number = values.whole(cell.removesuffix(".") or cell if isinstance(cell, str) else cell)
+    if not 0 < number <= MOST_DAYS:
+        raise values.bad_value(
+            str(_("%(value)s cannot stand here; check it against the decision")), cell
+        )
+    return number
+
+
+def yearly_rate(cell: Cell) -> Decimal:
+    rate = values.percentage(cell)
+    if not 0 <= rate <= 1000 or rate != round(rate, 10):
+        raise values.bad_value(
+            str(_("%(value)s cannot stand here; check it against the decision")), cell
+        )
+    return rate
+
+
+@register
+class ScheduleResource(SheetResource):
+    kind_name = "schedule"
+    title = _("table of periods")
+    permission = "issues.change_issue"
+    view_permission = "issues.view_issue"
+    touches = "issues.issue"
+
+    number = SheetField(
+        _("period"),
+        count,
+        "номер периода|номер купона|период|перыяд|period number",
+        vague="№|№ п/п|№ пп|no|n",
+        qualifiers=PERIOD,
+        required=True,
+        example=1,
+    )
+    start = SheetField(
+        _("start"),
+        dates.day,
+        "начало|дата начала|пачатак|start date|first day",
+        vague="с|from",
+        qualifiers=PERIOD,
+        required=True,
+        example=date(2024, 1, 1),
+    )
+    end = SheetField(
+        _("end"),
+        dates.day,
+        "конец|окончание|дата окончания|дата конца|канец|заканчэнне|end date|last day",
+        vague="по|to|дата выплаты|payment date",
+        qualifiers=f"{PERIOD} выплаты",
+        required=True,
+        anchor=True,
+        example=date(2024, 3, 31),
+    )
+    days = SheetField(
+        _("days"),
+        count,
+        "дней|дни|продолжительность|длительность|количество дней|кол-во дней|працягласць|дзён|"
+        "length",
+        qualifiers=f"{PERIOD} календарных число",
+        summed=True,
+        example=91,
+    )
+    record = SheetField(
+        _("record date"),
+        dates.day,
+        "дата формирования реестра|дата реестра|дата фиксации реестра|дата фарміравання рэестра|"
+        "record_date",
+        qualifiers=f"{PERIOD} владельцев облигаций выплаты целей",
+        required=True,
+        example=date(2024, 3, 28),
+    )
+    rate = SheetField(
+        _("rate, % a year"),
+        yearly_rate,
+        "ставка|стаўка",
+        qualifiers=f"{PERIOD} годовых размер",
+        example="",
+    )
+
+    def __init__(self, actor: Actor, issue: Issue, day: date, ground: str) -> None:
+        """`day` and `ground` are those of the amendment."""
+        super().__init__(actor)
+        self.issue, self.day, self.ground = issue, day, ground
+        self.terms: Terms
+
+    def described_options(self) -> list[Figure]:
+        return [
+            Figure(pgettext_lazy("of bonds", "issue"), self.issue),
+            Figure(_("date of the amendment"), self.day),
+            Figure(_("ground"), self.ground),
+        ]
+
+    def compare(self, plan: Plan) -> None:
+        if plan.has_errors():
+            return  # with a row missing, the checks would only report the gap that it leaves
+        self.issue.lock()
+        in_force = terms_of(self.issue)
+        stored = {period.number: period for period in in_force.periods}
+        resolved = {row["number"]: row for row in schedule_rows(self.issue)}
+        records = sorted(plan.reading.records, key=lambda record: record.values["number"])
+        ends = [self.issue.placement_start, *(record.values["end"] for record in records)]
+        periods = [
+            _period(record, previous, stored, resolved)
+            for record, previous in zip(records, ends, strict=False)
+        ]
+        self.terms = replace(in_force, lists=in_force.lists | {PERIODS: periods})
+        self._check(plan, {record.values["number"]: record.row for record in records})
+        touched = []
+        for record, period in zip(records, periods, strict=True):
+            before = stored.pop(period.number, None)
+            old = {
+                key: getattr(before, key)
+                for key in MEANING
+                if before and getattr(before, key) != getattr(period, key)
+            }
+            outcome = CHANGED if old else UNCHANGED if before else NEW
+            shown = {key: getattr(period, key) for key in self.fields}
+            plan.add(Change(record.row, outcome, _name(period), shown, old, self.issue.pk))
+            if outcome != UNCHANGED:
+                touched += [period.record, (before or period).record]
+        for gone in stored.values():
+            plan.add(
+                Change(None, CHANGED, _name(gone), {"end": None}, {"end": gone.end}, self.issue.pk)
+            )
+            touched.append(gone.record)
+        if touched and not plan.has_errors():
+            schedule_changing(self.issue, min(touched))
+        plan.needs_approval = True
+
+    def _check(self, plan: Plan, rows: dict[int, int]) -> None:
+        errors = errors_in(self.terms)
+        warnings = [] if errors else warnings_in(self.terms, current_calendar())
+        for report, problems in ((plan.error, errors), (plan.warn, warnings)):
+            for problem in problems:
+                about = re.match(r"\w+ (\d+)\b", problem.message)  # "period 7 has…"
+                report(problem.code, problem.message, rows.get(int(about[1])) if about else None)
+
+    def write(self, plan: Plan) -> None:
+        store(self.terms, self.day, self.ground)
+        figures = [
+            Figure(f"{change.subject}, {self.fields[key].title}", change.values[key], old)
+            for change in plan.changes
+            for key, old in change.old.items()
+        ]
+        audit.record(
+            self.actor, _("Schedule amended"), self.issue, self.described_options()[1:] + figures
+        )
+
+
+def _name(period: PrintedPeriod) -> str:
+    return f"№ {period.number}"
+
+
+def _period(
+    record: Record,
+    previous_end: date,
+    stored: dict[int, PrintedPeriod],
+    resolved: dict[int, dict[str, Any]],
+) -> PrintedPeriod:
+    period = PrintedPeriod(**{"days": (record.values["end"] - previous_end).days, **record.values})
+    if before := stored.get(period.number):
+        # Our own schedule shows the moved record date and the rate in effect: neither is a change.
+        shown = resolved[period.number]
+        if period.record == shown["record_date"]:
+            period.record = before.record
+        if period.rate in (None, shown.get("rate")):
+            period.rate = before.rate
+    return period

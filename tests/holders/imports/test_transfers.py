@@ -1,0 +1,117 @@
+from datetime import date
+
+import pytest
+from django.core.management import call_command
+from django.utils import translation
+
+from holders.imports import TransferResource
+from holders.imports.transfers import TYPES
+from holders.models import Transfer
+from tests.builders import new_account, new_issue
+from tests.importing import imported, outcomes, refusal_of, warnings
+from tests.spreadsheets import FORMATS, Merged, Styled, saved
+
+HEADER = "reference,date,issue,type,from_account,to_account,quantity\n"
+PLACEMENT = "P-1,2024-01-15,TEST-1,placement,,0100001,10\n"
+
+
+@pytest.fixture(autouse=True)
+def _issue_and_accounts(db):
+    new_issue()
+    new_account("0100001")
+    new_account("0100002")
+
+
+def journal():
+    entries = Transfer.objects.exclude(kind="registration").order_by("id")
+    return list(entries.values_list("reference", "date", "kind", "to_account__number", "quantity"))
+
+
+@pytest.mark.parametrize("write", FORMATS.values(), ids=FORMATS)
+def test_a_clerks_journal_is_posted_in_date_order(write):
+    def tall(title):
+        return Merged(title, down=2)
+
+    rows = [
+        ["Журнал операций"],
+        [],
+        [
+            tall("№ поручения"),
+            tall("Дата операции"),
+            tall("Выпуск"),
+            tall("Вид операции"),
+            Merged("Продавец", across=2),
+            None,
+            Merged("Покупатель", across=2),
+            None,
+            tall("Кол-во, шт."),
+        ],
+        [None, None, None, None, "Счет депо", "Наименование", "Счет депо", "Наименование"],
+        list(range(1, 10)),
+        [
+            2,
+            "1 февраля 2024 г.",
+            "ТЕSТ-1",
+            "Купля-продажа",
+            Styled(100001, "0000000", "0100001"),
+            "А",
+            "0100002",
+            "Б",
+            3,
+        ],
+        [1, date(2024, 1, 15), "test-1", "размещение", "-", "Эмитент", " 0100001", "А", "1 000"],
+        ["Итого:", None, None, None, None, None, None, None, 1003],
+        ["Исполнитель", "________"],
+    ]
+    imported(TransferResource, write(rows))
+    assert journal() == [
+        ("1", date(2024, 1, 15), "placement", "0100001", 1000),
+        ("2", date(2024, 2, 1), "sale", "0100002", 3),
+    ]
+
+
+def test_the_same_reference_is_skipped_or_refused():
+    assert warnings(imported(TransferResource, HEADER + PLACEMENT * 2)) == [("duplicate_row", 3)]
+    assert outcomes(imported(TransferResource, HEADER + PLACEMENT)) == ["skip"]
+    other = PLACEMENT.replace(",10", ",11")
+    assert refusal_of(TransferResource, HEADER + other) == [("reference_reused", 2, "reference")]
+    assert len(journal()) == 1
+
+
+def test_all_errors_are_listed_and_nothing_is_posted():
+    faulty = (
+        "2,2024-02-01,TEST-1,sale,0100001,0100002,10.7\n"
+        "3,01/02/2024,TEST-1,sale,0100001,0100002,1\n"
+        "4,2024-02-01,TEST-9,sale,0100001,0100002,1\n"
+        "5,2024-02-01,TEST-1,sale,0100001,100002,1\n"
+        "6,2024-02-03,TEST-1,sale,0100001,0100002,1\n"
+        "7,2024-02-01,TEST-1,sale,0100001,0100002,11\n"
+        "8,2024-02-01,TEST-1,arrest,0100001,,1\n"
+        "9,,TEST-1,sale,0100001,0100002,1\n"
+    )
+    assert refusal_of(TransferResource, HEADER + PLACEMENT + faulty) == [
+        ("bad_value", 3, "quantity"),
+        ("bad_value", 4, "date"),
+        ("unknown_issue", 5, "issue"),
+        ("unknown_account", 6, "to_account"),
+        ("day_off", 7, "date"),
+        ("insufficient_bonds", 8, "quantity"),
+        ("bad_value", 9, "type"),
+        ("missing_value", 10, "date"),
+    ]
+    assert journal() == []
+
+
+def test_the_command_and_its_options(tmp_path):
+    path = saved(tmp_path, HEADER.replace("quantity", "Сколько") + PLACEMENT)
+    call_command("import_transfers", path, "--column", "Сколько=quantity", "--dry-run")
+    assert journal() == []
+    call_command("import_transfers", path, "--column", "Сколько=quantity")
+    assert journal() == [("P-1", date(2024, 1, 15), "placement", "0100001", 10)]
+
+
+@pytest.mark.parametrize("language", ["ru", "en"])
+def test_operations_are_known_by_their_names_on_screen(language):
+    parse = TransferResource.fields["type"].widget.clean
+    with translation.override(language):
+        assert [parse(str(Transfer.Kind(kind).label)) for kind in TYPES] == list(TYPES)
