@@ -1,12 +1,11 @@
 """Workbooks for the clerk to fill in: a blank template, and their own rows with the errors."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from typing import IO, Any
 
-import xlsxwriter
-from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from depository.core.imports import reports
@@ -14,95 +13,89 @@ from depository.core.imports.resources import SheetResource
 from depository.core.models import Import
 from depository.core.refusals import Problem
 from depository.core.tables.reading import REMARKS, Cell, rows_as_typed
-from depository.core.tables.reading.cells import Number
-from depository.core.tables.writing import cell_writer
+from depository.core.tables.reading.cells import Number, Row
+from depository.core.tables.sheets import Book
+from depository.core.tables.table import Column, Table
+
+Error = dict[str, Any]
 
 WIDTH = 22
 FAULTY = "#FEE2E2"
 
 
 def write_template(kind: type[SheetResource], file: IO[bytes]) -> None:
-    fields = [each for each in kind.fields.values() if each.example is not None]
-    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        sheet, write = book.add_worksheet(), cell_writer(book)
-        heading = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
+    fields = {key: each for key, each in kind.fields.items() if each.example is not None}
+    columns = [Column(key, each.title, choices=each.choices) for key, each in fields.items()]
+    example = {key: each.example for key, each in fields.items()}
+    with Book(file, str(kind.title), landscape=True) as book:
+        book.new_sheet([max(WIDTH, len(str(value)) + 6) for value in example.values()])
         # In a column of text, Excel keeps the leading zeros of whatever is typed later.
-        text = book.add_format({"num_format": "@"})
-        sheet.freeze_panes(1, 0)
-        for index, each in enumerate(fields):
-            is_text = isinstance(each.example, str)
-            sheet.set_column(
-                index, index, max(WIDTH, len(str(each.example)) + 6), text if is_text else None
-            )
-            sheet.write_string(0, index, str(capfirst(each.title)), heading)
-            write(sheet, 1, index, each.choices(each.example) if each.choices else each.example)
+        text = book.book.add_format({"num_format": "@"})
+        for index, each in enumerate(fields.values()):
+            if isinstance(each.example, str):
+                book.sheet.set_column(index, index, book.widths[index], text)
+        book.write_table(Table(kind.title, columns, [example]))
 
 
 def write_errors(record: Import, resource: SheetResource, file: IO[bytes]) -> None:
     """Every row keeps its number and its values, so the workbook can be corrected and uploaded."""
     layout = record.layout
+    by_row: dict[int, list[Error]] = defaultdict(list)
+    for error in reports.lines(record, reports.ERRORS):
+        by_row[error["row"] or layout["header_row"]].append(error)
+    rows = partial(rows_as_typed, record.path, resource.columns(), layout["sheet"])
+    remarks = layout["remarks_column"] or 1 + max(row.filled()[-1][0] for row in rows())
     column_of = {
         heading["key"]: heading["index"] for heading in layout["headings"] if heading["key"]
     }
-    by_row: dict[int, list[dict[str, Any]]] = defaultdict(list)
-    for error in reports.lines(record, reports.ERRORS):
-        by_row[error["row"] or layout["header_row"]].append(error)
-    columns = resource.columns()
-    remarks = layout["remarks_column"] or max(
-        max(index for index, _cell in row.filled()) + 1
-        for row in rows_as_typed(record.path, columns, layout["sheet"])
-    )
-    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
-        book.use_zip64()
-        sheet = book.add_worksheet()
-        sheet.set_column(0, remarks, WIDTH)
-        sheet.set_column(remarks, remarks, 5 * WIDTH)
-
-        @cache
-        def style(code: str, faulty: bool) -> Any:
-            return book.add_format(
-                {"num_format": code or "General"} | ({"bg_color": FAULTY} if faulty else {})
-            )
-
-        for row in rows_as_typed(record.path, columns, layout["sheet"]):
-            is_header = row.number == layout["header_row"]
-            errors = [] if is_header else by_row.pop(row.number, [])
-            marked = {column_of.get(error["field"]) for error in errors} | (
-                {remarks} if errors else set()
-            )
-            cells: dict[int, Cell] = dict(enumerate(row.cells))
-            cells[remarks] = str(REMARKS) if is_header else "; ".join(map(_sentence, errors))
-            for index, cell in cells.items():
-                if cell != "" or index in marked:
-                    _write_cell(
-                        sheet, row.number - 1, index, cell, style(_code(cell), index in marked)
-                    )
-            # merge_range() would write to later rows, which a streamed sheet cannot do.
-            sheet.merge += [
-                [row.number - 1, left, row.number + height - 2, left + width - 1]
-                for left, height, width in row.spans
-                if left + width <= remarks
-            ]
-        if general := [error for errors in by_row.values() for error in errors]:
-            sheet = book.add_worksheet(_("Other errors"))
-            for index, error in enumerate(general):
-                sheet.write_string(index, 0, _sentence(error))
+    with Book(file, record.name, landscape=True) as book:
+        book.new_sheet([WIDTH] * remarks + [5 * WIDTH])
+        writer = _RowWriter(book, remarks)
+        for row in rows():
+            if row.number == layout["header_row"]:
+                writer.write(row, str(REMARKS), ())
+            elif errors := by_row.pop(row.number, None):
+                faulty = [remarks, *(column_of.get(error["field"]) for error in errors)]
+                writer.write(row, "; ".join(map(_sentence, errors)), faulty)
+            else:
+                writer.write(row, "", ())
+        if others := [{"error": _sentence(each)} for errors in by_row.values() for each in errors]:
+            book.new_sheet([6 * WIDTH])
+            book.write_table(Table("", [Column("error", _("Other errors"))], others))
 
 
-def _sentence(error: dict[str, Any]) -> str:
+class _RowWriter:
+    def __init__(self, book: Book, remarks_column: int) -> None:
+        self.book, self.remarks_column = book, remarks_column
+        self.style = cache(self._style)
+
+    def _style(self, code: str, is_faulty: bool) -> Any:
+        colour = {"bg_color": FAULTY} if is_faulty else {}
+        return self.book.book.add_format({"num_format": code or "General", **colour})
+
+    def write(self, row: Row, remark: str, faulty: Collection[int | None]) -> None:
+        self.book.line = line = row.number - 1
+        for index, cell in (dict(enumerate(row.cells)) | {self.remarks_column: remark}).items():
+            if cell != "" or index in faulty:
+                self._cell(index, cell, is_faulty=index in faulty)
+        # merge_range() would write to later rows, which a streamed sheet cannot do.
+        self.book.sheet.merge += [
+            [line, left, line + height - 1, left + width - 1]
+            for left, height, width in row.spans
+            if left + width <= self.remarks_column
+        ]
+
+    def _cell(self, index: int, cell: Cell, *, is_faulty: bool) -> None:
+        sheet, line = self.book.sheet, self.book.line
+        if isinstance(cell, Number):
+            sheet.write_number(line, index, cell.value, self.style(cell.format, is_faulty))
+        elif isinstance(cell, date):
+            sheet.write_datetime(line, index, cell, self.style("dd.mm.yyyy", is_faulty))
+        elif str(cell).startswith("<"):  # the book knows how to keep markup as text
+            self.book.write_across(str(cell), index, index + 1)
+        else:
+            sheet.write_string(line, index, str(cell), self.style("@", is_faulty))
+
+
+def _sentence(error: Error) -> str:
     return str(Problem(error["code"], error["message"], column=error["column"]))
-
-
-def _code(cell: Cell) -> str:
-    if isinstance(cell, Number):
-        return cell.format
-    return "dd.mm.yyyy" if isinstance(cell, date) else "@"
-
-
-def _write_cell(sheet: Any, line: int, index: int, cell: Cell, style: Any) -> None:
-    if isinstance(cell, Number):
-        sheet.write_number(line, index, cell.value, style)
-    elif isinstance(cell, date):
-        sheet.write_datetime(line, index, cell, style)
-    else:
-        sheet.write_string(line, index, str(cell), style)
