@@ -1,14 +1,15 @@
-"""Registers and the journal as tables."""
+"""Registers, statements and the journal as tables."""
 
 from datetime import date
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from depository.core.actors import Actor
 from depository.core.display import show
 from depository.core.tables.table import Column, Table
-from holders import registers
-from holders.models import Register, Section, Transfer
+from holders import registers, statements
+from holders.models import Account, Register, Section, Transfer
 from holders.models.journal import ENCUMBERED_SECTIONS, ISSUE
 from issues.models import HolderKind, Issue
 
@@ -54,6 +55,15 @@ JOURNAL_COLUMNS = [
     Column("quantity", _("bonds"), numeric=True),
 ]
 
+STATEMENT_COLUMNS = [
+    Column("issue", ISSUE, width=18),
+    Column("section", _("section"), choices=Section, width=20),
+    Column("quantity", _("bonds"), numeric=True),
+    Column("nominal", _("nominal"), numeric=True),
+    Column("currency", _("currency"), width=9),
+    Column("issuer", _("issuer"), width=42),
+]
+
 
 def register_table(register: Register) -> Table:
     return Table(str(register), REGISTER_COLUMNS, register.lines.order_by("id"), register.totals)
@@ -62,7 +72,14 @@ def register_table(register: Register) -> Table:
 def preview_table(issue: Issue, day: date) -> Table:
     title = _("Preview of the register of %(code)s as of %(date)s")
     facts = {"code": issue.code, "date": show(day)}
-    return Table(title % facts, REGISTER_COLUMNS, registers.preview(issue, day))
+    rows = registers.preview(issue, day)
+    return Table(title % facts, REGISTER_COLUMNS, rows, count=issue.balances.count())
+
+
+def statement_table(actor: Actor, account: Account, day: date) -> Table:
+    title = _("Statement of account %(number)s as of %(date)s")
+    facts = {"number": account.number, "date": show(day)}
+    return Table(title % facts, STATEMENT_COLUMNS, statements.statement(actor, account, day))
 
 
 def journal_table(transfers: models.QuerySet[Transfer]) -> Table:

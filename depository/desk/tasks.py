@@ -12,8 +12,10 @@ from depository.celery import app
 from depository.core import jobs
 from depository.core.actors import Actor
 from depository.core.models import Job, Office
+from depository.core.pages import prepared
 from depository.core.refusals import refuse_if_any
 from depository.desk import due
+from holders import digests
 from issues.models import Issue
 
 logger = logging.getLogger(__name__)
@@ -27,6 +29,8 @@ def service_issue(actor: Actor, *, issue: Issue) -> Issue:
 
 def queue_due_work(actor: Actor) -> None:
     jobs.sweep()
+    prepared.discard_old()
+    digests.queue_missing(actor)
     failed = Job.objects.filter(kind=service_issue.kind, state=Job.State.FAILED)
     # A failed job runs again even with nothing due, which clears it once a clerk has stepped in.
     failed_codes = set(failed.values_list("key", flat=True))

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from depository.core import guards
 from depository.core.refusals import Problem
+from holders.digests import digest_problems
 from holders.verification import ledger_problems, register_problems
 from issues.models import Issue
 from payments.verification import payout_problems
@@ -27,5 +28,6 @@ def _issue_problems(issue: Issue) -> Iterator[Problem]:
     yield from ledger_problems(issue)
     for register in issue.registers.all():
         yield from register_problems(register)
+        yield from digest_problems(register)
     for payout in issue.payouts.select_related("register"):
         yield from payout_problems(payout)

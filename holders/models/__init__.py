@@ -1,3 +1,4 @@
+from holders.models.digests import RegisterDigest
 from holders.models.encumbrances import Encumbrance, EncumbranceChange
 from holders.models.holders import Account, BankAccount, BuyerLink, Holder
 from holders.models.journal import Balance, Ledger, Section, TradingStop, Transfer
@@ -15,6 +16,7 @@ __all__ = [
     "Ledger",
     "Order",
     "Register",
+    "RegisterDigest",
     "RegisterLine",
     "Scan",
     "Section",

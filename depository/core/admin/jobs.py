@@ -8,14 +8,10 @@ from depository.core import jobs
 from depository.core.actors import Actor
 from depository.core.models import Job
 from depository.core.packing import unpack
+from depository.core.pages import prepared
 from depository.core.pages.buttons import Action
-from depository.core.pages.panels import Custom, Facts, Notice, Panel, fields_of
+from depository.core.pages.panels import Facts, Notice, Panel, fields_of, progress_panel
 from depository.core.pages.records import RecordAdmin
-
-
-def progress_panel(job: Job) -> Custom:
-    """A progress bar that reloads its page until the job ends."""
-    return Custom("admin/panels/progress.html", {"job": job, "percent": jobs.progress_of(job)})
 
 
 @admin.register(Job)
@@ -27,6 +23,8 @@ class JobAdmin(RecordAdmin):
     def panels(self, request: HttpRequest, record: Job) -> Iterable[Panel]:
         if record.is_under_way:
             yield progress_panel(record)
+        elif prepared.is_own_file(request, record) and not record.problems:
+            yield from prepared.panels(record)
         for problem in jobs.problems_of(record):
             yield Notice(problem, "bad")
         names = ["state", "user", "channel", "queued_at", "started_at", "finished_at"]

@@ -3,7 +3,7 @@
 import codecs
 import tempfile
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import IO, TYPE_CHECKING, Any, ClassVar
 
@@ -126,6 +126,7 @@ class Download(Button):
 
     group: StrOrPromise = DOWNLOADS
     form: type[ActionForm] | None = None
+    linked_formats: Sequence[str] = ()  # by default, all that can be written
     writers: ClassVar[Mapping[str, Callable[[Any, Any], None]]] = {
         "xlsx": write_xlsx,
         "csv": _write_csv_for_excel,
@@ -135,7 +136,8 @@ class Download(Button):
     def links(self, url: str) -> list[tuple[str, str]]:
         if self.form or not self.shown:
             return super().links(url)
-        return [(f"{self.title} · {name.upper()}", f"{url}?format={name}") for name in self.writers]
+        formats = self.linked_formats or self.writers
+        return [(f"{self.title} · {name.upper()}", f"{url}?format={name}") for name in formats]
 
     def respond(
         self, admin: "RecordAdmin", method: Method, request: HttpRequest, subject: Any

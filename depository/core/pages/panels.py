@@ -16,6 +16,8 @@ from django_stubs_ext import StrOrPromise
 
 from depository.core.display import show
 from depository.core.figures import thaw
+from depository.core.jobs import progress_of
+from depository.core.models import Job
 from depository.core.search import matching
 from depository.core.tables.table import Column, Row, Table
 
@@ -152,6 +154,11 @@ def value_of(record: models.Model, name: str) -> Any:
     if name in ("state", "status"):
         return format_html('<span class="badge {}">{}</span>', TONES.get(value, "plain"), label)
     return label
+
+
+def progress_panel(job: Job) -> Custom:
+    """A progress bar that reloads its page until the job ends."""
+    return Custom("admin/panels/progress.html", {"job": job, "percent": progress_of(job)})
 
 
 def figure_rows(request: HttpRequest, title: StrOrPromise, frozen: list[list[Any]]) -> Rows:

@@ -19,7 +19,7 @@ from django.utils.translation import gettext_lazy
 from depository.core import jobs
 from depository.core.actors import Actor
 from depository.core.models import Job
-from depository.core.pages.panels import Custom, Notice, Panel
+from depository.core.pages.panels import Notice, Panel, progress_panel
 from depository.core.refusals import Refusal
 
 if TYPE_CHECKING:
@@ -68,9 +68,7 @@ def finished_file(job: Job) -> Path | None:
 
 def panels(job: Job) -> list[Panel]:
     if job.is_under_way:
-        return [
-            Custom("admin/panels/progress.html", {"job": job, "percent": jobs.progress_of(job)})
-        ]
+        return [progress_panel(job)]
     if problems := jobs.problems_of(job):
         return [Notice(problem, "bad") for problem in problems]
     if not finished_file(job):

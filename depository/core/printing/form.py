@@ -47,7 +47,8 @@ class Form:
     facts: Sequence[Fact] = ()  # values are shown as on pages
     paragraphs: Sequence[str] = ()
     tables: Sequence[Table] = ()  # their titles are printed if there are several
-    totals: Sequence[Fact] = ()  # see `bonds` and `money`
+    # See `bonds` and `money`. A function is called once the tables have been read.
+    totals: Sequence[Fact] | Callable[[], Sequence[Fact]] = ()
     notes: Sequence[str] = ()  # paragraphs after the totals
     signatures: Sequence[Signature] = OFFICE_SIGNATURES
     footer: str = ""  # on every page

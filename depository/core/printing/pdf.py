@@ -20,7 +20,7 @@ from depository.core.jobs import report_progress
 from depository.core.printing.binding import bind
 from depository.core.printing.fitting import PADDING, Extent, breakable, share_out, tidy
 from depository.core.printing.form import LANGUAGE, Form
-from depository.core.printing.wording import NO_ROWS, wording
+from depository.core.printing.wording import NO_ROWS, closing_wording, wording
 from depository.core.tables.table import Table
 
 TEMPLATE = settings.PACKAGE_DIR.parent / "templates" / "printed" / "form.typ"
@@ -39,7 +39,8 @@ def write_pdf(form: Form, file: IO[bytes]) -> None:
             for index, table in enumerate(form.tables)
         ]
         count = max(1, -(-sum(spool.count for spool in spools) // ROWS_PER_VOLUME))
-        common = _fitted(wording(form)) | {"landscape": form.landscape, "volumes": count}
+        common = _fitted(wording(form) | closing_wording(form))
+        common |= {"landscape": form.landscape, "volumes": count}
 
         def volumes() -> Iterator[Path]:
             for number, tables in enumerate(_by_volume(spools), 1):
@@ -66,7 +67,6 @@ class _Spool:
     def of(cls, table: Table, path: Path, form: Form) -> "_Spool":
         headings = ["№", *(tidy(str(capfirst(column.title))) for column in table.columns)]
         extents = [Extent(True), *(Extent(column.numeric) for column in table.columns)]
-        totals = ["", *map(show, table.total_row())] if table.totals else []
         count = 0
         with path.open("w", encoding="utf-8") as file:
             for count, row in enumerate(table, 1):
@@ -74,6 +74,7 @@ class _Spool:
                 for extent, cell in zip(extents, cells, strict=True):
                     extent.take(cell)
                 file.write(json.dumps(cells, ensure_ascii=False) + "\n")
+        totals = ["", *map(show, table.total_row())] if table.totals else []
         for cells in (headings, totals):
             for extent, cell in zip(extents, cells, strict=False):
                 extent.take(cell, is_heading=True)

@@ -27,12 +27,18 @@ def wording(form: Form) -> dict[str, Any]:
         "marks": demo + _filled(form.marks),
         "facts": _pairs(form.facts),
         "paragraphs": _filled(form.paragraphs),
-        "totals": _pairs(form.totals),
-        "notes": _filled(form.notes),
-        "signatures": [vars(signature) for signature in form.signatures],
         "footer": " · ".join(_filled([form.footer, *demo])),
         "name": str(form),
         "printed": f"Сформировано {show(timezone.now())}",
+    }
+
+
+def closing_wording(form: Form) -> dict[str, Any]:
+    """What follows the tables. Ask for it after reading them."""
+    return {
+        "totals": _pairs(form.totals() if callable(form.totals) else form.totals),
+        "notes": _filled(form.notes),
+        "signatures": [vars(signature) for signature in form.signatures],
     }
 
 

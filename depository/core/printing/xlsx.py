@@ -8,7 +8,7 @@ from django.utils import translation
 from django.utils.text import capfirst
 
 from depository.core.printing.form import LANGUAGE, Form
-from depository.core.printing.wording import NO_ROWS, wording
+from depository.core.printing.wording import NO_ROWS, closing_wording, wording
 from depository.core.tables.sheets import Book
 from depository.core.tables.table import Table
 
@@ -31,7 +31,7 @@ def write_form_xlsx(form: Form, file: IO[bytes]) -> None:
                     page.text(str(capfirst(table.title)), bold=True)
                 if not book.write_table(table, ruled=True):
                     page.text(NO_ROWS)
-            page.closing(words)
+            page.closing(closing_wording(form))
 
 
 class _Page:

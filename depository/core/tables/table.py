@@ -43,8 +43,8 @@ class Table:
     title: StrOrPromise
     columns: Sequence[Column]
     rows: models.QuerySet[Any] | Iterable[Row]
-    totals: Row | None = None  # by column key
-    count: int | None = None  # of the rows, if they are a generator and it is known
+    totals: Row | None = None  # by column key; files read them after the rows
+    count: int | None = None  # for a generator: how many rows at most
 
     def fetch(self, rows: models.QuerySet[Any]) -> Iterator[Row]:
         sources = [column.source or column.key for column in self.columns]

@@ -12,12 +12,11 @@ from django_stubs_ext import StrOrPromise
 
 from depository.core import jobs
 from depository.core.actors import Actor
-from depository.core.admin.jobs import progress_panel
 from depository.core.imports import reports
 from depository.core.imports.flow import COUNTS, resource_of
 from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, SheetField, SheetResource
 from depository.core.models import Import
-from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of
+from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, progress_panel
 from depository.core.tables.reading.cells import column_letters
 from depository.core.tables.reading.columns import Fit
 from depository.core.tables.table import Column, Table
