@@ -24,7 +24,7 @@ def check(client, typed):
 
 
 def test_a_digest_is_the_same_on_any_database_and_in_any_release(register):
-    assert str(digests.digest_of(register)) == "PINNED"
+    assert str(digests.digest_of(register)) == "7C96 4CAB 7BF3 72DA 284A"
 
 
 def test_the_scheduler_takes_the_digests_that_are_missing(register):
