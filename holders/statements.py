@@ -17,6 +17,9 @@ from holders.models import Account, Balance, Section, Transfer
 from issues.models import Issue
 
 TURNOVERS = ("opening", "debit", "credit", "closing")
+_SECTION_ORDER = "CASE section {} END".format(
+    " ".join(f"WHEN '{section}' THEN {rank}" for rank, section in enumerate(Section.values))
+)
 
 
 def check_period(actor: Actor, first: date, last: date, field: str = "last") -> None:
@@ -46,7 +49,9 @@ def statement(actor: Actor, account: Account, day: date) -> list[dict[str, Any]]
             "nominal": issues[code].nominal,
             "total_nominal": issues[code].nominal * quantity,
         }
-        for (code, section), quantity in held.items()
+        for code in sorted(issues)
+        for section in Section.values
+        if (quantity := held.get((code, section)))
     ]
 
 
@@ -103,7 +108,7 @@ def turnover(
         LEFT JOIN holders_holder holder ON holder.id = account.holder_id
         LEFT JOIN issues_issuer issuer ON issuer.id = account.issuer_id
         WHERE closing <> 0 OR debit <> 0 OR credit <> 0
-        ORDER BY issue.code, account.number, section
+        ORDER BY issue.code, account.number, {_SECTION_ORDER}
     """
     chosen_ids = {"issue": issue and issue.pk, "account": account and account.pk}
     return sql.select(query, {"first": first, "last": last, **chosen_ids})

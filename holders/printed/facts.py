@@ -18,7 +18,7 @@ def labelled(label: str, value: str) -> str:
 def issue_facts(issue: Issue) -> list[Fact]:
     series = f", серия {issue.series}" if issue.series else ""
     return [
-        ("Эмитент", f"{issue.issuer.name}, УНП {issue.issuer.unp}"),
+        ("Эмитент", f"{issue.issuer.name}, УНП\u00a0{issue.issuer.unp}"),
         ("Облигации", f"{issue.code}, выпуск № {issue.number}{series}"),
         ("Регистрационный номер", issue.registration_number),
         ("ISIN", issue.isin),
@@ -29,7 +29,7 @@ def issue_facts(issue: Issue) -> list[Fact]:
 def owner_facts(account: Account) -> list[Fact]:
     owner, holder = account.owner, account.holder
     return [
-        ("Депонент", owner),
+        ("Депонент", owner and owner.name),
         ("УНП", owner and owner.unp),
         ("Личный номер", holder and holder.personal_id),
         ("Документ", holder and holder.document),

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from django.utils import timezone
+
 from depository.core.display import show, show_money
 from depository.core.money import BYN
 from depository.core.printing.form import Fact, Form, bonds, money
@@ -24,6 +26,7 @@ def order_report(order: Order) -> Form:
     return Form(
         "Отчёт об исполнении поручения «депо»",
         order.number,
+        timezone.localdate(entry.recorded_at),
         marks=[
             f"Операция сторнирована {show(reversal.date)} записью № {reversal.reference}."
             for reversal in Transfer.objects.filter(reverses=entry)
@@ -51,8 +54,8 @@ def _sides(entry: Transfer) -> Iterator[Row]:
         ("списано", entry.from_account, entry.from_section),
         ("зачислено", entry.to_account, entry.to_section),
     ):
-        if account:
-            place = {"account": account.number, "owner": account.owner, "section": section}
+        if account and account.owner:
+            place = {"account": account.number, "owner": account.owner.name, "section": section}
             yield {"side": side, "quantity": entry.quantity, **place}
 
 

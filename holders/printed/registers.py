@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
 
+from django.utils import timezone
+
 from depository.core.display import show
 from depository.core.printing.form import Fact, Form, bonds, money
 from depository.core.tables.table import Column, Row, Table
@@ -49,6 +51,7 @@ def register_form(register: Register) -> Form:
     return Form(
         TITLE,
         f"{issue.code}/{register.date:%Y%m%d}/{register.version}",
+        timezone.localdate(register.formed_at),
         subtitle=f"по состоянию на конец дня {show(register.date)}",
         marks=list(marks.values()),
         facts=[*issue_facts(issue), ("Реестр сформирован", register.formed_at)],

@@ -27,7 +27,7 @@
       column-gutter: 1em,
       grid.hline(stroke: rule),
       form.name, page-count,
-      form.footer, form.printed,
+      text(size: 9pt, fill: black, form.footer), form.printed,
     )
   },
 )
@@ -56,8 +56,8 @@
   }
   block(width: 100%, below: 14pt, {
     set align(center)
-    text(size: 15pt, weight: "bold", form.title)
-    linebreak() + form.number
+    block(below: 8pt, text(size: 15pt, weight: "bold", form.title))
+    form.number
     if form.subtitle != "" { linebreak() + form.subtitle }
   })
   for mark in form.marks {

@@ -7,6 +7,7 @@ from pypdf import PdfReader
 
 from depository.core.models import Office
 from depository.core.printing import pdf
+from depository.core.printing.fitting import BREAK_HERE, breakable
 from depository.core.printing.form import Form, Signature, bonds, in_russian, money
 from depository.core.printing.pdf import write_pdf
 from depository.core.printing.words import money_in_words
@@ -140,6 +141,11 @@ def test_an_unbroken_word_wraps_and_loses_no_letter():
     assert lines.count("Щ") == 900
     assert max(line.count("Щ") for line in lines.splitlines()) < 55
     assert " ".join(pdf_pages(content)).count("1 000,50") == 2
+
+
+def test_a_word_is_broken_only_if_no_hyphen_will_do():
+    assert breakable("Ивановская-Петровская", room=7) == "Ивановская-Петровская"
+    assert breakable("а 1111-1111", room=3) == "а " + BREAK_HERE.join("1111-1111")
 
 
 def test_a_long_form_is_bound_from_volumes_that_count_their_pages(monkeypatch):

@@ -17,7 +17,8 @@ _WIDTHS = {
     **dict.fromkeys("ABCDEFGHIJKLNOPQRSTUVXYZАБВГДЕЗИЙКЛНОПРСТУХЦЧЬЭЯЁІЎжмфшщъыюmw", 0.82),
 }
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069 ]+")
-_WORD = re.compile(r"[^ \n]+")
+# What Typst keeps on one line. It may break after a hyphen between two letters.
+_WORD = re.compile(r"[^ \n]+?(?:(?<=[^\W\d_]-)(?=[^\W\d_])|(?=[ \n]|$))")
 
 
 def width_of(text: str) -> float:
