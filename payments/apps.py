@@ -7,4 +7,4 @@ class PaymentsConfig(AppConfig):
     verbose_name = _("Payments")
 
     def ready(self) -> None:
-        from payments import reactions  # noqa: F401
+        from payments import approving, closing, reactions, sending, tax_rules  # noqa: F401

@@ -41,6 +41,9 @@ def _later_entries(side: str, sign: str) -> str:
 
 def claims_of(payout: Payout) -> tuple[str, dict[str, Any]]:
     """The rows may repeat an account and be negative: they are to be summed."""
+    events = "SELECT account_id, part, quantity, redeemed FROM payments_claim"
+    if payout.period is None:
+        return f"{events} WHERE payout_id = %(payout)s", {"payout": payout.pk}
     assert payout.register
     redeems = payout.kind == Payout.Kind.REDEMPTION
     sources = [_REGISTER]
@@ -56,6 +59,8 @@ def claims_of(payout: Payout) -> tuple[str, dict[str, Any]]:
         UNION ALL
         SELECT account_id, '{Hold.ARREST}', arrested, %(redeems)s * arrested
         FROM ({held}) held WHERE arrested <> 0
+        UNION ALL
+        {events} WHERE issue_id = %(issue)s AND period = %(period)s
     """
     if redeems:
         query += f"""
@@ -63,8 +68,20 @@ def claims_of(payout: Payout) -> tuple[str, dict[str, Any]]:
             SELECT account_id, '{Hold.PLEDGE}', 0, pledged FROM ({held}) held WHERE pledged <> 0
         """
     return query, {
+        "payout": payout.pk,
         "issue": payout.issue_id,
+        "period": payout.period,
         "register": payout.register_id,
         "record_date": payout.register.date,
         "redeems": int(redeems),
     }
+
+
+def unmatched_claims(payout: Payout) -> tuple[str, dict[str, Any]]:
+    """The claims less the lines. Summed, they are nothing on a list that is up to date."""
+    claims, parameters = claims_of(payout)
+    lines = """
+        SELECT account_id, part, -quantity, -redeemed FROM payments_payoutline
+        WHERE payout_id = %(payout)s AND status <> 'cancelled'
+    """
+    return f"{claims} UNION ALL {lines}", parameters

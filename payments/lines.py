@@ -1,46 +1,55 @@
-"""Fills a list with its lines: one statement, however many holders there are."""
+"""Writes a list's lines: one statement, however many holders there are."""
 
-from dataclasses import dataclass
-from decimal import Decimal
+from typing import Any
 
-from django.db.models import Count, Sum
+from django.db import IntegrityError, models, transaction
+from django.db.models import Max
+from django.utils.translation import gettext as _
 
 from depository.core import sql
-from depository.core.money import to_units
-from depository.core.packing import pack, unpack
+from depository.core.money import BYN, ZERO, to_units
+from depository.core.refusals import Refusal
 from holders.bank_accounts import bank_choice
+from payments import tax
 from payments.claims import claims_of
 from payments.models import Hold, Payout, PayoutLine
 
 Status = PayoutLine.Status
 
 
-@dataclass(frozen=True)
-class Total:
-    """The sum of a list's lines in one status and currency of payment."""
-
-    status: str
-    pay_currency: str
-    lines: int
-    quantity: int
-    principal: Decimal
-    income: Decimal
-    pay_amount: Decimal | None
-
-
-def totals_of(payout: Payout) -> list[Total]:
-    return [Total(*row) for row in unpack(payout.totals)]
-
-
-def fill(payout: Payout) -> None:
-    """Replaces the lines. Each amount is a rounded amount per bond times a number of bonds."""
-    issue = payout.issue
+def refill(payout: Payout) -> None:
+    """Replaces all the lines of a list that was never approved."""
     sql.execute("DELETE FROM payments_payoutline WHERE payout_id = %(id)s", {"id": payout.pk})
-    claims, parameters = claims_of(payout)
+    try:
+        with transaction.atomic():
+            insert(payout, *claims_of(payout))
+    except IntegrityError as error:
+        raise more_than_held(payout) from error
+
+
+def more_than_held(payout: Payout) -> Refusal:
+    message = _("this would take more bonds off “%(list)s” than their holder has on it")
+    return Refusal("claim_conflict", message % {"list": payout})
+
+
+def amounts_per_bond(payout: Payout) -> dict[str, Any]:
+    """SQL parameters, in minor units."""
+    principal_byn, income_byn = payout.per_bond(BYN) or (ZERO, ZERO)
+    return {
+        "currency": payout.issue.currency,
+        "principal": to_units(payout.principal_per_bond),
+        "income": to_units(payout.income_per_bond),
+        "has_rate": payout.exchange_rate is not None,
+        "principal_byn": to_units(principal_byn),
+        "income_byn": to_units(income_byn),
+    }
+
+
+def insert(payout: Payout, claims: str, parameters: dict[str, Any]) -> models.QuerySet[PayoutLine]:
+    """Adds a line for each claim. An amount is a rounded amount per bond times the bonds."""
+    last = PayoutLine.objects.aggregate(last=Max("id", default=0))["last"]
     # Somebody who is not on the register, such as an heir, is paid by today's details.
-    bank, payable, currencies = bank_choice(issue.currencies, payout.payment_date)
-    principal_byn = payout.in_byn(payout.principal_per_bond)
-    income_byn = payout.in_byn(payout.income_per_bond)
+    bank, payable, currencies = bank_choice(payout.currencies, payout.payment_date)
     sql.execute(
         f"""
         INSERT INTO payments_payoutline (
@@ -83,22 +92,9 @@ def fill(payout: Payout) -> None:
         """,
         parameters
         | currencies
-        | {
-            "payout": payout.pk,
-            "currency": issue.currency,
-            "principal": to_units(payout.principal_per_bond),
-            "income": to_units(payout.income_per_bond),
-            "has_rate": payout.exchange_rate is not None,
-            "principal_byn": to_units(principal_byn or 0),
-            "income_byn": to_units(income_byn or 0),
-        },
+        | amounts_per_bond(payout)
+        | {"payout": payout.pk, "register": payout.register_id},
     )
-    sum_up(payout)
-
-
-def sum_up(payout: Payout) -> None:
-    """Keeps the totals beside the list, so that no page has to add up a million lines."""
-    groups = payout.lines.values_list("status", "pay_currency").order_by("status", "pay_currency")
-    sums = [Sum(name) for name in ("quantity", "principal", "income", "pay_amount")]
-    payout.totals = pack(list(groups.annotate(Count("id"), *sums)))
-    payout.save()
+    added = payout.lines.filter(pk__gt=last)
+    tax.withhold(payout, added, payout.payment_date)
+    return added

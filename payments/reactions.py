@@ -1,20 +1,113 @@
-"""How lists follow what happens in the ledger."""
+"""How lists follow what happens in the ledger, the terms and the rates."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
 
 from depository.core.actors import Actor
+from depository.core.refusals import Refusal
+from holders import accounts, registers
 from holders.ledger.planning import Entry
 from holders.ledger.posting import posted
 from holders.ledger.routes import Kind
-from issues.models import Issue
+from holders.models import Account, Register, Section
+from issues.bonds.income import Bond
+from issues.models import Issue, RateSeries
+from issues.pricing import bond_of
+from issues.rates import rates_changed
+from issues.terms.storing import amended
+from payments import returns
 from payments.claims import CLAIM_MOVING
-from payments.models import Payout
-from payments.scheduled import recompute
+from payments.lists import basis_of, recompute
+from payments.models import Payout, PayoutLine, Penalty
+from payments.scheduled import period_values
 
 
 @posted.follow
 def move_claims(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
     """Bonds that change hands after the redemption register take their claim with them."""
-    if any(entry.kind in (*CLAIM_MOVING, Kind.REVERSAL) for entry in entries):
+    moving = [entry for entry in entries if entry.kind in (*CLAIM_MOVING, Kind.REVERSAL)]
+    if moving:
         for payout in issue.payouts.filter(kind=Payout.Kind.REDEMPTION):
             recompute(actor, payout)
+    for entry in moving:
+        if entry.from_section == entry.to_section == Section.AWAITING_RETURN:
+            _move_duty_to_return(issue, entry)
+
+
+def _move_duty_to_return(issue: Issue, entry: Entry) -> None:
+    left = entry.quantity
+    for duty in returns.outstanding(issue).filter(account=entry.from_account_id, is_withdrawn=True):
+        if left:
+            duty = returns.split_off(duty, min(left, duty.quantity))
+            returns.outstanding(issue).filter(pk=duty.pk).update(account=entry.to_account_id)
+            left -= duty.quantity
+
+
+@registers.replaced.follow
+def follow_register(actor: Actor, old: Register, new: Register) -> None:
+    for payout in old.payouts.all():
+        payout.register = new
+        recompute(actor, payout, is_correction=True)
+
+
+@accounts.before_closing.follow
+def keep_accounts_with_money(actor: Actor, account: Account) -> None:
+    settled = (PayoutLine.Status.PAID, PayoutLine.Status.CANCELLED)
+    if line := account.payout_lines.exclude(status__in=settled).first():
+        message = _("money is still owed on this account under “%(list)s”")
+        raise Refusal("money_owed", message % {"list": line.payout})
+    if account.penalties.filter(state=Penalty.State.DUE).exists():
+        raise Refusal("money_owed", _("a penalty on this account is neither paid nor waived"))
+
+
+@amended.follow
+def follow_terms(actor: Actor, issue: Issue) -> None:
+    """Unapproved lists take the new terms. Approved ones must come out just as they are."""
+    bond = bond_of(issue)
+    periods = {period.number: period for period in bond.schedule}
+    for payout in issue.payouts.exclude(kind=Payout.Kind.PENALTY).select_related("register"):
+        values = {}
+        if payout.period and payout.register:
+            period = periods.get(payout.period)
+            if period is None or period.record_date != payout.register.date:
+                message = _("“%(list)s” exists, so its period and record date must stay")
+                raise Refusal("bad_terms", message % {"list": payout})
+            values = period_values(issue, period)
+        if not payout.is_frozen:
+            for name, value in values.items():
+                setattr(payout, name, value)
+            recompute(actor, payout)
+        elif _would_change(payout, bond) or any(
+            getattr(payout, name) != value for name, value in values.items() if name != "currencies"
+        ):
+            raise _approved(payout)
+
+
+@rates_changed.follow
+def keep_used_rates(actor: Actor, series: RateSeries, replaced: Mapping[date, Decimal]) -> None:
+    """A rate that an approved list used never changes."""
+    approved = Payout.objects.filter(is_frozen=True).select_related("issue")
+    if series.is_currency:
+        used = approved.filter(issue__currency=series.code, exchange_rate__isnull=False)
+        for payout in used:
+            if payout.scheduled_on in replaced:
+                raise _approved(payout)
+        return
+    for issue in Issue.objects.filter(index=series.code):
+        bond = bond_of(issue)
+        for payout in approved.filter(issue=issue):
+            if _would_change(payout, bond):
+                raise _approved(payout)
+
+
+def _would_change(payout: Payout, bond: Bond) -> bool:
+    income = basis_of(payout, bond).get("income_per_bond", payout.income_per_bond)
+    return income != payout.income_per_bond
+
+
+def _approved(payout: Payout) -> Refusal:
+    message = _("this would change “%(list)s”, which is approved; take its approval back first")
+    return Refusal("already_approved", message % {"list": payout})

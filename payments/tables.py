@@ -5,8 +5,8 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.money import ZERO
 from depository.core.tables.table import Column, Table
 from holders.tables import ACCOUNT_LINK
-from payments.lines import totals_of
 from payments.models import Hold, Payout, PayoutLine
+from payments.totals import live_lines, totals_of
 
 
 def line_columns(currency: str) -> list[Column]:
@@ -43,7 +43,7 @@ def _sums(payout: Payout) -> dict[str, object]:
 
 def payout_table(payout: Payout) -> Table:
     columns = line_columns(payout.issue.currency)
-    return Table(str(payout), columns, payout.lines.order_by("id"), _sums(payout))
+    return Table(str(payout), columns, live_lines(payout).order_by("id"), _sums(payout))
 
 
 def totals_table(payout: Payout) -> Table:

@@ -1,50 +1,57 @@
-"""Checks a list against its register, the journal and its own amounts per bond."""
+"""Checks a list against its claims, its own amounts per bond, and its payments."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from django.utils.translation import gettext as _
 
-from depository.core.money import to_units
 from depository.core.refusals import Problem
 from holders.verification import accounts_in
-from payments.claims import claims_of
+from payments.claims import unmatched_claims
+from payments.lines import amounts_per_bond
 from payments.models import Payout
+
+_LINES = """
+    SELECT account_id FROM payments_payoutline line
+    WHERE payout_id = %(payout)s AND status <> 'cancelled' AND
+"""
+_WRONG_AMOUNTS = f"""{_LINES} (
+    principal <> CAST(redeemed AS BIGINT) * %(principal)s
+    OR income <> CAST(quantity AS BIGINT) * %(income)s
+    OR pay_amount + COALESCE(tax, 0) <> CASE WHEN pay_currency = %(currency)s THEN principal + income
+        ELSE CAST(redeemed AS BIGINT) * %(principal_byn)s + CAST(quantity AS BIGINT) * %(income_byn)s END
+)"""
+_WRONG_PENALTIES = f"""{_LINES}
+    income <> COALESCE((SELECT amount FROM payments_penalty WHERE line_id = line.id), -1)
+"""
+_WRONG_PAYMENTS = f"""{_LINES} principal + income > 0 AND
+    CASE WHEN status IN ('sent', 'paid') THEN status || pay_currency || pay_amount || iban ELSE '' END
+    <> COALESCE((
+        SELECT state || currency || amount || payment.iban FROM payments_payment payment
+        WHERE line_id = line.id AND state IN ('sent', 'paid')
+    ), '')
+"""
 
 
 def payout_problems(payout: Payout) -> Iterator[Problem]:
-    claims, parameters = claims_of(payout)
-    parameters |= {
-        "payout": payout.pk,
-        "currency": payout.issue.currency,
-        "principal": to_units(payout.principal_per_bond),
-        "income": to_units(payout.income_per_bond),
-        "principal_byn": to_units(payout.in_byn(payout.principal_per_bond) or 0),
-        "income_byn": to_units(payout.in_byn(payout.income_per_bond) or 0),
-    }
-    if accounts := accounts_in(
-        f"""
-        SELECT account_id FROM (
-            {claims}
-            UNION ALL
-            SELECT account_id, part, -quantity, -redeemed FROM payments_payoutline
-            WHERE payout_id = %(payout)s
-        ) difference GROUP BY account_id HAVING SUM(quantity) <> 0 OR SUM(redeemed) <> 0
-        """,
-        parameters,
-    ):
-        message = _("its bonds differ from the register on accounts %(accounts)s")
-        yield Problem("list_differs", message % {"accounts": accounts}, str(payout))
-    if accounts := accounts_in(
+    parameters: dict[str, Any] = {"payout": payout.pk} | amounts_per_bond(payout)
+    wrong_amounts = _("its amounts are wrong on accounts %(accounts)s")
+    checks = {_WRONG_PAYMENTS: _("its lines differ from their payments on accounts %(accounts)s")}
+    if payout.kind == Payout.Kind.PENALTY:
+        checks[_WRONG_PENALTIES] = wrong_amounts
+    else:
+        unmatched, more = unmatched_claims(payout)
+        parameters |= more
+        wrong_bonds = f"""
+            SELECT account_id FROM (
+                {unmatched}
+                UNION ALL
+                SELECT account_id, '', quantity, redeemed FROM payments_overpayment
+                WHERE payout_id = %(payout)s
+            ) difference GROUP BY account_id HAVING SUM(quantity) <> 0 OR SUM(redeemed) <> 0
         """
-        SELECT account_id FROM payments_payoutline WHERE payout_id = %(payout)s AND (
-            principal <> CAST(redeemed AS BIGINT) * %(principal)s
-            OR income <> CAST(quantity AS BIGINT) * %(income)s
-            OR pay_amount <> CASE WHEN pay_currency = %(currency)s THEN principal + income
-                ELSE CAST(redeemed AS BIGINT) * %(principal_byn)s
-                    + CAST(quantity AS BIGINT) * %(income_byn)s END
-        )
-        """,
-        parameters,
-    ):
-        message = _("its amounts are wrong on accounts %(accounts)s")
-        yield Problem("list_differs", message % {"accounts": accounts}, str(payout))
+        checks[wrong_bonds] = _("its bonds differ from the register on accounts %(accounts)s")
+        checks[_WRONG_AMOUNTS] = wrong_amounts
+    for query, message in checks.items():
+        if accounts := accounts_in(query, parameters):
+            yield Problem("list_differs", message % {"accounts": accounts}, str(payout))

@@ -1,6 +1,6 @@
 """Work on sets. Values always travel as parameters; only our own SQL is put together as text."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import islice
 from typing import Any, TypeVar
@@ -14,6 +14,12 @@ def execute(statement: str, parameters: Mapping[str, Any]) -> int:
     with connection.cursor() as cursor:
         cursor.execute(statement, _adapted(parameters))
         return cursor.rowcount
+
+
+def execute_many(statement: str, rows: Iterable[Sequence[Any]]) -> None:
+    with connection.cursor() as cursor:
+        for batch in batches(rows):
+            cursor.executemany(statement, batch)
 
 
 def select(statement: str, parameters: Mapping[str, Any]) -> Iterator[dict[str, Any]]:

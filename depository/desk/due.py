@@ -15,8 +15,11 @@ from depository.core.models import Office
 from depository.core.refusals import Problem, Refusal
 from holders.registers import form_register
 from issues.models import Issue
-from issues.pricing import bond_of
-from payments.scheduled import compute_payout, is_outdated
+from issues.pricing import bond_of, schedule_of
+from payments import returns
+from payments.lists import is_outdated, refresh
+from payments.models import Payout
+from payments.scheduled import compute_payout
 
 logger = logging.getLogger(__name__)
 
@@ -39,7 +42,9 @@ def open_issues() -> list[Issue]:
 
 
 def due_steps(actor: Actor, issue: Issue) -> list[Step]:
-    return sorted(_period_steps(actor, issue), key=lambda step: step.date)
+    """In date order, and on one date in the order of `SOURCES`."""
+    steps = [step for source in SOURCES for step in source(actor, issue)]
+    return sorted(steps, key=lambda step: step.date)
 
 
 def service(actor: Actor, issue: Issue) -> Outcome:
@@ -68,18 +73,27 @@ def _noting_failure(outcome: Outcome, issue: Issue) -> Iterator[None]:
 
 
 def _period_steps(actor: Actor, issue: Issue) -> Iterator[Step]:
-    bond, closed = bond_of(issue), Office.get().last_closed_day(actor.now)
+    closed = Office.get().last_closed_day(actor.now)
     formed = set(issue.registers.values_list("date", flat=True))
-    payouts = {payout.period: payout for payout in issue.payouts.all()}
-    for period in bond.schedule:
-        day, compute = (
-            period.record_date,
-            partial(compute_payout, issue=issue, number=period.number),
-        )
-        if payout := payouts.get(period.number):
-            if is_outdated(payout, bond):
-                yield Step("", day, compute)
-        elif issue.serviced_from <= day <= closed:
+    listed = set(issue.payouts.values_list("period", flat=True))
+    for period in schedule_of(issue):
+        day = period.record_date
+        if issue.serviced_from <= day <= closed and period.number not in listed:
             if day not in formed:
                 yield Step("register", day, partial(form_register, issue=issue, day=day))
-            yield Step("payout", day, compute)
+            yield Step("payout", day, partial(compute_payout, issue=issue, number=period.number))
+
+
+def _refreshing_steps(actor: Actor, issue: Issue) -> Iterator[Step]:
+    bond = bond_of(issue)
+    for payout in issue.payouts.filter(state=Payout.State.COMPUTED):
+        if is_outdated(payout, bond):
+            yield Step("", actor.today, partial(refresh, payout=payout))
+
+
+def _withdrawal_steps(actor: Actor, issue: Issue) -> Iterator[Step]:
+    if (day := returns.withdrawal_day(issue)) and day <= actor.today:
+        yield Step("", day, partial(returns.withdraw_paid, issue=issue))
+
+
+SOURCES = [_withdrawal_steps, _period_steps, _refreshing_steps]

@@ -20,5 +20,5 @@ def start_worker_and_beat() -> None:
         without_heartbeat=True,
         without_mingle=True,
     )
-    for service in (worker, Service(app)):
+    for service in (worker, Service(app, scheduler_cls=app.conf.beat_scheduler)):
         threading.Thread(target=service.start, daemon=True).start()

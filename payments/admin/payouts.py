@@ -13,10 +13,10 @@ from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of
 from depository.core.pages.records import RecordAdmin
 from depository.core.tables.table import Table
 from issues.models import Issue
-from payments.lines import totals_of
 from payments.models import Payout
 from payments.scheduled import compute_payout
 from payments.tables import payout_table, totals_table
+from payments.totals import totals_of
 
 
 class PeriodForm(ActionForm):

@@ -1,3 +1,21 @@
-from payments.models.payouts import Hold, Payout, PayoutLine
+from payments.models.dispatches import Arrangement, Dispatch, Payer, PayerAccount, Payment, Receipt
+from payments.models.obligations import BondReturn, Penalty
+from payments.models.payouts import Claim, Hold, Overpayment, Payout, PayoutLine
+from payments.models.tax import TaxRule
 
-__all__ = ["Hold", "Payout", "PayoutLine"]
+__all__ = [
+    "Arrangement",
+    "BondReturn",
+    "Claim",
+    "Dispatch",
+    "Hold",
+    "Overpayment",
+    "Payer",
+    "PayerAccount",
+    "Payment",
+    "Payout",
+    "PayoutLine",
+    "Penalty",
+    "Receipt",
+    "TaxRule",
+]

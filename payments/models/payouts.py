@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core.display import show
 from depository.core.fields import MoneyField, RateField
-from depository.core.money import convert
+from depository.core.money import ZERO, convert
 from holders.models import Account, Register
 from holders.models.journal import ISSUE
 from issues.models import Issue
@@ -18,6 +18,12 @@ class Payout(models.Model):
     class Kind(models.TextChoices):
         COUPON = "coupon", _("coupon income")
         REDEMPTION = "redemption", _("redemption")
+        EARLY_REDEMPTION = "early_redemption", _("early redemption")
+        BUYBACK = "buyback", _("buyback")
+        CONVERSION = "conversion", _("income on conversion")
+        SUPPLEMENTARY = "supplementary", _("supplementary redemption")
+        REFUND = "refund", _("refund")
+        PENALTY = "penalty", _("penalty")
 
     class State(models.TextChoices):
         COMPUTED = "computed", pgettext_lazy("list", "computed")
@@ -27,18 +33,24 @@ class Payout(models.Model):
 
     issue = models.ForeignKey(Issue, models.PROTECT, verbose_name=ISSUE, related_name="payouts")
     kind = models.CharField(_("payment of"), max_length=16, choices=Kind)
-    period = models.PositiveSmallIntegerField(_("period"), null=True)  # its printed number
+    period = models.PositiveSmallIntegerField(_("period"), null=True)  # only on a scheduled list
     register = models.ForeignKey(
         Register, models.PROTECT, verbose_name=_("register"), null=True, related_name="payouts"
     )
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.COMPUTED)
+    # From its first approval the amounts per bond stand, and lines are cancelled, never deleted.
+    is_frozen = models.BooleanField(default=False)
+    revision = models.PositiveIntegerField(_("revision"), default=0)
     scheduled_on = models.DateField(_("scheduled date"))
     payment_date = models.DateField(_("payment date"))
+    currencies = models.JSONField(_("paid in"), default=list)
     principal_per_bond = MoneyField(_("nominal per bond"))
     income_per_bond = MoneyField(_("income per bond"))
+    earns_through = models.DateField(null=True)  # if set, the income follows the terms and rates
     stretches = models.JSONField(default=list)  # the days and rates behind the income
     provisional = models.BooleanField(_("provisional"), default=False)
     exchange_rate = RateField(_("exchange rate"), null=True)
+    is_price = models.BooleanField(default=False)  # nominal and income convert as one sum
     computed_at = models.DateTimeField(_("computed at"))
     totals = models.JSONField(default=list)  # of the lines, by status and currency
 
@@ -57,17 +69,40 @@ class Payout(models.Model):
             return gettext("%(code)s: income for period %(period)s") % facts
         return f"{facts['code']}: {facts['what']} {show(self.scheduled_on)}"
 
-    def in_byn(self, per_bond: Decimal) -> Decimal | None:
-        return None if self.exchange_rate is None else convert(per_bond, self.exchange_rate)
+    @property
+    def is_approved(self) -> bool:
+        return self.state != self.State.COMPUTED
+
+    def per_bond(self, currency: str) -> tuple[Decimal, Decimal] | None:
+        """One bond's nominal and income in a currency of payment, unless its rate is missing."""
+        principal, income, rate = self.principal_per_bond, self.income_per_bond, self.exchange_rate
+        if currency == self.issue.currency:
+            return principal, income
+        if rate is None:
+            return None
+        converted = convert(principal, rate)
+        if self.is_price:
+            return converted, convert(principal + income, rate) - converted
+        return converted, convert(income, rate)
+
+    def lock(self) -> None:
+        """Takes the issue's lock, and rereads the list under it."""
+        issue = self.issue
+        issue.lock()
+        self.refresh_from_db()
+        self.issue = issue
 
 
 class Hold(models.TextChoices):
     """Why money is held."""
 
     NO_ACCOUNT = "no_account", _("no usable bank account")
+    RETURNED = "returned", _("the bank returned the payment")
     ARREST = "arrest", _("the bonds are arrested")
     PLEDGE = "pledge", _("the bonds are pledged")
     UNDISCLOSED = "undisclosed", _("the owners are not disclosed")
+    CONSENT = "consent", _("the time to consent to conversion is running")
+    CORRECTION = "correction", _("it was paid to another holder before a correction")
 
 
 class PayoutLine(models.Model):
@@ -77,13 +112,25 @@ class PayoutLine(models.Model):
         READY = "ready", _("ready to pay")
         HELD = "held", _("held")
         WAITING_RATE = "waiting_rate", _("awaits the exchange rate")
+        SENT = "sent", pgettext_lazy("money", "sent")
+        PAID = "paid", pgettext_lazy("money", "paid")
+        CANCELLED = "cancelled", pgettext_lazy("money", "cancelled")
 
     # Checking a million keys would double the time that a list takes.
     payout = models.ForeignKey(
-        Payout, models.CASCADE, related_name="lines", db_constraint=False, db_index=False
+        Payout,
+        models.CASCADE,
+        verbose_name=_("payout list"),
+        related_name="lines",
+        db_constraint=False,
+        db_index=False,
     )
     account = models.ForeignKey(
-        Account, models.DO_NOTHING, related_name="payout_lines", db_constraint=False
+        Account,
+        models.DO_NOTHING,
+        verbose_name=_("depo account"),
+        related_name="payout_lines",
+        db_constraint=False,
     )
     number = models.CharField(_("depo account"), max_length=40)
     name = models.CharField(_("name or full name"), max_length=300)
@@ -95,15 +142,102 @@ class PayoutLine(models.Model):
     status = models.CharField(_("state"), max_length=12, choices=Status)
     hold = models.CharField(_("held because"), max_length=12, choices=Hold, blank=True)
     pay_currency = models.CharField(_("paid in"), max_length=3, blank=True)
-    pay_amount = MoneyField(_("to pay"), null=True)
+    pay_amount = MoneyField(_("to pay"), null=True)  # net of tax
+    tax_rule = models.ForeignKey(
+        "TaxRule",
+        models.DO_NOTHING,
+        null=True,
+        related_name="+",
+        db_constraint=False,
+        db_index=False,
+    )
+    tax = MoneyField(_("tax"), null=True)
+    payee = models.CharField(
+        _("payee"), max_length=300, blank=True, db_default=""
+    )  # if not the holder
     iban = models.CharField("IBAN", max_length=60, blank=True)
     bic = models.CharField("BIC", max_length=20, blank=True)
+    due_on = models.DateField(_("due on"), null=True)  # set when it is released
+    # The redemption that picked it up, and in whose funding and bank file it goes.
+    carried_by = models.ForeignKey(
+        Payout,
+        models.DO_NOTHING,
+        verbose_name=_("paid together with"),
+        null=True,
+        related_name="carried_lines",
+        db_constraint=False,
+        db_index=False,
+    )
 
     class Meta:
         verbose_name = _("line of a payout list")
         verbose_name_plural = _("lines of payout lists")
-        default_permissions = ("view",)
-        indexes = [models.Index(fields=["payout", "id"], name="payout_in_order")]
+        default_permissions = ("view", "change")
+        indexes = [
+            models.Index(fields=["payout", "id"], name="payout_in_order"),
+            models.Index(fields=["payout"], condition=models.Q(status="held"), name="held_lines"),
+            models.Index(
+                fields=["carried_by"],
+                condition=models.Q(carried_by__isnull=False),
+                name="carried_lines",
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"{self.number} · {self.name}"
+
+    @property
+    def due(self) -> Decimal:
+        """In the issue's currency."""
+        return self.principal + self.income
+
+    @property
+    def gross(self) -> Decimal | None:
+        """In the currency of payment."""
+        return None if self.pay_amount is None else self.pay_amount + (self.tax or ZERO)
+
+
+class Claim(models.Model):
+    """Bonds that an event's list pays for, or that an event adds to or takes off a period's list."""
+
+    issue = models.ForeignKey(Issue, models.PROTECT, related_name="claims")
+    payout = models.ForeignKey(Payout, models.CASCADE, null=True, related_name="claims")
+    period = models.PositiveSmallIntegerField(null=True)
+    cause = models.CharField(max_length=60, db_index=True)
+    account = models.ForeignKey(Account, models.PROTECT, related_name="+")
+    part = models.CharField(max_length=12, choices=Hold, blank=True)
+    quantity = models.IntegerField()  # bonds whose income is paid
+    redeemed = models.IntegerField()  # bonds whose nominal is paid
+
+    class Meta:
+        default_permissions = ()
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(payout__isnull=True, period__isnull=False)
+                | models.Q(payout__isnull=False, period__isnull=True),
+                name="claim_on_one_list",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.cause
+
+
+class Overpayment(models.Model):
+    """Bonds that were paid for on an account that, after a correction, did not hold them."""
+
+    payout = models.ForeignKey(Payout, models.CASCADE, related_name="overpayments")
+    account = models.ForeignKey(Account, models.PROTECT, related_name="+")
+    quantity = models.PositiveIntegerField()
+    redeemed = models.PositiveIntegerField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return str(self.account)
+
+    @property
+    def amount(self) -> Decimal:
+        payout = self.payout
+        return payout.principal_per_bond * self.redeemed + payout.income_per_bond * self.quantity

@@ -1,0 +1,131 @@
+"""What became of a payment: it left the payer's account, or the bank sent it back."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from django.db import transaction
+from django.db.models import QuerySet, Sum
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import audit
+from depository.core.actors import Actor
+from depository.core.approvals import controlled
+from depository.core.display import show, show_money
+from depository.core.figures import Figure
+from depository.core.hooks import Hook
+from depository.core.refusals import Refusal
+from depository.core.sql import batches
+from payments import penalties, returns
+from payments.lists import recompute
+from payments.models import Dispatch, Hold, Payment, Payout, PayoutLine, Penalty
+from payments.revising import held_for
+from payments.totals import sum_up, sum_up_lists_of
+
+Status = PayoutLine.Status
+
+# Follows the confirmation of payments that were sent with this list.
+paid: Hook[[Actor, Payout]] = Hook()
+
+
+@transaction.atomic
+def confirm(
+    actor: Actor, dispatch: Dispatch, payment_ids: Iterable[int] | None, day: date, document: str
+) -> int:
+    """Marks payments of a batch, by default all, as paid on `day`. It returns how many were on their way."""
+    payout = dispatch.payout
+    payout.lock()
+    _check_day(
+        actor, day, payout.register.date if payout.register else payout.issue.placement_start
+    )
+    on_their_way = dispatch.payments.filter(state=Payment.State.SENT)
+    if payment_ids is None:
+        payment_ids = list(on_their_way.values_list("id", flat=True))
+    count = 0
+    for ids in batches(payment_ids):
+        payments = list(on_their_way.filter(pk__in=ids).select_related("line"))
+        lines = [payment.line_id for payment in payments]
+        count += on_their_way.filter(pk__in=ids).update(
+            state=Payment.State.PAID, paid_on=day, document=document[:200]
+        )
+        PayoutLine.objects.filter(pk__in=lines).update(status=Status.PAID)
+        Penalty.objects.filter(line__in=lines).update(state=Penalty.State.PAID)
+        penalties.fix_issuers(payout.issue, payments, day)
+        returns.expect_after_payment(payout.issue, [payment.line for payment in payments], day)
+    if count:
+        sum_up_lists_of(PayoutLine.objects.filter(pk__in=dispatch.payments.values("line")))
+        returns.withdraw_paid(actor, payout.issue)
+        figures = [
+            Figure(_("payments"), count),
+            Figure(_("paid on"), day),
+            Figure(_("payment document"), document),
+        ]
+        audit.record(actor, _("Payments confirmed"), dispatch, figures)
+        payout.refresh_from_db()
+        paid(actor, payout)
+    return count
+
+
+def _hand_figures(
+    dispatch: Dispatch, payment: Payment | None, day: date, document: str
+) -> Iterable[Figure]:
+    dispatch.payout.lock()
+    chosen = dispatch.payments.filter(state=Payment.State.SENT)
+    chosen = chosen.filter(pk=payment.pk) if payment else chosen
+    yield Figure(_("payee"), payment.payee) if payment else Figure(_("payments"), chosen.count())
+    for currency, amount in (
+        chosen.values_list("currency").order_by("currency").annotate(Sum("amount"))
+    ):
+        yield Figure(_("amount"), show_money(amount, currency))
+    yield Figure(_("paid on"), day)
+    yield Figure(_("payment document"), document)
+
+
+@controlled(
+    "payments.mark_paid",
+    _("Payments marked as paid by hand"),
+    figures=_hand_figures,
+    subject="dispatch",
+)
+def mark_paid(
+    actor: Actor, *, dispatch: Dispatch, payment: Payment | None, day: date, document: str
+) -> Payout:
+    """One payment, or all of the batch that are still on their way."""
+    if not confirm(actor, dispatch, [payment.pk] if payment else None, day, document):
+        raise Refusal("already_paid", str(_("no payment of this batch is still on its way")))
+    return dispatch.payout
+
+
+@transaction.atomic
+def record_return(actor: Actor, payment: Payment, day: date, reason: str) -> Payment:
+    """Holds the line again. Paying it once more takes a release, and so a second person."""
+    payment.dispatch.payout.lock()
+    payment.refresh_from_db()
+    if payment.state not in (Payment.State.SENT, Payment.State.PAID):
+        raise Refusal("not_sent", str(_("this payment has already come back or was cancelled")))
+    _check_day(actor, day, payment.paid_on or date.min)
+    values = {"state": Payment.State.RETURNED, "returned_on": day, "reason": reason[:300]}
+    audit.save(actor, _("Payment returned by the bank"), payment, values)
+    line = PayoutLine.objects.filter(pk=payment.line_id)
+    line.update(**held_for(Hold.RETURNED))
+    Penalty.objects.filter(line=payment.line_id).update(state=Penalty.State.LISTED)
+    sum_up_lists_of(line)
+    sum_up(Payout.objects.get(pk=payment.dispatch.payout_id))
+    undo_overpayments(actor, line)
+    return payment
+
+
+def undo_overpayments(actor: Actor, lines: QuerySet[PayoutLine]) -> None:
+    """Money that a correction found to be somebody else's is not owed again once it is back."""
+    lists = Payout.objects.filter(pk__in=lines.values("payout"))
+    for payout in lists.exclude(kind=Payout.Kind.PENALTY):
+        recompute(actor, payout, is_correction=True)
+
+
+def _check_day(actor: Actor, day: date, earliest: date) -> None:
+    if day > actor.today:
+        raise Refusal(
+            "future_date", _("%(day)s has not come yet") % {"day": show(day)}, field="day"
+        )
+    if day < earliest:
+        message = _("the date cannot be before %(earliest)s") % {"earliest": show(earliest)}
+        raise Refusal("bad_value", message, field="day")

@@ -1,0 +1,190 @@
+"""Redeemed bonds: they leave circulation when paid for, and their holders give them back."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from django.db.models import Max, QuerySet, Sum
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import audit
+from depository.core.actors import Actor
+from depository.core.approvals import controlled
+from depository.core.figures import Figure
+from depository.core.refusals import Refusal
+from depository.core.sql import batches
+from holders.ledger.posting import post
+from holders.ledger.routes import Kind, Movement
+from holders.ledger.rules import sealed_through
+from holders.models import Section
+from issues.bonds.calendar import DAY
+from issues.decrees import current_calendar
+from issues.models import Issue
+from payments import penalties
+from payments.models import BondReturn, Hold, Payout, PayoutLine
+
+# At maturity bonds leave circulation when they are paid for. Other events do that on their date.
+WITHDRAWN_WHEN_PAID = (Payout.Kind.REDEMPTION, Payout.Kind.SUPPLEMENTARY)
+RETURNED_WHEN_PAID = (*WITHDRAWN_WHEN_PAID, Payout.Kind.EARLY_REDEMPTION, Payout.Kind.REFUND)
+
+_USUAL_ORDER = (Section.FREE, Section.BLOCKED, Section.RESERVED, Section.PLEDGED, Section.ARRESTED)
+_FIRST_SECTION: dict[str, Section] = {Hold.ARREST: Section.ARRESTED, Hold.PLEDGE: Section.PLEDGED}
+
+
+def first_open_day(issue: Issue, day: date) -> date:
+    """The first working day from `day` on that no register seals and no entry follows."""
+    sealed = sealed_through(issue)
+    last_entry = issue.transfers.aggregate(last=Max("date"))["last"]
+    return current_calendar().following(max(day, last_entry, sealed + DAY if sealed else day))
+
+
+def outstanding(issue: Issue | None = None) -> QuerySet[BondReturn]:
+    duties = BondReturn.objects.filter(returned_on=None)
+    return duties.filter(issue=issue) if issue else duties
+
+
+def expect_after_payment(issue: Issue, lines: Sequence[PayoutLine], paid_on: date) -> None:
+    """Starts the holders' duty to return the bonds. A line that is paid again starts no second one."""
+    kinds = dict(issue.payouts.filter(kind__in=RETURNED_WHEN_PAID).values_list("id", "kind"))
+    lines = [line for line in lines if line.redeemed and line.payout_id in kinds]
+    known = set(BondReturn.objects.filter(line__in=lines).values_list("line", flat=True))
+    due_on = current_calendar().working_days_after(paid_on, 1)
+    BondReturn.objects.bulk_create(
+        BondReturn(
+            issue=issue,
+            account_id=ledger_account_id(line),
+            line=line,
+            quantity=line.redeemed,
+            due_on=due_on,
+            is_withdrawn=kinds[line.payout_id] not in WITHDRAWN_WHEN_PAID,
+        )
+        for line in lines
+        if line.pk not in known
+    )
+
+
+def ledger_account_id(line: PayoutLine) -> int:
+    return line.account_id
+
+
+def withdrawal_day(issue: Issue) -> date | None:
+    """When the bonds that are paid for, but still in circulation, can be set awaiting return."""
+    pending = issue.returns.filter(is_withdrawn=False)
+    paid_on = pending.aggregate(last=Max("line__payments__paid_on"))["last"]
+    return paid_on and first_open_day(issue, paid_on)
+
+
+def withdraw_paid(actor: Actor, issue: Issue) -> None:
+    issue.lock()
+    day = withdrawal_day(issue)
+    if day is None or day > actor.today:
+        return
+    pending = issue.returns.filter(is_withdrawn=False).select_related("account", "line")
+    for ids in batches(list(pending.order_by("id").values_list("id", flat=True))):
+        duties = list(pending.filter(pk__in=ids))
+        held: dict[tuple[int, str], int] = defaultdict(int)
+        for balance in issue.balances.filter(account__in=[duty.account_id for duty in duties]):
+            held[balance.account_id, balance.section] = balance.quantity
+        post(actor, [each for duty in duties for each in _withdrawals(issue, duty, held, day)])
+        pending.filter(pk__in=ids).update(is_withdrawn=True)
+        # A holder who was paid for bonds that a correction has since moved has none to return.
+        for duty in duties:
+            if duty.quantity == 0:
+                duty.delete()
+        BondReturn.objects.bulk_update(
+            [d for d in duties if d.pk and d.line and d.quantity != d.line.redeemed], ["quantity"]
+        )
+
+
+def _withdrawals(
+    issue: Issue, duty: BondReturn, held: dict[tuple[int, str], int], day: date
+) -> Iterator[Movement]:
+    assert duty.line
+    first, left = _FIRST_SECTION.get(duty.line.part, Section.FREE), duty.quantity
+    for section in dict.fromkeys((first, *_USUAL_ORDER)):
+        if quantity := min(left, held[duty.account_id, section]):
+            held[duty.account_id, section] -= quantity
+            left -= quantity
+            reference = f"{issue.code}:redeemed:{duty.pk}:{section}"
+            yield Movement(
+                issue,
+                Kind.REDEMPTION,
+                day,
+                quantity,
+                reference,
+                duty.account.number,
+                from_section=section,
+            )
+    duty.quantity -= left
+
+
+def split_off(duty: BondReturn, quantity: int) -> BondReturn:
+    """A duty for just `quantity` of the bonds; the rest stay on another."""
+    if quantity < duty.quantity:
+        rest = BondReturn.objects.get(pk=duty.pk)
+        rest.pk, rest.quantity = None, duty.quantity - quantity
+        rest.save()
+        duty.quantity = quantity
+        duty.save()
+    return duty
+
+
+def _chosen(issue: Issue, duty: BondReturn | None, payout: Payout | None) -> QuerySet[BondReturn]:
+    issue.lock()
+    duties = outstanding(issue).filter(is_withdrawn=True)
+    if duty:
+        return duties.filter(pk=duty.pk)
+    return duties.filter(line__payout=payout) if payout else duties
+
+
+def _figures(
+    issue: Issue,
+    day: date,
+    duty: BondReturn | None = None,
+    quantity: int | None = None,
+    payout: Payout | None = None,
+) -> Iterator[Figure]:
+    duties = _chosen(issue, duty, payout)
+    yield Figure(_("date"), day)
+    yield Figure(_("depo account"), duty.account) if duty else Figure(_("holders"), duties.count())
+    yield Figure(_("bonds"), quantity or duties.aggregate(bonds=Sum("quantity"))["bonds"])
+
+
+@controlled("bonds.return", _("Return of bonds to the issuer"), figures=_figures, subject="issue")
+def return_bonds(
+    actor: Actor,
+    *,
+    issue: Issue,
+    day: date,
+    duty: BondReturn | None = None,
+    quantity: int | None = None,
+    payout: Payout | None = None,
+) -> Issue:
+    """One holder's bonds or some of them, those of a whole list, or all that await return."""
+    duties = list(_chosen(issue, duty, payout).select_related("account").order_by("id"))
+    if not duties or (quantity is not None and not 0 < quantity <= duties[0].quantity):
+        raise Refusal(
+            "insufficient_bonds", str(_("that many bonds do not await return")), field="quantity"
+        )
+    if quantity:
+        duties = [split_off(duties[0], quantity)]
+    post(
+        actor,
+        [
+            Movement(
+                issue,
+                Kind.RETURN,
+                day,
+                each.quantity,
+                f"{issue.code}:returned:{each.pk}",
+                each.account.number,
+            )
+            for each in duties
+        ],
+    )
+    for batch in batches(duties):
+        BondReturn.objects.filter(pk__in=[each.pk for each in batch]).update(returned_on=day)
+        penalties.fix_holders(issue, batch, day)
+    figures = [Figure(_("date"), day), Figure(_("bonds"), sum(each.quantity for each in duties))]
+    audit.record(actor, _("Return of bonds to the issuer"), issue, figures)
+    return issue
