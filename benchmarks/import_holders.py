@@ -9,14 +9,12 @@ scratch SQLite file, or a scratch database on the server of DATABASE_URL.
 import argparse
 import csv
 import multiprocessing
-import os
-import resource
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import django
 import xlsxwriter
@@ -24,11 +22,25 @@ from stdnum import iban
 from stdnum.by import unp
 from stdnum.exceptions import ValidationError
 
+from benchmarks.harness import peak_megabytes, scratch_database, seconds
+
 HEADER = [
     "account", "name", "kind", "unp", "personal_id", "document", "country", "address", "phone",
     "email", "iban", "bic", "currency",
 ]  # fmt: skip
 WANTED_RATIO, WANTED_MEGABYTES = 8, 600
+
+Work = Callable[[Path], int]  # imports a file, and says how many rows it wrote
+
+
+class Measure(NamedTuple):
+    rows: int
+    seconds: float
+    megabytes: int
+
+    @property
+    def speed(self) -> float:
+        return self.rows / self.seconds
 
 
 def made_up_rows(count: int, edition: int) -> Iterator[list[str]]:
@@ -92,70 +104,56 @@ def stock(path: Path) -> int:
     return import_with_stock_resource(path)
 
 
-def _timed(work: Callable[[Path], int], path: Path, database: str) -> tuple[int, float, int]:
+def _timed(work: Work, path: Path, database: str) -> Measure:
     django.setup()
     from django.db import connection
 
     connection.settings_dict["NAME"] = database
-    started = time.perf_counter()
-    rows = work(path)
-    seconds = time.perf_counter() - started
-    return rows, seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    counts = []
+    elapsed = seconds(lambda: counts.append(work(path)))
+    return Measure(counts[0], elapsed, peak_megabytes())
 
 
-def measure(
-    name: str, work: Callable[[Path], int], count: int, suffix: str, folder: Path
-) -> list[tuple[float, int]]:
-    """Rows a second and peak megabytes, for new rows and then for the same rows changed."""
-    from django.db import connection
+def _new_then_changed(work: Work, count: int, suffix: str) -> list[Measure]:
+    with scratch_database(), tempfile.TemporaryDirectory() as folder:
+        from django.db import connection
 
-    real = connection.settings_dict["NAME"]
-    scratch = (
-        str(folder / "scratch.sqlite3") if connection.vendor == "sqlite" else f"benchmark_{real}"
-    )
-    connection.settings_dict["TEST"]["NAME"] = scratch
-    connection.creation.create_test_db(verbosity=0, autoclobber=True, serialize=False)
-    results = []
-    try:
-        for edition, what in enumerate(("new", "changed"), 1):
-            path = write_list(folder / f"holders.{suffix}", count, edition)
-            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-                rows, seconds, megabytes = process.submit(_timed, work, path, scratch).result()
-            assert rows == count
-            print(
-                f"{name:6}{rows:>9,} {what:8}{seconds:7.1f} s{rows / seconds:>9,.0f} "
-                f"rows/s{megabytes:6} MB"
-            )
-            results.append((rows / seconds, megabytes))
-    finally:
-        connection.creation.destroy_test_db(real, verbosity=0)
-    return results
+        paths = (write_list(Path(folder, f"holders.{suffix}"), count, each) for each in (1, 2))
+        return [
+            _in_own_process(_timed, work, path, connection.settings_dict["NAME"]) for path in paths
+        ]
+
+
+def _in_own_process(function: Callable[..., Any], *arguments: Any) -> Any:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(function, *arguments).result()
+
+
+def measure(work: Work, count: int, suffix: str) -> list[Measure]:
+    measures = _in_own_process(_new_then_changed, work, count, suffix)
+    for what, each in zip(("new", "changed"), measures, strict=True):
+        assert each.rows == count
+        print(
+            f"{work.__name__:6}{count:>9,} {what:8}{each.seconds:7.1f} s"
+            f"{each.speed:>9,.0f} rows/s{each.megabytes:6} MB"
+        )
+    return measures
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rows", type=int, default=100_000)
-    parser.add_argument(
-        "--stock-rows", type=int, default=3000, help="its speed does not rise with more"
-    )
+    parser.add_argument("--stock-rows", type=int, default=5000)
     parser.add_argument("--format", choices=["csv", "xlsx"], default="csv")
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as home:
-        os.environ |= {"DEPOSITORY_HOME": home, "DJANGO_SETTINGS_MODULE": "depository.settings"}
-        django.setup()
-        theirs, tenth, full = (
-            measure(name, work, count, options.format, Path(home))
-            for name, work, count in (
-                ("stock", stock, options.stock_rows),
-                ("ours", ours, options.rows // 10),
-                ("ours", ours, options.rows),
-            )
-        )
-    ratios = [our[0] / their[0] for our, their in zip(full, theirs, strict=True)]
-    peak = max(megabytes for _speed, megabytes in full)
-    print(f"Against stock: {ratios[0]:.1f}× for new rows, {ratios[1]:.1f}× for changed ones")
-    print(f"Changed rows go at {full[1][0] / full[0][0]:.2f} of the speed of new ones")
-    print(f"Ten times the rows cost {10 * tenth[0][0] / full[0][0]:.1f} times the time")
+    theirs = measure(stock, options.stock_rows, options.format)
+    tenth = measure(ours, options.rows // 10, options.format)
+    full = measure(ours, options.rows, options.format)
+    ratios = [our.speed / their.speed for our, their in zip(full, theirs, strict=True)]
+    print(f"Against stock: {ratios[0]:.1f} times for new rows, {ratios[1]:.1f} for changed ones")
+    print(f"Changed rows go at {full[1].speed / full[0].speed:.2f} of the speed of new ones")
+    print(f"Ten times the rows cost {full[0].seconds / tenth[0].seconds:.1f} times the time")
+    peak = max(each.megabytes for each in full)
     return int(min(ratios) < WANTED_RATIO or peak >= WANTED_MEGABYTES)
 
 

@@ -1,7 +1,10 @@
 """How a holder list changes an account's bank details."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
+from string import ascii_uppercase
+from sys import intern
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -14,6 +17,9 @@ from holders.bank_accounts import Form, read_bank_account
 from holders.imports.holder_rows import GivenBank, Listed
 from holders.models import BankAccount
 
+BELARUSIAN_IBAN = re.compile(r"BY[0-9]{2}[A-Z0-9]{4}[0-9]{4}[A-Z0-9]{16}")
+AS_DIGITS = str.maketrans({letter: str(int(letter, 36)) for letter in ascii_uppercase})
+
 
 class Bank(NamedTuple):
     id: int | None
@@ -24,48 +30,58 @@ class Bank(NamedTuple):
 
 
 class BankChange(NamedTuple):
-    given: GivenBank
     new: Bank
     old: Bank | None
 
-    @property
-    def changes(self) -> bool:
-        return self.new != self.old
 
-
-def stored_banks(account_ids: Collection[int]) -> Mapping[int, dict[str, Bank]]:
+def stored_banks(account_ids: Collection[int]) -> dict[int, dict[str, Bank]]:
     banks: dict[int, dict[str, Bank]] = defaultdict(dict)
     for batch in batches(account_ids):
-        rows = BankAccount.objects.filter(account_id__in=batch).values_list(
+        rows = BankAccount.objects.filter(account_id__in=batch)
+        for account_id, bank_id, currency, iban, bic, form in rows.values_list(
             "account_id", *Bank._fields
-        )
-        for account_id, *row in rows:
-            bank = Bank(*row)
-            banks[account_id][bank.currency] = bank
+        ):
+            banks[account_id][currency] = Bank(
+                bank_id, intern(currency), iban, intern(bic), intern(form)
+            )
     return banks
+
+
+def read_number(typed: str) -> tuple[str, Form]:
+    """As `read_bank_account`, with a short cut for the usual case, which a list is full of."""
+    if (
+        BELARUSIAN_IBAN.fullmatch(typed)
+        and int((typed[4:] + typed[:4]).translate(AS_DIGITS)) % 97 == 1
+    ):
+        return typed, Form.BELARUS
+    return read_bank_account(typed)
 
 
 def bank_changes(plan: Plan, listed: Listed, stored: Mapping[str, Bank]) -> Iterator[BankChange]:
     seen = set()
     for given in listed.banks():
-        number, form = read_bank_account(given.number) if given.number else ("", Form.INVALID)
+        number, form = read_number(given.number)
         currency = given.currency or _currency(plan, given, number, stored)
         old = stored.get(currency)
         if currency in seen:
             message = _("the account is given two bank accounts in %(currency)s; keep one")
             plan.error("duplicate_row", message % {"currency": currency}, given.row, given.key)
-        elif old and number in ("", tidy(old.iban)):
-            yield _checked(plan, BankChange(given, old._replace(bic=given.bic or old.bic), old))
+            continue
+        seen.add(currency)
+        if old and number in ("", tidy(old.iban)):
+            new = old._replace(bic=given.bic or old.bic)
         elif number:
             # An empty cell keeps the stored BIC, unless that names another bank than the new IBAN.
             moves = form is Form.BELARUS and old is not None and old.bic[:4] != number[4:8]
             bic = given.bic or (old.bic if old and not moves else "")
             new = Bank(old.id if old else None, currency, number, bic, form.value)
-            yield _checked(plan, BankChange(given, new, old))
         else:
             message = _("there is no bank account for this BIC, so it is not stored")
             plan.warn("bad_bic", message, given.row, "bic")
-        seen.add(currency)
+            continue
+        _warn(plan, given, new)
+        if new != old:
+            yield BankChange(new, old)
 
 
 def _currency(plan: Plan, given: GivenBank, number: str, stored: Mapping[str, Bank]) -> str:
@@ -86,8 +102,7 @@ def _currency(plan: Plan, given: GivenBank, number: str, stored: Mapping[str, Ba
     return BYN
 
 
-def _checked(plan: Plan, change: BankChange) -> BankChange:
-    bank, given = change.new, change.given
+def _warn(plan: Plan, given: GivenBank, bank: Bank) -> None:
     if bank.form != Form.BELARUS:
         message = _("%(number)s is kept as typed (%(form)s); payouts to it may be held")
         facts = {"number": bank.iban, "form": Form(bank.form).label}
@@ -95,4 +110,3 @@ def _checked(plan: Plan, change: BankChange) -> BankChange:
     elif given.bic and given.bic[:4] != bank.iban[4:8]:
         message = _("%(bic)s is not the code of the bank that %(number)s names; check both")
         plan.warn("bad_bic", message % {"bic": given.bic, "number": bank.iban}, given.row, "bic")
-    return change

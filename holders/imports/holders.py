@@ -1,6 +1,6 @@
 """A holder list: holders, their accounts and bank details, and perhaps opening balances."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date
 
 from django.db import transaction
@@ -14,10 +14,10 @@ from depository.core.jobs import report_progress
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
 from depository.core.tables.table import Column, Table
-from holders.imports.bank_details import BankChange, bank_changes, stored_banks
+from holders.imports.bank_details import bank_changes, stored_banks
 from holders.imports.holder_columns import HolderColumns
 from holders.imports.holder_rows import Listed, listed_accounts
-from holders.imports.identities import Owner, Owners
+from holders.imports.identities import Owners
 from holders.imports.numbers import StoredNumbers, without_zeros
 from holders.imports.openings import check_openings, opening_movements
 from holders.imports.storing import Target, Writer
@@ -99,11 +99,7 @@ class HolderResource(HolderColumns):
             if owner := owner_of[number]:
                 account_id = stored[number][0] if number in stored else None
                 old = owners.take_details(owner, each)
-                changes = [
-                    bank
-                    for bank in bank_changes(plan, each, banks.get(account_id or 0, {}))
-                    if bank.changes
-                ]
+                changes = tuple(bank_changes(plan, each, banks.pop(account_id or 0, {})))
                 self.targets.append(Target(number, account_id, owner, changes))
                 plan.add(_change(each, self.targets[-1], old, is_credited=number in credited))
         plan.needs_approval = bool(self.openings) or any(target.banks for target in self.targets)
@@ -196,33 +192,20 @@ def _locate(
 
 
 def _change(listed: Listed, target: Target, old: dict[str, str], *, is_credited: bool) -> Change:
-    owner: Owner = target.owner
-    values = listed.values
-    if target.id is None:
+    owner, values = target.owner, listed.values
+    if target.id is None and not ("kind" in values and "country" in values):
         values = values | {"kind": owner.details["kind"], "country": owner.details["country"]}
-    if target.banks:
-        values = values | _bank_values(target.banks, old, is_new=owner.id is None)
+    # Even a new account's bank details can take the money of its holder's other accounts.
+    redirects = bool(target.banks) and owner.id is not None
+    for key in ("iban", "bic", "currency") if target.banks else ():
+        values[key] = ", ".join(getattr(change.new, key) for change in target.banks)
+        before = ", ".join(getattr(change.old, key, "") for change in target.banks)
+        if redirects and before != values[key]:
+            old[key] = before
     if is_credited and target.id:
         old["quantity"] = ""
     outcome = NEW if target.id is None else CHANGED if old else UNCHANGED
     subject = f"{target.number} · {owner.details['name']}"
-    # Even a new account's bank details can take the money of its holder's other accounts.
-    redirects = bool(target.banks) and owner.id is not None
+    if redirects:
+        subject += f" · {values['currency']}"
     return Change(listed.row, outcome, subject, values, old, target.id, redirects)
-
-
-def _bank_values(
-    changes: Sequence[BankChange], old: dict[str, str], *, is_new: bool
-) -> dict[str, str]:
-    """The account's new bank details as the preview shows them. Puts the former ones in `old`."""
-    values = {"iban": ", ".join(f"{change.new.iban} ({change.new.currency})" for change in changes)}
-    if not is_new:
-        former = [change.old for change in changes if change.old]
-        old["iban"] = ", ".join(f"{bank.iban} ({bank.currency})" for bank in former)
-        before, after = (
-            ", ".join(bank.bic for bank in banks)
-            for banks in (former, [each.new for each in changes])
-        )
-        if before.strip(", ") != after.strip(", "):
-            old["bic"], values["bic"] = before, after
-    return values

@@ -157,7 +157,9 @@ class Owners:
             stored = owner.stored.get(key)
             if stored is None:
                 owner.details[key] = values[key]
-            elif stored != values[key] and tidy(stored) != values[key]:
+            elif stored == values[key]:
+                values[key] = stored  # a large import cannot afford two copies of each text
+            elif tidy(stored) != values[key]:
                 owner.details[key], old[key] = values[key], stored
         if not owner.listed or any(
             key in values and not _first_giving(owner, key) for key in DETAILS

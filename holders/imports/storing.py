@@ -51,8 +51,14 @@ class Writer:
         return target.id or self.account_ids[target.number]
 
     def write(self) -> None:
-        bulk.insert(Holder, [*DETAILS, "id"], map(self._holder_row, self.new_owners))
-        bulk.update_texts(Holder, DETAILS, map(self._holder_row, self.changed_owners))
+        bulk.insert(Holder, [*DETAILS, "id"], self._holder_rows(self.new_owners, DETAILS))
+        # Setting a column to what it was would still rewrite its index.
+        if keys := [
+            key
+            for key in DETAILS
+            if any(each.details[key] != each.stored[key] for each in self.changed_owners)
+        ]:
+            bulk.update_texts(Holder, keys, self._holder_rows(self.changed_owners, keys))
         today = connection.ops.adapt_datefield_value(self.actor.today)
         bulk.insert(
             Account,
@@ -63,15 +69,15 @@ class Writer:
             ),
         )
         banks = [(target, change.new) for target in self.targets for change in target.banks]
-        columns = ["currency", "iban", "bic", "form"]
+        columns = ["iban", "bic", "form"]
         added = ((*bank[1:], self.account_id(target)) for target, bank in banks if bank.id is None)
-        bulk.insert(BankAccount, [*columns, "account_id"], added)
+        bulk.insert(BankAccount, ["currency", *columns, "account_id"], added)
         bulk.update_texts(
-            BankAccount, columns, ((*bank[1:], bank.id) for _target, bank in banks if bank.id)
+            BankAccount, columns, ((*bank[2:], bank.id) for _target, bank in banks if bank.id)
         )
 
-    def _holder_row(self, owner: Owner) -> tuple[Any, ...]:
-        return *(owner.details[key] for key in DETAILS), self.holder_id(owner)
+    def _holder_rows(self, owners: Sequence[Owner], keys: Sequence[str]) -> Iterator[list[Any]]:
+        return ([*map(owner.details.get, keys), self.holder_id(owner)] for owner in owners)
 
     def audit(self, source: str) -> None:
         figures = _Figures(source)
@@ -126,7 +132,7 @@ class _Figures:
 
     def of_banks(self, target: Target) -> list[Any]:
         figures: list[Any] = []
-        for _given, new, old in target.banks:
+        for new, old in target.banks:
             figures += [
                 (self.labels["currency"], new.currency, None),
                 ("IBAN", new.iban, old and old.iban),

@@ -108,10 +108,7 @@ def test_bank_details_wait_for_a_second_person(client, clerk, controller):
     assert "Bank details change: 1" in page(client, record)
     confirm(client, record)
     assert (record.state, BankAccount.objects.get().iban) == (State.WAITING, old)
-    assert (
-        f"{new} (BYN)"
-        in client.get(f"/admin/core/approval/{Approval.objects.get().pk}/change/").text
-    )
+    assert new in client.get(f"/admin/core/approval/{Approval.objects.get().pk}/change/").text
 
     approvals.reject(at(user=controller), Approval.objects.get(), "no application")
     assert "not approved: no application" in page(client, record)

@@ -55,9 +55,14 @@ def insert(model: Model, columns: Sequence[str], rows: Rows) -> None:
                 for row in complete:
                     copy.write_row(row)
         else:
-            cursor.executemany(
-                f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(names))})", complete
+            _execute_many(
+                cursor, f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(names))})", complete
             )
+
+
+def _execute_many(cursor: Any, statement: str, rows: Rows) -> None:
+    for batch in batches(rows):  # Django would hold all the rows of one call in memory
+        cursor.executemany(statement, batch)
 
 
 def update_texts(model: Model, columns: Sequence[str], rows: Rows) -> None:
@@ -66,11 +71,11 @@ def update_texts(model: Model, columns: Sequence[str], rows: Rows) -> None:
     with connection.cursor() as cursor:
         if connection.vendor != "postgresql":
             settings = ", ".join(f"{name} = %s" for name in names)
-            cursor.executemany(f"UPDATE {table} SET {settings} WHERE id = %s", rows)
+            _execute_many(cursor, f"UPDATE {table} SET {settings} WHERE id = %s", rows)
             return
         settings = ", ".join(f"{name} = given.{name}" for name in names)
         shape = ", ".join([*(f"{name} text" for name in names), "id bigint"])
-        for batch in batches(rows, 50_000):
+        for batch in batches(rows, 20_000):
             cursor.execute(
                 f"UPDATE {table} SET {settings} FROM json_to_recordset(%s::json) AS given({shape})"
                 f" WHERE {table}.id = given.id",

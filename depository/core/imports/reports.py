@@ -50,7 +50,9 @@ def keep(record: Import, plan: Plan) -> None:
         "header_row": reading.header_row,
         "remarks_column": reading.remarks_column,
         "is_readable": reading.is_readable,
-        "shown_fields": sorted(set().union(*(each.values for each in plan.changes))),
+        "shown_fields": sorted(
+            {key for each in plan.changes if each.outcome == NEW for key in each.values}
+        ),
         "headings": [asdict(heading) for heading in reading.headings],
     }
 
@@ -68,7 +70,7 @@ def _problem_lines(problems: Iterable[Problem]) -> Iterator[dict[str, Any]]:
 
 def _change_lines(changes: Iterable[Change]) -> Iterator[dict[str, Any]]:
     for each in changes:
-        values = {} if each.outcome == UNCHANGED else each.values
+        values = each.values if each.outcome == NEW else {key: each.values[key] for key in each.old}
         yield {
             "row": each.row,
             "subject": each.subject,

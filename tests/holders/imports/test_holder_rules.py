@@ -3,10 +3,15 @@
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from hypothesis import given
+from hypothesis import strategies as st
+from stdnum import iban
 
 from depository.core import audit
 from depository.core.figures import thaw
+from holders.bank_accounts import read_bank_account
 from holders.imports import HolderResource
+from holders.imports.bank_details import read_number
 from holders.models import Account, BankAccount, Holder, Transfer
 from tests.builders import day, made_up_iban, move, new_account, new_issue, rows
 from tests.importing import imported, outcomes, refusal_of, warnings
@@ -161,7 +166,7 @@ def test_two_rows_for_an_account_may_only_give_different_currencies():
 def test_a_change_of_bank_details_stands_out_and_drops_another_banks_bic():
     load(company(iban=IBAN, bic="ALFABY2X"))
     (change,) = load(company(iban=OTHER_IBAN)).changes
-    assert (change.redirects_money, change.old) == (True, {"iban": f"{IBAN} (BYN)"})
+    assert (change.redirects_money, change.old) == (True, {"iban": IBAN})
     assert banks() == [("BYN", OTHER_IBAN, "ALFABY2X")]
     load(company(iban=OTHER_BANK))
     assert banks() == [("BYN", OTHER_BANK, "")]
@@ -175,6 +180,15 @@ def test_a_change_of_bank_details_stands_out_and_drops_another_banks_bic():
 def test_an_unusable_bank_account_is_kept_with_a_warning(typed, form):
     assert warnings(load(company(iban=typed))) == [("bad_iban", 2)]
     assert BankAccount.objects.values_list("iban", "form").get() == (typed, form)
+
+
+@given(
+    st.from_regex(r"BY[0-9]{2}[A-Z0-9]{6}[0-9]{2}[A-Z0-9]{15,17}", fullmatch=True), st.booleans()
+)
+def test_the_short_cut_reads_an_iban_as_the_library_does(number, make_valid):
+    if make_valid:
+        number = f"BY{iban.calc_check_digits(number)}{number[4:]}"
+    assert read_number(number) == read_bank_account(number)
 
 
 def test_a_personal_number_that_fails_its_check_is_a_warning():

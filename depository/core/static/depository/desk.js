@@ -11,3 +11,8 @@ addEventListener("click", (event) => {
     if (event.target !== menu.firstElementChild) menu.open = false;
   }
 });
+
+// Unfold copies a chosen file's name into the nearest text box, which here is another field.
+addEventListener("change", (event) => {
+  if (event.target.matches(".file-input")) event.stopPropagation();
+}, true);

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from django.conf import settings
@@ -21,6 +21,7 @@ ENDING = re.compile(
 STEM_LETTERS = 5
 LONGEST_TITLE = 300
 CONJUNCTIONS = {"и", "или", "либ", "і", "або", "ці", "and", "or", "of", "the"}
+AS_OF = re.compile(r"\b(по состоянию )?(на|as of|at) \d\d?\.\d\d\.\d{2,4}( ?г\b)?")
 BRACKETS = re.compile(r"\([^)]*\)|\[[^\]]*\]")
 Stems = frozenset[str]
 
@@ -59,6 +60,7 @@ def stems(title: str) -> Stems:
     plain = (
         re.sub(r"(?<=[a-zа-я]{2})(?=[A-ZА-Я][a-zа-я]|ID\b)", " ", plain).lower().replace("ё", "е")
     )
+    plain = AS_OF.sub(" ", plain)
     plain = re.sub(r"(?<=\w\w)- (?=\w)", "", plain)  # a word broken at the end of a line
     plain = re.sub(r"\b(\w)\. ?(?=\w\b)", r"\1", plain)  # Ф.И.О.
     return frozenset(map(_stem, re.findall(r"[^\W_]+", plain))) - CONJUNCTIONS
@@ -122,8 +124,17 @@ class Matcher:
         self.columns = {column.key: column for column in columns}
         self._vocabularies = {column.key: _Vocabulary(column) for column in columns}
 
+    @cached_property
+    def _telling_words(self) -> Stems:
+        phrases = (
+            each for words in self._vocabularies.values() for each in words.exact | words.vague
+        )
+        return frozenset().union(*phrases)
+
     def match(self, parts: Sequence[str]) -> tuple[str, Fit]:
         parts = [part[:LONGEST_TITLE] for part in parts]
+        if self._telling_words.isdisjoint(stems(" ".join(parts))):
+            return "", Fit.NONE
         fits = {key: words.fit_title(parts) for key, words in self._vocabularies.items()}
         best = max(fits.values())
         keys = [key for key, fit in fits.items() if fit == best]

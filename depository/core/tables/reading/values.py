@@ -20,6 +20,7 @@ LOOK_ALIKES = str.maketrans("АВЕКМНОРСТУХІ", "ABEKMHOPCTYXI")
 SPREADSHEET_ERROR = re.compile(r"#{3,}|#(N/A|Н/Д|[A-ZА-Я/0]+[!?])")
 # What remains of Cyrillic that was saved or opened in the wrong encoding.
 LOST_LETTERS = re.compile(r"\ufffd|\?{3}|(?:[ÐÑ][^ -~]){3}|(?:[РС][°-»‚-›Ђ-Џђ-џ]){3}")
+SUSPECT = re.compile("[#?\ufffdÐÑ°-»‚-›Ђ-Џђ-џ]")  # what either of those two begins with or needs
 EXPONENT = re.compile(r"\d([.,]\d+)?[EЕ]\+\d+|\d[.,]\d+[EЕ]\d+", re.IGNORECASE)
 NUMBER_SPELLINGS = (
     re.compile(r"(?P<whole>\d+)(?:[.,](?P<part>\d+))?(?P<exponent>[eE][+-]?\d{1,2})?"),
@@ -42,6 +43,8 @@ def bad_value(message: StrOrPromise, cell: Cell, **more: object) -> Refusal:
 
 def text(cell: Cell) -> str:
     """Free text. A number is read as the spreadsheet shows it."""
+    if isinstance(cell, str) and not SUSPECT.search(cell):
+        return cell
     if isinstance(cell, Number):
         return _digits(cell)
     if isinstance(cell, Broken) or (
