@@ -1,5 +1,6 @@
 """Working days in Belarus, and the business days of TARGET."""
 
+from calendar import monthrange
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -58,6 +59,12 @@ class Calendar:
             day += step
             count -= self.is_working_day(day)
         return day
+
+
+def months_after(day: date, count: int) -> date:
+    """The same day of a later month, or that month's last day if it has no such day."""
+    year, month = divmod(day.year * 12 + day.month - 1 + count, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))
 
 
 def target_day_on_or_before(day: date) -> date:

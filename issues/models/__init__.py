@@ -1,4 +1,5 @@
 from issues.models.calendar import DayMove
+from issues.models.duties import Duty
 from issues.models.issues import HolderKind, Issue, Issuer, TermsVersion
 from issues.models.rates import Rate, RateSeries
 from issues.models.terms_lists import BuybackDate, Buyer, Collateral, PrintedPeriod, PriorClaim
@@ -8,6 +9,7 @@ __all__ = [
     "Buyer",
     "Collateral",
     "DayMove",
+    "Duty",
     "HolderKind",
     "Issue",
     "Issuer",

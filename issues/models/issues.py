@@ -66,6 +66,10 @@ class Issue(models.Model):
         COLLATERAL = "collateral", _("collateral")
         NET_ASSETS = "net_assets", _("net assets")
 
+    class ObjectionStart(models.TextChoices):
+        PUBLICATION = "publication", _("publication of the notice")
+        RECEIPT = "receipt", _("the holder's receipt of the notice")
+
     class Remedy(models.TextChoices):
         BUYBACK = "buyback", _("buyback")
         EARLY_REDEMPTION = "early_redemption", _("early redemption")
@@ -173,6 +177,31 @@ class Issue(models.Model):
         _("an objector gets"), max_length=20, choices=Remedy, blank=True
     )
     remedy_working_days = optional_count(_("objector is paid within, working days"))
+    objection_from = models.CharField(
+        _("the time to object runs from"), max_length=12, choices=ObjectionStart, blank=True
+    )
+
+    early_disclosure_days = optional_count(_("early redemption is disclosed within, working days"))
+    early_letter_days = optional_count(
+        _("holders are told of early redemption within, calendar days")
+    )
+    replacement_notice_days = optional_count(
+        _("replacement of collateral is reported within, calendar days")
+    )
+    lost_collateral_months = optional_count(
+        _("irreplaceable collateral is reported within, months")
+    )
+    amendment_filing_days = optional_count(_("an amendment is filed within, calendar days"))
+    amendment_disclosure_days = optional_count(_("an amendment is disclosed within, working days"))
+    suspension_disclosure_days = optional_count(_("a suspension is disclosed within, working days"))
+    ban_disclosure_days = optional_count(_("a ban is disclosed within, working days"))
+    reorganisation_disclosure_days = optional_count(
+        _("reorganisation or liquidation is disclosed within, working days")
+    )
+    bankruptcy_disclosure_days = optional_count(_("bankruptcy is disclosed within, working days"))
+    quarterly_report_days = optional_count(_("quarterly report, calendar days after the quarter"))
+    annual_report_months = optional_count(_("annual report, months after the year"))
+    approved_report_months = optional_count(_("annual report, months after its approval"))
 
     class Meta:
         verbose_name = pgettext_lazy("of bonds", "issue")

@@ -64,6 +64,20 @@ ISSUE_KEYS = {
     "security.objection_working_days": "objection_working_days",
     "security.objection_remedy": "objection_remedy",
     "security.remedy_working_days": "remedy_working_days",
+    "security.objection_from": "objection_from",
+    "disclosure.early_redemption_working_days": "early_disclosure_days",
+    "disclosure.early_redemption_letter_calendar_days": "early_letter_days",
+    "disclosure.replacement_calendar_days": "replacement_notice_days",
+    "disclosure.lost_collateral_months": "lost_collateral_months",
+    "disclosure.amendment_filing_calendar_days": "amendment_filing_days",
+    "disclosure.amendment_working_days": "amendment_disclosure_days",
+    "disclosure.suspension_working_days": "suspension_disclosure_days",
+    "disclosure.ban_working_days": "ban_disclosure_days",
+    "disclosure.reorganisation_working_days": "reorganisation_disclosure_days",
+    "disclosure.bankruptcy_working_days": "bankruptcy_disclosure_days",
+    "disclosure.quarterly_report_calendar_days": "quarterly_report_days",
+    "disclosure.annual_report_months": "annual_report_months",
+    "disclosure.approved_report_months": "approved_report_months",
 }
 
 # The type of the items of each key that is stored as a JSON list.
