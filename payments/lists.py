@@ -39,7 +39,11 @@ def basis_of(payout: Payout, bond: Bond) -> dict[str, Any]:
     issue, basis = payout.issue, {}
     if payout.earns_through and (period := bond.period_on(payout.earns_through)):
         with rates_required():
-            basis |= income_values(bond.income(period, payout.earns_through))
+            if payout.rate_day:
+                income = bond.income_at_rate_of(payout.rate_day, period, payout.earns_through)
+            else:
+                income = bond.income(period, payout.earns_through)
+        basis |= income_values(income)
         if payout.period:
             basis["payment_date"] = period.payment_date
     converts = issue.currency != BYN and BYN in payout.currencies

@@ -16,6 +16,11 @@ class Hook(Generic[Arguments]):
         self._followers.append(follower)
         return follower
 
+    def lead(self, follower: Callable[Arguments, None]) -> Callable[Arguments, None]:
+        """For a follower that prepares what the others read."""
+        self._followers.insert(0, follower)
+        return follower
+
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
         for follower in self._followers:
             follower(*args, **kwargs)

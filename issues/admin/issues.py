@@ -34,6 +34,7 @@ TABLE_TITLES = {
     "payment": _("Payment"),
     "buyback": _("Buyback"),
     "early_redemption": _("Early redemption"),
+    "refund": _("Refund of a voided issue"),
     "conversion": _("Conversion"),
     "security": _("Security"),
 }

@@ -1,7 +1,7 @@
 """What one bond earns, and what it is worth on a day."""
 
 from calendar import isleap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -63,6 +63,12 @@ class Bond:
         if period.own_rate is not None:
             return Income(self.nominal, (Stretch(period.start, last, period.own_rate),))
         return Income(self.nominal, tuple(self.coupon.stretches(self.schedule, period, last)))
+
+    def income_at_rate_of(self, day: date, period: Period, through: date) -> Income:
+        """The period's income through a day, all of it at the rate in force on `day`."""
+        day = max(day, self.schedule[0].start)
+        model = self.income(self.period_on(day) or period, day).stretches[-1]
+        return Income(self.nominal, (replace(model, first=period.start, last=through),))
 
     def accrued(self, day: date) -> Income:
         """The income in the day's price: none on a period's end, when the coupon pays it."""

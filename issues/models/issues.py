@@ -70,6 +70,10 @@ class Issue(models.Model):
         PUBLICATION = "publication", _("publication of the notice")
         RECEIPT = "receipt", _("the holder's receipt of the notice")
 
+    class RefundStart(models.TextChoices):
+        RULING = "ruling", _("the regulator's ruling")
+        RECEIPT = "receipt", _("the issuer's receipt of the ruling")
+
     class Remedy(models.TextChoices):
         BUYBACK = "buyback", _("buyback")
         EARLY_REDEMPTION = "early_redemption", _("early redemption")
@@ -160,6 +164,15 @@ class Issue(models.Model):
     redeemable_at_will = models.BooleanField(_("the issuer may redeem at will"), default=False)
     early_record_days = optional_count(_("register, working days before"))
     early_notice_days = optional_count(_("notice, working days before"))
+
+    refund_calendar_days = optional_count(_("refund within, calendar days"))
+    refund_from = models.CharField(
+        _("the time to refund runs from"), max_length=10, choices=RefundStart, blank=True
+    )
+    refund_in_byn = models.BooleanField(_("refunded in BYN only"), default=False)
+    refund_at_ruling_rate = models.BooleanField(
+        _("income at the rate in force on the day of the ruling"), default=False
+    )
 
     convertible = models.BooleanField(_("convertible"), default=False)
     consent_calendar_days = optional_count(_("consent within, calendar days"))

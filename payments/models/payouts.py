@@ -47,6 +47,7 @@ class Payout(models.Model):
     principal_per_bond = MoneyField(_("nominal per bond"))
     income_per_bond = MoneyField(_("income per bond"))
     earns_through = models.DateField(null=True)  # if set, the income follows the terms and rates
+    rate_day = models.DateField(null=True)  # if set, all the income accrues at that day's rate
     stretches = models.JSONField(default=list)  # the days and rates behind the income
     provisional = models.BooleanField(_("provisional"), default=False)
     exchange_rate = RateField(_("exchange rate"), null=True)
