@@ -175,6 +175,9 @@ class Issue(models.Model):
     )
 
     convertible = models.BooleanField(_("convertible"), default=False)
+    converts_from_register = models.BooleanField(
+        _("only holders on the redemption register"), default=False
+    )
     consent_calendar_days = optional_count(_("consent within, calendar days"))
     consent_working_days_before = optional_count(_("consent, working days before"))
     contract_calendar_days = optional_count(_("contract within, calendar days"))

@@ -56,6 +56,7 @@ ISSUE_KEYS = {
     "refund.in_byn": "refund_in_byn",
     "refund.at_ruling_rate": "refund_at_ruling_rate",
     "conversion.allowed": "convertible",
+    "conversion.redemption_register_only": "converts_from_register",
     "conversion.consent_calendar_days": "consent_calendar_days",
     "conversion.consent_working_days_before": "consent_working_days_before",
     "conversion.contract_calendar_days": "contract_calendar_days",
