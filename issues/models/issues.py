@@ -157,6 +157,16 @@ class Issue(models.Model):
     )
     buyback_delivery_days = optional_count(_("delivery, working days before"))
     buyback_needs_statement = models.BooleanField(_("account statement required"), default=False)
+    buyback_unp_optional = models.BooleanField(_("the UNP may be left out"), default=False)
+    buyback_document_optional = models.BooleanField(
+        _("the identity document may be left out"), default=False
+    )
+    buyback_agreement_optional = models.BooleanField(
+        _("agreement with the terms may be left out"), default=False
+    )
+    buyback_payment_day_fixed = models.BooleanField(
+        _("a contract cannot move the payment day"), default=False
+    )
     buyback_late_allowed = models.BooleanField(_("a late one may be accepted"), default=False)
     buyback_fax_allowed = models.BooleanField(_("may come by fax"), default=False)
     buyback_original_days = optional_count(_("original follows within, working days"))
