@@ -18,6 +18,7 @@ from depository.core import jobs, staff
 from depository.core.actors import Actor
 from depository.core.models import Channel, Job, Role
 from depository.core.refusals import Refusal
+from depository.desk.demo.cases import DATA
 from holders import accounts
 from holders.bank_accounts import set_bank_account
 from holders.ledger.posting import post_one
@@ -111,6 +112,12 @@ def _merged(document, changes):
 def new_issue(serviced_from="2024-01-01", **changes):
     text = tomli_w.dumps(terms(**changes))
     return register_issue(at(), text=text, source="terms.toml", serviced_from=day(serviced_from))
+
+
+def real_issue(name, serviced_from="2012-01-01"):
+    """One of the four real issues, by the name of its terms file."""
+    text = (DATA / "issues" / f"{name}.toml").read_text("utf-8")
+    return register_issue(at(), text=text, source=name, serviced_from=day(serviced_from))
 
 
 def made_up_iban(number, currency="BYN"):

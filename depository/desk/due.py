@@ -1,10 +1,9 @@
 """What is due and not done. The answer comes from the database alone, so asking twice is safe."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import date
 from functools import partial
 
 from django.db import InterfaceError, OperationalError, transaction
@@ -13,6 +12,8 @@ from django.utils.translation import gettext as _
 from depository.core.actors import Actor
 from depository.core.models import Office
 from depository.core.refusals import Problem, Refusal
+from depository.desk import deadlines
+from depository.desk.steps import Step
 from holders.registers import form_register
 from issues.models import Issue
 from issues.pricing import bond_of, schedule_of
@@ -22,13 +23,6 @@ from payments.models import Payout
 from payments.scheduled import compute_payout
 
 logger = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Step:
-    action: str  # "register" or "payout" where it makes one
-    date: date
-    run: Callable[[Actor], object]
 
 
 @dataclass
@@ -96,4 +90,4 @@ def _withdrawal_steps(actor: Actor, issue: Issue) -> Iterator[Step]:
         yield Step("", day, partial(returns.withdraw_paid, issue=issue))
 
 
-SOURCES = [_withdrawal_steps, _period_steps, _refreshing_steps]
+SOURCES = [_withdrawal_steps, _period_steps, _refreshing_steps, deadlines.steps]

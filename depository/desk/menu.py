@@ -12,6 +12,7 @@ GROUPS = [
         "",
         [
             (_("Approvals"), "task_alt", "core.approval"),
+            (_("Duties and deadlines"), "event_upcoming", "issues.duty"),
         ],
     ),
     (
@@ -35,6 +36,7 @@ GROUPS = [
         [
             (_("Issues"), "description", "issues.issue"),
             (_("Issuers"), "apartment", "issues.issuer"),
+            (_("Collateral"), "real_estate_agent", "issues.collateralitem"),
             (_("Rates"), "percent", "issues.rateseries"),
             (_("Moved working days"), "event_repeat", "issues.daymove"),
         ],

@@ -1,1 +1,1 @@
-from issues.admin import calendar, imports, issuers, issues, rates  # noqa: F401
+from issues.admin import calendar, duties, imports, issuers, issues, rates, security  # noqa: F401

@@ -37,6 +37,7 @@ TABLE_TITLES = {
     "refund": _("Refund of a voided issue"),
     "conversion": _("Conversion"),
     "security": _("Security"),
+    "disclosure": _("Notices and disclosure"),
 }
 
 

@@ -29,6 +29,7 @@ def put(
     *,
     about: models.Model | None = None,
     party: Duty.Party = Duty.Party.ISSUER,
+    counted_from: date | None = None,
     values: Mapping[str, str | date | int] | None = None,
 ) -> Duty:
     """Adds the duty, or brings it up to date while it is open.
@@ -43,6 +44,7 @@ def put(
         "values": {name: pack(value) for name, value in (values or {}).items()},
         "subject_name": str(subject)[:300],
         "party": party,
+        "counted_from": counted_from,
     }
     duty, is_new = Duty.objects.get_or_create(
         issue=issue,

@@ -50,6 +50,10 @@ class Rule:
     term: str = ""
     count: Callable[[date, int], date] = working_days_after
 
+    def due_on(self, issue: Issue, day: date) -> date | None:
+        period = getattr(issue, self.term) if self.term else None
+        return None if period is None else self.count(day, period)
+
 
 RULES: dict[Occasion, dict[str, Rule]] = {
     Occasion.EARLY_REDEMPTION_DECIDED: {
@@ -130,15 +134,18 @@ def happened(
     """
     duties = []
     for name, rule in RULES[occasion].items():
-        period = getattr(issue, rule.term) if rule.term else None
-        if rule.term and period is None:
-            continue
-        key = f"{occasion.value}.{name}" + ("" if about else f".{day}")
-        due_on = None if period is None else rule.count(day, period)
-        duties.append(put(actor, issue, key, rule.title, due_on, about=about))
+        due_on = rule.due_on(issue, day)
+        if due_on or not rule.term:
+            key = f"{occasion.value}.{name}" + ("" if about else f".{day}")
+            duties.append(put(actor, issue, key, rule.title, due_on, about=about, counted_from=day))
     return duties
 
 
 def keys_of(occasion: Occasion) -> list[str]:
     """The keys of its duties about a record, for `drop` and `fulfil`."""
     return [f"{occasion.value}.{name}" for name in RULES[occasion]]
+
+
+def rule_of(duty: Duty) -> Rule | None:
+    occasion, name, *_day = *duty.key.split("."), ""
+    return RULES[Occasion(occasion)].get(name) if occasion in Occasion.values else None

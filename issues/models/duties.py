@@ -10,12 +10,17 @@ from issues.models.issues import Issue
 
 
 class Duty(models.Model):
-    """Who owes what by when. `issues.duties.calendar` is the only writer."""
+    """Who owes what by when. Only `issues.duties` writes it."""
 
     class Party(models.TextChoices):
         ISSUER = "issuer", _("issuer")
         HOLDER = "holder", _("holder")
         DEPOSITARY = "depositary", _("depositary")
+
+    class State(models.TextChoices):
+        OPEN = "open", pgettext_lazy("duty", "open")
+        OVERDUE = "overdue", pgettext_lazy("duty", "overdue")
+        DONE = "done", pgettext_lazy("duty", "done")
 
     issue = models.ForeignKey(
         Issue, models.PROTECT, verbose_name=Issue._meta.verbose_name, related_name="duties"
@@ -27,6 +32,7 @@ class Duty(models.Model):
     party = models.CharField(_("owed by"), max_length=12, choices=Party)
     # Some notices are owed with no time set for them.
     due_on = models.DateField(_("due on"), null=True, blank=True)
+    counted_from = models.DateField(_("counted from"), null=True, blank=True)
 
     subject_type = models.CharField(max_length=60)
     subject_id = models.BigIntegerField()
@@ -59,3 +65,8 @@ class Duty(models.Model):
 
     def is_overdue(self, today: date) -> bool:
         return self.done_on is None and self.due_on is not None and self.due_on < today
+
+    def state_on(self, today: date) -> "Duty.State":
+        if self.done_on:
+            return self.State.DONE
+        return self.State.OVERDUE if self.is_overdue(today) else self.State.OPEN

@@ -11,6 +11,7 @@ from depository.core.figures import Figure, differences
 from depository.core.hooks import Hook
 from depository.core.refusals import refuse_if_any
 from issues.models import HolderKind, Issue, Issuer, TermsVersion
+from issues.security.books import follow_terms
 from issues.terms.checks import errors_in
 from issues.terms.keys import ISSUE_KEYS, ISSUER_KEYS, LISTS, Terms, row_fields
 from issues.terms.reading import read_terms
@@ -43,6 +44,7 @@ def store(terms: Terms, day: date, ground: str = "") -> Issue:
     TermsVersion.objects.create(
         issue=issue, number=number, date=day, ground=ground, document=as_text(terms)
     )
+    follow_terms(issue, day, ground)
     return issue
 
 

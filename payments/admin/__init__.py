@@ -1,1 +1,1 @@
-from payments.admin import issues, payouts  # noqa: F401
+from payments.admin import cover, issues, payouts  # noqa: F401

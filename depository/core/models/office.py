@@ -1,10 +1,14 @@
 from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 from typing import Self
 
 from django.contrib.auth.models import AbstractUser
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+
+from depository.core.fields import RateField
 
 
 class Role(models.TextChoices):
@@ -41,6 +45,12 @@ class Office(models.Model):
         _("a second person approves"),
         default=True,
         help_text=_("Turn this off only in a one-person office. The audit trail records it."),
+    )
+    collateral_limit = RateField(
+        _("limit of debt to collateral, %"),
+        default=Decimal(80),
+        validators=[MinValueValidator(1), MaxValueValidator(100)],
+        help_text=_("An issue that, with the prior claims, goes past it gets a warning."),
     )
     is_demo = models.BooleanField(default=False, editable=False)
     scheduler_ran_at = models.DateTimeField(_("the scheduler last ran"), null=True, editable=False)
