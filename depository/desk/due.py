@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from depository.core.actors import Actor
 from depository.core.models import Office
 from depository.core.refusals import Problem, Refusal
-from depository.desk import deadlines
+from depository.desk import buybacks, deadlines
 from depository.desk.steps import Step
 from holders.registers import form_register
 from issues.models import Issue
@@ -90,4 +90,4 @@ def _withdrawal_steps(actor: Actor, issue: Issue) -> Iterator[Step]:
         yield Step("", day, partial(returns.withdraw_paid, issue=issue))
 
 
-SOURCES = [_withdrawal_steps, _period_steps, _refreshing_steps, deadlines.steps]
+SOURCES = [_withdrawal_steps, buybacks.steps, _period_steps, _refreshing_steps, deadlines.steps]

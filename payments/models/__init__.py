@@ -1,11 +1,14 @@
+from payments.models.buybacks import Application, Buyback
 from payments.models.dispatches import Arrangement, Dispatch, Payer, PayerAccount, Payment, Receipt
 from payments.models.obligations import BondReturn, Penalty
 from payments.models.payouts import Claim, Hold, Overpayment, Payout, PayoutLine
 from payments.models.tax import TaxRule
 
 __all__ = [
+    "Application",
     "Arrangement",
     "BondReturn",
+    "Buyback",
     "Claim",
     "Dispatch",
     "Hold",

@@ -1,0 +1,74 @@
+"""How applications follow registers, payments, corrections and amendments."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django.db.models import Q
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from depository.core.actors import Actor
+from depository.core.printing.form import LANGUAGE
+from depository.core.refusals import Refusal
+from holders import accounts, registers
+from holders.ledger.planning import Entry
+from holders.ledger.posting import posted
+from holders.ledger.routes import Kind
+from holders.models import Account
+from issues.models import Issue
+from issues.terms.storing import amended
+from payments import confirming
+from payments.buybacks import money, settling
+from payments.models import Application, Payout
+
+State = Application.State
+
+
+@registers.before_sealing.follow
+def deliver_first(actor: Actor, issue: Issue, day: date) -> None:
+    settling.catch_up(actor, issue, day)
+
+
+@confirming.paid.follow
+def note_payment(actor: Actor, payout: Payout) -> None:
+    money.follow_payments(actor, payout.issue)
+
+
+@posted.follow
+def follow_reversals(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
+    """Reversing a delivery undoes the sale, unless its money has been sent."""
+    if not any(entry.kind == Kind.REVERSAL for entry in entries):
+        return
+    if issue.transfers.filter(
+        kind__in=[Kind.RESERVATION, Kind.RESERVATION_END],
+        reference__startswith=Application.PREFIX,
+        reversal__isnull=False,
+    ).exists():
+        message = _("a reservation for a buyback follows its application, and is not reversed")
+        raise Refusal("wrong_state", message)
+    own = Application.objects.filter(buyback__issue=issue)
+    for application in own.filter(state__in=Application.SOLD, delivery__reversal__isnull=False):
+        assert application.delivery
+        reversal = application.delivery.reversal
+        money.take_off_lists(actor, application)
+        with translation.override(LANGUAGE):
+            reason = _("The delivery was reversed by entry %(entry)s.") % {"entry": reversal}
+        settling.lapse(actor, application, reason, reversal.date)
+        settling.free(actor, application, application.quantity, reversal.date)
+
+
+@amended.follow
+def follow_terms(actor: Actor, issue: Issue) -> None:
+    listed = set(issue.buyback_dates.values_list("date", flat=True))
+    for application in settling.open_applications(issue):
+        if application.basis == Application.Basis.TERMS and application.buyback.date not in listed:
+            message = _("“%(what)s” is open, so its buyback date must stay")
+            raise Refusal("bad_terms", message % {"what": application})
+        money.adjust_coupon(actor, application)
+
+
+@accounts.before_closing.follow
+def keep_sellers_accounts(actor: Actor, account: Account) -> None:
+    unsettled = Q(state__in=Application.OPEN) | Q(state=State.DELIVERED, payouts=None)
+    if application := account.applications.filter(unsettled).first():
+        raise Refusal("money_owed", _("“%(what)s” is not yet settled") % {"what": application})

@@ -1,0 +1,103 @@
+"""The days of a buyback and its price, by today's terms and calendar."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from depository.core.display import show
+from depository.core.refusals import Refusal
+from holders.ledger.rules import sealed_through
+from issues.bonds.calendar import DAY, Calendar
+from issues.decrees import current_calendar
+from issues.models import Issue
+from issues.pricing import price_of
+from payments.models import Application
+
+
+@dataclass(frozen=True)
+class Timetable:
+    issue: Issue
+    calendar: Calendar
+    date: date
+    is_listed: bool = True  # in the decision; otherwise no notice or early delivery applies
+
+    @property
+    def apply_by(self) -> date:
+        return self.calendar.working_days_before(self.date, self.issue.buyback_notice_days or 0)
+
+    @property
+    def settlement_date(self) -> date:
+        return self.calendar.following(self.date)
+
+    @property
+    def deliver_by(self) -> date:
+        days = self.issue.buyback_delivery_days if self.is_listed else 0
+        return self.calendar.working_days_before(self.settlement_date, days or 0)
+
+    @property
+    def at_current_price(self) -> bool:
+        return not self.is_listed or self.earns_through != self.date
+
+    @property
+    def earns_through(self) -> date:
+        """The last day whose income is the seller's."""
+        is_current = self.issue.buyback_price_on_day_off == Issue.DayOffPrice.CURRENT
+        return min(self.settlement_date, self.issue.maturity) if is_current else self.date
+
+    def price(self) -> Decimal:
+        if self.at_current_price:
+            return price_of(self.issue, self.earns_through, provisional=True).amount
+        return self.issue.nominal
+
+    def original_by(self, received_on: date) -> date:
+        """Bonds are never delivered on a fax alone."""
+        days = self.issue.buyback_original_days
+        if days is None:
+            return self.deliver_by
+        return min(self.calendar.working_days_after(received_on, days), self.deliver_by)
+
+
+def listed_dates(issue: Issue) -> list[Timetable]:
+    calendar = current_calendar()
+    return [Timetable(issue, calendar, row.date) for row in issue.buyback_dates.order_by("date")]
+
+
+def listed_date(issue: Issue, day: date) -> Timetable:
+    if not issue.buyback_dates.filter(date=day).exists():
+        message = _(
+            "the decision on %(code)s lists no buyback on %(day)s; choose a listed date,"
+            " or enter a buyback by agreement"
+        )
+        facts = {"code": issue.code, "day": show(day)}
+        raise Refusal("not_buyback_date", message % facts, field="day")
+    return Timetable(issue, current_calendar(), day)
+
+
+def timetable_of(application: Application, calendar: Calendar | None = None) -> Timetable:
+    is_listed = application.basis == Application.Basis.TERMS
+    calendar = calendar or current_calendar()
+    return Timetable(application.issue, calendar, application.buyback.date, is_listed)
+
+
+def is_late(application: Application) -> bool:
+    timetable = timetable_of(application)
+    return timetable.is_listed and application.received_on > timetable.apply_by
+
+
+def unsealed_day(issue: Issue, calendar: Calendar, day: date) -> date:
+    """The first working day from `day` on that no register has sealed."""
+    sealed = sealed_through(issue)
+    return calendar.following(max(day, sealed + DAY) if sealed else day)
+
+
+def delivery_day(application: Application, timetable: Timetable) -> date:
+    """The day on which the bonds were delivered, or would be as things stand."""
+    if application.delivery:
+        return application.delivery.date
+    return unsealed_day(timetable.issue, timetable.calendar, timetable.deliver_by)
+
+
+def payment_day(application: Application, timetable: Timetable) -> date:
+    return timetable.calendar.following(application.pays_on or timetable.date)
