@@ -1,6 +1,5 @@
 """Imports of holders and transfers. `depository.core.imports.flow.import_file` runs them."""
 
-from holders.imports import schedule_guard  # noqa: F401
 from holders.imports.holders import HolderResource
 from holders.imports.transfers import TransferResource
 

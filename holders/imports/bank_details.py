@@ -48,13 +48,17 @@ def stored_banks(account_ids: Collection[int]) -> dict[int, dict[str, Bank]]:
 
 
 def read_number(typed: str) -> tuple[str, Form]:
-    """As `read_bank_account`, with a short cut for the usual case, which a list is full of."""
+    """As `read_bank_account`, but quick for the usual case, and seeing through punctuation."""
     if (
         BELARUSIAN_IBAN.fullmatch(typed)
         and int((typed[4:] + typed[:4]).translate(AS_DIGITS)) % 97 == 1
     ):
         return typed, Form.BELARUS
-    return read_bank_account(typed)
+    number, form = read_bank_account(typed)
+    if form is Form.INVALID:
+        bare = read_bank_account(re.sub(r"(?i)^(IBAN|р/с)|[-–.:№]", "", typed))
+        return (number, form) if bare[1] is Form.INVALID else bare
+    return number, form
 
 
 def bank_changes(plan: Plan, listed: Listed, stored: Mapping[str, Bank]) -> Iterator[BankChange]:
@@ -68,7 +72,7 @@ def bank_changes(plan: Plan, listed: Listed, stored: Mapping[str, Bank]) -> Iter
             plan.error("duplicate_row", message % {"currency": currency}, given.row, given.key)
             continue
         seen.add(currency)
-        if old and number in ("", tidy(old.iban)):
+        if old and (not number or tidy(old.iban) in (number, given.number)):
             new = old._replace(bic=given.bic or old.bic)
         elif number:
             # An empty cell keeps the stored BIC, unless that names another bank than the new IBAN.

@@ -43,7 +43,7 @@ CURRENCY_WORDS = {
 ANY_CURRENCY = " ".join(word for words in CURRENCY_WORDS.values() for word in words) + " CNY юанях"
 
 KINDS = {
-    HolderKind.COMPANY: "юридическое лицо|юр. лицо|ЮЛ|Ю|юр.|юридическое|организация|"
+    HolderKind.COMPANY: "юридическое лицо|юр. лицо|ЮЛ|Ю|юр.|юридическое|организация|банк|"
     "юрыдычная асоба|юр. асоба|legal entity|legal person|legal|entity|corporate|organization",
     HolderKind.INDIVIDUAL: "физическое лицо|физ. лицо|ФЛ|Ф|физ.|физическое|гражданин|"
     "фізічная асоба|фіз. асоба|natural person|person|private individual",
@@ -63,7 +63,7 @@ def fitting(
 
 
 def checked_unp(cell: Cell) -> str:
-    number = values.identifier(cell)
+    number = values.identifier(cell).removeprefix(values.identifier("УНП")).lstrip(":")
     if is_valid_unp(number):
         return number
     if len(number) == 9:

@@ -130,6 +130,9 @@ class HolderResource(HolderColumns):
                 check_openings(plan, movements, self.actor.today)
                 transaction.set_rollback(True)
 
+    def rehearse(self, plan: Plan) -> None:
+        """Nothing can refuse a holder's details, and the balances are rehearsed already."""
+
     def write(self, plan: Plan) -> None:
         writer = Writer(self.actor, self.targets)
         writer.write()

@@ -21,6 +21,10 @@ def account_number(cell: Cell) -> str:
     if IBAN.fullmatch(number):
         message = _("%(value)s is a bank account; a depo account is needed here")
         raise values.bad_value(message, cell)
+    if re.fullmatch(r"[\dOЗ]{5,}", number) and not number.isdigit():
+        raise values.bad_value(
+            _("%(value)s has a letter that looks like a digit; retype the number"), cell
+        )
     if isinstance(cell, Number):
         is_plausible = cell.value >= 0 and cell.value == cell.value.to_integral_value()
     elif re.search(r"\d", typed):

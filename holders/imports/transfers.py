@@ -17,7 +17,7 @@ from depository.core.imports.resources import (
     SheetResource,
     register,
 )
-from depository.core.refusals import Refusal
+from depository.core.refusals import Problem, Refusal
 from depository.core.sql import batches
 from depository.core.tables.reading import Record, dates, values
 from holders.imports.holder_columns import fitting
@@ -78,7 +78,8 @@ class TransferResource(SheetResource):
         "номер поручения|номер операции|номер перевода|референс|ссылка|идентификатор|"
         "нумар даручэння|"
         "нумар аперацыі|ref|order number|transaction id|transfer id",
-        vague="номер документа|номер сделки|номер договора|поручение|входящий номер|документ|id",
+        vague="номер|номер документа|номер сделки|номер договора|поручение|входящий номер|документ|"
+        "id",
         qualifiers="депо дэпа уникальный регистрационный",
         required=True,
         example="П-1",
@@ -169,8 +170,7 @@ class TransferResource(SheetResource):
         for issue in sorted(set(issues.values()), key=lambda each: each.pk):
             issue.lock()
         checked = planning.plan(self.movements, self.actor.today)
-        for problem in checked.problems:
-            plan.error(problem.code, problem.message, problem.row, problem.field)
+        _report(plan, checked.problems)
         new = {movement.row for movement, _entry in checked.new}
         repeated = {movement.row for movement in checked.repeated}
         first_rows: dict[str, int] = {}
@@ -195,6 +195,18 @@ class TransferResource(SheetResource):
     def write(self, plan: Plan) -> None:
         post(self.actor, self.movements)
         _link(plan)
+
+
+def _report(plan: Plan, problems: list[Problem]) -> None:
+    """Leaves out overdrafts that an unreadable row would have covered: that row has its error."""
+    records = plan.reading.records
+    uncredited = {record.values.get("to_account") for record in records if not record.sound} - {
+        None
+    }
+    doubtful = {record.row for record in records if record.values.get("from_account") in uncredited}
+    for problem in problems:
+        if problem.code != "insufficient_bonds" or problem.row not in doubtful:
+            plan.error(problem.code, problem.message, problem.row, problem.field)
 
 
 def _issues(plan: Plan, records: list[Record]) -> dict[str, Issue]:

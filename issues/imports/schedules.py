@@ -12,7 +12,6 @@ from django.utils.translation import pgettext_lazy
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.figures import Figure
-from depository.core.hooks import Hook
 from depository.core.imports.resources import (
     CHANGED,
     NEW,
@@ -29,7 +28,7 @@ from issues.models import Issue, PrintedPeriod
 from issues.tables import schedule_rows
 from issues.terms.checks import errors_in, warnings_in
 from issues.terms.keys import Terms
-from issues.terms.storing import store
+from issues.terms.storing import amended, store
 from issues.terms.writing import terms_of
 
 PERIODS = "schedule.periods"
@@ -37,9 +36,6 @@ PERIOD = "периода процентного купонного начисл�
 # A period's start and length follow from the ends, whichever way a table prints them.
 MEANING = ("end", "record", "rate")
 MOST_DAYS = 32_767
-
-# Is told the earliest record date that a new schedule touches, and may refuse.
-schedule_changing: Hook[[Issue, date]] = Hook()
 
 
 def count(cell: Cell) -> int:
@@ -150,7 +146,6 @@ class ScheduleResource(SheetResource):
         ]
         self.terms = replace(in_force, lists=in_force.lists | {PERIODS: periods})
         self._check(plan, {record.values["number"]: record.row for record in records})
-        touched = []
         for record, period in zip(records, periods, strict=True):
             before = stored.pop(period.number, None)
             old = {
@@ -161,15 +156,10 @@ class ScheduleResource(SheetResource):
             outcome = CHANGED if old else UNCHANGED if before else NEW
             shown = {key: getattr(period, key) for key in self.fields}
             plan.add(Change(record.row, outcome, _name(period), shown, old, self.issue.pk))
-            if outcome != UNCHANGED:
-                touched += [period.record, (before or period).record]
         for gone in stored.values():
             plan.add(
                 Change(None, CHANGED, _name(gone), {"end": None}, {"end": gone.end}, self.issue.pk)
             )
-            touched.append(gone.record)
-        if touched and not plan.has_errors():
-            schedule_changing(self.issue, min(touched))
         plan.needs_approval = True
 
     def _check(self, plan: Plan, rows: dict[int, int]) -> None:
@@ -181,7 +171,7 @@ class ScheduleResource(SheetResource):
                 report(problem.code, problem.message, rows.get(int(about[1])) if about else None)
 
     def write(self, plan: Plan) -> None:
-        store(self.terms, self.day, self.ground)
+        amended(self.actor, store(self.terms, self.day, self.ground))
         figures = [
             Figure(f"{change.subject}, {self.fields[key].title}", change.values[key], old)
             for change in plan.changes

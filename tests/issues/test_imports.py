@@ -125,8 +125,10 @@ class TestSchedule:
         total = self.TABLE.replace("366", "365")
         assert refusal_of(ScheduleResource, total, **amendment) == [("bad_value", 6, "")]
 
-    def test_a_period_with_a_register_cannot_change(self, amendment):
+    def test_a_period_with_a_list_cannot_change(self, amendment):
         place(amendment["issue"], {"0000001": 1})
-        rows("register", "TEST-1", "2024-04-10")
+        rows("payout", "TEST-1", 1)
         moved = self.TABLE.replace("10.04.2024", "11.04.2024")
-        assert refusal_of(ScheduleResource, moved, **amendment) == [("register_sealed", None, "")]
+        assert refusal_of(ScheduleResource, moved, dry_run=True, **amendment) == [
+            ("bad_terms", None, "")
+        ]

@@ -169,13 +169,11 @@ def _apply(actor: Actor, record: Import) -> Import:
         if previewed and not plan.has_errors():
             _finish(actor, record, plan)
         else:
-            record.imported_by = None
-            record.remark = str(
-                _(
-                    "The data changed after the preview, so nothing was imported. This is a new "
-                    "preview."
-                )
+            changed = _(
+                "The data changed after the preview, so nothing was imported."
+                " This is a new preview."
             )
+            record.imported_by, record.remark = None, "" if previewed else str(changed)
             _show_preview(record, plan)
     return record
 

@@ -141,6 +141,13 @@ class SheetResource(resources.Resource):
         """Carries out a plan that has no errors, audits it, and fills in the new `record_id`s."""
         raise NotImplementedError
 
+    def rehearse(self, plan: Plan) -> None:
+        """Writes what a dry run then rolls back, because other apps may refuse the write."""
+        stored = [change.record_id for change in plan.changes]
+        self.write(plan)
+        for change, record_id in zip(plan.changes, stored, strict=True):
+            change.record_id = record_id
+
     def described_options(self) -> list[Figure]:
         return []
 
@@ -170,7 +177,11 @@ class SheetResource(resources.Resource):
                 self._warn_of_example(plan)
                 self.compare(plan)
             report_progress(2, 3)
-            if not (dry_run or plan.has_errors() or plan.changes_nothing) and before_writing(plan):
+            if plan.has_errors() or plan.changes_nothing:
+                return plan
+            if dry_run:
+                self.rehearse(plan)
+            elif before_writing(plan):
                 self.write(plan)
         except Refusal as refusal:
             dataset.errors += [replace(each, source=dataset.source) for each in refusal.problems]

@@ -175,3 +175,31 @@ def test_earlier_choices_decide_for_the_same_header_and_only_hint_for_another(re
     choices = Choices(earlier=[{"Код": "account", "Счет депо": "", "Кто": "name"}])
     assert records(read("Код;Счет депо;Кто\n7;01;А\n", choices=choices)) == [("7", "А")]
     assert records(read("Код;Счет депо;Кто;УНП\n7;01;А;\n", choices=choices)) == [("01", "А")]
+
+
+@pytest.mark.parametrize(
+    "row", [["Директор-М", None, "190753083"], ["Total Oil", None, "190753083"]]
+)
+def test_a_holder_with_no_account_is_not_taken_for_a_signature_or_a_total(read, row):
+    rows = [["name", "account", "unp"], ["А", "01"], row]
+    assert errors(read(csv(rows))) == [("missing_value", 3, "account")]
+
+
+def test_captions_and_a_signer_under_the_names(read):
+    rows = [
+        HEADER,
+        [None, "1. Юридические лица"],
+        *ROWS,
+        [None, "Итого", 35],
+        [None, "в том числе резиденты", 30],
+        [None, "Примерова А.А."],
+    ]
+    assert records(read(csv(rows))) == RECORDS
+
+
+def test_a_formula_that_was_never_calculated_is_not_zero(read):
+    def with_formulas(*rows):
+        return read(spreadsheets.xlsx({"a": [HEADER, *rows]}, strings_to_formulas=True))
+
+    assert records(with_formulas(*ROWS, ["Итого", None, "=SUM(C2:C4)"])) == RECORDS
+    assert errors(with_formulas(["01", "Альфа", "=5+5"])) == [("bad_value", 2, "Количество")]

@@ -12,6 +12,7 @@ from depository.core.tables.reading.values import decimal, identifier, percentag
 DAY = date(2023, 9, 28)
 READ = [
     (identifier, "ву41 ВРSВ 3012", "BY41BPSB3012"),
+    (identifier, "1,90753083E+08", "190753083"),
     (identifier, "190753083.0", "190753083"),
     (identifier, "№ 0100021", "0100021"),
     (identifier, Number.of(100021, "0000000"), "0100021"),

@@ -191,6 +191,16 @@ def test_the_short_cut_reads_an_iban_as_the_library_does(number, make_valid):
     assert read_number(number) == read_bank_account(number)
 
 
+def test_identifiers_with_labels_and_punctuation():
+    assert warnings(load(company(unp=f"УНП {UNP}", iban=f"IBAN: {IBAN[:4]}-{IBAN[4:]}"))) == []
+    assert (Holder.objects.get().unp, banks()) == (UNP, [("BYN", IBAN, "")])
+
+
+@pytest.mark.parametrize("number", ["О100021", "01000З1", "уточнить", "см. стр 2"])
+def test_what_only_looks_like_an_account_is_refused(number):
+    assert errors(company(number)) == [("bad_value", 2, "account")]
+
+
 def test_a_personal_number_that_fails_its_check_is_a_warning():
     plan = load({"account": "0000001", "name": "Ли Ян", "personal_id": PERSON[:-1] + "1"})
     assert warnings(plan) == [("bad_personal_id", 2)]

@@ -115,3 +115,10 @@ def test_operations_are_known_by_their_names_on_screen(language):
     parse = TransferResource.fields["type"].widget.clean
     with translation.override(language):
         assert [parse(str(Transfer.Kind(kind).label)) for kind in TYPES] == list(TYPES)
+
+
+def test_a_faulty_row_does_not_make_later_ones_look_overdrawn():
+    content = (
+        HEADER + PLACEMENT.replace(",10", ",10.7") + "2,2024-02-01,TEST-1,sale,0100001,0100002,1"
+    )
+    assert refusal_of(TransferResource, content) == [("bad_value", 2, "quantity")]

@@ -2,8 +2,8 @@
 
 from .cells import Cell
 from .columns import Column
-from .layout import Choices
-from .table import REMARKS, Reading, Record, read_table, rows_as_typed
+from .layout import REMARKS, Choices
+from .table import Reading, Record, read_table, rows_as_typed
 
 __all__ = [
     "REMARKS",

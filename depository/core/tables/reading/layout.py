@@ -7,9 +7,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 
-from .cells import Row, Sheet, column_letters
-from .columns import Fit, Matcher, Stems, stems
+from django.utils.translation import gettext_lazy
 
+from .cells import Row, Sheet, column_letters
+from .columns import Fit, Matcher, Stems, in_every_language, stems
+
+# The column that we add to a file handed back with its errors. It may be left in.
+REMARKS = gettext_lazy("Import errors")
 SEARCHED_ROWS = 100
 DEEPEST_HEADER = 3
 UNIT = re.compile(r"(?i)[(\[]?(шт|штук|дн|дней|%|% годовых|pcs|days|дд\.мм\.гггг|[-–—])\.?[)\]]?")
@@ -24,9 +28,9 @@ class Choices:
     columns: Mapping[str, str] = field(default_factory=dict)
     earlier: Sequence[Mapping[str, str]] = ()  # the `columns` of other files, latest first
 
-    def for_header(self, titles: Iterable[str]) -> dict[Stems, str]:
+    def for_header(self, headings: Iterable["Heading"]) -> dict[Stems, str]:
         """The clerk's choices for this file, or for an earlier one with the very same header."""
-        header = set(map(stems, titles))
+        header = {stems(heading.title) for heading in headings if not heading.is_remarks}
         same = (
             columns
             for columns in self.earlier
@@ -54,6 +58,14 @@ class Heading:
     key: str = ""
     fit: Fit = Fit.NONE
     example: str = ""
+
+    @property
+    def claim(self) -> tuple[Fit, bool]:
+        return self.fit, not self.is_row_numbers
+
+    @property
+    def is_remarks(self) -> bool:
+        return self.title.endswith(tuple(in_every_language(REMARKS)))
 
     @property
     def is_row_numbers(self) -> bool:
@@ -193,7 +205,7 @@ def _headings(header: list[Row], matcher: Matcher, choices: Choices) -> list[Hea
         if repeats[stems(title)] > 1 or not stems(title):
             title = f"{title} ({column_letters(index)})"
         headings.append(Heading(index, title, *matcher.match(parts)))
-    chosen = choices.for_header(heading.title for heading in headings)
+    chosen = choices.for_header(headings)
     for heading in headings:
         choice, hint = (known.get(stems(heading.title)) for known in (chosen, choices.learned))
         if choice == "" or choice in matcher.columns:
@@ -211,12 +223,12 @@ def _settle(headings: Sequence[Heading]) -> dict[str, list[Heading]]:
             claims[heading.key].append(heading)
     rivals = {}
     for key, claimants in claims.items():
-        best = max(heading.fit for heading in claimants)
-        winners = [heading for heading in claimants if heading.fit == best]
+        best = max(heading.claim for heading in claimants)
+        winners = [heading for heading in claimants if heading.claim == best]
         if len(winners) > 1:
             rivals[key] = winners
         for heading in claimants:
-            if heading.fit < best or len(winners) > 1:
+            if heading.claim < best or len(winners) > 1:
                 heading.key, heading.fit = "", Fit.NONE
     return rivals
 
@@ -224,7 +236,7 @@ def _settle(headings: Sequence[Heading]) -> dict[str, list[Heading]]:
 def _add_examples(layout: Layout, matcher: Matcher, choices: Choices) -> None:
     """Gives each column a sample value, and a heading to columns that have values but no title."""
     headings = {heading.index: heading for heading in layout.headings}
-    chosen = choices.for_header(heading.title for heading in layout.headings)
+    chosen = choices.for_header(layout.headings)
     rows = layout.first_rows
     usual = max((len(row.filled()) for row in rows), default=0) / 2
     for row in rows:

@@ -28,7 +28,9 @@ def _symbols(code: str) -> str:
 
 @lru_cache(maxsize=1024)
 def is_date(code: str) -> bool:
-    return bool(re.search("[dyдг]|mmm", _symbols(code))) and "#" not in _symbols(code)
+    return bool(re.search("[dyдг]|mmm", _symbols(code))) and not re.search(
+        r"#|^\W*0", _symbols(code)
+    )
 
 
 def is_percentage(code: str) -> bool:

@@ -27,6 +27,14 @@ SIGNATURE = re.compile(
 )
 
 
+CAPTION = re.compile(
+    r"(?i)в том числе|в т\. ?ч|из них|у тым ліку|including|of which|раздел\b|"
+    r"(\w{1,3}[.)] )?((юридические|физические) лица|индивидуальные предприниматели|"
+    r"(не)?резиденты)\b"
+)
+IDENTIFIER = re.compile(r"(?<![+\d])\d{9}|\d{7}[^\W\d]\d{3}")
+
+
 class Aside(Enum):
     """Why a row is not read."""
 
@@ -109,7 +117,20 @@ class Surroundings:
         index = words[0][0]
         if anchored and index != self.anchor:  # a holder may be called Total
             return index < self.anchor and index not in self.columns
-        return sum(index in self.columns for index, _cell in words) <= 3
+        has_identifier = any(
+            IDENTIFIER.fullmatch(str(cell)[:11])
+            for at, cell in filled
+            if at in self.columns and not self.columns[at].summed
+        )
+        return not has_identifier and sum(at in self.columns for at, _cell in words) <= 3
+
+    def _has_substance(self, filled: list[tuple[int, Cell]]) -> bool:
+        """A quantity or an identifier, which a signature would not have."""
+        return any(
+            str(cell).isdecimal() if self.columns[index].summed else IDENTIFIER.match(str(cell))
+            for index, cell in filled
+            if index in self.columns
+        )
 
     def _is_note(self, row: Row, filled: list[tuple[int, Cell]], *, anchored: bool) -> bool:
         index, first = filled[0]
@@ -124,14 +145,18 @@ class Surroundings:
             anchored and (index != self.anchor or first[0].isdecimal())
         ):
             return False
+        if CAPTION.match(first) and not anchored:
+            return len(filled) <= 3
         if SIGNATURE.match(first):
-            return len(filled) <= 5
+            return len(filled) <= 5 and not self._has_substance(filled)
         if anchored:
             return False
         if len(filled) == 1:
             merged = any(span.width > 1 for span in row.spans)
             is_words = bool(re.search(r"[^\W\d]{3}", first))
-            return is_words and (merged or index <= self.anchor or index not in self.columns)
+            return is_words and (
+                merged or below_the_table or index <= self.anchor or index not in self.columns
+            )
         wordy = all(
             isinstance(cell, str) and not re.search(r"\d{3}|^\d+$", cell) for _index, cell in filled
         )

@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from depository.core.refusals import Problem, Refusal
 
 from .cells import Cell, Row, Sheet
-from .columns import Column, Fit, Matcher, in_every_language
+from .columns import Column, Fit, Matcher
 from .formats import open_sheets
 from .layout import Choices, Heading, Layout, find_layout
 from .surroundings import Aside, Surroundings
@@ -36,8 +35,6 @@ NOTHING = DASHES | {
     for spelled in (word, word.capitalize(), word.upper())
 }
 PROGRESS_ROWS = 5000
-# The column that we add to a file handed back with its errors. It may be left in.
-REMARKS = gettext_lazy("Import errors")
 
 
 class Record(NamedTuple):
@@ -133,10 +130,14 @@ def _choose_sheet(
 
 def _report_columns(reading: Reading, layout: Layout, matcher: Matcher) -> None:
     row = reading.header_row = layout.header[-1].number
-    reading.sheet, reading.headings = layout.sheet.name, layout.headings
+    reading.sheet = layout.sheet.name
+    reading.headings = [heading for heading in layout.headings if not heading.is_remarks]
+    unknown = ", ".join(f"“{heading.title}”" for heading in reading.headings if not heading.key)
     reading.titles = {key: str(column.title) for key, column in matcher.columns.items()}
     for column in matcher.missing([*layout.matched, *layout.rivals]):
         message = _("the column was not found; add it, or give its column this title")
+        if unknown:
+            message += "; " + _("not recognised: %(titles)s") % {"titles": unknown[:300]}
         reading.errors.append(reading.problem("missing_column", message, row, column.key))
     for key, rivals in layout.rivals.items():
         message = _("several columns fit: %(titles)s; choose one, or rename the others")
@@ -145,7 +146,7 @@ def _report_columns(reading: Reading, layout: Layout, matcher: Matcher) -> None:
     reading.titles |= {key: heading.title for key, heading in layout.matched.items()}
     tied = [heading for rivals in layout.rivals.values() for heading in rivals]
     for heading in layout.headings:
-        if heading.title.endswith(tuple(in_every_language(REMARKS))):
+        if heading.is_remarks:
             reading.remarks_column = heading.index
         elif not heading.key and heading.fit != Fit.CHOSEN and heading not in tied:
             message = _("the column is not recognised and is not read")

@@ -21,7 +21,7 @@ SPREADSHEET_ERROR = re.compile(r"#{3,}|#(N/A|Н/Д|[A-ZА-Я/0]+[!?])")
 # What remains of Cyrillic that was saved or opened in the wrong encoding.
 LOST_LETTERS = re.compile(r"\ufffd|\?{3}|(?:[ÐÑ][^ -~]){3}|(?:[РС][°-»‚-›Ђ-Џђ-џ]){3}")
 SUSPECT = re.compile("[#?\ufffdÐÑ°-»‚-›Ђ-Џђ-џ]")  # what either of those two begins with or needs
-EXPONENT = re.compile(r"\d([.,]\d+)?[EЕ]\+\d+|\d[.,]\d+[EЕ]\d+", re.IGNORECASE)
+EXPONENT = re.compile(r"\d([.,]\d+)?[EЕ]\+\d{1,3}|\d[.,]\d+[EЕ]\d{1,3}", re.IGNORECASE)
 NUMBER_SPELLINGS = (
     re.compile(r"(?P<whole>\d+)(?:[.,](?P<part>\d+))?(?P<exponent>[eE][+-]?\d{1,2})?"),
     re.compile(r"(?P<whole>\d{1,3}(?:[ ']\d{3})+)(?:[.,](?P<part>\d+))?"),
@@ -69,7 +69,10 @@ def label(cell: Cell) -> str:
     """Text that may be all digits, such as a phone or a reference, none of which may be lost."""
     typed = text(cell)
     if EXPONENT.fullmatch(typed):
-        raise _digits_lost(typed)
+        number = Decimal(typed.upper().replace(",", ".").replace("Е", "E"))
+        if number.as_tuple().exponent != 0:  # 1,90753083E+08 still has every digit
+            raise _digits_lost(typed)
+        return str(number)
     return typed
 
 

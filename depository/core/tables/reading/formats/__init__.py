@@ -27,6 +27,7 @@ COMPOUND_DOCUMENT = b"\xd0\xcf\x11\xe0"
 BARE_EXCEL_STREAMS = (b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00", b"\x09\x08")
 DOCUMENTS_AND_ARCHIVES = (
     b"%PDF",
+    b"MIME-Ver",
     b"{\\rtf",
     b"\x89PNG",
     b"\xff\xd8\xff",

@@ -69,11 +69,13 @@ class _Workbook:
             by_type[kind] = part
             if kind == "worksheet":
                 by_id[link["Id"]] = part
-        self.from_1904 = False
+        self.from_1904 = self.is_uncalculated = False
         self.sheet_parts = []
-        for tag, item in elements(package.chunks(WORKBOOK), "workbookPr", "sheet"):
+        for tag, item in elements(package.chunks(WORKBOOK), "workbookPr", "sheet", "calcPr"):
             if tag == "workbookPr":
                 self.from_1904 |= item.get("date1904") in ("1", "true")
+            elif tag == "calcPr":
+                self.is_uncalculated = item.get("fullCalcOnLoad") in ("1", "true")
             elif part := by_id.pop(item["id"], ""):
                 hidden = item.get("state", "visible") != "visible"
                 self.sheet_parts.append((item["name"], part, hidden))
@@ -180,7 +182,8 @@ class _SheetReader(RowReader):
         kind = self.attributes.get("t", "n")
         if kind in ("inlineStr", "str"):
             return _unescape(self.text)
-        if not self.text:
+        # A program that cannot calculate leaves a formula empty, or 0 and a request to Excel.
+        if not self.text or (self.formula and self.text == "0" and self.book.is_uncalculated):
             return Broken("=…")
         if kind == "s":
             return self.book.strings[int(self.text)]

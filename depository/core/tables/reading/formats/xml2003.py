@@ -1,6 +1,5 @@
 """Excel's XML Spreadsheet 2003, which older systems write and name .xls."""
 
-import re
 from collections.abc import Iterator
 from datetime import date
 from functools import partial
@@ -15,9 +14,8 @@ NAMED_FORMATS = {"Percent": "0%", "Scientific": "0.00E+00"}
 
 
 def sheets(path: Path, encoding: str) -> list[Sheet]:
-    limits.check_rows(
-        sum(len(re.findall(r"</(?:ss:)?Row>", chunk)) for chunk in text_chunks(path, encoding))
-    )
+    rows = (row for chunk in text_chunks(path, encoding) for row in chunk.split("Row>")[1:])
+    limits.check_rows(sum("Data>" in row for row in rows))
     names = [item["Name"] for _tag, item in elements(text_chunks(path, encoding), "Worksheet")]
     return [Sheet(name, partial(_rows, path, encoding, name)) for name in names]
 
