@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Mapping
+from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
@@ -45,7 +46,7 @@ TYPES = {
 ACCOUNT = "счет депо рахунак дэпа account depo"
 
 
-def _side(parties: str, others: str) -> dict[str, str]:
+def _side(parties: str, others: str) -> dict[str, Any]:
     """How one side's account is titled. A party's bare title may head its name, so it is vague."""
     titled = (
         f"{account} {party}"

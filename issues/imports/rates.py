@@ -105,6 +105,7 @@ class RateResource(SheetResource):
     def compare(self, plan: Plan) -> None:
         series = RateSeries.objects.select_for_update().filter(code=self.series.code).first()
         stored = dict(series.rates.values_list("date", "value")) if series else {}
+        series_id = series.pk if series else None
         self._check_title(plan)
         rows: dict[datetime.date, int] = {}
         self.values = {}
@@ -121,13 +122,11 @@ class RateResource(SheetResource):
             self.values[day] = value
             outcome = NEW if day not in stored else UNCHANGED if stored[day] == value else CHANGED
             old = {"rate": stored[day]} if outcome == CHANGED else {}
-            plan.add(
-                Change(record.row, outcome, show(day), {"rate": value}, old, series and series.pk)
-            )
+            plan.add(Change(record.row, outcome, show(day), {"rate": value}, old, series_id))
         known_until = series.known_until if series else None
         if self.known_until and self.known_until != known_until:
             moved = {"date": self.known_until}, {"date": known_until}
-            plan.add(Change(None, CHANGED, str(_("known through")), *moved, series and series.pk))
+            plan.add(Change(None, CHANGED, str(_("known through")), *moved, series_id))
         self._warn_of_jumps(plan, stored | self.values, rows)
         plan.needs_approval = True
 

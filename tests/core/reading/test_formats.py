@@ -109,6 +109,11 @@ def test_ods_zeros_from_a_column_style_and_comments_left_out(read):
     assert reading.records[0].row == 5
 
 
+def test_empty_ods_rows_written_one_by_one_keep_the_numbering(read):
+    content = spreadsheets.ods({"a": [PLAIN[0], *[[None, None]] * 20_000, PLAIN[1]]})
+    assert [record.row for record in read(content).records] == [20_002]
+
+
 def with_more_rows(xml):
     file = io.BytesIO()
     plain = ZipFile(io.BytesIO(spreadsheets.xlsx({"a": PLAIN})))

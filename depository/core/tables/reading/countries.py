@@ -68,7 +68,9 @@ def currency(cell: Cell) -> str:
 
 def _country_codes() -> list[str]:
     return [
-        code for code in Locale("en").territories if code.isalpha() and code not in NOT_COUNTRIES
+        code
+        for code in map(str, Locale("en").territories)
+        if code.isalpha() and code not in NOT_COUNTRIES
     ]
 
 

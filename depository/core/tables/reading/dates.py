@@ -5,7 +5,7 @@ import unicodedata
 from datetime import date
 from functools import cache, lru_cache
 
-from babel.dates import get_month_names
+from babel import Locale
 from django.utils.translation import gettext as _
 
 from .cells import Cell, Number
@@ -84,6 +84,6 @@ def _month_names() -> list[tuple[str, int]]:
     return [
         (name.lower(), number)
         for language in ("ru", "be", "en")
-        for context in ("format", "stand-alone")
-        for number, name in get_month_names("wide", context, language).items()
+        for forms in Locale(language).months.values()  # «сентября» and «сентябрь»
+        for number, name in forms["wide"].items()
     ]

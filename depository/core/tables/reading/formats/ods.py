@@ -22,6 +22,8 @@ def sheets(package: Package) -> list[Sheet]:
     tables: list[bytes] = []
     filled = 0
     for block in package.blocks(CONTENT, ROW_TAG):
+        if _is_empty_rows(block):
+            continue
         tables += TABLE.findall(block)
         for row in filter(FILLED.search, block.split(ROW_TAG)[1:]):
             filled += int(repeats[1]) if (repeats := REPEATS.search(row)) else 1
@@ -35,6 +37,23 @@ def sheets(package: Package) -> list[Sheet]:
         )
         for index, table in enumerate(tables)
     ]
+
+
+def _is_empty_rows(block: bytes) -> bool:
+    others = (b"<text:", b"value", b"<table:table ", b"</table:table>", b"-group", b"-rows>")
+    return (
+        block.startswith(ROW_TAG)
+        and block.rstrip().endswith(b"</table:table-row>")
+        and not any(mark in block for mark in others)
+    )
+
+
+def _condensed(block: bytes) -> bytes:
+    """Empty formatted rows as one repeated row, so that a million of them are not parsed."""
+    if not _is_empty_rows(block):
+        return block
+    count = block.count(ROW_TAG) + sum(int(repeats) - 1 for repeats in REPEATS.findall(block))
+    return ROW_TAG + b' table:number-rows-repeated="%d"/>' % count
 
 
 def _attribute(tag: bytes, name: str) -> str:
@@ -83,7 +102,7 @@ class _Styles(XmlReader):
 
 def _rows(package: Package, styles: _Styles, index: int) -> Iterator[Row]:
     reader = _TableReader(styles, index)
-    for _step in reader.steps(package.chunks(CONTENT)):
+    for _step in reader.steps(map(_condensed, package.blocks(CONTENT, ROW_TAG))):
         for row in reader.finished_rows():
             for offset in range(reader.row_repeats.pop(row.number, 1)):
                 yield row._replace(number=row.number + offset)

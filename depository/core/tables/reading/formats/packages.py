@@ -9,7 +9,7 @@ from .. import limits
 from ..cells import Cell, Row, Span, tidy
 
 CHUNK = 256 * 1024
-LONGEST_ROW = 16 * limits.MEGABYTE
+LONGEST_ROW = 4 * limits.MEGABYTE
 Attributes = dict[str, str]
 
 
@@ -34,16 +34,16 @@ class Package(ZipFile):
 
     def blocks(self, name: str, tag: bytes) -> Iterator[bytes]:
         """The part in pieces that each begin at `tag`, save the first."""
-        rest = b""
+        rest = bytearray()
         for chunk in self.chunks(name):
             rest += chunk
-            cut = rest.rfind(tag)
+            cut = rest.rfind(tag, max(0, len(rest) - len(chunk) - len(tag)))
             if cut <= 0 and len(rest) > LONGEST_ROW:
                 cut = len(rest)
             if cut > 0:
-                yield rest[:cut]
-                rest = rest[cut:]
-        yield rest
+                yield bytes(rest[:cut])
+                del rest[:cut]
+        yield bytes(rest)
 
 
 class _LocalNames(dict[str, str]):
