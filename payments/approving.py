@@ -10,6 +10,7 @@ from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.display import show_money
 from depository.core.figures import Figure
+from depository.core.hooks import Hook
 from depository.core.money import ZERO
 from depository.core.refusals import Refusal
 from issues.pricing import bond_of
@@ -21,6 +22,9 @@ from payments.totals import due_in_all, has_lines, sum_up, totals_of
 
 Status = PayoutLine.Status
 
+# Lets an event refuse the approval of a list that it is about to change.
+checks: Hook[[Payout]] = Hook()
+
 
 def check_approvable(payout: Payout) -> None:
     if payout.is_approved:
@@ -30,6 +34,7 @@ def check_approvable(payout: Payout) -> None:
         raise Refusal("provisional", str(message))
     if has_lines(payout, Status.WAITING_RATE):
         raise missing_rate(payout.issue.currency, payout.scheduled_on)
+    checks(payout)
 
 
 def _figures(payout: Payout) -> Iterator[Figure]:

@@ -9,4 +9,5 @@ class PaymentsConfig(AppConfig):
     def ready(self) -> None:
         from payments import approving, closing, reactions, sending, tax_rules  # noqa: F401
         from payments.buybacks import arranging, following  # noqa: F401
+        from payments.early import announcing, following, refunds  # noqa: F401
         from payments.security import watching  # noqa: F401

@@ -18,8 +18,9 @@ from holders.ledger.routes import Kind, Movement
 from holders.models import Section
 from holders.models.journal import ISSUER_SECTIONS
 from issues.models import Issue
-from issues.pricing import schedule_of
 from payments.models import PayoutLine
+from payments.models.early import in_force
+from payments.scheduled import periods_to_list
 from payments.totals import has_lines
 
 Status = PayoutLine.Status
@@ -44,9 +45,11 @@ def obstacles(issue: Issue, today: date) -> Iterator[Problem]:
             payout.totals and not payout.is_approved
         ):
             yield Problem("money_owed", _("“%(list)s” is not yet paid") % {"list": payout})
+    for redemption in in_force(issue).filter(payout=None):
+        yield Problem("money_owed", _("“%(list)s” is not yet paid") % {"list": redemption})
     listed = set(issue.payouts.values_list("period", flat=True))
-    for period in schedule_of(issue):
-        if issue.serviced_from <= period.record_date < today and period.number not in listed:
+    for period in periods_to_list(issue):
+        if period.record_date < today and period.number not in listed:
             yield Problem(
                 "money_owed", _("period %(number)s has no list yet") % {"number": period.number}
             )

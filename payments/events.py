@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 
-from depository.core import audit
+from depository.core import approvals, audit
 from depository.core.actors import Actor
 from depository.core.money import ZERO
 from depository.core.refusals import Refusal
@@ -65,7 +65,7 @@ def open_list(
 
 def set_shares(actor: Actor, payout: Payout, cause: str, shares: Iterable[Share]) -> None:
     """Replaces what `cause` put on an event's list, and recomputes it."""
-    _replace(payout.issue, cause, shares, payout=payout)
+    replace_claims(payout.issue, cause, shares, payout=payout)
     recompute(actor, payout)
 
 
@@ -76,7 +76,7 @@ def adjust_period(
 
     An approved list needs approving again, and money that was sent is refused as `already_paid`.
     """
-    _replace(issue, cause, shares, period=period)
+    replace_claims(issue, cause, shares, period=period)
     if payout := issue.payouts.filter(period=period).first():
         recompute(actor, payout)
 
@@ -86,11 +86,14 @@ def discard(actor: Actor, payout: Payout) -> None:
     if payout.is_frozen:
         message = _("“%(list)s” is approved, so it can no longer be called off")
         raise Refusal("already_approved", message % {"list": payout})
+    for request in approvals.waiting(payout):
+        approvals.reject(actor, request, str(_("List discarded")))
     audit.record(actor, _("List discarded"), payout)
     payout.delete()
 
 
-def _replace(issue: Issue, cause: str, shares: Iterable[Share], **target: Any) -> None:
+def replace_claims(issue: Issue, cause: str, shares: Iterable[Share], **target: Any) -> None:
+    """Recomputes nothing: the caller sees to the `payout` or `period` that it names."""
     issue.claims.filter(cause=cause, **target).delete()
     for batch in batches(shares):
         Claim.objects.bulk_create(

@@ -27,7 +27,7 @@ from payments.models import BondReturn, Hold, Payout, PayoutLine
 WITHDRAWN_WHEN_PAID = (Payout.Kind.REDEMPTION, Payout.Kind.SUPPLEMENTARY)
 RETURNED_WHEN_PAID = (*WITHDRAWN_WHEN_PAID, Payout.Kind.EARLY_REDEMPTION, Payout.Kind.REFUND)
 
-_USUAL_ORDER = (Section.FREE, Section.BLOCKED, Section.RESERVED, Section.PLEDGED, Section.ARRESTED)
+USUAL_ORDER = (Section.FREE, Section.BLOCKED, Section.RESERVED, Section.PLEDGED, Section.ARRESTED)
 _FIRST_SECTION: dict[str, Section] = {Hold.ARREST: Section.ARRESTED, Hold.PLEDGE: Section.PLEDGED}
 
 
@@ -101,7 +101,7 @@ def _withdrawals(
 ) -> Iterator[Movement]:
     assert duty.line
     first, left = _FIRST_SECTION.get(duty.line.part, Section.FREE), duty.quantity
-    for section in dict.fromkeys((first, *_USUAL_ORDER)):
+    for section in dict.fromkeys((first, *USUAL_ORDER)):
         if quantity := min(left, held[duty.account_id, section]):
             held[duty.account_id, section] -= quantity
             left -= quantity

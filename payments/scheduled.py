@@ -9,9 +9,19 @@ from depository.core.money import ZERO
 from holders.registers import form_register
 from issues.bonds.schedule import Period
 from issues.models import Issue
-from issues.pricing import bond_of, find_period
+from issues.pricing import bond_of, find_period, schedule_of
 from payments.lists import recompute, refresh
 from payments.models import Payout
+from payments.models.early import in_force
+
+
+def periods_to_list(issue: Issue) -> list[Period]:
+    """Those that we service, up to the day on which a whole issue leaves circulation early."""
+    periods = [each for each in schedule_of(issue) if each.record_date >= issue.serviced_from]
+    if last := in_force(issue).filter(is_whole=True).first():
+        gone = last.withdrawal_day
+        return [each for each in periods if each.record_date < gone or each.end < last.date]
+    return periods
 
 
 def period_values(issue: Issue, period: Period) -> dict[str, Any]:

@@ -12,15 +12,15 @@ from django.utils.translation import gettext as _
 from depository.core.actors import Actor
 from depository.core.models import Office
 from depository.core.refusals import Problem, Refusal
-from depository.desk import buybacks, deadlines
+from depository.desk import buybacks, deadlines, early
 from depository.desk.steps import Step
 from holders.registers import form_register
 from issues.models import Issue
-from issues.pricing import bond_of, schedule_of
+from issues.pricing import bond_of
 from payments import returns
 from payments.lists import is_outdated, refresh
 from payments.models import Payout
-from payments.scheduled import compute_payout
+from payments.scheduled import compute_payout, periods_to_list
 
 logger = logging.getLogger(__name__)
 
@@ -70,9 +70,9 @@ def _period_steps(actor: Actor, issue: Issue) -> Iterator[Step]:
     closed = Office.get().last_closed_day(actor.now)
     formed = set(issue.registers.values_list("date", flat=True))
     listed = set(issue.payouts.values_list("period", flat=True))
-    for period in schedule_of(issue):
+    for period in periods_to_list(issue):
         day = period.record_date
-        if issue.serviced_from <= day <= closed and period.number not in listed:
+        if day <= closed and period.number not in listed:
             if day not in formed:
                 yield Step("register", day, partial(form_register, issue=issue, day=day))
             yield Step("payout", day, partial(compute_payout, issue=issue, number=period.number))
@@ -90,4 +90,11 @@ def _withdrawal_steps(actor: Actor, issue: Issue) -> Iterator[Step]:
         yield Step("", day, partial(returns.withdraw_paid, issue=issue))
 
 
-SOURCES = [_withdrawal_steps, buybacks.steps, _period_steps, _refreshing_steps, deadlines.steps]
+SOURCES = [
+    _withdrawal_steps,
+    buybacks.steps,
+    _period_steps,
+    early.steps,
+    _refreshing_steps,
+    deadlines.steps,
+]

@@ -14,7 +14,7 @@ from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, 
 from depository.core.tables.table import Column, Table
 from depository.desk.due import open_issues
 from holders.models.journal import ISSUE
-from issues.pricing import schedule_of
+from payments.scheduled import periods_to_list
 
 COMING = timedelta(days=14)
 COLUMNS = [Column("date", _("date")), Column("issue", ISSUE), Column("event", _("event"))]
@@ -33,7 +33,7 @@ def _panels(request: HttpRequest) -> Iterator[Panel]:
         events = [
             {"date": day, "issue": issue, "event": event}
             for issue in open_issues()
-            for period in schedule_of(issue)
+            for period in periods_to_list(issue)
             for day, event in (
                 (period.record_date, _("record date")),
                 (period.payment_date, _("payment date")),

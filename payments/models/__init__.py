@@ -1,5 +1,6 @@
 from payments.models.buybacks import Application, Buyback
 from payments.models.dispatches import Arrangement, Dispatch, Payer, PayerAccount, Payment, Receipt
+from payments.models.early import EarlyRedemption
 from payments.models.obligations import BondReturn, Penalty
 from payments.models.payouts import Claim, Hold, Overpayment, Payout, PayoutLine
 from payments.models.tax import TaxRule
@@ -11,6 +12,7 @@ __all__ = [
     "Buyback",
     "Claim",
     "Dispatch",
+    "EarlyRedemption",
     "Hold",
     "Overpayment",
     "Payer",

@@ -1,0 +1,201 @@
+"""Carrying an announcement out: its register, its list, and the bonds' withdrawal on its date.
+
+Each step is safe to repeat, and does those before it that are not done.
+"""
+
+from collections.abc import Mapping
+from datetime import date
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import audit
+from depository.core.actors import Actor
+from depository.core.money import BYN
+from depository.core.refusals import Refusal
+from depository.core.sql import batches
+from holders.ledger.posting import post
+from holders.ledger.routes import Kind, Movement
+from holders.ledger.rules import sealed_through
+from holders.models import Account, Transfer
+from holders.registers import form_register
+from issues.duties.occasions import Occasion, happened
+from payments import events, returns
+from payments.early.allotment import Allotment, Bonds, allot
+from payments.early.shares import own_shares, period_shares
+from payments.lists import recompute
+from payments.models import EarlyRedemption, Payout
+
+State = EarlyRedemption.State
+
+
+@transaction.atomic
+def take_register(actor: Actor, redemption: EarlyRedemption) -> None:
+    """Forms the register, and takes the redeemed bonds off the periods' lists."""
+    redemption.lock()
+    if redemption.state != State.ANNOUNCED:
+        return
+    form_register(actor, redemption.issue, redemption.record_date)
+    allotment = allot(redemption)
+    values = {"state": State.REGISTERED, "quantity": allotment.quantity}
+    audit.save(actor, _("Register formed"), redemption, values)
+    for payout in write_claims(redemption, allotment):
+        recompute(actor, payout)
+
+
+@transaction.atomic
+def make_list(actor: Actor, redemption: EarlyRedemption) -> None:
+    take_register(actor, redemption)
+    if redemption.payout or redemption.state == State.CANCELLED:
+        return
+    issue, is_refund = redemption.issue, redemption.is_refund
+    shares = own_shares(redemption, allot(redemption))
+    currencies = [BYN] if is_refund and issue.refund_in_byn else issue.currencies
+    redemption.payout = events.open_list(
+        actor,
+        issue,
+        redemption.kind,
+        redemption.date,
+        redemption.principal_per_bond,
+        redemption.cause,
+        shares,
+        currencies=currencies,
+        # A register's bank details are those chosen for the issue's own currencies.
+        register=redemption.register if currencies == issue.currencies else None,
+        earns_through=redemption.date if any(share.quantity for share in shares) else None,
+        rate_day=redemption.decided_on if is_refund and issue.refund_at_ruling_rate else None,
+    )
+    redemption.save(update_fields=["payout"])
+
+
+@transaction.atomic
+def withdraw(actor: Actor, redemption: EarlyRedemption) -> None:
+    """Sets the bonds awaiting return, paid or not. A list that lacks a rate does not delay it."""
+    take_register(actor, redemption)
+    if redemption.state != State.REGISTERED:
+        return
+    day = redemption.withdrawal_day
+    audit.save(actor, _("Bonds withdrawn"), redemption, {"state": State.DONE, "withdrawn_on": day})
+    post_withdrawals(actor, redemption, allot(redemption).taken)
+    if not redemption.is_refund:
+        happened(actor, redemption.issue, Occasion.REDEEMED, day, redemption)
+
+
+def reallot(actor: Actor, redemption: EarlyRedemption) -> list[Payout]:
+    """Follows a change in the journal or a register. It returns the lists to recompute."""
+    allotment = allot(redemption)
+    audit.save(actor, _("Shares recomputed"), redemption, {"quantity": allotment.quantity})
+    lists = write_claims(redemption, allotment)
+    if redemption.state == State.DONE:
+        post_withdrawals(actor, redemption, allotment.taken)
+    return lists
+
+
+def write_claims(redemption: EarlyRedemption, allotment: Allotment) -> list[Payout]:
+    """Replaces its claims, and returns the lists on file that they bear on."""
+    issue, cause = redemption.issue, redemption.cause
+    changes = dict.fromkeys(adjusted_periods(redemption), ()) | period_shares(redemption, allotment)
+    for number, shares in changes.items():
+        events.replace_claims(issue, cause, shares, period=number)
+    lists = list(issue.payouts.filter(period__in=changes))
+    if payout := redemption.payout:
+        shares = own_shares(redemption, allotment)
+        events.replace_claims(issue, cause, shares, payout=payout)
+        if not payout.earns_through and any(share.quantity for share in shares):
+            _start_earning(payout)
+        lists.append(payout)
+    return lists
+
+
+def adjusted_periods(redemption: EarlyRedemption) -> set[int]:
+    claims = redemption.issue.claims.filter(cause=redemption.cause, payout=None)
+    return set(claims.values_list("period", flat=True).distinct())
+
+
+def _start_earning(payout: Payout) -> None:
+    if payout.is_frozen:
+        message = _("this would change “%(list)s”, which is approved; take its approval back first")
+        raise Refusal("already_approved", message % {"list": payout})
+    payout.earns_through = payout.scheduled_on
+    payout.save(update_fields=["earns_through"])
+
+
+def post_withdrawals(actor: Actor, redemption: EarlyRedemption, taken: Mapping[int, Bonds]) -> None:
+    """Makes the journal show just these bonds withdrawn, reversing the entries that differ."""
+    issue, day, entries = redemption.issue, redemption.withdrawal_day, _own_entries(redemption)
+    wanted = {(pk, section): bonds[section] for pk, bonds in taken.items() for section in +bonds}
+    wrong = []
+    for entry in entries.filter(kind=Kind.REDEMPTION, reversal=None).iterator():
+        place = (entry.from_account_id or 0, entry.from_section)
+        if wanted.get(place) == entry.quantity:
+            del wanted[place]
+        else:
+            wrong.append(entry)
+    numbers = {
+        pk: number
+        for ids in batches({pk for pk, _section in wanted})
+        for pk, number in Account.objects.filter(pk__in=ids).values_list("id", "number")
+    }
+    prefix, first = _prefix(redemption), entries.count() + 1
+    movements = [_reversal(redemption, entry, day) for entry in wrong]
+    movements += [
+        Movement(
+            issue,
+            Kind.REDEMPTION,
+            day,
+            quantity,
+            f"{prefix}{serial}",
+            numbers[pk],
+            from_section=section,
+            ground=redemption.document,
+        )
+        for serial, ((pk, section), quantity) in enumerate(wanted.items(), first)
+    ]
+    # Only a correction changes them once they are sealed, and it replaces those registers.
+    post(actor, movements, behind_seal=day <= (sealed_through(issue) or date.min))
+    _trim_returns(redemption, {entry.from_account_id or 0 for entry in wrong}, taken)
+
+
+def _prefix(redemption: EarlyRedemption) -> str:
+    return f"{redemption.issue.code}:{redemption.cause}:"
+
+
+def _own_entries(redemption: EarlyRedemption) -> QuerySet[Transfer]:
+    return redemption.issue.transfers.filter(
+        date=redemption.withdrawal_day, reference__startswith=_prefix(redemption)
+    )
+
+
+def _reversal(redemption: EarlyRedemption, entry: Transfer, day: date) -> Movement:
+    assert entry.from_account
+    return Movement(
+        redemption.issue,
+        Kind.REVERSAL,
+        day,
+        entry.quantity,
+        f"reversal:{entry.pk}",
+        entry.from_account.number,
+        entry.from_account.number,
+        entry.to_section,
+        entry.from_section,
+        reverses=entry,
+    )
+
+
+def _trim_returns(
+    redemption: EarlyRedemption, accounts: set[int], taken: Mapping[int, Bonds]
+) -> None:
+    """A holder who was paid for more bonds than a correction leaves them returns only the rest."""
+    if redemption.payout is None:
+        return
+    for account_id in accounts:
+        left = taken[account_id].total() if account_id in taken else 0
+        own = returns.outstanding().filter(line__payout=redemption.payout, account=account_id)
+        for duty in own.order_by("id"):
+            duty.quantity = min(duty.quantity, left)
+            left -= duty.quantity
+            if duty.quantity:
+                duty.save()
+            else:
+                duty.delete()

@@ -1,0 +1,161 @@
+"""How an early redemption follows the ledger, the registers, the terms and its own payment."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django.db.models import Sum
+from django.utils.translation import gettext as _
+
+from depository.core.actors import Actor
+from depository.core.display import show
+from depository.core.refusals import Refusal
+from holders import registers
+from holders.ledger.planning import Entry
+from holders.ledger.posting import posted
+from holders.ledger.routes import Kind
+from holders.ledger.rules import sealed_through
+from holders.models import Register, Section
+from holders.models.journal import EARNING_SECTIONS, ISSUER_SECTIONS
+from issues.duties import calendar
+from issues.duties.occasions import Occasion, happened
+from issues.models import Issue
+from issues.terms.storing import amended
+from payments import approving, confirming, events
+from payments.early.allotment import allot, to_be_redeemed
+from payments.early.execution import make_list, reallot, take_register, withdraw
+from payments.early.shares import shortened_periods
+from payments.lists import recompute
+from payments.models import EarlyRedemption, Payment, Payout, PayoutLine
+from payments.models.early import in_force
+from payments.totals import has_lines, live_lines
+
+State, Status = EarlyRedemption.State, PayoutLine.Status
+
+_RESERVING = (Kind.RESERVATION, Kind.RESERVATION_END)
+
+
+@registers.before_sealing.follow
+def withdraw_what_is_due(actor: Actor, issue: Issue, day: date) -> None:
+    for redemption in in_force(issue).exclude(state=State.DONE):
+        if redemption.withdrawal_day <= day:
+            withdraw(actor, redemption)
+
+
+@posted.lead
+def follow_entries(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
+    """An entry has the same outcome whether or not the scheduler got there before it."""
+    redemptions = list(in_force(issue))
+    if not redemptions:
+        return
+    sealed = sealed_through(issue) or date.min
+    corrected_from = min(
+        (each.date for each in entries if each.date <= sealed and each.kind not in _RESERVING),
+        default=None,
+    )
+    for redemption in redemptions:
+        day = redemption.withdrawal_day
+        later = [entry for entry in entries if entry.date > redemption.record_date]
+        if redemption.is_whole and any(map(_enters_circulation, later)):
+            message = _("the whole issue leaves circulation under “%(redemption)s”")
+            raise Refusal("trading_stopped", message % {"redemption": redemption}, field="date")
+        if redemption.state != State.ANNOUNCED and any(entry.date < day for entry in entries):
+            for payout in reallot(actor, redemption):
+                # A correction goes on to replace these registers, and their lists follow that.
+                if not (corrected_from and payout.register) or (
+                    payout.register.date < corrected_from
+                ):
+                    recompute(actor, payout, is_correction=bool(corrected_from))
+        if redemption.state == State.DONE:
+            _hand_over(actor, redemption, later)
+        elif any(entry.date >= day for entry in later):
+            withdraw(actor, redemption)
+        elif later:
+            take_register(actor, redemption)
+            _refuse_reserving(redemption, later)
+
+
+def _enters_circulation(entry: Entry) -> bool:
+    return entry.from_section in ISSUER_SECTIONS and entry.to_section in EARNING_SECTIONS
+
+
+def _refuse_reserving(redemption: EarlyRedemption, entries: Sequence[Entry]) -> None:
+    """A buyback or conversion is refused when it is accepted, rather than at delivery."""
+    if reserving := [entry for entry in entries if entry.kind == Kind.RESERVATION]:
+        taken = allot(redemption).taken
+        for entry in reserving:
+            assert entry.from_account_id
+            if excess := taken[entry.from_account_id][Section.RESERVED]:
+                raise to_be_redeemed(entry.from_account_id, entry.quantity - excess)
+
+
+def _hand_over(actor: Actor, redemption: EarlyRedemption, entries: Sequence[Entry]) -> None:
+    """Withdrawn bonds that pass by law take their unpaid claim along. Paid ones pass first."""
+    for entry in entries:
+        if not entry.from_section == entry.to_section == Section.AWAITING_RETURN:
+            continue
+        make_list(actor, redemption)
+        payout, source, target = redemption.payout, entry.from_account_id, entry.to_account_id
+        assert payout and source and target  # noqa: PT018
+        unpaid = live_lines(payout).filter(account=source, returns=None).exclude(status=Status.PAID)
+        left = redemption.issue.balances.get(account=source, section=Section.AWAITING_RETURN)
+        owed = unpaid.aggregate(bonds=Sum("redeemed", default=0))["bonds"]
+        nominals = incomes = min(entry.quantity, owed - left.quantity)
+        if nominals <= 0:
+            continue
+        shares = []
+        for line in unpaid.order_by("part"):
+            income, nominal = min(line.quantity, incomes), min(line.redeemed, nominals)
+            incomes, nominals = incomes - income, nominals - nominal
+            shares += [
+                events.Share(source, -income, -nominal, line.part),
+                events.Share(target, income, nominal, line.part),
+            ]
+        cause = f"{redemption.cause}:passed:{payout.claims.count()}"
+        events.set_shares(actor, payout, cause, shares)
+
+
+@registers.replaced.lead
+def follow_register(actor: Actor, old: Register, new: Register) -> None:
+    """Disclosed owners take the place of a correspondent account in the claims too."""
+    for redemption in in_force(new.issue).exclude(state=State.ANNOUNCED):
+        record_dates = [period.record_date for period in shortened_periods(redemption)]
+        if new.date in (redemption.record_date, *record_dates):
+            for payout in reallot(actor, redemption):
+                if payout.register is None:
+                    recompute(actor, payout, is_correction=True)
+
+
+@amended.lead
+def follow_terms(actor: Actor, issue: Issue) -> None:
+    for redemption in in_force(issue):
+        if redemption.date >= issue.maturity:
+            message = _("“%(redemption)s” must stay before maturity; cancel it first")
+            raise Refusal("bad_terms", message % {"redemption": redemption})
+        if redemption.state != State.ANNOUNCED:
+            for payout in reallot(actor, redemption):
+                recompute(actor, payout)
+
+
+@approving.checks.follow
+def wait_for_register(payout: Payout) -> None:
+    """Until then nobody knows which bonds the period's list must leave out."""
+    for redemption in in_force(payout.issue).filter(state=State.ANNOUNCED):
+        if payout.period in [period.number for period in shortened_periods(redemption)]:
+            message = _(
+                "this list will lose the bonds of “%(redemption)s”;"
+                " approve it once the register as of %(day)s is formed"
+            )
+            facts = {"redemption": redemption, "day": show(redemption.record_date)}
+            raise Refusal("awaits_early_redemption", message % facts)
+
+
+@confirming.paid.follow
+def note_payment(actor: Actor, payout: Payout) -> None:
+    redemption = EarlyRedemption.objects.filter(payout=payout).first()
+    if redemption is None or payout.state != Payout.State.PAID:
+        return
+    paid = Payment.objects.filter(line__payout=payout, state=Payment.State.PAID)
+    day = paid.latest("paid_on").paid_on if paid.exists() else None
+    calendar.fulfil(actor, redemption, "pay", reference=str(payout), day=day)
+    if redemption.is_refund and not has_lines(payout, Status.HELD):
+        happened(actor, payout.issue, Occasion.REFUNDED, day or actor.today, redemption)

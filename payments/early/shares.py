@@ -1,0 +1,101 @@
+"""The redeemed bonds as claims: on the redemption's own list, and against the periods' lists."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from datetime import date
+
+from holders.models import Account, Register, Section
+from holders.models.journal import ENCUMBERED_SECTIONS
+from holders.registers import current_register
+from issues.bonds.schedule import Period
+from issues.pricing import schedule_of
+from payments.early.allotment import Allotment, Bonds, allot, by_section, free_first
+from payments.events import Share
+from payments.models import EarlyRedemption, Hold
+
+
+def shows_bonds(period: Period, withdrawal_day: date) -> bool:
+    """Whether the period's register comes too early to miss them."""
+    return period.record_date < withdrawal_day
+
+
+def shortened_periods(redemption: EarlyRedemption) -> list[Period]:
+    """Those whose registers show the bonds, and whose lists must leave them out."""
+    day = redemption.withdrawal_day
+    schedule = schedule_of(redemption.issue)
+    return [each for each in schedule if each.end > redemption.date and shows_bonds(each, day)]
+
+
+def own_shares(redemption: EarlyRedemption, allotment: Allotment) -> list[Share]:
+    shares = list(_shares(allotment.taken, redemption.register))
+    period = next(each for each in schedule_of(redemption.issue) if each.end >= redemption.date)
+    if period.end > redemption.date or not shows_bonds(period, redemption.withdrawal_day):
+        return shares
+    # On a period's end its list pays the coupon, on all the bonds that its register shows.
+    unheld = allot(redemption, period.record_date).unheld
+    rest = {pk: Counter({Section.FREE.value: count}) for pk, count in unheld.items()}
+    return [
+        *(share._replace(quantity=0) for share in shares),
+        *(share._replace(redeemed=0) for share in _shares(rest, redemption.register)),
+    ]
+
+
+def period_shares(redemption: EarlyRedemption, allotment: Allotment) -> dict[int, list[Share]]:
+    """What changes on each period's list, by the period's number."""
+    issue, changes = redemption.issue, {}
+    for period in shortened_periods(redemption):
+        # The list at maturity follows the bonds after its register. A coupon's list does not.
+        then = allotment if period.is_last else allot(redemption, period.record_date)
+        changes[period.number] = [
+            share._replace(quantity=-share.quantity, redeemed=-share.redeemed * period.is_last)
+            for share in _shares(then.taken, current_register(issue, period.record_date))
+        ]
+    for period in schedule_of(issue):
+        # A record date that moved off a day off can fall after the bonds have left.
+        if period.end < redemption.date and not shows_bonds(period, redemption.withdrawal_day):
+            shares = _shares(allotment.taken, redemption.register)
+            changes[period.number] = [share._replace(redeemed=0) for share in shares]
+    return changes
+
+
+def _shares(taken: Mapping[int, Bonds], register: Register | None) -> Iterator[Share]:
+    correspondents = Account.objects.filter(kind=Account.Kind.CORRESPONDENT).in_bulk()
+    for account_id, bonds in taken.items():
+        if account_id not in correspondents:
+            yield from _parts(account_id, bonds)
+            continue
+        owners = _among_owners(correspondents[account_id], bonds.total(), register)
+        for owner_id, own in owners.items():
+            yield from _parts(owner_id, own)
+        left = bonds.total() - sum(own.total() for own in owners.values())
+        yield from _parts(account_id, free_first(bonds, left), Hold.UNDISCLOSED)
+
+
+def _parts(account_id: int, bonds: Bonds, main: str = "") -> Iterator[Share]:
+    """All the money on arrested bonds is held, and the nominal of pledged ones."""
+    arrested, pledged = bonds[Section.ARRESTED], bonds[Section.PLEDGED]
+    earning = bonds.total() - arrested
+    yield Share(account_id, earning, earning - pledged, main)
+    if arrested:
+        yield Share(account_id, arrested, arrested, Hold.ARREST)
+    if pledged:
+        yield Share(account_id, 0, pledged, Hold.PLEDGE)
+
+
+def _among_owners(account: Account, quantity: int, register: Register | None) -> dict[int, Bonds]:
+    """Divides a correspondent account's bonds among its disclosed owners, by largest remainder."""
+    if register is None:
+        return {}
+    lines = register.lines.filter(
+        account__kind=Account.Kind.DISCLOSED, number__startswith=f"{account.number}/"
+    )
+    held = {
+        line["account"]: by_section(line)
+        for line in lines.order_by("id").values("account", "quantity", *ENCUMBERED_SECTIONS)
+    }
+    total = sum(bonds.total() for bonds in held.values())
+    quantity = min(quantity, total)
+    exact = {pk: divmod(bonds.total() * quantity, total) for pk, bonds in held.items()}
+    spare = quantity - sum(whole for whole, _remainder in exact.values())
+    nearest = set(sorted(exact, key=lambda pk: -exact[pk][1])[:spare])
+    return {pk: free_first(held[pk], exact[pk][0] + (pk in nearest)) for pk in held}
