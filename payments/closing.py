@@ -18,12 +18,9 @@ from holders.ledger.routes import Kind, Movement
 from holders.models import Section
 from holders.models.journal import ISSUER_SECTIONS
 from issues.models import Issue
-from payments.models import PayoutLine
 from payments.models.early import in_force
 from payments.scheduled import periods_to_list
-from payments.totals import has_lines
-
-Status = PayoutLine.Status
+from payments.totals import UNPAID, has_lines
 
 # Follows the closing of an issue.
 closed: Hook[[Actor, Issue]] = Hook()
@@ -41,9 +38,7 @@ def obstacles(issue: Issue, today: date) -> Iterator[Problem]:
         message = _("holders still have bonds of this issue: %(bonds)s") % {"bonds": show(bonds)}
         yield Problem("bonds_outstanding", message)
     for payout in issue.payouts.all():
-        if has_lines(payout, Status.READY, Status.WAITING_RATE, Status.SENT) or (
-            payout.totals and not payout.is_approved
-        ):
+        if has_lines(payout, *UNPAID) or (payout.totals and not payout.is_approved):
             yield Problem("money_owed", _("“%(list)s” is not yet paid") % {"list": payout})
     for redemption in in_force(issue).filter(payout=None):
         yield Problem("money_owed", _("“%(list)s” is not yet paid") % {"list": redemption})

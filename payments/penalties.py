@@ -23,7 +23,7 @@ from payments.funding import funded_on, funding_of
 from payments.held import gross_amount
 from payments.models import BondReturn, Hold, Payer, Payment, Payout, PayoutLine, Penalty
 from payments.payers import payer_of
-from payments.totals import has_lines, sum_up
+from payments.totals import UNPAID, has_lines, sum_up
 
 Status = PayoutLine.Status
 
@@ -35,14 +35,14 @@ def penalty_on(base: Decimal, percent: Decimal | None, due_on: date, through: da
 
 def running_on_list(payout: Payout, today: date) -> Decimal:
     """What the issuer would owe if it met today all that is late on this list. Held money earns none."""
-    issue, unpaid = payout.issue, (Status.READY, Status.WAITING_RATE, Status.SENT)
-    is_late = payout.payment_date < today and has_lines(payout, *unpaid)
+    issue = payout.issue
+    is_late = payout.payment_date < today and has_lines(payout, *UNPAID)
     if not is_late or not issue.issuer_penalty or payout.kind == Payout.Kind.PENALTY:
         return ZERO
     funded = {}
     if payer_of(issue) == Payer.DEPOSITARY:
         funded = {code: funded_on(payout, each) for code, each in funding_of(payout).items()}
-    alike = payout.lines.filter(status__in=unpaid).values_list(
+    alike = payout.lines.filter(status__in=UNPAID).values_list(
         "principal", "income", "due_on", "pay_currency"
     )
     return sum(

@@ -1,32 +1,49 @@
-"""A payout list as tables."""
+"""Lists, payments and held money as tables."""
 
+from dataclasses import replace
+from datetime import date
+
+from django.db.models import Case, Count, ExpressionWrapper, F, Min, QuerySet, Sum, Value, When
+from django.db.models.functions import Coalesce, NullIf
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
+from depository.core.fields import MoneyField
 from depository.core.money import ZERO
+from depository.core.sql import DaysUntil
 from depository.core.tables.table import Column, Table
+from holders.models.journal import ISSUE
 from holders.tables import ACCOUNT_LINK
-from payments.models import Hold, Payout, PayoutLine
+from payments.held import held_lines
+from payments.models import Dispatch, Hold, Payment, Payout, PayoutLine
+from payments.pain001 import purposes_in
 from payments.totals import live_lines, totals_of
 
-
-def line_columns(currency: str) -> list[Column]:
-    return [
-        Column("account", _("depo account"), "number", link=ACCOUNT_LINK, width=16),
-        Column("name", _("name or full name"), link=("payments.payoutline", "id"), width=42),
-        *_amount_columns(currency),
-        Column("status", _("state"), choices=PayoutLine.Status, width=18),
-        Column("hold", _("held because"), choices=Hold, width=30),
-        Column("iban", "IBAN", on_page=False, width=32),
-        Column("bic", "BIC", on_page=False),
-        Column("provisional", _("provisional"), "payout__provisional", on_page=False),
-    ]
+STATUS = Column("status", _("state"), choices=PayoutLine.Status, width=18)
+HOLD = Column("hold", _("held because"), choices=Hold, width=30)
+DUE = Sum(F("principal") + F("income"), output_field=MoneyField())
 
 
-def _amount_columns(currency: str) -> list[Column]:
+def _amount_columns(payout: Payout) -> list[Column]:
+    currency, totals = payout.issue.currency, totals_of(payout)
+    is_taxed = any(total.tax for total in totals)
     return [
         Column("quantity", _("bonds"), numeric=True),
-        Column("principal", f"{_('nominal')}, {currency}", numeric=True),
+        Column(
+            "redeemed",
+            _("bonds redeemed"),
+            numeric=True,
+            on_page=any(total.redeemed not in (0, total.quantity) for total in totals),
+        ),
+        Column(
+            "principal",
+            f"{_('nominal')}, {currency}",
+            numeric=True,
+            on_page=bool(payout.principal_per_bond),
+        ),
         Column("income", f"{_('income')}, {currency}", numeric=True),
+        Column("gross", _("before tax"), numeric=True, on_page=is_taxed),
+        Column("tax", _("tax"), numeric=True, on_page=is_taxed),
         Column("pay_amount", _("to pay"), numeric=True),
         Column("pay_currency", _("paid in"), width=9),
     ]
@@ -36,20 +53,129 @@ def _sums(payout: Payout) -> dict[str, object]:
     totals = totals_of(payout)
     return {
         "quantity": sum(total.quantity for total in totals),
+        "redeemed": sum(total.redeemed for total in totals),
         "principal": sum((total.principal for total in totals), ZERO),
         "income": sum((total.income for total in totals), ZERO),
     }
 
 
 def payout_table(payout: Payout) -> Table:
-    columns = line_columns(payout.issue.currency)
-    return Table(str(payout), columns, live_lines(payout).order_by("id"), _sums(payout))
+    columns = [
+        Column("account", _("depo account"), "number", link=ACCOUNT_LINK, width=16),
+        Column("name", _("name or full name"), link=("payments.payoutline", "id"), width=42),
+        *(
+            replace(each, source="before_tax") if each.key == "gross" else each
+            for each in _amount_columns(payout)
+        ),
+        STATUS,
+        HOLD,
+        Column("iban", "IBAN", on_page=False, width=32),
+        Column("bic", "BIC", on_page=False),
+        Column("provisional", _("provisional"), "payout__provisional", on_page=False),
+    ]
+    before_tax = ExpressionWrapper(
+        F("pay_amount") + Coalesce("tax", 0, output_field=MoneyField()), MoneyField()
+    )
+    rows = live_lines(payout).annotate(before_tax=before_tax).order_by("id")
+    return Table(str(payout), columns, rows, _sums(payout))
 
 
 def totals_table(payout: Payout) -> Table:
-    columns = [
-        Column("status", _("state"), choices=PayoutLine.Status),
-        Column("lines", _("lines"), numeric=True),
-        *_amount_columns(payout.issue.currency),
+    columns = [STATUS, Column("lines", _("lines"), numeric=True), *_amount_columns(payout)]
+    rows = [
+        vars(total) | {"gross": total.pay_amount and total.pay_amount + (total.tax or ZERO)}
+        for total in totals_of(payout)
     ]
-    return Table(_("Totals"), columns, map(vars, totals_of(payout)), _sums(payout))
+    return Table(_("Totals"), columns, rows, _sums(payout))
+
+
+def holder_lines_table(
+    lines: QuerySet[PayoutLine], title: StrOrPromise, *, named: bool = False
+) -> Table:
+    """Lines from several lists."""
+    columns = [
+        Column("name", _("name or full name"), on_page=named),
+        Column(
+            "date", _("payment date"), "payout__payment_date", link=("payments.payoutline", "id")
+        ),
+        Column("issue", ISSUE, "payout__issue__code"),
+        Column(
+            "kind",
+            _("payment of"),
+            "payout__kind",
+            choices=Payout.Kind,
+            link=("payments.payout", "payout_id"),
+        ),
+        Column("principal", _("nominal"), numeric=True),
+        Column("income", _("income"), numeric=True),
+        Column("currency", _("currency"), "payout__issue__currency"),
+        Column("pay_amount", _("to pay"), numeric=True),
+        Column("pay_currency", _("paid in")),
+        STATUS,
+    ]
+    shown = lines.exclude(status=PayoutLine.Status.CANCELLED)
+    return Table(title, columns, shown.order_by("-payout__payment_date", "-id"))
+
+
+PAYMENT_COLUMNS = [
+    Column("reference", _("payment's reference"), link=("payments.payment", "id"), width=28),
+    Column("payee", _("payee"), width=42),
+    Column("iban", "IBAN", width=32),
+    Column("bic", "BIC", on_page=False),
+    Column("amount", _("amount"), numeric=True),
+    Column("currency", _("currency"), width=9),
+]
+OUTCOME_COLUMNS = [
+    Column("state", _("state"), choices=Payment.State),
+    Column("paid_on", _("paid on")),
+]
+
+
+def payments_table(payments: QuerySet[Payment]) -> Table:
+    return Table(_("Payments"), PAYMENT_COLUMNS + OUTCOME_COLUMNS, payments.order_by("id"))
+
+
+def bank_table(dispatch: Dispatch) -> Table:
+    """The payments of the bank file, for a bank or an issuer that takes a spreadsheet."""
+    columns = [
+        *PAYMENT_COLUMNS,
+        Column("unp", _("UNP"), "line__account__holder__unp"),
+        Column("personal_id", _("personal number"), "line__account__holder__personal_id", width=18),
+        Column("date", _("payment date"), "dispatch__execute_on"),
+        Column("purpose", _("purpose of payment"), width=90),
+    ]
+    purposes = [
+        When(line__payout=pk, then=Value(text)) for pk, text in purposes_in(dispatch).items()
+    ]
+    standing = dispatch.payments.exclude(state=Payment.State.CANCELLED).order_by("currency", "id")
+    rows = standing.annotate(purpose=Case(*purposes, default=Value("")))
+    return Table(f"{_('Payments')} {dispatch}", columns, rows)
+
+
+def held_table(today: date, *, by_holder: bool) -> Table:
+    """All held money in its issue's currency, the oldest first."""
+    issuer = "payout__issue__issuer"
+    columns = [
+        Column("issuer", _("issuer"), "issuer_name", link=("issues.issuer", issuer), width=36),
+        Column("lines", _("lines"), numeric=True),
+        Column("amount", _("amount"), numeric=True),
+        Column("currency", _("currency"), "payout__issue__currency", width=9),
+        Column("since", _("owed since")),
+        Column("age", _("days"), numeric=True),
+    ]
+    keys = [issuer, "issuer_name", "payout__issue__currency"]
+    if by_holder:
+        account = Column("account", _("depo account"), "number", link=ACCOUNT_LINK, width=16)
+        name = Column("name", _("name or full name"), "account__holder__name", width=42)
+        columns = [account, name, *columns, HOLD]
+        keys += ["number", "account_id", "account__holder__name", "hold"]
+    named = held_lines().annotate(
+        issuer_name=Coalesce(NullIf(f"{issuer}__short_name", Value("")), f"{issuer}__name")
+    )
+    groups = named.values(*keys).annotate(
+        lines=Count("id"), amount=DUE, since=Min("payout__payment_date")
+    )
+    rows = groups.annotate(age=DaysUntil("since", today)).order_by("since", *keys)
+    return Table(
+        _("Held money by holder") if by_holder else _("Held money by issuer"), columns, rows
+    )

@@ -10,6 +10,8 @@ from depository.core.packing import pack, unpack
 from payments.models import Payout, PayoutLine
 
 Status = PayoutLine.Status
+# Owed, and neither held nor paid.
+UNPAID = (Status.READY, Status.WAITING_RATE, Status.SENT)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from django.db import connection
+from django.db.models import Func, IntegerField, Value
 
 Item = TypeVar("Item")
 
@@ -42,3 +43,18 @@ def _adapted(parameters: Mapping[str, Any]) -> dict[str, Any]:
     return {
         name: adapt(value) if type(value) is date else value for name, value in parameters.items()
     }
+
+
+class DaysUntil(Func):
+    """Whole days from a date expression until `day`, or 0 if it is later."""
+
+    output_field = IntegerField()
+    arg_joiner = " - "
+    template = "GREATEST(%(expressions)s, 0)"
+
+    def __init__(self, since: str, day: date) -> None:
+        super().__init__(Value(day), since)
+
+    def as_sqlite(self, compiler: Any, connection: Any, **_: Any) -> Any:
+        template = "MAX(CAST(julianday(%(expressions)s) AS INTEGER), 0)"
+        return self.as_sql(compiler, connection, template=template, arg_joiner=") - julianday(")

@@ -20,6 +20,10 @@ GROUPS = [
         [
             (_("Payout lists"), "payments", "payments.payout"),
             (_("Registers"), "list_alt", "holders.register"),
+            (_("Batches of payments"), "send_money", "payments.dispatch"),
+            (_("Owed and unpaid"), "pending_actions", "payments.payoutline"),
+            (_("Returns of bonds"), "undo", "payments.bondreturn"),
+            (_("Penalties"), "gavel", "payments.penalty"),
         ],
     ),
     (
@@ -47,6 +51,8 @@ GROUPS = [
             (_("Background jobs"), "manufacturing", "core.job"),
             (_("Audit trail"), "history", "core.auditrecord"),
             (_("Staff"), "badge", "core.user"),
+            (_("Payers' accounts"), "account_balance", "payments.payeraccount"),
+            (_("Tax rules"), "request_quote", "payments.taxrule"),
             (_("Settings"), "settings", "core.office"),
         ],
     ),

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
 from depository.core.pages.buttons import Print
-from depository.core.pages.forms import ActionForm, autocomplete
+from depository.core.pages.forms import ActionForm, DayForm, autocomplete
 from depository.core.pages.records import button_on
 from depository.core.printing.form import Form
 from holders.models import Account, Holder, Register, Transfer
@@ -20,11 +20,8 @@ from issues.models import Issue
 SEES_ACCOUNTS, SEES_JOURNAL = "holders.view_account", "holders.view_transfer"
 
 
-class DayForm(ActionForm):
+class AsOfForm(DayForm):
     day = forms.DateField(label=_("as of the close of"))
-
-    def prepare(self) -> None:
-        self.initial = {"day": self.actor.today}
 
 
 class PeriodForm(ActionForm):
@@ -50,7 +47,7 @@ def own_accounts(subject: Account | Holder) -> QuerySet[Account]:
 TODAYS_STATEMENT = Print(
     _("Today's statement"), SEES_ACCOUNTS, when=own_accounts, group="", linked_formats=["pdf"]
 )
-STATEMENT = Print(_("Statement on a date"), SEES_ACCOUNTS, when=own_accounts, form=DayForm)
+STATEMENT = Print(_("Statement on a date"), SEES_ACCOUNTS, when=own_accounts, form=AsOfForm)
 
 
 @button_on(Account, TODAYS_STATEMENT)

@@ -1,1 +1,1 @@
-from payments.admin import cover, issues, payouts  # noqa: F401
+from payments.admin import closing, cover, dispatches, issues, lines, obligations, payouts, settings  # noqa: F401  # noqa: F401

@@ -1,22 +1,36 @@
 from collections.abc import Iterable
+from datetime import date
+from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from depository.core import approvals
 from depository.core.actors import Actor
 from depository.core.display import show_money
-from depository.core.pages.buttons import Action, Download
-from depository.core.pages.forms import ActionForm, autocomplete
-from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of
+from depository.core.fields import DecimalInput
+from depository.core.models import Approval, Job
+from depository.core.pages.buttons import OPERATIONS, Action, Download
+from depository.core.pages.forms import ActionForm, DayForm, ReasonForm, autocomplete
+from depository.core.pages.panels import Panel, render_money
 from depository.core.pages.records import RecordAdmin
 from depository.core.tables.table import Table
 from issues.models import Issue
-from payments.models import Payout
+from payments import approving, penalties, returns, sending
+from payments.admin.payout_panels import payout_panels
+from payments.funding import funding_of, record_receipt
+from payments.lists import refresh
+from payments.models import Dispatch, Payer, Payout, PayoutLine, Penalty
+from payments.payers import payer_of
 from payments.scheduled import compute_payout
-from payments.tables import payout_table, totals_table
-from payments.totals import totals_of
+from payments.tables import payout_table
+from payments.totals import due_in_all, has_lines, lines_paid_with, totals_of
+
+# A larger batch is made in the background, with a progress bar.
+MOST_LINES_AT_ONCE = 2000
 
 
 class PeriodForm(ActionForm):
@@ -24,29 +38,75 @@ class PeriodForm(ActionForm):
     period = forms.IntegerField(label=_("period"), help_text=_("Its number in the schedule."))
 
 
+class SendingForm(ActionForm):
+    currencies = forms.MultipleChoiceField(
+        label=_("what to send"), widget=forms.CheckboxSelectMultiple
+    )
+
+    def prepare(self) -> None:
+        ready = [each for each in funding_of(self.subject).values() if each.unsent]
+        field: Any = self.fields["currencies"]
+        field.choices = [(each.currency, show_money(each.unsent, each.currency)) for each in ready]
+        self.initial = {"currencies": [each.currency for each in ready]}
+
+
+class ReceiptForm(DayForm):
+    currency = forms.ChoiceField(label=_("currency"))
+    amount = DecimalInput(
+        label=_("amount"),
+        max_digits=15,
+        decimal_places=2,
+        help_text=_("Enter money given back to the issuer with a minus."),
+    )
+    document = forms.CharField(label=_("payment document"), max_length=200)
+
+    def prepare(self) -> None:
+        super().prepare()
+        field: Any = self.fields["currency"]
+        field.choices = [(code, code) for code in self.subject.currencies]
+
+
+def _can_ask_approval(payout: Payout) -> bool:
+    is_complete = not payout.provisional and not has_lines(payout, PayoutLine.Status.WAITING_RATE)
+    return is_complete and not payout.is_approved
+
+
+def _can_send(payout: Payout) -> bool:
+    ready = lines_paid_with(payout).filter(status=PayoutLine.Status.READY)
+    return payout.is_approved and ready.exists()
+
+
+def _sending_consequence(payout: Payout) -> Any:
+    if payer_of(payout.issue) == Payer.ISSUER:
+        return _("These lines count as handed to the issuer to pay, and cannot be sent again.")
+    return _("A bank file is made and kept. These lines cannot go into another one.")
+
+
+def _has_penalties(payout: Payout) -> bool:
+    return penalties.unlisted(payout).exists()
+
+
+@admin.display(description=_("due in all"))
+def due(payout: Payout) -> str:
+    return render_money(due_in_all(payout), payout.issue.currency)
+
+
 @admin.register(Payout)
 class PayoutAdmin(RecordAdmin):
-    list_display = ["__str__", "payment_date", "state", "provisional"]
+    list_display = ["__str__", "payment_date", due, "state"]
     list_filter = ["state", "kind", "issue"]
-    list_select_related = ["issue"]
     search_fields = ["issue__code"]
 
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Payout]:
+        return super().get_queryset(request).select_related("issue")
+
     def panels(self, request: HttpRequest, record: Payout) -> Iterable[Panel]:
-        if record.provisional:
-            yield Notice(
-                _("The income is provisional: the index is not confirmed through the period.")
-            )
-        currency = record.issue.currency
-        yield Facts(
-            "",
-            [
-                *fields_of(record, ["state", "issue", "register", "payment_date", "exchange_rate"]),
-                (_("income per bond"), show_money(record.income_per_bond, currency)),
-            ],
-        )
-        yield Rows(request, totals_table(record), name="totals")
-        count = sum(total.lines for total in totals_of(record))
-        yield Rows(request, payout_table(record), search=["number", "name"], count=count)
+        return payout_panels(request, record)
+
+    def offers(self, request: HttpRequest, name: str, subject: Any) -> bool:
+        if name != "approve":
+            return True
+        return not approvals.waiting(subject).filter(kind=approving.approve_payout.kind).exists()
 
     @Action(
         _("Compute a list"),
@@ -60,6 +120,91 @@ class PayoutAdmin(RecordAdmin):
     )
     def add(self, actor: Actor, _subject: None, issue: Issue, period: int) -> Payout:
         return compute_payout(actor, issue, period)
+
+    @Action(
+        _("Send for approval"),
+        "payments.change_payout",
+        when=_can_ask_approval,
+        primary=True,
+        consequence=_("Once a second person approves these amounts, the money can be sent."),
+    )
+    def approve(self, actor: Actor, payout: Payout) -> Approval:
+        return approving.approve_payout.submit(actor, payout=refresh(actor, payout))
+
+    @Action(
+        _("Send the payments"),
+        "payments.add_dispatch",
+        when=_can_send,
+        primary=True,
+        form=SendingForm,
+        consequence=_sending_consequence,
+    )
+    def send(self, actor: Actor, payout: Payout, currencies: list[str]) -> Dispatch | Job:
+        if sum(total.lines for total in totals_of(payout)) <= MOST_LINES_AT_ONCE:
+            return sending.send(actor, payout, currencies)
+        key = f"{payout} #{payout.pk}"
+        return sending.send_in_background.enqueue(actor, key, payout=payout, currencies=currencies)
+
+    @Action(
+        _("Record the issuer's money"),
+        "payments.change_payout",
+        when=lambda payout: payer_of(payout.issue) == Payer.DEPOSITARY or payout.receipts.exists(),
+        form=ReceiptForm,
+        consequence=_("Payments on this list can be sent up to the money received for it."),
+    )
+    def receipt(self, actor: Actor, payout: Payout, **values: Any) -> Approval:
+        return record_receipt.submit(actor, payout=payout, **values)
+
+    @Action(
+        _("All bonds are returned"),
+        "payments.change_bondreturn",
+        when=lambda payout: (
+            returns.outstanding().filter(line__payout=payout, is_withdrawn=True).exists()
+        ),
+        form=DayForm,
+        consequence=_(
+            "The bonds paid for on this list move to the issuer. A late holder owes a penalty."
+        ),
+    )
+    def return_bonds(self, actor: Actor, payout: Payout, day: date) -> Approval:
+        return returns.return_bonds.submit(actor, issue=payout.issue, day=day, payout=payout)
+
+    @Action(
+        _("Pay the penalties"),
+        "payments.add_payout",
+        when=_has_penalties,
+        group=OPERATIONS,
+        consequence=_(
+            "The issuer's penalties for this list go onto a new list, to approve and send."
+        ),
+    )
+    def pay_penalties(self, actor: Actor, payout: Payout) -> Payout:
+        return penalties.list_penalties(actor, payout)
+
+    @Action(
+        _("Waive the penalties"),
+        "payments.change_penalty",
+        when=_has_penalties,
+        group=OPERATIONS,
+        form=ReasonForm,
+        consequence=_("The issuer will no longer owe any penalty for this list."),
+    )
+    def waive_penalties(self, actor: Actor, payout: Payout, reason: str) -> Approval:
+        ids = list(penalties.unlisted(payout).values_list("id", flat=True))
+        return penalties.close_penalties.submit(
+            actor, issue=payout.issue, penalty_ids=ids, state=Penalty.State.WAIVED, ground=reason
+        )
+
+    @Action(
+        _("Take the approval back"),
+        "core.approve",
+        when=approving.can_reopen,
+        group=OPERATIONS,
+        form=ReasonForm,
+        consequence=_("The list is computed afresh, and will need approving again."),
+    )
+    def reopen(self, actor: Actor, payout: Payout, reason: str) -> Payout:
+        return approving.reopen(actor, payout, reason)
 
     @Download(_("Payout list"))
     def download(self, actor: Actor, payout: Payout) -> Table:

@@ -25,18 +25,11 @@ from tests.builders import (
     place,
     refused,
 )
+from tests.payments.steps import DOLLAR_ISSUE, lines
 
 pytestmark = pytest.mark.django_db
 
-DOLLAR_ISSUE = {"currency": "USD", "nominal": "100.00", "payment": {"currencies": ["USD", "BYN"]}}
 DAILY = {"type": "daily", "rate": None, "index": "refinancing", "spread": "2"}
-
-
-def lines(payout, *names):
-    values = payout.lines.order_by("number", "part").values_list(*names)
-    return [
-        tuple(str(cell) if isinstance(cell, Decimal) else cell for cell in row) for row in values
-    ]
 
 
 def test_income_is_rounded_per_bond_and_redemption_adds_the_nominal():

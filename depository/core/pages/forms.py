@@ -43,6 +43,13 @@ class ReasonForm(ActionForm):
     reason = forms.CharField(label=_("reason"), max_length=500, widget=forms.Textarea)
 
 
+class DayForm(ActionForm):
+    day = forms.DateField(label=_("date"))
+
+    def prepare(self) -> None:
+        self.initial = {"day": self.actor.today}
+
+
 def form_for(model: type[models.Model], names: list[str]) -> type[ActionForm]:
     """A form of the model's fields, filled in from the subject if that is such a record."""
 
@@ -73,7 +80,7 @@ def _dress(field: forms.Field) -> None:
         plain.attrs |= {"placeholder": _("DD.MM.YYYY"), "autocomplete": "off"}
     if isinstance(plain, AutocompleteSelect) or plain.is_hidden:
         return
-    if isinstance(plain, forms.RadioSelect):
+    if isinstance(plain, forms.RadioSelect | forms.CheckboxSelectMultiple):
         plain.attrs["class"] = "choices"
     elif isinstance(plain, forms.CheckboxInput):
         plain.attrs["class"] = " ".join(widgets.CHECKBOX_CLASSES)

@@ -14,7 +14,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from depository.core.display import show
+from depository.core.display import show, show_money
 from depository.core.figures import thaw
 from depository.core.jobs import progress_of
 from depository.core.models import Job
@@ -57,6 +57,10 @@ def render(value: Any) -> str:
     if isinstance(value, Decimal):
         return format_html('<span class="amount">{}</span>', show(value))
     return show(value)
+
+
+def render_money(amount: Decimal, currency: str) -> str:
+    return format_html('<span class="amount">{}</span>', show_money(amount, currency))
 
 
 def is_state(choice: models.Choices) -> bool:
@@ -118,6 +122,10 @@ class Rows:
             page = Paginator(
                 rows if isinstance(rows, Sequence) else list(rows), self.per_page
             ).get_page(number)
+            return page, page
+        if rows.query.group_by is not None:
+            groups = rows.filter(matching(list(self.search), self.query))
+            page = Paginator(groups, self.per_page).get_page(number)
             return page, page
         # Skipping ids in an index is quick on any page; only the page's own rows are read whole.
         ids = rows.filter(matching(list(self.search), self.query)).values_list("pk", flat=True)

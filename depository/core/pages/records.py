@@ -109,7 +109,7 @@ class RecordAdmin(ModelAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         context = {
             "title": capfirst(self.opts.verbose_name_plural),
-            "buttons": self._links(request, None),
+            "buttons": self.links(request, None),
         }
         return super().changelist_view(request, context | (extra_context or {}))
 
@@ -123,7 +123,7 @@ class RecordAdmin(ModelAdmin):
         blocks = [*waiting, *(panel for make in makers for panel in make(request, record))]
         if history := list(audit.history_of(record)[:HISTORY_SHOWN]):
             blocks.append(Custom("admin/panels/history.html", {"records": history}))
-        buttons = self._links(request, record)
+        buttons = self.links(request, record)
         return self.page(request, str(record), record, panels=blocks, buttons=buttons, is_own=True)
 
     def button_view(self, request: HttpRequest, name: str, pk: int | None = None) -> Any:
@@ -173,7 +173,7 @@ class RecordAdmin(ModelAdmin):
         allowed = not button.permission or request.user.has_perm(button.permission)
         return allowed and self.has_view_permission(request)
 
-    def _links(self, request: HttpRequest, subject: models.Model | None) -> list[tuple[str, Any]]:
+    def links(self, request: HttpRequest, subject: models.Model | None) -> list[tuple[str, Any]]:
         """The buttons to show, by group: those without one come first, the primary ones leading."""
         groups: dict[str, list[dict[str, Any]]] = {"": []}
         for name, (button, _method) in self.buttons.items():

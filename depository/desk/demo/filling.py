@@ -7,6 +7,7 @@ from depository.core.actors import Actor
 from depository.core.models import Office
 from depository.core.refusals import Refusal, refuse_if_any
 from depository.desk import due
+from depository.desk.demo import paying
 from depository.desk.demo.cases import load_cases
 from depository.desk.demo.live import load_live_issues
 from depository.desk.demo.staff import load_staff
@@ -30,5 +31,11 @@ def fill_demo() -> None:
     actor = Actor.command()
     Office.objects.update_or_create(pk=1, defaults=OFFICE)
     load_staff(actor)
-    for issue in [*load_cases(actor), *load_live_issues(actor)]:
+    real, live = load_cases(actor), load_live_issues(actor)
+    paying.set_up_payers(actor)
+    for issue in [*real, *live]:
+        paying.pay_past_periods(actor, issue)
+    for issue in real:
+        paying.wind_up(actor, issue)
+    for issue in live:
         refuse_if_any(due.service(actor, issue).problems)

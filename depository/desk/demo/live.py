@@ -84,6 +84,8 @@ def load_live_issues(actor: Actor) -> list[Issue]:
     return [
         # Its record date is two working days off.
         live_issue(actor, "PRIMER-1", ahead(RECORD_DAYS + 2), past=2, left=5),
+        # Its list is ready to be approved, funded and paid.
+        live_issue(actor, "PRIMER-9", ahead(1), past=0, left=3),
         # Its list is computed, and the lines in BYN wait for the rate of the payment day.
         live_issue(
             actor,

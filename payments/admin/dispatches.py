@@ -1,0 +1,128 @@
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Count, Sum
+from django.http import HttpRequest, HttpResponseBase
+from django.utils.translation import gettext_lazy as _
+
+from depository.core.actors import Actor
+from depository.core.models import Approval
+from depository.core.pages.buttons import OPERATIONS, Action, Button, Download, send_file
+from depository.core.pages.forms import DayForm, ReasonForm
+from depository.core.pages.panels import Notice, Panel, Rows
+from depository.core.pages.records import RecordAdmin
+from depository.core.tables.table import Column, Table
+from payments import confirming, sending
+from payments.models import Dispatch, Payment
+from payments.tables import bank_table, payments_table
+
+SUM_COLUMNS = [
+    Column("state", _("state"), choices=Payment.State),
+    Column("count", _("payments"), numeric=True),
+    Column("total", _("amount"), numeric=True),
+    Column("currency", _("currency")),
+]
+PAID = _("The date is the day the money left the payer's account. A late issuer owes a penalty.")
+
+
+class PaidForm(DayForm):
+    document = forms.CharField(label=_("payment document"), max_length=200)
+
+
+class ReturnForm(DayForm):
+    reason = forms.CharField(label=_("reason"), max_length=300)
+
+
+def _is_under_way(dispatch: Dispatch) -> bool:
+    return dispatch.payments.filter(state=Payment.State.SENT).exists()
+
+
+@admin.register(Dispatch)
+class DispatchAdmin(RecordAdmin):
+    list_display = ["reference", "payout", "execute_on", "count", "payer", "cancelled_on"]
+    list_select_related = ["payout__issue"]
+    search_fields = ["reference", "payout__issue__code"]
+    facts = ["payout", "payer", "made_at", "execute_on", "cancelled_on", "sha256"]
+
+    def panels(self, request: HttpRequest, record: Dispatch) -> Iterable[Panel]:
+        if record.cancelled_on:
+            yield Notice(_("This batch is cancelled. Do not give it to the bank."), "bad")
+        yield from super().panels(request, record)
+        groups = record.payments.values("state", "currency").order_by("state", "currency")
+        sums = list(groups.annotate(count=Count("id"), total=Sum("amount")))
+        yield Rows(request, Table(_("Totals"), SUM_COLUMNS, sums), name="totals")
+        table = payments_table(record.payments.all())
+        yield Rows(request, table, search=["reference", "payee", "iban"], count=record.count)
+
+    @Button(
+        _("Bank file · XML"), when=lambda each: each.file and not each.cancelled_on, primary=True
+    )
+    def bank_file(self, request: HttpRequest, dispatch: Dispatch) -> HttpResponseBase:
+        return send_file(Actor.of(request), dispatch.file.open("rb"), f"{dispatch}.xml", dispatch)
+
+    @Download(
+        _("Payments"), when=lambda each: not each.cancelled_on, group="", linked_formats=["xlsx"]
+    )
+    def download(self, actor: Actor, dispatch: Dispatch) -> Table:
+        return bank_table(dispatch)
+
+    @Action(
+        _("Mark all as paid"),
+        "payments.change_payment",
+        when=_is_under_way,
+        form=PaidForm,
+        consequence=PAID,
+    )
+    def mark_paid(self, actor: Actor, dispatch: Dispatch, **values: Any) -> Approval:
+        return confirming.mark_paid.submit(actor, dispatch=dispatch, payment=None, **values)
+
+    @Action(
+        _("Cancel the batch"),
+        "payments.change_dispatch",
+        when=_is_under_way,
+        group=OPERATIONS,
+        form=ReasonForm,
+        consequence=_(
+            "Its unpaid lines can then be sent again. First make sure that the bank has not made"
+            " these payments and never will, or holders will be paid twice."
+        ),
+    )
+    def cancel(self, actor: Actor, dispatch: Dispatch, reason: str) -> Approval:
+        return sending.cancel_dispatch.submit(actor, dispatch=dispatch, reason=reason)
+
+
+@admin.register(Payment)
+class PaymentAdmin(RecordAdmin):
+    list_display = ["reference", "payee", "amount", "currency", "state", "paid_on"]
+    list_filter = ["state"]
+    search_fields = ["reference", "payee", "iban"]
+    ordering = ["-id"]
+    facts = [
+        *("state", "payee", "amount", "currency", "iban", "bic", "line", "dispatch", "due_on"),
+        *("paid_on", "document", "returned_on", "reason"),
+    ]
+
+    @Action(
+        _("Mark as paid"),
+        "payments.change_payment",
+        when=lambda payment: payment.state == Payment.State.SENT,
+        form=PaidForm,
+        consequence=PAID,
+    )
+    def mark_paid(self, actor: Actor, payment: Payment, **values: Any) -> Approval:
+        return confirming.mark_paid.submit(
+            actor, dispatch=payment.dispatch, payment=payment, **values
+        )
+
+    @Action(
+        _("The bank returned it"),
+        "payments.change_payment",
+        when=lambda payment: payment.state in (Payment.State.SENT, Payment.State.PAID),
+        form=ReturnForm,
+        consequence=_("The money is held until the holder applies with new bank details."),
+    )
+    def record_return(self, actor: Actor, payment: Payment, day: date, reason: str) -> Any:
+        return confirming.record_return(actor, payment, day, reason).line

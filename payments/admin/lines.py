@@ -1,0 +1,200 @@
+"""A line's own page, and held money: where it stands and how it is released."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from depository.core.actors import Actor
+from depository.core.display import show_money
+from depository.core.models import Approval
+from depository.core.pages.buttons import Action, Download
+from depository.core.pages.forms import ActionForm
+from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, url_of
+from depository.core.pages.records import RecordAdmin, button_on, panels_on
+from depository.core.tables.table import Column, Table
+from holders.models import Account, Holder
+from payments import held
+from payments.explaining import explain
+from payments.models import Payout, PayoutLine
+from payments.tables import held_table, holder_lines_table, payments_table
+from payments.totals import UNPAID, totals_of
+
+STEP_COLUMNS = [Column("what", _("what")), Column("sum", _("how it is worked out"))]
+LATE_COLUMNS = [
+    Column("payout", _("payout list")),
+    Column("state", _("state"), choices=Payout.State),
+    Column("amount", _("amount"), numeric=True),
+    Column("currency", _("currency")),
+    Column("since", _("owed since")),
+    Column("age", _("days"), numeric=True),
+]
+RELEASE = _("The money becomes payable to this bank account. Send it from each line's list.")
+
+
+class BankForm(ActionForm):
+    currency = forms.ChoiceField(label=_("account currency"))
+    iban = forms.CharField(label="IBAN", max_length=60)
+    bic = forms.CharField(label="BIC", max_length=20, required=False)
+    payee = forms.CharField(
+        label=_("payee"),
+        max_length=300,
+        required=False,
+        help_text=_("Only if it is not the holder: a pledgee, a bailiff or an heir."),
+    )
+    ground = forms.CharField(
+        label=_("ground"),
+        max_length=300,
+        help_text=_("The holder's application, or the document that says where the money must go."),
+    )
+    has_statement = forms.BooleanField(
+        label=_("the application is signed, and that day's account statement is attached"),
+        required=False,
+    )
+    abroad = forms.BooleanField(label=_("pay to a bank abroad"), required=False)
+
+    def offer_currencies(self, lines: Iterable[PayoutLine]) -> None:
+        field: Any = self.fields["currency"]
+        codes = dict.fromkeys(code for line in lines for code in line.payout.currencies)
+        field.choices = [(code, code) for code in codes]
+
+
+class LineReleaseForm(BankForm):
+    def prepare(self) -> None:
+        self.offer_currencies([self.subject])
+
+
+class ApplicationForm(BankForm):
+    line_ids = forms.TypedMultipleChoiceField(
+        label=_("held money"), coerce=int, widget=forms.CheckboxSelectMultiple
+    )
+    field_order = ["line_ids"]
+
+    def prepare(self) -> None:
+        lines = list(
+            _claimable(self.subject).select_related("payout__issue").order_by("payout__issue", "id")
+        )
+        field: Any = self.fields["line_ids"]
+        field.choices = [
+            (line.pk, f"{line.payout} — {show_money(line.due, line.payout.issue.currency)}")
+            for line in lines
+        ]
+        self.initial = {"line_ids": [line.pk for line in lines]}
+        self.offer_currencies(lines)
+
+
+def _claimable(account: Account) -> Any:
+    return held.releasable_lines().filter(account=account, hold__in=held.BY_APPLICATION)
+
+
+def _submit(actor: Actor, account: Account, **values: Any) -> Approval:
+    bank = [values.pop(name) for name in held.Bank._fields]
+    return held.release.submit(actor, account=account, bank=bank, **values)
+
+
+@admin.register(PayoutLine)
+class PayoutLineAdmin(RecordAdmin):
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        today = Actor.of(request).today
+        nothing = _("No money is held.")
+        panels = [
+            Rows(request, _late_table(today), "late", _("No payment is overdue.")),
+            Rows(request, held_table(today, by_holder=False), "issuers", nothing),
+            Rows(
+                request,
+                held_table(today, by_holder=True),
+                "holders",
+                nothing,
+                search=["number", "name"],
+            ),
+        ]
+        return self.page(
+            request, _("Owed and unpaid"), panels=panels, buttons=self.links(request, None)
+        )
+
+    def panels(self, request: HttpRequest, record: PayoutLine) -> Iterable[Panel]:
+        if record.status == record.Status.READY and record.due_on:
+            sent_from = record.carried_by or record.payout
+            yield Notice(_("Released. Send it from its list."), "plain", url_of(sent_from))
+        names = [
+            "status",
+            "hold",
+            "payout",
+            "account",
+            "payee",
+            "iban",
+            "bic",
+            "due_on",
+            "carried_by",
+        ]
+        yield Facts("", fields_of(record, names))
+        steps = [{"what": capfirst(what), "sum": text} for what, text in explain(record)]
+        yield Rows(request, Table(_("How the amount comes about"), STEP_COLUMNS, steps), "steps")
+        yield Rows(
+            request, payments_table(record.payments.all()), "payments", _("Nothing has been sent.")
+        )
+
+    @Action(
+        _("Release the money"),
+        "payments.change_payoutline",
+        when=lambda line: held.releasable_lines().filter(pk=line.pk).exists(),
+        primary=True,
+        form=LineReleaseForm,
+        consequence=RELEASE,
+    )
+    def release(self, actor: Actor, line: PayoutLine, **values: Any) -> Approval:
+        return _submit(actor, line.account, line_ids=[line.pk], **values)
+
+    @Download(_("Held money by holder"), on_list=True)
+    def download(self, actor: Actor, _subject: None) -> Table:
+        return held_table(actor.today, by_holder=True)
+
+
+def _late_table(today: Any) -> Table:
+    late = Payout.objects.filter(payment_date__lt=today).exclude(state=Payout.State.PAID)
+    rows = [
+        {
+            "payout": payout,
+            "state": payout.state,
+            "amount": amount,
+            "currency": payout.issue.currency,
+            "since": payout.payment_date,
+            "age": (today - payout.payment_date).days,
+        }
+        for payout in late.select_related("issue").order_by("payment_date")
+        if (amount := sum(total.due for total in totals_of(payout) if total.status in UNPAID))
+    ]
+    return Table(_("Past the payment date, and not yet paid"), LATE_COLUMNS, rows)
+
+
+@button_on(
+    Account,
+    Action(
+        _("Application for held money"),
+        "payments.change_payoutline",
+        when=lambda account: _claimable(account).exists(),
+        form=ApplicationForm,
+        consequence=RELEASE,
+    ),
+)
+def claim_held_money(actor: Actor, account: Account, **values: Any) -> Approval:
+    return _submit(actor, account, **values)
+
+
+@panels_on(Holder)
+@panels_on(Account)
+def payments(request: HttpRequest, record: Account | Holder) -> Iterator[Panel]:
+    if isinstance(record, Holder):
+        lines = PayoutLine.objects.filter(account__holder=record)
+    elif record.holder_id:
+        lines = record.payout_lines.all()
+    else:
+        return
+    yield Rows(request, holder_lines_table(lines, _("Payments")), "payments", per_page=15)

@@ -1,0 +1,124 @@
+"""What a list's page shows."""
+
+from collections.abc import Iterator
+
+from django.db.models import Sum
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from depository.core.actors import Actor
+from depository.core.display import show, show_money
+from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of
+from depository.core.tables.table import Column, Table
+from payments import held, penalties
+from payments.funding import funding_of
+from payments.models import Payer, Payout, PayoutLine
+from payments.payers import payer_of
+from payments.tables import holder_lines_table, payout_table, totals_table
+from payments.totals import due_in_all, has_lines, totals_of
+
+FUNDING_COLUMNS = [
+    Column("currency", _("currency")),
+    Column("received", _("received from the issuer"), numeric=True),
+    Column("sent", _("sent to holders"), numeric=True),
+    Column("remainder", _("remainder"), numeric=True),
+    Column("unsent", _("ready to pay"), numeric=True),
+    Column("shortfall", _("still to be funded"), numeric=True),
+]
+RECEIPT_COLUMNS = [
+    Column("date", _("date")),
+    Column("amount", _("amount"), numeric=True),
+    Column("currency", _("currency")),
+    Column("document", _("payment document")),
+]
+DISPATCH_COLUMNS = [
+    Column("reference", _("number"), link=("payments.dispatch", "id")),
+    Column("made_at", _("made at")),
+    Column("count", _("payments"), numeric=True),
+    Column("cancelled_on", _("cancelled on")),
+]
+OVERPAYMENT_COLUMNS = [
+    Column("account", _("depo account")),
+    Column("quantity", _("bonds"), numeric=True),
+    Column("amount", _("amount"), numeric=True),
+]
+
+
+def payout_panels(request: HttpRequest, payout: Payout) -> Iterator[Panel]:
+    currency, payer = payout.issue.currency, payer_of(payout.issue)
+
+    def money(amount: object) -> str | None:
+        return show_money(amount, currency) if amount else None  # type: ignore[arg-type]
+
+    yield from _notices(request, payout)
+    fixed = penalties.unlisted(payout).aggregate(total=Sum("amount"))["total"]
+    yield Facts(
+        "",
+        [
+            *fields_of(payout, ["state", "issue", "register", "payment_date"]),
+            (_("due in all"), money(due_in_all(payout))),
+            (_("nominal per bond"), money(payout.principal_per_bond)),
+            (_("income per bond"), money(payout.income_per_bond)),
+            *fields_of(payout, ["exchange_rate"]),
+            (_("who pays"), payer),
+            (_("penalty owed by the issuer"), money(fixed)),
+        ],
+    )
+    yield Rows(request, totals_table(payout), name="totals", empty=_("Nobody is owed anything."))
+    receipts = list(payout.receipts.values())
+    if payer == Payer.DEPOSITARY or receipts:
+        rows = [
+            {column.key: getattr(each, column.key) for column in FUNDING_COLUMNS}
+            for each in funding_of(payout).values()
+        ]
+        yield Rows(request, Table(_("The issuer's money"), FUNDING_COLUMNS, rows), name="funding")
+    if receipts:
+        yield Rows(request, Table(_("Receipts"), RECEIPT_COLUMNS, receipts), name="receipts")
+    if dispatches := list(payout.dispatches.values()):
+        yield Rows(
+            request, Table(_("Batches of payments"), DISPATCH_COLUMNS, dispatches), name="batches"
+        )
+    if overpaid := list(payout.overpayments.select_related("account__holder")):
+        rows = [
+            {column.key: getattr(each, column.key) for column in OVERPAYMENT_COLUMNS}
+            for each in overpaid
+        ]
+        title = _("Overpaid before a correction, %(currency)s") % {"currency": currency}
+        yield Rows(request, Table(title, OVERPAYMENT_COLUMNS, rows), name="overpaid")
+    if payout.carried_lines.exists():
+        carried = holder_lines_table(
+            payout.carried_lines.all(), _("Earlier held money, paid with this list"), named=True
+        )
+        yield Rows(request, carried, name="carried")
+    count = sum(total.lines for total in totals_of(payout))
+    yield Rows(request, payout_table(payout), search=["number", "name"], count=count)
+
+
+def _notices(request: HttpRequest, payout: Payout) -> Iterator[Notice]:
+    currency = payout.issue.currency
+    if payout.provisional:
+        yield Notice(_("The income is provisional: the index is not confirmed through the period."))
+    if has_lines(payout, PayoutLine.Status.WAITING_RATE):
+        text = _(
+            "Lines in BYN wait for the rate of %(currency)s on %(day)s. They complete by themselves."
+        )
+        yield Notice(text % {"currency": currency, "day": show(payout.scheduled_on)})
+    if running := penalties.running_on_list(payout, Actor.of(request).today):
+        text = _("Payment is late. The issuer's penalty so far is %(amount)s.")
+        yield Notice(text % {"amount": show_money(running, currency)}, "bad")
+    if payout.overpayments.exists():
+        yield Notice(
+            _(
+                "A correction changed the register after money was sent. What was overpaid is listed"
+                " below; what others are owed is held until you release it."
+            ),
+            "bad",
+        )
+    if not payout.is_approved and (earlier := held.payable_earlier_lines(payout)):
+        text = _(
+            "Approval also releases %(amount)s held on earlier lists, whose holders now have bank details."
+        )
+        yield Notice(
+            text % {"amount": show_money(sum(line.due for line, _bank in earlier), currency)},
+            "plain",
+        )

@@ -1,0 +1,102 @@
+"""What the depositary enters once: payers' accounts and tax rules."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
+
+from depository.core.actors import Actor
+from depository.core.models import Approval
+from depository.core.pages.buttons import Action
+from depository.core.pages.forms import ActionForm, autocomplete, form_for
+from depository.core.pages.records import RecordAdmin
+from payments.models import PayerAccount, TaxRule
+from payments.payers import set_payer_account
+from payments.tax_rules import add_tax_rule, end_tax_rule
+
+BANK = ["iban", "bic", "purpose_code", "category_code"]
+RULE = ["holder_kind", "residence", "rate", "first_day", "last_day", "ground"]
+LISTS_FOLLOW = _("Lists that are not yet approved are recomputed. Approved ones stay as they are.")
+
+
+class PayerAccountForm(form_for(PayerAccount, ["currency", *BANK])):  # type: ignore[misc]
+    issuer = autocomplete(
+        PayerAccount,
+        "issuer",
+        required=False,
+        help_text=_("Leave it empty for the depositary's own account."),
+    )
+    field_order = ["issuer"]
+
+
+class TaxRuleForm(form_for(TaxRule, RULE)):  # type: ignore[misc]
+    holder = autocomplete(
+        TaxRule,
+        "holder",
+        required=False,
+        help_text=_("Leave it empty for a rule on a class of holders."),
+    )
+    field_order = ["holder"]
+
+
+class EndForm(ActionForm):
+    last_day = forms.DateField(label=_("last day"))
+
+
+@admin.display(description=_("who pays"))
+def payer(account: PayerAccount) -> str:
+    return str(account.issuer or _("Depositary"))
+
+
+@admin.register(PayerAccount)
+class PayerAccountAdmin(RecordAdmin):
+    list_display = [payer, "currency", *BANK]
+    list_select_related = ["issuer"]
+    facts = ["issuer", "currency", *BANK]
+    intro = _(
+        "A bank file needs the account that the money leaves, in each currency. Ask your bank for the codes."
+    )
+
+    @Action(
+        _("Add an account"),
+        "payments.change_payeraccount",
+        on_list=True,
+        primary=True,
+        form=PayerAccountForm,
+    )
+    def add(self, actor: Actor, _subject: None, **values: Any) -> Approval:
+        return set_payer_account.submit(actor, **values)
+
+    @Action(_("Edit"), "payments.change_payeraccount", form=form_for(PayerAccount, BANK))
+    def edit(self, actor: Actor, account: PayerAccount, **values: Any) -> Approval:
+        return set_payer_account.submit(
+            actor, issuer=account.issuer, currency=account.currency, **values
+        )
+
+
+@admin.register(TaxRule)
+class TaxRuleAdmin(RecordAdmin):
+    list_display = ["ground", "rate", "holder", "holder_kind", "residence", "first_day", "last_day"]
+    list_select_related = ["holder"]
+    facts = ["holder", *RULE]
+    intro = _(
+        "Nothing is withheld without a rule. A holder's own rule comes before one for their kind,"
+        " and that before one for their residence."
+    )
+
+    @Action(
+        _("Add a rule"),
+        "payments.change_taxrule",
+        on_list=True,
+        primary=True,
+        form=TaxRuleForm,
+        consequence=LISTS_FOLLOW,
+    )
+    def add(self, actor: Actor, _subject: None, **values: Any) -> Approval:
+        return add_tax_rule.submit(actor, **values)
+
+    @Action(_("End the rule"), "payments.change_taxrule", form=EndForm, consequence=LISTS_FOLLOW)
+    def end(self, actor: Actor, rule: TaxRule, last_day: date) -> Approval:
+        return end_tax_rule.submit(actor, rule=rule, last_day=last_day)

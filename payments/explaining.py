@@ -1,0 +1,75 @@
+"""How a line's amount comes about, step by step."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from depository.core.display import show, show_money
+from depository.core.money import round_half_up
+from depository.core.packing import unpack
+from issues.bonds.coupons import Stretch
+from issues.bonds.income import Income, count_days
+from payments.models import Payout, PayoutLine
+
+Step = tuple[str, str]  # what is worked out, and the sum
+
+
+def explain(line: PayoutLine) -> Iterator[Step]:
+    payout, currency = line.payout, line.payout.issue.currency
+    if payout.kind == Payout.Kind.PENALTY:
+        penalty = line.penalty
+        formula = f"{show(penalty.base)} × {show(penalty.rate)}% × {penalty.days}"
+        yield _("penalty"), f"{formula} = {show_money(penalty.amount, currency)}"
+    else:
+        if line.quantity and payout.income_per_bond:
+            yield from _income_per_bond(payout)
+            yield _("income"), _times(payout.income_per_bond, line.quantity, currency)
+        if line.redeemed:
+            yield _("nominal"), _times(payout.principal_per_bond, line.redeemed, currency)
+    if line.gross is None or line.pay_amount is None:
+        return
+    if line.pay_currency != currency:
+        yield from _conversion(line)
+    if line.tax_rule and line.tax is not None:
+        yield _("before tax"), show_money(line.gross, line.pay_currency)
+        tax = show_money(line.tax, line.pay_currency)
+        facts = {"rate": show(line.tax_rule.rate), "tax": tax, "ground": line.tax_rule.ground}
+        yield _("tax"), _("%(rate)s percent of the income = %(tax)s (%(ground)s)") % facts
+    yield _("to pay"), show_money(line.pay_amount, line.pay_currency)
+
+
+def _income_per_bond(payout: Payout) -> Iterator[Step]:
+    nominal = payout.issue.nominal
+    stretches = tuple(Stretch(*each) for each in unpack(payout.stretches))
+    for stretch in stretches:
+        counts = zip(count_days(stretch.first, stretch.last), (365, 366), strict=True)
+        years = " + ".join(f"{days}/{year}" for days, year in counts if days)
+        exact = show(round_half_up(Income(nominal, (stretch,)).exact, 6))
+        formula = f"{show(nominal)} × {show(stretch.rate)}% × ({years}) ≈ {exact}"
+        yield f"{show(stretch.first)} – {show(stretch.last)}", formula
+    yield _("income per bond, rounded"), show_money(payout.income_per_bond, payout.issue.currency)
+
+
+def _conversion(line: PayoutLine) -> Iterator[Step]:
+    payout, currency = line.payout, line.pay_currency
+    rate = show(payout.exchange_rate)
+    yield _("the National Bank's rate on %(day)s") % {"day": show(payout.scheduled_on)}, rate
+    per_bond = payout.per_bond(currency)
+    if payout.kind == Payout.Kind.PENALTY or not per_bond:
+        return
+    own = (payout.principal_per_bond, payout.income_per_bond)
+    parts = [
+        (_("nominal"), own[0], per_bond[0], line.redeemed),
+        (_("income"), own[1], per_bond[1], line.quantity),
+    ]
+    if payout.is_price and line.redeemed == line.quantity:
+        parts = [(_("current price"), own[0] + own[1], per_bond[0] + per_bond[1], line.redeemed)]
+    for name, amount, converted, bonds in parts:
+        if amount and bonds:
+            one = f"{show(amount)} × {rate} ≈ {show(converted)}"
+            yield f"{name}, {currency}", f"{one}; {_times(converted, bonds, currency)}"
+
+
+def _times(per_bond: Decimal, bonds: int, currency: str) -> str:
+    return f"{show(per_bond)} × {show(bonds)} = {show_money(per_bond * bonds, currency)}"

@@ -1,0 +1,96 @@
+import hashlib
+import io
+from decimal import Decimal
+
+import openpyxl
+import pytest
+from django.core.management import call_command
+from lxml import etree
+
+from holders.bank_accounts import set_bank_account
+from issues.rates import record_rates
+from payments.models import Dispatch
+from payments.sending import send
+from tests.builders import (
+    SHARED,
+    at,
+    day,
+    made_up_iban,
+    needs_shared,
+    new_account,
+    new_issue,
+    place,
+    refused,
+)
+from tests.payments.steps import DOLLAR_ISSUE, approved, depositary_pays, fund
+
+pytestmark = pytest.mark.django_db
+
+AWKWARD = 'ООО "Рога & <Копыта>" \x01' + "я" * 200
+
+
+@pytest.fixture
+def payout():
+    issue = new_issue(issuer={"name": "ООО «" + "Длинное " * 30 + "»"}, **DOLLAR_ISSUE)
+    new_account("01", currencies=["USD"], name=AWKWARD, kind="company", unp="890000012")
+    odd = new_account("02", personal_id="3280252H607PB0")
+    set_bank_account(at(), account=odd, currency="BYN", iban=made_up_iban("02"), bic="153001739")
+    new_account("04", currencies=[])
+    record_rates(at(), "USD", {day("2024-04-15"): Decimal("3.2718")})
+    return approved(place(issue, {"01": 1, "02": 2, "03": 3, "04": 4}))
+
+
+def bank_file():
+    output = io.StringIO()
+    call_command("bank_file", "TEST-1", "1", stdout=output)
+    return output.getvalue().encode()
+
+
+@pytest.fixture
+def document(payout):
+    depositary_pays(payout.issue)
+    fund(payout)
+    return etree.fromstring(bank_file())
+
+
+def texts(element, path):
+    return [
+        each.text
+        for each in element.iterfind(".//" + "/".join(f"{{*}}{tag}" for tag in path.split("/")))
+    ]
+
+
+@needs_shared
+def test_it_is_valid_against_the_schema(document):
+    etree.XMLSchema(file=SHARED / "schemas" / "pain.001.001.09.xsd").assertValid(document)
+
+
+def test_it_has_a_block_per_currency_and_control_sums(document):
+    assert texts(document, "InstdAmt") == ["19.50", "29.25", "2.98"]
+    assert texts(document, "CtrlSum") == ["51.73", "48.75", "2.98"]
+    assert texts(document, "NbOfTxs") == ["3", "2", "1"]
+    assert len(set(texts(document, "EndToEndId"))) == 3
+    assert texts(document, "Cdtr/Nm")[2].startswith('ООО "Рога & <Копыта>"  яя')
+    purpose = texts(document, "Ustrd")[0]
+    assert purpose.startswith("Процентный доход за период 1 (15.04.2024), облигации TEST-1")
+    assert len(purpose) <= 140
+
+
+def test_a_second_download_is_the_same_bytes(document, client, clerk):
+    dispatch = Dispatch.objects.get()
+    client.force_login(clerk)
+    downloaded = client.get(f"/admin/payments/dispatch/{dispatch.pk}/bank-file/").getvalue()
+    assert downloaded == bank_file()
+    assert hashlib.sha256(downloaded).hexdigest() == dispatch.sha256
+
+    sheet = client.get(f"/admin/payments/dispatch/{dispatch.pk}/download/?format=xlsx").getvalue()
+    rows = list(openpyxl.load_workbook(io.BytesIO(sheet)).active.values)[1:]
+    assert [row[0] for row in rows] == texts(document, "EndToEndId")
+    assert [row[4] for row in rows] == [19.5, 29.25, 2.98]
+
+
+def test_without_the_payers_account_there_is_a_list_for_the_issuer_but_no_file(payout):
+    with refused("no_payer_account"):
+        bank_file()
+    dispatch = send(at(), payout, ["USD"])
+    assert (dispatch.count, bool(dispatch.file)) == (1, False)
