@@ -31,7 +31,7 @@ paid: Hook[[Actor, Payout]] = Hook()
 def confirm(
     actor: Actor, dispatch: Dispatch, payment_ids: Iterable[int] | None, day: date, document: str
 ) -> int:
-    """Marks payments of a batch, by default all, as paid on `day`. It returns how many were on their way."""
+    """Marks payments of a batch, or with None all, as paid. It returns how many it marked."""
     payout = dispatch.payout
     payout.lock()
     _check_day(

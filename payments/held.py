@@ -20,6 +20,7 @@ from depository.core.refusals import Refusal
 from holders.bank_accounts import Form, bank_choice, read_bank_account, usable_forms
 from holders.models import Account
 from issues.decrees import current_calendar
+from issues.models import Issue
 from issues.rates import exchange_rate, missing_rate
 from payments import tax
 from payments.models import Hold, Payment, Payout, PayoutLine
@@ -155,12 +156,13 @@ def pick_up(actor: Actor, redemption: Payout) -> None:
 
 def _lock(account: Account, line_ids: list[int]) -> list[PayoutLine]:
     wanted = releasable_lines().filter(account=account, pk__in=line_ids)
-    lists = Payout.objects.filter(pk__in=wanted.values("payout")).order_by("issue_id").in_bulk()
-    for payout in lists.values():
-        payout.lock()
+    lists = Payout.objects.filter(pk__in=wanted.values("payout"))
+    for issue in Issue.objects.filter(pk__in=lists.values("issue")).order_by("id"):
+        issue.lock()
+    by_id = lists.select_related("issue").in_bulk()
     lines = list(wanted.order_by("payout__payment_date", "id"))
     for line in lines:
-        line.payout = lists[line.payout_id]
+        line.payout = by_id[line.payout_id]
     return lines
 
 

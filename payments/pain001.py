@@ -21,7 +21,7 @@ _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def purpose_of(payout: Payout) -> str:
-    """What the money is for, in Russian. The issuer's name comes last, where a cut does least harm."""
+    """What the money is for, in Russian. The issuer comes last, where a cut does least harm."""
     with translation.override("ru"):
         what = payout.get_kind_display().capitalize()
     period = f" за период {payout.period}" if payout.kind == Payout.Kind.COUPON else ""
@@ -48,7 +48,8 @@ def _document(dispatch: Dispatch, accounts: Mapping[str, PayerAccount]) -> Itera
     by_currency = dispatch.payments.values_list("currency").order_by("currency")
     blocks = list(by_currency.annotate(Count("id"), Sum("amount")))
     made_at = timezone.localtime(dispatch.made_at).isoformat(timespec="seconds")
-    yield f'<?xml version="1.0" encoding="UTF-8"?>\n<Document xmlns="{NAMESPACE}"><CstmrCdtTrfInitn>\n'
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n'
+    yield f'<Document xmlns="{NAMESPACE}"><CstmrCdtTrfInitn>\n'
     yield _element(
         "GrpHdr",
         _text("MsgId", dispatch.reference),

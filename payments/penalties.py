@@ -34,7 +34,7 @@ def penalty_on(base: Decimal, percent: Decimal | None, due_on: date, through: da
 
 
 def running_on_list(payout: Payout, today: date) -> Decimal:
-    """What the issuer would owe if it met today all that is late on this list. Held money earns none."""
+    """What the issuer would owe if it paid all that is late today. Held money earns none."""
     issue = payout.issue
     is_late = payout.payment_date < today and has_lines(payout, *UNPAID)
     if not is_late or not issue.issuer_penalty or payout.kind == Payout.Kind.PENALTY:
@@ -118,7 +118,7 @@ def unlisted(payout: Payout) -> QuerySet[Penalty]:
 
 @transaction.atomic
 def list_penalties(actor: Actor, late: Payout) -> Payout:
-    """A list that pays the penalties for `late` to the accounts that took its money, at its rate."""
+    """A list that pays the penalties for `late` where its money went, at its exchange rate."""
     late.lock()
     owed = list(unlisted(late).select_related("payment__line").order_by("id"))
     if not owed:

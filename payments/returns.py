@@ -44,7 +44,7 @@ def outstanding(issue: Issue | None = None) -> QuerySet[BondReturn]:
 
 
 def expect_after_payment(issue: Issue, lines: Sequence[PayoutLine], paid_on: date) -> None:
-    """Starts the holders' duty to return the bonds. A line that is paid again starts no second one."""
+    """Starts the holders' duty to return the bonds, once even for a line that is paid again."""
     kinds = dict(issue.payouts.filter(kind__in=RETURNED_WHEN_PAID).values_list("id", "kind"))
     lines = [line for line in lines if line.redeemed and line.payout_id in kinds]
     known = set(BondReturn.objects.filter(line__in=lines).values_list("line", flat=True))

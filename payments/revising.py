@@ -63,7 +63,8 @@ def revise(payout: Payout, *, is_correction: bool) -> bool:
             f"({pk:d}, '{Hold(part) if part else ''}', {q:d}, {r:d})" for pk, part, q, r in batch
         )
         claims = (
-            "SELECT column1 AS account_id, column2 AS part, column3 AS quantity, column4 AS redeemed"
+            "SELECT column1 AS account_id, column2 AS part, column3 AS quantity,"
+            " column4 AS redeemed"
             f" FROM (VALUES {rows}) added"
         )
         added = lines.insert(payout, claims, {})

@@ -144,7 +144,8 @@ def _make_payments(dispatch: Dispatch, funding: Funding) -> int:
     return sql.execute(
         f"""
         INSERT INTO payments_payment (
-            dispatch_id, line_id, reference, state, payee, iban, bic, currency, amount, due_on, funded_on
+            dispatch_id, line_id, reference, state, payee, iban, bic, currency, amount,
+            due_on, funded_on
         )
         SELECT %(dispatch)s, id, %(prefix)s || CAST(id AS TEXT), '{Payment.State.SENT}',
             CASE WHEN payee = '' THEN name ELSE payee END, iban, bic, pay_currency, pay_amount,

@@ -5,6 +5,7 @@ from datetime import date
 
 from django.db.models import Case, Count, ExpressionWrapper, F, Min, QuerySet, Sum, Value, When
 from django.db.models.functions import Coalesce, NullIf
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -132,7 +133,9 @@ OUTCOME_COLUMNS = [
 
 
 def payments_table(payments: QuerySet[Payment]) -> Table:
-    return Table(_("Payments"), PAYMENT_COLUMNS + OUTCOME_COLUMNS, payments.order_by("id"))
+    return Table(
+        capfirst(_("payments")), PAYMENT_COLUMNS + OUTCOME_COLUMNS, payments.order_by("id")
+    )
 
 
 def bank_table(dispatch: Dispatch) -> Table:
@@ -149,7 +152,7 @@ def bank_table(dispatch: Dispatch) -> Table:
     ]
     standing = dispatch.payments.exclude(state=Payment.State.CANCELLED).order_by("currency", "id")
     rows = standing.annotate(purpose=Case(*purposes, default=Value("")))
-    return Table(f"{_('Payments')} {dispatch}", columns, rows)
+    return Table(f"{capfirst(_('payments'))} {dispatch}", columns, rows)
 
 
 def held_table(today: date, *, by_holder: bool) -> Table:

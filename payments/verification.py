@@ -18,14 +18,17 @@ _LINES = """
 _WRONG_AMOUNTS = f"""{_LINES} (
     principal <> CAST(redeemed AS BIGINT) * %(principal)s
     OR income <> CAST(quantity AS BIGINT) * %(income)s
-    OR pay_amount + COALESCE(tax, 0) <> CASE WHEN pay_currency = %(currency)s THEN principal + income
-        ELSE CAST(redeemed AS BIGINT) * %(principal_byn)s + CAST(quantity AS BIGINT) * %(income_byn)s END
+    OR pay_amount + COALESCE(tax, 0) <> CASE
+        WHEN pay_currency = %(currency)s THEN principal + income
+        ELSE CAST(redeemed AS BIGINT) * %(principal_byn)s
+            + CAST(quantity AS BIGINT) * %(income_byn)s END
 )"""
 _WRONG_PENALTIES = f"""{_LINES}
     income <> COALESCE((SELECT amount FROM payments_penalty WHERE line_id = line.id), -1)
 """
 _WRONG_PAYMENTS = f"""{_LINES} principal + income > 0 AND
-    CASE WHEN status IN ('sent', 'paid') THEN status || pay_currency || pay_amount || iban ELSE '' END
+    CASE WHEN status IN ('sent', 'paid')
+        THEN status || pay_currency || pay_amount || iban ELSE '' END
     <> COALESCE((
         SELECT state || currency || amount || payment.iban FROM payments_payment payment
         WHERE line_id = line.id AND state IN ('sent', 'paid')

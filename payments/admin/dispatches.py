@@ -64,7 +64,10 @@ class DispatchAdmin(RecordAdmin):
         return send_file(Actor.of(request), dispatch.file.open("rb"), f"{dispatch}.xml", dispatch)
 
     @Download(
-        _("Payments"), when=lambda each: not each.cancelled_on, group="", linked_formats=["xlsx"]
+        _("Table of payments"),
+        when=lambda each: not each.cancelled_on,
+        group="",
+        linked_formats=["xlsx"],
     )
     def download(self, actor: Actor, dispatch: Dispatch) -> Table:
         return bank_table(dispatch)

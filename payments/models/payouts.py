@@ -199,7 +199,7 @@ class PayoutLine(models.Model):
 
 
 class Claim(models.Model):
-    """Bonds that an event's list pays for, or that an event adds to or takes off a period's list."""
+    """Bonds on an event's list, or that an event adds to or takes off a period's list."""
 
     issue = models.ForeignKey(Issue, models.PROTECT, related_name="claims")
     payout = models.ForeignKey(Payout, models.CASCADE, null=True, related_name="claims")

@@ -33,9 +33,11 @@ def fill_demo() -> None:
     load_staff(actor)
     real, live = load_cases(actor), load_live_issues(actor)
     paying.set_up_payers(actor)
-    for issue in [*real, *live]:
-        paying.pay_past_periods(actor, issue)
+    for issue in real:
+        paying.pay_past_coupons(actor, issue)
+    # Only now do holders give more bank details: the registers above must not see them.
     for issue in real:
         paying.wind_up(actor, issue)
     for issue in live:
+        paying.pay_past_coupons(actor, issue)
         refuse_if_any(due.service(actor, issue).problems)

@@ -7,6 +7,7 @@ from django.utils import timezone
 from stdnum import iban
 
 from depository.core.actors import Actor
+from holders.bank_accounts import set_bank_account
 from holders.models import Account
 from issues.decrees import current_calendar
 from issues.models import Issue
@@ -18,11 +19,12 @@ from payments.models import Payer, Payout, PayoutLine
 from payments.payers import payer_of, set_payer, set_payer_account
 from payments.scheduled import compute_payout
 from payments.sending import send
-from payments.totals import has_lines
+from payments.totals import has_lines, lines_paid_with
 
 PAID_BY_DEPOSITARY = ("DELMAR-3", "PRIMER-1", "PRIMER-2", "PRIMER-9")
 PAID_LATE = {("DELMAR-3", 7): date(2023, 1, 9)}
-NEVER_APPLIES = ("DELMAR-3", "0200008")  # so a few held lines stay open
+NEVER_GIVES_DETAILS = "0200008"  # so a few held lines stay open
+BIC = "DEMOBY2X"
 
 
 def on(day: date, actor: Actor) -> Actor:
@@ -37,53 +39,69 @@ def made_up_iban(number: str, currency: str) -> str:
 
 def set_up_payers(actor: Actor) -> None:
     for currency in ("BYN", "USD"):
-        bank = {"currency": currency, "iban": made_up_iban("1", currency), "bic": "DEMOBY2X"}
+        bank = {"currency": currency, "iban": made_up_iban("1", currency), "bic": BIC}
         set_payer_account(actor, issuer=None, purpose_code="", category_code="", **bank)
     for issue in Issue.objects.filter(code__in=PAID_BY_DEPOSITARY):
         set_payer(actor, issue=issue, payer=Payer.DEPOSITARY)
 
 
-def pay_past_periods(actor: Actor, issue: Issue) -> None:
+def pay_past_coupons(actor: Actor, issue: Issue) -> None:
+    """It also computes the redemption list, which `wind_up` pays."""
     for period in schedule_of(issue):
         if period.payment_date >= actor.today:
             return
         payout = compute_payout(on(period.record_date, actor), issue, period.number)
-        if payout.provisional or has_lines(payout, PayoutLine.Status.WAITING_RATE):
+        if (
+            period.is_last
+            or payout.provisional
+            or has_lines(payout, PayoutLine.Status.WAITING_RATE)
+        ):
             return
-        payday = on(PAID_LATE.get((issue.code, period.number), period.payment_date), actor)
+        late_on = PAID_LATE.get((issue.code, period.number))
+        payday = on(late_on or period.payment_date, actor)
         _pay(payday, approve_payout(payday, payout=payout))
-        if penalties.unlisted(payout).exists():
+        if late_on:
             _pay(payday, approve_payout(payday, payout=penalties.list_penalties(payday, payout)))
 
 
 def wind_up(actor: Actor, issue: Issue) -> None:
-    """Holders apply for their held money and give the bonds back, and the issue closes."""
-    redeemed_on = schedule_of(issue)[-1].payment_date
-    applied, paid, closed = (
-        on(current_calendar().working_days_after(redeemed_on, days), actor) for days in (1, 2, 3)
+    """Holders give their bank details, are paid, and give the bonds back; the issue closes."""
+    redemption = issue.payouts.get(kind=Payout.Kind.REDEMPTION)
+    redeemed, applied, paid, closed = (
+        on(current_calendar().working_days_after(redemption.payment_date, days), actor)
+        for days in range(4)
     )
+    lines = held.held_lines().filter(payout__issue=issue)
+    banks = {
+        account: held.Bank(issue.currency, made_up_iban(account.number, issue.currency), BIC)
+        for account in Account.objects.filter(pk__in=lines.values("account"))
+    }
+    for account, bank in banks.items():
+        if account.number != NEVER_GIVES_DETAILS:
+            set_bank_account(
+                redeemed, account=account, currency=bank.currency, iban=bank.iban, bic=BIC
+            )
+    _pay(redeemed, approve_payout(redeemed, payout=redemption))
     if returns.outstanding(issue).exists():
         returns.return_bonds(applied, issue=issue, day=applied.today)
-    lines = held.held_lines().filter(payout__issue=issue)
-    for account in Account.objects.filter(pk__in=lines.values("account")):
-        if (issue.code, account.number) != NEVER_APPLIES:
-            held.release(
-                applied,
-                account=account,
-                line_ids=list(lines.filter(account=account).values_list("id", flat=True)),
-                bank=[issue.currency, made_up_iban(account.number, issue.currency), "DEMOBY2X"],
-                ground="Заявление владельца (вымышленное)",
-                has_statement=True,
-            )
-    for payout in issue.payouts.exclude(state=Payout.State.PAID).order_by("id"):
-        _pay(paid, payout)
+    for line in lines.filter(payout=redemption):
+        held.release(
+            applied,
+            account=line.account,
+            line_ids=[line.pk],
+            bank=banks[line.account],
+            ground="Заявление (вымышленное)",
+            has_statement=True,
+        )
+    redemption.refresh_from_db()
+    _pay(paid, redemption)
     if returns.outstanding(issue).exists():
         returns.return_bonds(closed, issue=issue, day=closed.today)
     closing.close_issue(closed, issue=issue, day=closed.today)
 
 
 def _pay(actor: Actor, payout: Payout) -> None:
-    if not has_lines(payout, PayoutLine.Status.READY):
+    if not lines_paid_with(payout).filter(status=PayoutLine.Status.READY).exists():
         return
     day, document = actor.today, f"Платёжное поручение № {payout.pk} (вымышленное)"
     if payer_of(payout.issue) == Payer.DEPOSITARY:
