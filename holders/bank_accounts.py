@@ -48,6 +48,7 @@ def bank_choice(currencies: Sequence[str], payment_date: date) -> tuple[str, str
         "SELECT MIN(b.id) FROM holders_account other"
         " JOIN holders_bankaccount b ON b.account_id = other.id"
         " WHERE other.holder_id = account.holder_id AND other.closed_on IS NULL"
+        f" AND other.kind <> '{Account.Kind.DISCLOSED}'"
     )
     options = [
         f"({source} AND b.currency = %({name})s AND b.form IN ({forms}))"

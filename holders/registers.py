@@ -1,6 +1,6 @@
 """Forming a register: one statement, however many holders there are."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
@@ -16,8 +16,9 @@ from depository.core.hooks import Hook
 from depository.core.models import Office
 from depository.core.refusals import Refusal
 from holders.bank_accounts import bank_choice
+from holders.ledger import disclosed
 from holders.ledger.positions import POSITIONS_SQL
-from holders.models import Account, Register, Transfer
+from holders.models import Account, Disclosure, Register, Transfer
 from holders.models.holders import DETAILS
 from holders.models.journal import EARNING_SECTIONS, ENCUMBERED_SECTIONS
 from issues.models import Issue
@@ -67,15 +68,19 @@ def form_register(actor: Actor, issue: Issue, day: date) -> Register:
         facts = {"day": show(day), "time": show(Office.get().day_closes_at)}
         raise Refusal("future_date", message % facts, field="day")
     before_sealing(actor, issue, day)
-    return _form(actor, issue, day, version=1)
+    return _form(actor, issue, day)
 
 
 @transaction.atomic
 def replace_register(actor: Actor, old: Register) -> Register:
-    """Forms the next version of a register, and keeps the old one."""
+    """Forms the next version of a register, and keeps the old one.
+
+    An account that was on the old one keeps the details frozen there, unless a new disclosure
+    names it.
+    """
     old.issue.lock()
     audit.save(actor, _("Replaced by a new version"), old, {"is_current": False})
-    new = _form(actor, old.issue, old.date, old.version + 1)
+    new = _form(actor, old.issue, old.date, old)
     replaced(actor, old, new)
     return new
 
@@ -85,16 +90,18 @@ def preview(issue: Issue, day: date) -> Iterator[dict[str, Any]]:
     return sql.select(*_lines_query(issue, day))
 
 
-def _form(actor: Actor, issue: Issue, day: date, version: int) -> Register:
+def _form(actor: Actor, issue: Issue, day: date, old: Register | None = None) -> Register:
     register = Register.objects.create(
         issue=issue,
         date=day,
-        version=version,
+        version=old.version + 1 if old else 1,
         formed_at=actor.now,
         # Under the issue's lock, any later entry of it gets a higher id than every row here.
         last_transfer_id=Transfer.objects.aggregate(last=Max("id"))["last"],
     )
-    query, parameters = _lines_query(issue, day, leading="%(register)s, ")
+    disclosures = disclosed.in_force(issue, day)
+    register.disclosures.set(disclosures)
+    query, parameters = _lines_query(issue, day, "%(register)s, ", disclosures, old)
     sql.execute(
         f"INSERT INTO holders_registerline (register_id, {', '.join(_COLUMNS)}) {query}",
         parameters | {"register": register.pk},
@@ -113,20 +120,39 @@ def _form(actor: Actor, issue: Issue, day: date, version: int) -> Register:
     return register
 
 
-def _lines_query(issue: Issue, day: date, leading: str = "") -> tuple[str, dict[str, Any]]:
+def _lines_query(
+    issue: Issue,
+    day: date,
+    leading: str = "",
+    disclosures: Sequence[Disclosure] = (),
+    old: Register | None = None,
+) -> tuple[str, dict[str, Any]]:
     payment_dates = {period.record_date: period.payment_date for period in schedule_of(issue)}
-    bank, payable, parameters = bank_choice(issue.currencies, payment_dates.get(day, day))
+    joins, payable, parameters = bank_choice(issue.currencies, payment_dates.get(day, day))
+    details = {name: f"holder.{name}" for name in DETAILS} | {
+        "bank_currency": "COALESCE(bank.currency, '')",
+        "iban": "COALESCE(bank.iban, '')",
+        "bic": "COALESCE(bank.bic, '')",
+        "is_payable": payable,
+    }
+    if old:
+        details = {name: f"COALESCE(frozen.{name}, {now})" for name, now in details.items()}
+        fresh = disclosed.holdings_in(list(set(disclosures) - set(old.disclosures.all())))
+        joins += f"""
+            LEFT JOIN holders_registerline frozen ON frozen.register_id = %(old)s
+                AND frozen.account_id = account.id
+                AND account.id NOT IN (SELECT held.account_id {fresh})
+        """
+        parameters["old"] = old.pk
     query = f"""
         SELECT {leading} account.id AS account_id, account.number,
             account.kind = '{Account.Kind.CORRESPONDENT}' AS is_undisclosed,
-            {", ".join(f"holder.{name}" for name in DETAILS)},
-            COALESCE(bank.currency, '') AS bank_currency, COALESCE(bank.iban, '') AS iban,
-            COALESCE(bank.bic, '') AS bic, {payable} AS is_payable,
+            {", ".join(f"{value} AS {name}" for name, value in details.items())},
             holding.quantity, {", ".join(f"holding.{name}" for name in ENCUMBERED_SECTIONS)}
-        FROM ({holdings_sql(POSITIONS_SQL)}) holding
+        FROM ({holdings_sql(disclosed.with_owners(POSITIONS_SQL, disclosures))}) holding
         JOIN holders_account account ON account.id = holding.account_id
         JOIN holders_holder holder ON holder.id = account.holder_id
-        {bank}
+        {joins}
         ORDER BY account.number
     """
     return query, parameters | {"issue": issue.pk, "day": day}

@@ -8,10 +8,11 @@ from django.utils.translation import gettext as _
 
 from depository.core import sql
 from depository.core.refusals import Problem
+from holders.ledger.disclosed import with_owners
 from holders.ledger.planning import Entry
 from holders.ledger.posting import chain
 from holders.ledger.routes import ROUTES, Kind
-from holders.models import Account, Ledger, Register
+from holders.models import Account, Ledger, Register, Section
 from holders.models.journal import ENCUMBERED_SECTIONS
 from holders.registers import holdings_sql
 from issues.models import Issue
@@ -83,7 +84,14 @@ def ledger_problems(issue: Issue) -> Iterator[Problem]:
 
 def register_problems(register: Register) -> Iterator[Problem]:
     names = ["quantity", *ENCUMBERED_SECTIONS]
-    seen = _journal("date <= %(day)s AND id <= %(last)s")
+    parameters = {
+        "issue": register.issue_id,
+        "day": register.date,
+        "last": register.last_transfer_id,
+        "register": register.pk,
+    }
+    disclosures = list(register.disclosures.all())
+    seen = with_owners(_journal("date <= %(day)s AND id <= %(last)s"), disclosures)
     accounts = accounts_in(
         f"""
         SELECT account_id FROM (
@@ -94,16 +102,25 @@ def register_problems(register: Register) -> Iterator[Problem]:
         ) difference
         GROUP BY account_id HAVING {" OR ".join(f"SUM({name}) <> 0" for name in names)}
         """,
-        {
-            "issue": register.issue_id,
-            "day": register.date,
-            "last": register.last_transfer_id,
-            "register": register.pk,
-        },
+        parameters,
     )
     if accounts:
         message = _("it differs from the journal on accounts %(accounts)s")
         yield Problem("register_differs", message % {"accounts": accounts}, str(register))
+    # Its line would show a list that falls short; one that goes over leaves no line to compare.
+    for disclosure in disclosures:
+        rest = sql.select(
+            f"""
+            SELECT section FROM ({seen}) seen
+            WHERE account_id = %(account)s AND section <> '{Section.AWAITING_RETURN}'
+            GROUP BY section HAVING SUM(quantity) <> 0
+            """,
+            parameters | {"account": disclosure.correspondent_id},
+        )
+        if list(rest):
+            message = _("the owners disclosed for account %(number)s do not add up to its bonds")
+            facts = {"number": disclosure.correspondent.number}
+            yield Problem("register_differs", message % facts, str(register))
     totals = register.lines.aggregate(holders=Count("id"), bonds=Sum("quantity", default=0))
     if tuple(totals.values()) != (register.holders, register.quantity):
         yield Problem("register_differs", _("its totals differ from its lines"), str(register))

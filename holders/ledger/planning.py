@@ -190,7 +190,11 @@ class _Planner:
                 "reference_reused", message % {"reference": movement.reference}, field="reference"
             )
             return
-        yield from self.rules.date_problems(movement.kind, movement.date)
+        # An opening balance may be dated on a day off, and so may its reversal.
+        is_on_own_date = movement.reverses and movement.reverses.date == movement.date
+        for problem in self.rules.date_problems(movement.kind, movement.date):
+            if not (is_on_own_date and problem.code == "day_off"):
+                yield problem
         if not self.behind_seal and (
             sealed := self.rules.seal_problem(movement.kind, movement.date)
         ):

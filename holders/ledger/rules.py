@@ -5,14 +5,14 @@ from datetime import date
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 from django.utils.translation import gettext as _
 
 from depository.core.display import show
 from depository.core.refusals import Problem
 from holders.buyers import ListedBuyers
 from holders.ledger.routes import ROUTES, Kind, Stopped
-from holders.models import Account, TradingStop
+from holders.models import Account, TradingStop, Transfer
 from issues.bonds.calendar import Calendar
 from issues.models import HolderKind, Issue
 from issues.pricing import schedule_of
@@ -39,6 +39,12 @@ PARTY_LOOKUPS = ["id", "number", "kind", "closed_on", "holder_id"] + [
 
 def sealed_through(issue: Issue) -> date | None:
     return issue.registers.aggregate(last=Max("date"))["last"]
+
+
+def placements(issue: Issue) -> QuerySet[Transfer]:
+    """The standing entries that had to keep to the placement window."""
+    kinds = [kind for kind, route in ROUTES.items() if route.places]
+    return issue.transfers.filter(kind__in=kinds, reversal=None).order_by("date", "id")
 
 
 class Rules:

@@ -1,4 +1,5 @@
 from holders.models.digests import RegisterDigest
+from holders.models.disclosures import DisclosedHolding, Disclosure
 from holders.models.encumbrances import Encumbrance, EncumbranceChange
 from holders.models.holders import Account, BankAccount, BuyerLink, Holder
 from holders.models.journal import Balance, Ledger, Section, TradingStop, Transfer
@@ -10,6 +11,8 @@ __all__ = [
     "Balance",
     "BankAccount",
     "BuyerLink",
+    "DisclosedHolding",
+    "Disclosure",
     "Encumbrance",
     "EncumbranceChange",
     "Holder",

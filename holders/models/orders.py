@@ -10,6 +10,8 @@ from holders.models.holders import Account
 from holders.models.journal import ISSUE, Section, Transfer
 from issues.models import Issue
 
+_OPEN = {"kind__in": [Account.Kind.HOLDER, Account.Kind.CORRESPONDENT], "closed_on": None}
+
 
 class Order(models.Model):
     """A depo order. Once it is entered, only its outcome and the day's price are filled in."""
@@ -45,10 +47,20 @@ class Order(models.Model):
     issue = models.ForeignKey(Issue, models.PROTECT, verbose_name=ISSUE, related_name="orders")
     # The issuer's side is empty. An order within one account names it as `from_account` alone.
     from_account = models.ForeignKey(
-        Account, models.PROTECT, verbose_name=_("from account"), null=True, related_name="+"
+        Account,
+        models.PROTECT,
+        verbose_name=_("from account"),
+        null=True,
+        related_name="+",
+        limit_choices_to=_OPEN,
     )
     to_account = models.ForeignKey(
-        Account, models.PROTECT, verbose_name=_("to account"), null=True, related_name="+"
+        Account,
+        models.PROTECT,
+        verbose_name=_("to account"),
+        null=True,
+        related_name="+",
+        limit_choices_to=_OPEN,
     )
     section = models.CharField(_("from section"), max_length=15, choices=Section, blank=True)
     quantity = models.PositiveIntegerField(_("bonds"))

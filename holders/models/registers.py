@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core.display import show
 from depository.core.models import History
+from holders.models.disclosures import Disclosure
 from holders.models.holders import Account, HolderDetails
 from holders.models.journal import ISSUE
 from issues.models import Issue
@@ -22,6 +23,8 @@ class Register(models.Model):
     quantity = models.PositiveIntegerField(_("bonds"), default=0)
     encumbered = models.JSONField(default=dict)  # totals by section
     undisclosed = models.PositiveIntegerField(_("bonds of undisclosed owners"), default=0)
+    # The lists whose owners stand in it in place of correspondent accounts.
+    disclosures = models.ManyToManyField(Disclosure, related_name="registers")
 
     class Meta:
         verbose_name = _("register of holders")

@@ -105,6 +105,10 @@ LISTS: dict[str, Any] = {
 AT_WILL_TABLE = "early_redemption"
 
 
+# Every field of an issue that its terms file sets.
+ISSUE_FIELDS = [*ISSUE_KEYS.values(), "redeemable_at_will"]
+
+
 def row_fields(model: Any) -> list[str]:
     return [each.name for each in model._meta.fields if each.name not in ("id", "issue")]
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
+from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
@@ -60,5 +61,9 @@ def describe(terms: Terms) -> Iterator[Figure]:
     yield Figure(_("volume"), show_money(terms.issue.volume, terms.issue.currency))
     for key, model in LISTS.items():
         for row in terms.lists[key]:
-            cells = (show(getattr(row, name)) for name in row_fields(model))
-            yield Figure(model._meta.verbose_name, " · ".join(filter(None, cells)))
+            yield Figure(model._meta.verbose_name, row_text(row))
+
+
+def row_text(row: models.Model) -> str:
+    cells = (show(getattr(row, name)) for name in row_fields(type(row)))
+    return " · ".join(filter(None, cells))

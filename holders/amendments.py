@@ -1,0 +1,67 @@
+"""Amending an issue's terms, as far as its ledger can bear."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import audit
+from depository.core.actors import Actor
+from depository.core.approvals import controlled
+from depository.core.display import show
+from depository.core.figures import Figure
+from depository.core.refusals import Problem, refuse_if_any
+from holders.ledger.rules import placements
+from issues.models import Issue
+from issues.terms.changes import changes, forbidden_changes
+from issues.terms.keys import ISSUE_FIELDS, Terms
+from issues.terms.storing import amended, checked_terms, store
+from issues.terms.writing import as_text, terms_of
+
+
+def with_placement_end(issue: Issue, last_day: date) -> str:
+    """The text of the terms in force, but for the end of placement."""
+    terms = terms_of(Issue.objects.get(pk=issue.pk))
+    terms.issue.placement_end = last_day
+    return as_text(terms)
+
+
+def _figures(issue: Issue, text: str, source: str, day: date, ground: str) -> Iterator[Figure]:
+    issue.lock()
+    yield Figure(_("date of the amendment"), day)
+    yield Figure(_("ground"), ground)
+    yield from changes(terms_of(issue), checked_terms(text, source))
+
+
+@controlled("issue.amend", _("Amendment of the terms"), figures=_figures, subject="issue")
+def amend_terms(
+    actor: Actor, *, issue: Issue, text: str, source: str, day: date, ground: str
+) -> Issue:
+    """Makes the terms file `text` the next version. It is in force from this moment."""
+    issue.lock()
+    old, new = terms_of(issue), checked_terms(text, source)
+    refuse_if_any([*forbidden_changes(old, new, source), *_problems(actor, old, new, day)])
+    figures = list(_figures(issue, text, source, day, ground))
+    for name in ISSUE_FIELDS:
+        setattr(issue, name, getattr(new.issue, name))
+    store(Terms(issue.issuer, issue, new.lists), day, ground)
+    audit.record(actor, _("Terms amended"), issue, figures)
+    amended(actor, issue)
+    return issue
+
+
+def _problems(actor: Actor, old: Terms, new: Terms, day: date) -> Iterator[Problem]:
+    issue = old.issue
+    if issue.closed_on:
+        yield Problem("issue_closed", _("issue %(code)s is closed") % {"code": issue.code})
+    if not any(changes(old, new)):
+        yield Problem("bad_terms", str(_("these terms are the same as those in force")))
+    previous = issue.versions.latest("number").date
+    if not previous <= day <= actor.today:
+        message = _("an amendment is dated from %(first)s, the date of the last version, to today")
+        yield Problem("bad_value", message % {"first": show(previous)}, field="day")
+    window = (new.issue.placement_start, new.issue.placement_end)
+    if outside := placements(issue).exclude(date__range=window).first():
+        message = _("entry %(reference)s placed bonds on %(day)s, outside the new placement dates")
+        facts = {"reference": outside.reference, "day": show(outside.date)}
+        yield Problem("outside_placement", message % facts)
