@@ -45,7 +45,7 @@ def _lock_every_issue() -> None:
 def _obstacles(account: Account) -> Iterator[Problem]:
     if account.closed_on:
         yield Problem("account_closed", _("account %(number)s is closed") % vars(account))
-    if account.kind not in (Account.Kind.HOLDER, Account.Kind.CORRESPONDENT):
+    elif not account.takes_orders:
         yield Problem("bad_value", str(_("only a holder's or a correspondent account is closed")))
     for balance in account.balances.filter(quantity__gt=0).select_related("issue"):
         message = _("the account still holds %(quantity)s of %(code)s in the section “%(section)s”")

@@ -29,8 +29,10 @@ GROUPS = [
     (
         _("Holders"),
         [
+            (_("Orders"), "assignment", "holders.order"),
             (_("Holders"), "group", "holders.holder"),
             (_("Depo accounts"), "account_balance_wallet", "holders.account"),
+            (_("Encumbrances"), "lock", "holders.encumbrance"),
             (_("Journal"), "swap_horiz", "holders.transfer"),
             (_("Imports"), "upload_file", "core.import"),
         ],

@@ -1,4 +1,12 @@
 from holders.admin import accounts, holders, imports, issues, journal, registers  # noqa: F401
 
+# isort: split
 # These put their buttons on the pages above.
-from holders.admin import digests, printed  # noqa: F401  # isort: skip
+from holders.admin import (  # noqa: F401
+    amendments,
+    corrections,
+    digests,
+    encumbrances,
+    orders,
+    printed,
+)

@@ -15,6 +15,7 @@ from depository.core.pages.panels import Panel, Rows
 from depository.core.pages.records import RecordAdmin, column
 from depository.core.tables.table import Column, Table
 from holders.bank_accounts import set_bank_account
+from holders.closing import close_account
 from holders.models import Account, Balance, BankAccount, Section, Transfer
 from holders.models.journal import ISSUE
 from holders.tables import ACCOUNT_LINK, journal_table
@@ -47,6 +48,10 @@ class BankAccountForm(ActionForm):
 
     def clean_currency(self) -> str:
         return self.cleaned_data["currency"].upper()
+
+
+class ClosingForm(ActionForm):
+    ground = forms.CharField(label=_("ground"), max_length=300)
 
 
 def account_panels(request: HttpRequest, ids: list[int]) -> Iterator[Panel]:
@@ -88,3 +93,13 @@ class AccountAdmin(RecordAdmin):
     )
     def bank_details(self, actor: Actor, account: Account, **values: Any) -> Approval:
         return set_bank_account.submit(actor, account=account, **values)
+
+    @Action(
+        _("Close the account"),
+        "holders.change_account",
+        when=lambda account: account.takes_orders,
+        form=ClosingForm,
+        consequence=_("It must hold no bonds and be owed no money. It cannot be opened again."),
+    )
+    def close(self, actor: Actor, account: Account, ground: str) -> Approval:
+        return close_account.submit(actor, account=account, ground=ground)

@@ -7,11 +7,14 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
+from depository.core.admin.imports import offer_import
 from depository.core.pages.buttons import Action, Download
 from depository.core.pages.forms import ActionForm, autocomplete
 from depository.core.pages.panels import Panel, Rows
 from depository.core.pages.records import RecordAdmin
 from depository.core.tables.table import Table
+from holders.admin import register_versions
+from holders.disclosures import DisclosureResource
 from holders.models import Register
 from holders.registers import form_register
 from holders.tables import register_table
@@ -32,7 +35,9 @@ class RegisterAdmin(RecordAdmin):
     facts = ["issue", "date", "holders", "quantity", "version", "formed_at"]
 
     def panels(self, request: HttpRequest, record: Register) -> Iterable[Panel]:
+        yield from register_versions.warnings(record)
         yield from super().panels(request, record)
+        yield from register_versions.versions(request, record)
         yield Rows(
             request,
             register_table(record),
@@ -58,3 +63,13 @@ class RegisterAdmin(RecordAdmin):
     @Download(_("Register"))
     def download(self, actor: Actor, register: Register) -> Table:
         return register_table(register)
+
+
+offer_import(
+    DisclosureResource,
+    _("Import disclosed owners"),
+    on=Register,
+    form=register_versions.DisclosureForm,
+    subject="register",
+    when=lambda each: each.is_current and (each.undisclosed or each.disclosures.exists()),
+)

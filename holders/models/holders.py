@@ -85,6 +85,10 @@ class Account(models.Model):
     def owner(self) -> Holder | Issuer | None:
         return self.holder or self.issuer
 
+    @property
+    def takes_orders(self) -> bool:
+        return self.kind in (self.Kind.HOLDER, self.Kind.CORRESPONDENT) and not self.closed_on
+
 
 class BankAccount(models.Model):
     """Where the money on a depo account goes: one bank account for each currency."""

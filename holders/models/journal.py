@@ -98,6 +98,7 @@ class Transfer(History):
         verbose_name = _("journal entry")
         verbose_name_plural = _("journal")
         default_permissions = ("view", "add")
+        permissions = [("correct_transfer", "Can reverse and correct entries")]
         indexes = [models.Index(fields=["issue", "date"], name="journal_by_date")]
         constraints = [
             models.CheckConstraint(condition=models.Q(quantity__gt=0), name="moves_some_bonds")

@@ -6,29 +6,12 @@ from holders.bank_accounts import set_bank_account
 from holders.corrections import correct, reverse_entry
 from holders.models import Encumbrance
 from holders.registers import current_register, form_register
-from holders.verification import ledger_problems, register_problems
 from tests.builders import at, day, held, made_up_iban, move, new_order, refused
+from tests.holders.books import assert_books_hold, back_dated, lines
 
 
 def reverse(entry, on=None):
     return reverse_entry(at(), entry=entry, day=day(on) if on else entry.date, ground="Ошибка")
-
-
-def back_dated(kind, on, quantity, source="", target=""):
-    sides = {"from_account": source, "to_account": target}
-    found = {side: accounts.find_account(each) if each else None for side, each in sides.items()}
-    return {"kind": kind, "date": day(on), "quantity": quantity, **found}
-
-
-def lines(register):
-    return dict(register.lines.values_list("number", "quantity"))
-
-
-def assert_books_hold(issue):
-    assert list(ledger_problems(issue)) == []
-    assert [
-        each for register in issue.registers.all() for each in register_problems(register)
-    ] == []
 
 
 def test_an_entry_is_reversed_once(placed):

@@ -10,6 +10,7 @@ from depository.desk import due
 from depository.desk.demo import paying
 from depository.desk.demo.cases import load_cases
 from depository.desk.demo.live import load_live_issues
+from depository.desk.demo.orders import load_orders
 from depository.desk.demo.staff import load_staff
 from holders.models import Holder
 from issues.models import Issue, RateSeries
@@ -41,3 +42,4 @@ def fill_demo() -> None:
     for issue in live:
         paying.pay_past_coupons(actor, issue)
         refuse_if_any(due.service(actor, issue).problems)
+    load_orders(actor)
