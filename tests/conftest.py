@@ -7,7 +7,8 @@ from django.db.backends.base.operations import BaseDatabaseOperations
 from hypothesis import HealthCheck, settings
 
 from depository.core import guards
-from tests.builders import new_user
+from depository.core.models import Approval
+from tests.builders import new_user, press
 
 pytest_plugins = ["tests.servers"]
 
@@ -59,6 +60,19 @@ def auditor(db):
 @pytest.fixture
 def administrator(db):
     return new_user("administrator")
+
+
+@pytest.fixture
+def approve(client, clerk, controller):
+    """Signs the clerk in. Calling it has the controller approve the one waiting request."""
+
+    def approve_the_last():
+        client.force_login(controller)
+        press(client, f"/admin/core/approval/{Approval.objects.get(state='waiting').pk}/approve/")
+        client.force_login(clerk)
+
+    client.force_login(clerk)
+    return approve_the_last
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -16,9 +16,10 @@ from django_stubs_ext import StrOrPromise
 from depository.core.actors import Actor
 from depository.core.figures import Figure
 from depository.core.models import Approval
-from depository.core.pages.buttons import Action, Button, send_file
+from depository.core.pages.buttons import Action, Button, Print, send_file
 from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, link, url_of
 from depository.core.pages.records import RecordAdmin, panels_on
+from depository.core.printing.form import Form
 from depository.core.tables.table import Column, Table
 from holders.admin import accounts  # noqa: F401 - its page must be registered first
 from holders.admin.order_form import OrderForm
@@ -28,6 +29,7 @@ from holders.orders import outlook
 from holders.orders.entering import enter_order
 from holders.orders.execution import particulars
 from holders.orders.prices import price_figures
+from holders.printed.orders import order_report
 
 ORDER_COLUMNS = [
     Column("number", _("order number"), link=("holders.order", "id")),
@@ -110,6 +112,10 @@ class OrderAdmin(RecordAdmin):
         return TemplateResponse(
             request, "admin/order_outlook.html", {"panels": panels, "form": form}
         )
+
+    @Print(_("Report of execution"), when=lambda order: order.transfer_id, group="")
+    def report(self, actor: Actor, order: Order) -> Form:
+        return order_report(order)
 
     @Button(_("scan"), shown=False)
     def scan(self, request: HttpRequest, order: Order) -> HttpResponseBase:

@@ -8,24 +8,12 @@ import pytest
 import tomli_w
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from depository.core.models import Approval
 from holders.models import Account, Register
 from issues.models import DayMove, Issue, Rate
 from payments.models import Payout
 from tests.builders import made_up_iban, new_issue, place, press, terms
 
 pytestmark = pytest.mark.django_db
-
-
-@pytest.fixture
-def approve(client, clerk, controller):
-    def approve_the_last():
-        client.force_login(controller)
-        press(client, f"/admin/core/approval/{Approval.objects.get(state='waiting').pk}/approve/")
-        client.force_login(clerk)
-
-    client.force_login(clerk)
-    return approve_the_last
 
 
 def upload(client, **changes):

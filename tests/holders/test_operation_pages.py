@@ -84,11 +84,8 @@ def test_a_pledge_is_shown_on_the_account_and_released_from_its_page(client, app
     pledge = f"/admin/holders/encumbrance/{Encumbrance.objects.get().pk}"
     assert "order-unblock" not in client.get(f"{pledge}/change/").text
     form = client.get(f"{pledge}/order-pledge-release/", follow=True).context["form"]
-    press(
-        client,
-        f"{ORDERS}/add/",
-        **form.initial | {"date": "05.02.2024", "ground": "Письмо", "to_account": ""},
-    )
+    filled_in = {name: value for name, value in form.initial.items() if value}
+    press(client, f"{ORDERS}/add/", **filled_in | {"date": "05.02.2024", "ground": "Письмо"})
     approve()
     assert held(placed, "1") == {"free": 100}
     assert "Первый банк" not in client.get(account_page).text
