@@ -90,8 +90,8 @@ class DisclosureResource(HolderColumns):
             # Another depositary's list does not rewrite what our own depositor has told us.
             old = {} if owner.id in depositors else owners.take_details(owner, each)
             account_id = account.pk if account else None
-            given = bank_changes(plan, each, banks.get(account_id or 0, {}))
-            target = Target(number, account_id, owner, [bank for bank in given if bank.changes])
+            changes = tuple(bank_changes(plan, each, banks.get(account_id or 0, {})))
+            target = Target(number, account_id, owner, changes)
             self.targets.append(target)
             plan.add(_change(each, target, old, self.bonds[number], before.get(number)))
         plan.needs_approval = True
