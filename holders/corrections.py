@@ -36,6 +36,7 @@ _REVERSIBLE = (
     *(Kind.PLEDGE, Kind.PLEDGE_RELEASE, Kind.ENFORCEMENT, Kind.ARREST, Kind.ARREST_LIFTING),
     *(Kind.BLOCK, Kind.UNBLOCK, Kind.ANNULMENT),
 )
+_SHOWN = ("date", "from_account", "to_account", "quantity")
 
 
 class BackDated(TypedDict):
@@ -59,10 +60,9 @@ def reversal_problem(entry: Transfer) -> Problem | None:
 
 
 def _entry_figures(entry: Transfer) -> list[Figure]:
-    names = ["kind", "date", "from_account", "to_account", "quantity"]
     return [
         Figure(_("entry to reverse"), entry),
-        *differences(Transfer(), {name: getattr(entry, name) for name in names}),
+        *differences(Transfer(), {name: getattr(entry, name) for name in ("kind", *_SHOWN)}),
     ]
 
 
@@ -99,7 +99,9 @@ def _correction_figures(
         yield from _entry_figures(wrong)
     if right:
         yield Figure(_("entry to make"), Kind(right["kind"]))
-        yield from differences(Transfer(), {k: v for k, v in right.items() if k != "kind"})
+        # In our order: PostgreSQL gives a stored argument's keys back in its own.
+        values = dict(right)
+        yield from differences(Transfer(), {name: values[name] for name in _SHOWN})
     yield Figure(_("ground"), ground)
     for register in _affected(issue, wrong, right):
         yield Figure(_("new version of the register as of"), register.date)
