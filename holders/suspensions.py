@@ -15,6 +15,8 @@ from depository.core.refusals import Refusal
 from holders.ledger.rules import placements
 from holders.models import TradingStop
 from issues.bonds.calendar import DAY
+from issues.duties.calendar import drop
+from issues.duties.occasions import Occasion, happened, keys_of
 from issues.models import Issue
 
 
@@ -43,6 +45,7 @@ def suspend_placement(actor: Actor, *, issue: Issue, day: date, ground: str) -> 
         facts = {"reference": late.reference, "day": show(late.date)}
         raise Refusal("bad_value", message % facts, field="day")
     issue.stops.create(kind=TradingStop.Kind.SUSPENSION, first_day=day, ground=ground)
+    happened(actor, issue, Occasion.SUSPENDED, day)
     audit.record(actor, _("Placement suspended"), issue, _figures(issue, day, ground))
     return issue
 
@@ -56,8 +59,10 @@ def resume_placement(actor: Actor, *, issue: Issue, day: date, ground: str) -> I
         raise Refusal("bad_value", str(_("placement is not suspended on that day")), field="day")
     if day == stop.first_day:
         stop.delete()
+        drop(actor, issue, *(f"{key}.{day}" for key in keys_of(Occasion.SUSPENDED)))
     else:
         stop.last_day = day - DAY
         stop.save(update_fields=["last_day"])
+        happened(actor, issue, Occasion.RESUMED, day)
     audit.record(actor, _("Placement resumed"), issue, _figures(issue, day, ground))
     return issue

@@ -10,4 +10,4 @@ class PaymentsConfig(AppConfig):
         from payments import approving, closing, reactions, sending, tax_rules  # noqa: F401
         from payments.buybacks import arranging, following  # noqa: F401
         from payments.early import announcing, following, refunds  # noqa: F401
-        from payments.security import watching  # noqa: F401
+        from payments.security import replacing, watching  # noqa: F401

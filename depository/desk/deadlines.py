@@ -7,7 +7,7 @@ from depository.core.actors import Actor
 from depository.desk.steps import Step
 from issues.duties import reactions, reports
 from issues.models import Issue
-from payments.security import watching
+from payments.security import replacing, watching
 
 
 def steps(actor: Actor, issue: Issue) -> Iterator[Step]:
@@ -17,3 +17,5 @@ def steps(actor: Actor, issue: Issue) -> Iterator[Step]:
         yield Step("", actor.today, partial(reactions.recount, issue=issue))
     if watching.needs_review(issue, actor.today):
         yield Step("", actor.today, partial(watching.review, issue=issue))
+    if any(replacing.finished_duties(issue, actor.today)):
+        yield Step("", actor.today, partial(replacing.close_duties, issue=issue))

@@ -43,6 +43,7 @@ GROUPS = [
             (_("Issues"), "description", "issues.issue"),
             (_("Issuers"), "apartment", "issues.issuer"),
             (_("Collateral"), "real_estate_agent", "issues.collateralitem"),
+            (_("Replacements of collateral"), "published_with_changes", "payments.replacement"),
             (_("Rates"), "percent", "issues.rateseries"),
             (_("Moved working days"), "event_repeat", "issues.daymove"),
         ],

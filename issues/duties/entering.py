@@ -47,7 +47,7 @@ def add_duty(
     actor: Actor, issue: Issue, text: str, due_on: date, party: str = Duty.Party.ISSUER
 ) -> Duty:
     """A duty in the clerk's own words."""
-    values = {"text": _required(text, "text")}
+    values = {"text": required_text(text, "text")}
     key = f"{OWN}.{uuid.uuid4().hex}"
     return put(actor, issue, key, "%(text)s", due_on, party=Duty.Party(party), values=values)
 
@@ -60,7 +60,7 @@ def is_entered_by_hand(duty: Duty) -> bool:
 def mark_done(actor: Actor, duty: Duty, day: date, reference: str) -> Duty:
     _lock(duty, done=False)
     refuse_future(actor, day)
-    outcome = {"done_on": day, "reference": _required(reference, "reference")}
+    outcome = {"done_on": day, "reference": required_text(reference, "reference")}
     audit.save(actor, _("Duty done"), duty, outcome)
     return duty
 
@@ -90,7 +90,8 @@ def _lock(duty: Duty, *, done: bool) -> None:
     duty.refresh_from_db()
 
 
-def _required(text: str, field: str) -> str:
-    if not 0 < len(text := text.strip()) <= 300:
-        raise Refusal("bad_value", str(_("write from 1 to 300 characters")), field=field)
+def required_text(text: str, field: str, longest: int = 300) -> str:
+    if not 0 < len(text := text.strip()) <= longest:
+        message = _("write from 1 to %(longest)s characters") % {"longest": longest}
+        raise Refusal("bad_value", message, field=field)
     return text

@@ -203,6 +203,7 @@ class Issue(models.Model):
         _("an objector gets"), max_length=20, choices=Remedy, blank=True
     )
     remedy_working_days = optional_count(_("objector is paid within, working days"))
+    objection_price_agreed = models.BooleanField(_("an objector may agree a price"), default=False)
     objection_from = models.CharField(
         _("the time to object runs from"), max_length=12, choices=ObjectionStart, blank=True
     )

@@ -73,6 +73,7 @@ ISSUE_KEYS = {
     "security.objection_working_days": "objection_working_days",
     "security.objection_remedy": "objection_remedy",
     "security.remedy_working_days": "remedy_working_days",
+    "security.objection_price_agreed": "objection_price_agreed",
     "security.objection_from": "objection_from",
     "disclosure.early_redemption_working_days": "early_disclosure_days",
     "disclosure.early_redemption_letter_calendar_days": "early_letter_days",

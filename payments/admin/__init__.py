@@ -1,1 +1,11 @@
-from payments.admin import closing, cover, dispatches, issues, lines, obligations, payouts, settings  # noqa: F401  # noqa: F401
+from payments.admin import (  # noqa: F401  # noqa: F401
+    closing,
+    cover,
+    dispatches,
+    issues,
+    lines,
+    obligations,
+    payouts,
+    replacements,
+    settings,
+)

@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 from datetime import date
 
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from depository.core.actors import Actor
 from depository.core.display import show, show_money
 from depository.core.pages.panels import Facts, Notice, Panel, Rows, url_of
 from depository.core.pages.records import panels_on
 from depository.core.tables.table import Column, Table
-from issues.models import Issue
+from issues.models import CollateralItem, Issue
 from issues.security.books import last_secured_day, valuation_on
 from payments.security.cover import Cover, Unknown, cover_of, is_secured
 from payments.security.watching import duties_to_make_good
@@ -34,25 +36,26 @@ def security(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
     if is_secured(issue, today):
         cover = cover_of(issue, today)
         yield from _warnings(issue, cover)
-        yield Facts(_("Security"), _facts(issue, cover))
+        end = [(_("secured through"), last_secured_day(issue))] if issue.collateral.exists() else []
+        yield Facts(_("Security"), [*_facts(issue, cover), *end])
     else:
         cover = cover_of(issue, issue.placement_start)
         yield Facts(_("Security at the start of placement"), _facts(issue, cover))
-    if rows := list(_items(issue, today)):
+    if rows := item_rows(issue.pledged_items.all(), today):
         table = Table(f"{_('Collateral')}, {issue.currency}", ITEM_COLUMNS, rows)
         yield Rows(request, table, "collateral", per_page=ITEMS_SHOWN)
 
 
 def _warnings(issue: Issue, cover: Cover | Unknown) -> Iterator[Notice]:
     if isinstance(cover, Cover) and cover.falls_short:
-        text = _("The debt exceeds what its security allows by %(excess)s.")
-        yield Notice(text % {"excess": show_money(cover.excess, cover.currency)}, "bad")
+        warning = _("The debt exceeds what its security allows by %(excess)s.")
+        yield Notice(warning % {"excess": show_money(cover.excess, cover.currency)}, "bad")
     for duty in duties_to_make_good(issue):
         text = _("%(duty)s. The deadline is %(day)s.") if duty.due_on else "%(duty)s."
         yield Notice(text % {"duty": duty, "day": show(duty.due_on)}, "bad", url_of(duty))
 
 
-def _facts(issue: Issue, cover: Cover | Unknown) -> Iterator[tuple[object, object]]:
+def _facts(issue: Issue, cover: Cover | Unknown) -> Iterator[tuple[StrOrPromise, object]]:
     is_pledge = issue.security_kind == Issue.Security.COLLATERAL
     label = _("debt to collateral") if is_pledge else _("debt to net assets")
     if isinstance(cover, Unknown):
@@ -66,10 +69,10 @@ def _facts(issue: Issue, cover: Cover | Unknown) -> Iterator[tuple[object, objec
         yield others, show_money(cover.others, cover.currency) if cover.others else None
         yield backing, show_money(cover.backing, cover.currency)
         yield _("last valued on") if is_pledge else _("net assets as of"), cover.as_of
-    if is_pledge:
-        yield _("secured through"), min(last_secured_day(issue), issue.closed_on or date.max)
 
 
-def _items(issue: Issue, today: date) -> Iterator[dict[str, object]]:
-    for item in issue.pledged_items.prefetch_related("valuations"):
-        yield vars(valuation_on(item, today)) | vars(item) | {"state": item.state}
+def item_rows(items: QuerySet[CollateralItem], today: date) -> list[dict[str, object]]:
+    return [
+        vars(valuation_on(item, today)) | vars(item) | {"state": item.state}
+        for item in items.prefetch_related("valuations")
+    ]

@@ -3,9 +3,11 @@ from payments.models.dispatches import Arrangement, Dispatch, Payer, PayerAccoun
 from payments.models.early import EarlyRedemption
 from payments.models.obligations import BondReturn, Penalty
 from payments.models.payouts import Claim, Hold, Overpayment, Payout, PayoutLine
+from payments.models.replacements import Answer, Replacement
 from payments.models.tax import TaxRule
 
 __all__ = [
+    "Answer",
     "Application",
     "Arrangement",
     "BondReturn",
@@ -22,5 +24,6 @@ __all__ = [
     "PayoutLine",
     "Penalty",
     "Receipt",
+    "Replacement",
     "TaxRule",
 ]

@@ -17,9 +17,14 @@ from holders.models.journal import EARNING_SECTIONS
 from issues.models import Issue
 from issues.rates import exchange_rate, missing_rate
 from issues.security.books import last_secured_day, securing, valuation_on
+from payments.models import PayoutLine
+from payments.totals import has_lines
+
+Status = PayoutLine.Status
 
 # The issuer may yet place or resell its own bonds, so they need cover too.
 UNREDEEMED = (Section.UNPLACED, Section.BOUGHT_BACK, *EARNING_SECTIONS)
+UNPAID = (Status.READY, Status.HELD, Status.WAITING_RATE, Status.SENT)
 WHOLE = Decimal(100)
 
 
@@ -69,8 +74,13 @@ def cover_of(issue: Issue, day: date) -> Cover | Unknown:
 
 
 def is_secured(issue: Issue, day: date) -> bool:
-    """Security lasts three months past maturity, and an issue closes only once it is paid."""
-    return bool(issue.security_kind) and not issue.closed_on and day <= last_secured_day(issue)
+    """Security lasts three months past maturity, unless all is paid sooner."""
+    if not issue.security_kind or day > last_secured_day(issue):
+        return False
+    sections = UNREDEEMED if day < issue.maturity else EARNING_SECTIONS
+    if issue.balances.filter(section__in=sections, quantity__gt=0).exists():
+        return True
+    return any(has_lines(payout, *UNPAID) for payout in issue.payouts.all())
 
 
 def unredeemed_nominal(issue: Issue, day: date) -> Decimal:

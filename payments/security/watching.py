@@ -34,7 +34,6 @@ def needs_review(issue: Issue, today: date) -> bool:
     return bool(_open_shortfalls(issue))
 
 
-@figures.changed.follow
 def review(actor: Actor, issue: Issue) -> None:
     issue.lock()
     cover = _known_cover(issue, actor.today)
@@ -48,6 +47,9 @@ def review(actor: Actor, issue: Issue) -> None:
         title = _("Cover falls short: add security or redeem early")
         due_on = figures.time_to_make_good(issue, since)
         put(actor, issue, f"{SHORTFALL}{since}", title, due_on, counted_from=since)
+
+
+figures.changed.follow(review)
 
 
 @amended.follow

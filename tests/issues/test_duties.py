@@ -3,11 +3,14 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy
 
 from depository.desk import due
+from holders.amendments import amend_terms, with_placement_end
+from holders.suspensions import resume_placement, suspend_placement
 from issues.decrees import move_day
 from issues.duties.calendar import drop, fulfil, put
 from issues.duties.entering import add_duty, mark_done, record_event, remove, reopen
 from issues.duties.occasions import Occasion, happened
 from issues.models import Duty
+from payments.closing import close_issue
 from tests.builders import at, day, new_issue, press, real_issue, refused
 
 pytestmark = pytest.mark.django_db
@@ -109,6 +112,33 @@ def test_an_annual_report_may_count_from_its_approval():
     assert calendar() == [("Approve the annual report for 2021", "None")]
     record_event(at(), issue, "report_approved", day("2022-03-31"))
     assert calendar(done_on=None) == [("Disclose the approved annual report", "2022-04-30")]
+
+
+def test_an_amendment_is_filed_and_then_disclosed():
+    issue, now = real_issue("beltyazhmash-3"), at("2019-02-15")
+    record_event(now, issue, "amendment_decided", day("2019-02-01"))
+    text = with_placement_end(issue, day("2019-12-31"))
+    amend_terms(now, issue=issue, text=text, source="", day=now.today, ground="Изменения № 1")
+    assert calendar(done_on=now.today) == [("File the amendment with the regulator", "2019-02-08")]
+    assert calendar(done_on=None) == [("Disclose the registered amendment", "2019-02-22")]
+
+
+def test_a_suspension_and_its_end_are_disclosed_unless_it_is_cancelled():
+    issue = real_issue("delmar-3")
+    for first, last in (("2022-02-01", "2022-02-01"), ("2022-02-03", "2022-02-14")):
+        suspend_placement(at(), issue=issue, day=day(first), ground="Приказ")
+        resume_placement(at(), issue=issue, day=day(last), ground="Приказ")
+    assert calendar() == [
+        ("Disclose the suspension of the issue", "2022-02-07"),
+        ("Disclose the resumption of the issue", "2022-02-16"),
+    ]
+
+
+def test_the_regulator_is_to_be_told_of_a_closed_issue():
+    close_issue(at("2024-02-01"), issue=new_issue(), day=day("2024-02-01"))
+    assert calendar() == [
+        ("Ask the regulator to strike the redeemed bonds off the state register", "None")
+    ]
 
 
 def test_a_deadline_in_working_days_follows_a_decree():

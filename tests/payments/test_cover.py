@@ -8,7 +8,8 @@ from issues.models import Duty
 from issues.rates import record_rates
 from issues.security.figures import cancel_loss, record_loss, record_net_assets, revalue
 from payments.security.cover import Unknown, cover_of, is_secured
-from tests.builders import at, day, move, new_issue, press, real_issue, refused
+from tests.builders import at, day, move, new_issue, place, press, real_issue, refused
+from tests.payments.steps import approved, pay
 
 pytestmark = pytest.mark.django_db
 
@@ -134,7 +135,7 @@ def test_impossible_figures_are_refused():
 
 
 def test_security_lasts_three_months_past_maturity():
-    issue = real_issue("delmar-3")
+    issue = place(real_issue("delmar-3"), {"01": 5}, on="2021-05-24")
     assert [is_secured(issue, day(on)) for on in ("2024-08-23", "2024-08-24")] == [True, False]
 
 
@@ -149,3 +150,12 @@ def test_the_issues_page_shows_cover_and_warns_with_the_deadline(client, clerk, 
     text = client.get(page).text
     assert all(part in text for part in ("87,00%", "3\u00a0500,00", "The deadline is 01.05.2022"))
     assert "50\u00a0000,00" in client.get("/admin/issues/collateralitem/").text
+
+
+def test_security_ends_sooner_once_all_is_paid():
+    issue = place(new_issue("2025-01-01", security={"kind": "collateral"}), {"01": 5})
+    payout = approved(issue, 4)
+    assert is_secured(issue, day("2025-01-16"))
+    pay(payout)
+    due.service(at("2025-01-16"), issue)
+    assert not is_secured(issue, day("2025-01-16"))

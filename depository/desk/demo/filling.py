@@ -11,6 +11,7 @@ from depository.desk.demo import paying
 from depository.desk.demo.cases import load_cases
 from depository.desk.demo.live import load_live_issues
 from depository.desk.demo.orders import load_orders
+from depository.desk.demo.security import load_security
 from depository.desk.demo.staff import load_staff
 from holders.models import Holder
 from issues.models import Issue, RateSeries
@@ -43,3 +44,4 @@ def fill_demo() -> None:
         paying.pay_past_coupons(actor, issue)
         refuse_if_any(due.service(actor, issue).problems)
     load_orders(actor)
+    load_security(actor)

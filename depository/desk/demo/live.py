@@ -6,6 +6,7 @@ from typing import Any
 import tomli_w
 
 from depository.core.actors import Actor
+from depository.desk.demo.security import collateral_terms, net_assets_terms
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
 from holders.registration import register_issue
@@ -83,7 +84,14 @@ def load_live_issues(actor: Actor) -> list[Issue]:
 
     return [
         # Its record date is two working days off.
-        live_issue(actor, "PRIMER-1", ahead(RECORD_DAYS + 2), past=2, left=5),
+        live_issue(
+            actor,
+            "PRIMER-1",
+            ahead(RECORD_DAYS + 2),
+            past=2,
+            left=5,
+            **collateral_terms(actor.today),
+        ),
         # Its list is ready to be approved, funded and paid.
         live_issue(actor, "PRIMER-9", ahead(1), past=0, left=3),
         # Its list is computed, and the lines in BYN wait for the rate of the payment day.
@@ -107,5 +115,6 @@ def load_live_issues(actor: Actor) -> list[Issue]:
             left=3,
             issuer=FARM,
             coupon={"type": "daily", "index": "refinancing", "spread": "4"},
+            **net_assets_terms(actor.today),
         ),
     ]
