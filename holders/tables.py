@@ -9,7 +9,7 @@ from depository.core.actors import Actor
 from depository.core.display import show
 from depository.core.tables.table import Column, Table
 from holders import registers, statements
-from holders.models import Account, Register, Section, Transfer
+from holders.models import Account, Encumbrance, Register, Section, Transfer
 from holders.models.journal import ENCUMBERED_SECTIONS, ISSUE
 from issues.models import HolderKind, Issue
 
@@ -62,6 +62,18 @@ STATEMENT_COLUMNS = [
     Column("nominal", _("nominal"), numeric=True),
     Column("currency", _("currency"), width=9),
     Column("issuer", _("issuer"), width=42),
+]
+
+LEFT, ARRESTED = _("bonds now"), _("also under arrest")
+ENCUMBRANCE_COLUMNS = [
+    Column("kind", _("encumbrance"), choices=Encumbrance.Kind, link=("holders.encumbrance", "id")),
+    Column("date", _("date")),
+    Column("issue", ISSUE, "issue__code", link=("issues.issue", "issue_id")),
+    Column("beneficiary", _("in favour of")),
+    Column("ground", _("ground")),
+    Column("quantity", _("bonds at first"), numeric=True),
+    Column("left", LEFT, numeric=True),
+    Column("arrested", ARRESTED, numeric=True),
 ]
 
 

@@ -11,6 +11,8 @@ from django_stubs_ext import StrOrPromise
 
 from depository.core.packing import pack, unpack
 
+_CONTEXT_END = "\x04"
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -24,14 +26,12 @@ class Figure:
 def freeze(figures: Iterable[Figure]) -> list[list[Any]]:
     """Figures in a form that reads the same whatever language was active."""
     with translation.override(None):
-        return [[str(each.label), _freeze(each.new), _freeze(each.old)] for each in figures]
+        return [[_key(each.label), _freeze(each.new), _freeze(each.old)] for each in figures]
 
 
 def thaw(frozen: list[list[Any]]) -> list[Figure]:
     """Stored figures, in the reader's language."""
-    return [
-        Figure(translation.gettext(label), _thaw(new), _thaw(old)) for label, new, old in frozen
-    ]
+    return [Figure(_translate(label), _thaw(new), _thaw(old)) for label, new, old in frozen]
 
 
 def differences(record: models.Model, values: Mapping[str, Any]) -> list[Figure]:
@@ -47,15 +47,29 @@ def differences(record: models.Model, values: Mapping[str, Any]) -> list[Figure]
     return figures
 
 
+def _key(text: object) -> str:
+    """A text's key in the catalogue. One with a context has it in front, as gettext keeps it."""
+    if isinstance(text, Promise):
+        function, arguments, *_rest = text.__reduce__()[1]
+        if function is translation.pgettext:
+            return _CONTEXT_END.join(arguments)
+    return str(text)
+
+
+def _translate(key: str) -> str:
+    context, _end, text = key.rpartition(_CONTEXT_END)
+    return translation.pgettext(context, text) if context else translation.gettext(text)
+
+
 def _freeze(value: Any) -> Any:
     if isinstance(value, models.Choices):
         value = value.label
     if isinstance(value, Promise):
-        return {"$text": str(value)}
+        return {"$text": _key(value)}
     return str(value) if isinstance(value, models.Model) else pack(value)
 
 
 def _thaw(value: Any) -> Any:
     if isinstance(value, dict) and "$text" in value:
-        return translation.gettext(value["$text"])
+        return _translate(value["$text"])
     return unpack(value)

@@ -16,9 +16,10 @@ from depository.core.pages.records import RecordAdmin, column
 from depository.core.tables.table import Column, Table
 from holders.bank_accounts import set_bank_account
 from holders.closing import close_account
-from holders.models import Account, Balance, BankAccount, Section, Transfer
+from holders.models import Account, Balance, BankAccount, Encumbrance, Section, Transfer
+from holders.models.encumbrances import with_counts
 from holders.models.journal import ISSUE
-from holders.tables import ACCOUNT_LINK, journal_table
+from holders.tables import ACCOUNT_LINK, ENCUMBRANCE_COLUMNS, journal_table
 
 ACCOUNT = Column("account", _("depo account"), "account__number", link=ACCOUNT_LINK)
 HOLDING_COLUMNS = [
@@ -60,6 +61,9 @@ def account_panels(request: HttpRequest, ids: list[int]) -> Iterator[Panel]:
         "issue__code", "section"
     )
     yield Rows(request, Table(_("Bonds held now"), HOLDING_COLUMNS, held), "held", _("No bonds."))
+    charges = with_counts(Encumbrance.objects.filter(account__in=ids))
+    if (standing := charges.filter(Q(left__gt=0) | Q(arrested__gt=0))).exists():
+        yield Rows(request, Table(_("Encumbrances"), ENCUMBRANCE_COLUMNS, standing), "encumbrances")
     banks = BankAccount.objects.filter(account__in=ids).order_by("account", "currency")
     none = _("None on file, so payments will be held.")
     yield Rows(request, Table(_("Bank details"), BANK_COLUMNS, banks), "banks", none)

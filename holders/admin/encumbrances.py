@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from django.contrib import admin
@@ -9,32 +9,12 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core.pages.buttons import OPERATIONS, Button
 from depository.core.pages.panels import Facts, Panel, Rows, fields_of
-from depository.core.pages.records import RecordAdmin, button_on, column, panels_on
-from depository.core.tables.table import Column, Table
+from depository.core.pages.records import RecordAdmin, button_on, column
 from holders.admin.orders import order_rows, to_order_form
 from holders.models import Account, Encumbrance, Order, Transfer
-from holders.models.encumbrances import sum_of_changes
-from holders.models.journal import ISSUE
+from holders.models.encumbrances import with_counts
 from holders.orders.kinds import SHAPES
-from holders.tables import journal_table
-
-LEFT, ARRESTED = _("bonds now"), _("also under arrest")
-COLUMNS = [
-    Column("kind", _("encumbrance"), choices=Encumbrance.Kind, link=("holders.encumbrance", "id")),
-    Column("date", _("date")),
-    Column("issue", ISSUE, "issue__code", link=("issues.issue", "issue_id")),
-    Column("beneficiary", _("in favour of")),
-    Column("ground", _("ground")),
-    Column("quantity", _("bonds at first"), numeric=True),
-    Column("left", LEFT, numeric=True),
-    Column("arrested", ARRESTED, numeric=True),
-]
-
-
-def _counted(encumbrances: QuerySet[Encumbrance]) -> QuerySet[Any]:
-    return encumbrances.annotate(
-        left=sum_of_changes("encumbrance"), arrested=sum_of_changes("encumbrance__over")
-    )
+from holders.tables import ARRESTED, LEFT, journal_table
 
 
 @admin.register(Encumbrance)
@@ -46,7 +26,7 @@ class EncumbranceAdmin(RecordAdmin):
     intro = _("A pledge, an arrest or a block begins with an order, and ends with another.")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Encumbrance]:
-        return _counted(super().get_queryset(request))
+        return with_counts(super().get_queryset(request))
 
     def panels(self, request: HttpRequest, record: Any) -> Iterable[Panel]:
         names = ["issue", "account", "beneficiary", "ground", "over", "quantity"]
@@ -56,13 +36,6 @@ class EncumbranceAdmin(RecordAdmin):
         orders = Order.objects.filter(Q(encumbrance=record) | Q(transfer__in=entries))
         yield from order_rows(request, orders)
         yield Rows(request, journal_table(entries.order_by("-date", "-id")), "journal")
-
-
-@panels_on(Account)
-def standing_encumbrances(request: HttpRequest, account: Account) -> Iterator[Panel]:
-    standing = _counted(account.encumbrances.all()).filter(Q(left__gt=0) | Q(arrested__gt=0))
-    if standing.exists():
-        yield Rows(request, Table(_("Encumbrances"), COLUMNS, standing), "encumbrances")
 
 
 def _offer(kind: Order.Kind) -> None:

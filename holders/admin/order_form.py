@@ -11,7 +11,7 @@ from depository.core.display import show
 from depository.core.pages.forms import ActionForm, autocomplete
 from holders.ledger.planning import MOST_BONDS
 from holders.models import Encumbrance, Order
-from holders.models.encumbrances import sum_of_changes
+from holders.models.encumbrances import with_counts
 from holders.orders import scans
 from holders.orders.kinds import PARTICULARS, SHAPES
 
@@ -83,9 +83,7 @@ class OrderForm(ActionForm):
         for name in ("issue", "from_account", "to_account", "encumbrance"):
             self.initial[name] = _id(self.initial.get(name))
         fields["section"].choices = [(each.value, each.label) for each in shape.sections]
-        fields["encumbrance"].queryset = Encumbrance.objects.annotate(
-            left=sum_of_changes("encumbrance")
-        ).filter(
+        fields["encumbrance"].queryset = with_counts(Encumbrance.objects.all()).filter(
             left__gt=0,
             kind__in=shape.draws_on,
             issue=_id(given.get("issue")) or 0,

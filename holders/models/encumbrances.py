@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import models
 from django.db.models.functions import Coalesce
 from django.utils.text import capfirst
@@ -78,8 +80,12 @@ class EncumbranceChange(History):
         return f"{self.transfer}: {self.quantity:+}"
 
 
-def sum_of_changes(owner: str) -> Coalesce:
-    """For a query of encumbrances: the total of the changes whose `owner` lookup is the row."""
-    changes = EncumbranceChange.objects.filter(**{owner: models.OuterRef("pk")}).values(owner)
-    total = changes.annotate(total=models.Sum("quantity")).values("total")
-    return Coalesce(models.Subquery(total), 0)
+def with_counts(encumbrances: models.QuerySet[Encumbrance]) -> models.QuerySet[Any]:
+    """Gives each row `left`, its bonds now, and `arrested`, those that arrests have taken."""
+
+    def total(owner: str) -> Coalesce:
+        changes = EncumbranceChange.objects.filter(**{owner: models.OuterRef("pk")}).values(owner)
+        summed = changes.annotate(total=models.Sum("quantity")).values("total")
+        return Coalesce(models.Subquery(summed), 0)
+
+    return encumbrances.annotate(left=total("encumbrance"), arrested=total("encumbrance__over"))
