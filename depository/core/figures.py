@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from django.db import models
 from django.utils import translation
@@ -50,7 +50,7 @@ def differences(record: models.Model, values: Mapping[str, Any]) -> list[Figure]
 def _key(text: object) -> str:
     """A text's key in the catalogue. One with a context has it in front, as gettext keeps it."""
     if isinstance(text, Promise):
-        function, arguments, *_rest = text.__reduce__()[1]
+        function, arguments, *_rest = cast(Any, text.__reduce__())[1]
         if function is translation.pgettext:
             return _CONTEXT_END.join(arguments)
     return str(text)
