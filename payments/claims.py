@@ -8,7 +8,7 @@ from typing import Any
 
 from holders.ledger.routes import Kind
 from holders.models.journal import EARNING_SECTIONS
-from payments.models import Hold, Payout
+from payments.models import Hold, Invitation, Payout
 
 # Entries after a redemption register that take the claim with them, or hold it up.
 CLAIM_MOVING = (
@@ -67,6 +67,7 @@ def claims_of(payout: Payout) -> tuple[str, dict[str, Any]]:
             UNION ALL
             SELECT account_id, '{Hold.PLEDGE}', 0, pledged FROM ({held}) held WHERE pledged <> 0
         """
+        query = _holding_for_consent(payout, query)
     return query, {
         "payout": payout.pk,
         "issue": payout.issue_id,
@@ -75,6 +76,24 @@ def claims_of(payout: Payout) -> tuple[str, dict[str, Any]]:
         "record_date": payout.register.date,
         "redeems": int(redeems),
     }
+
+
+def _holding_for_consent(payout: Payout, claims: str) -> str:
+    """Sets apart the nominal of holders who may yet consent to conversion. Their income is paid."""
+    awaited = Invitation.objects.filter(state=Invitation.State.WAITING)
+    offer_id = awaited.filter(offer__issue=payout.issue_id).values_list("offer", flat=True)[:1]
+    if not offer_id:
+        return claims
+    return f"""
+        SELECT account_id, part, quantity, 0 AS redeemed FROM ({claims}) income
+        UNION ALL
+        SELECT nominal.account_id,
+            CASE WHEN part = '' AND asked.id IS NOT NULL THEN '{Hold.CONSENT}' ELSE part END,
+            0, redeemed
+        FROM ({claims}) nominal
+        LEFT JOIN payments_invitation asked ON asked.offer_id = {offer_id[0]:d}
+            AND asked.account_id = nominal.account_id AND asked.state = '{Invitation.State.WAITING}'
+    """
 
 
 def unmatched_claims(payout: Payout) -> tuple[str, dict[str, Any]]:

@@ -18,7 +18,7 @@ from issues.models import Issue, RateSeries
 from issues.pricing import bond_of
 from issues.rates import rates_changed
 from issues.terms.storing import amended
-from payments import returns
+from payments import returns, sent_income, supplementary
 from payments.claims import CLAIM_MOVING
 from payments.lists import basis_of, recompute
 from payments.models import Payout, PayoutLine, Penalty
@@ -31,6 +31,8 @@ def move_claims(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
     moving = [entry for entry in entries if entry.kind in (*CLAIM_MOVING, Kind.REVERSAL)]
     if moving:
         for payout in issue.payouts.filter(kind=Payout.Kind.REDEMPTION):
+            sent_income.leave_behind(payout, moving)
+            supplementary.follow_bonds(actor, payout, moving)
             recompute(actor, payout)
     for entry in moving:
         if entry.from_section == entry.to_section == Section.AWAITING_RETURN:

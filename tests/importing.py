@@ -11,11 +11,11 @@ from tests.builders import at
 from tests.spreadsheets import delimited, saved
 
 
-def imported(kind, content, **options):
+def imported(kind, content, actor=None, **options):
     """`content` is a file's bytes or text, or its rows."""
     with tempfile.TemporaryDirectory() as folder:
         path = saved(Path(folder), delimited(content) if isinstance(content, list) else content)
-        return import_file(at(), kind, path, **options)
+        return import_file(actor or at(), kind, path, **options)
 
 
 def refusal_of(kind, content, **options):

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from depository.core.actors import Actor
 from depository.core.models import Office
 from depository.core.refusals import Problem, Refusal
-from depository.desk import buybacks, deadlines, early
+from depository.desk import buybacks, conversion, deadlines, early
 from depository.desk.steps import Step
 from holders.registers import form_register
 from issues.models import Issue
@@ -93,6 +93,7 @@ def _withdrawal_steps(actor: Actor, issue: Issue) -> Iterator[Step]:
 SOURCES = [
     _withdrawal_steps,
     buybacks.steps,
+    conversion.steps,
     _period_steps,
     early.steps,
     _refreshing_steps,

@@ -19,6 +19,7 @@ GROUPS = [
         _("Payments"),
         [
             (_("Payout lists"), "payments", "payments.payout"),
+            (_("Conversion"), "currency_exchange", "payments.offer"),
             (_("Registers"), "list_alt", "holders.register"),
             (_("Batches of payments"), "send_money", "payments.dispatch"),
             (_("Owed and unpaid"), "pending_actions", "payments.payoutline"),

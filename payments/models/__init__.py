@@ -1,4 +1,5 @@
 from payments.models.buybacks import Application, Buyback
+from payments.models.conversion import Consent, Invitation, Offer
 from payments.models.dispatches import Arrangement, Dispatch, Payer, PayerAccount, Payment, Receipt
 from payments.models.early import EarlyRedemption
 from payments.models.obligations import BondReturn, Penalty
@@ -13,9 +14,12 @@ __all__ = [
     "BondReturn",
     "Buyback",
     "Claim",
+    "Consent",
     "Dispatch",
     "EarlyRedemption",
     "Hold",
+    "Invitation",
+    "Offer",
     "Overpayment",
     "Payer",
     "PayerAccount",

@@ -9,6 +9,7 @@ from depository.core.refusals import Refusal, refuse_if_any
 from depository.desk import due
 from depository.desk.demo import paying
 from depository.desk.demo.cases import load_cases
+from depository.desk.demo.conversion import load_conversions
 from depository.desk.demo.live import load_live_issues
 from depository.desk.demo.orders import load_orders
 from depository.desk.demo.security import load_security
@@ -34,6 +35,7 @@ def fill_demo() -> None:
     Office.objects.update_or_create(pk=1, defaults=OFFICE)
     load_staff(actor)
     real, live = load_cases(actor), load_live_issues(actor)
+    live += load_conversions(actor)
     paying.set_up_payers(actor)
     for issue in real:
         paying.pay_past_coupons(actor, issue)

@@ -1,0 +1,3 @@
+from payments.imports.answers import AnswerResource
+
+__all__ = ["AnswerResource"]
