@@ -1,19 +1,19 @@
 """python -m benchmarks.register [HOLDERS]: a register and its payout list, on made-up holders."""
 
 import sys
+from typing import Any
 
 from benchmarks.harness import scratch_database, seconds
 
 
-def main(size: int) -> None:
+def place_widely(issue: Any, size: int) -> None:
+    """Seven bonds to each of so many new holders."""
     from holders.ledger.posting import post
     from holders.ledger.routes import Movement
     from holders.models import Account, BankAccount, Holder
-    from holders.registers import form_register
-    from payments.scheduled import compute_payout
-    from tests.builders import at, day, made_up_iban, new_issue
+    from tests.builders import at, made_up_iban
 
-    issue, start = new_issue(quantity=size * 10), day("2024-01-15")
+    start = issue.placement_start
     holders = Holder.objects.bulk_create(
         Holder(name=f"Владелец Пробный {n}", kind="individual", address=f"г. Минск, д. {n}")
         for n in range(size)
@@ -31,6 +31,14 @@ def main(size: int) -> None:
         [Movement(issue, "placement", start, 7, each.number, "", each.number) for each in accounts],
     )
 
+
+def main(size: int) -> None:
+    from holders.registers import form_register
+    from payments.scheduled import compute_payout
+    from tests.builders import at, day, new_issue
+
+    issue = new_issue(quantity=size * 10)
+    place_widely(issue, size)
     register = seconds(lambda: form_register(at(), issue, day("2024-04-10")))
     payout = seconds(lambda: compute_payout(at(), issue, 1))
     print(f"register {register:.2f} s, list {payout:.2f} s, both {register + payout:.2f} s")

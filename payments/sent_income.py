@@ -7,12 +7,15 @@ from typing import Any
 from django.db.models import QuerySet, Sum
 
 from holders.ledger.planning import Entry
+from holders.models import Section
 from holders.models.journal import EARNING_SECTIONS
-from payments.models import Claim, Payout, PayoutLine
+from payments.models import Claim, Hold, Payout, PayoutLine
 from payments.totals import live_lines
 
 CAUSE = "income_sent"
 GONE = (PayoutLine.Status.SENT, PayoutLine.Status.PAID)
+
+Place = tuple[int | None, str]  # an account, and the part of its money
 
 
 def leave_behind(redemption: Payout, entries: Sequence[Entry]) -> None:
@@ -20,33 +23,35 @@ def leave_behind(redemption: Payout, entries: Sequence[Entry]) -> None:
     if not redemption.is_frozen:
         return
     moves = [
-        (entry.from_account_id, entry.to_account_id, entry.quantity)
-        for entry in entries
-        if entry.from_account_id != entry.to_account_id
-        and {entry.from_section, entry.to_section} <= set(EARNING_SECTIONS)
-    ]
-    unsent, bare = Counter[int | None](), Counter[int | None]()
-    claims = redemption.issue.claims.filter(period=redemption.period, cause=CAUSE)
-    for account in {source for source, _target, _bonds in moves}:
-        own = live_lines(redemption).filter(account=account, part="")
-        unsent[account] = _bonds(own.exclude(status__in=GONE))
-        bare[account] = _bonds(own.filter(status__in=GONE)) - _bonds(claims.filter(account=account))
-    for source, target, bonds in moves:
-        left = max(0, min(bonds - unsent[source], bare[source]))
-        unsent.update({source: left - bonds, target: bonds - left})
-        bare.update({source: -left, target: left})
-        Claim.objects.bulk_create(
-            Claim(
-                issue=redemption.issue,
-                period=redemption.period,
-                cause=CAUSE,
-                account_id=account,
-                quantity=quantity,
-                redeemed=0,
-            )
-            for account, quantity in ((source, left), (target, -left))
-            if left
+        (
+            _place(entry.from_account_id, entry.from_section),
+            _place(entry.to_account_id, entry.to_section),
+            entry.quantity,
         )
+        for entry in entries
+        if {entry.from_section, entry.to_section} <= set(EARNING_SECTIONS)
+    ]
+    on_list = {"issue": redemption.issue, "period": redemption.period, "cause": CAUSE}
+    # Bonds whose income is still to be sent, and those that no longer carry any.
+    unsent, bare = Counter[Place](), Counter[Place]()
+    for account, part in {source for source, _target, _count in moves}:
+        lines = live_lines(redemption).filter(account=account, part=part)
+        kept = Claim.objects.filter(account=account, part=part, **on_list)
+        unsent[account, part] = _bonds(lines.exclude(status__in=GONE))
+        bare[account, part] = _bonds(lines.filter(status__in=GONE)) - _bonds(kept)
+    for source, target, count in moves:
+        left = max(0, min(count - unsent[source], bare[source]))
+        for place, sign in ((source, 1), (target, -1)) if source != target else ():
+            unsent[place] -= sign * (count - left)
+            bare[place] -= sign * left
+            if left:
+                Claim.objects.create(
+                    account_id=place[0], part=place[1], quantity=sign * left, redeemed=0, **on_list
+                )
+
+
+def _place(account_id: int | None, section: str) -> Place:
+    return account_id, Hold.ARREST if section == Section.ARRESTED else ""
 
 
 def _bonds(rows: QuerySet[Any]) -> int:

@@ -31,7 +31,7 @@ MARK = ":consent:"  # in the references of its journal entries
 # Grounds that the product gives itself. They are stored untranslated.
 NO_CONTRACT = gettext_noop("no contract was made in time")
 NOT_EXECUTED = gettext_noop("the conversion was not carried out by the day after maturity")
-BONDS_GONE = gettext_noop("the reserved bonds left the account by another operation")
+BONDS_GONE = gettext_noop("another operation takes the reserved bonds")
 OWN_GROUNDS = (NO_CONTRACT, NOT_EXECUTED, BONDS_GONE)
 
 
@@ -146,7 +146,9 @@ def end(
     state: Consent.State,
     day: date,
     ground: str,
+    *,
     still_reserved: Mapping[int, int] | None = None,
+    posted_on: date | None = None,
 ) -> None:
     """Frees the bonds, or those `still_reserved` by account, and gives them back their money."""
     load_accounts(consents)
@@ -155,7 +157,8 @@ def end(
         Consent.objects.filter(pk__in=[each.pk for each in batch]).update(**values)
         asked = offer.invitations.filter(account__in=[each.account_id for each in batch])
         asked.update(state=Invitation.State.DROPPED)
-    posted_on, movements = deadlines.reservation_day(actor, offer.issue, day), []
+    periods.restate(actor, offer, day, ended=consents)
+    posted_on, movements = posted_on or deadlines.reservation_day(actor, offer.issue, day), []
     for consent in consents:
         vars(consent).update(values)
         if quantity := (still_reserved or {}).get(consent.account_id, consent.quantity):
@@ -165,7 +168,6 @@ def end(
             )
     post(actor, movements)
     record_each(actor, _("Consent ended"), consents, ["state", "quantity"])
-    periods.restate(actor, offer, day, ended=consents)
     deadlines.keep_calendar(actor, offer)
 
 

@@ -17,7 +17,9 @@ from holders.models import Section
 from issues.models import Issue
 from issues.terms.storing import amended
 from payments.conversion import consents, deadlines, invitations, offers, periods
+from payments.early.allotment import allot
 from payments.models import Consent, Offer
+from payments.models.early import in_force
 
 _OWN_KINDS = (Kind.RESERVATION, Kind.RESERVATION_END, Kind.CONVERSION, Kind.REDEMPTION)
 
@@ -32,6 +34,33 @@ def ask_newcomers(actor: Actor, issue: Issue, day: date) -> None:
     if (offer := open_offer(issue)) and day >= offer.offered_on:
         invitations.invite(offer, day)
         deadlines.keep_calendar(actor, offer)
+
+
+@registers.before_sealing.follow
+def yield_to_early_redemption(actor: Actor, issue: Issue, day: date) -> None:
+    """Bonds on its register cannot be converted too, nor come off a period's list twice."""
+    if not (offer := open_offer(issue)):
+        return
+    for redemption in in_force(issue).filter(record_date=day):
+        allotment = allot(redemption, day)
+        short = [
+            consent
+            for consent in offer.consents.filter(state__in=Consent.STANDING)
+            if (taken := allotment.taken[consent.account_id][Section.RESERVED])
+            and allotment.held[consent.account_id][Section.RESERVED] - taken < consent.quantity
+        ]
+        if short:
+            # An entry after the record date would have the redemption form this very register.
+            posted_on = deadlines.last_working_day(day)
+            consents.end(
+                actor,
+                offer,
+                short,
+                Consent.State.LAPSED,
+                day,
+                consents.BONDS_GONE,
+                posted_on=posted_on,
+            )
 
 
 @posted.lead
@@ -55,7 +84,7 @@ def keep_promised_bonds(actor: Actor, issue: Issue, entries: Sequence[Entry]) ->
 
 @posted.follow
 def lapse_consents_without_bonds(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
-    """An early redemption or a refund takes reserved bonds too, leaving less to convert."""
+    """Whatever else takes bonds from the reserve leaves less to convert."""
     ids = {each.from_account_id for each in entries if each.from_section == Section.RESERVED}
     if not ids or not (offer := open_offer(issue)):
         return
@@ -68,7 +97,9 @@ def lapse_consents_without_bonds(actor: Actor, issue: Issue, entries: Sequence[E
         short += [consent for consent in standing if left[consent.account_id] < consent.quantity]
     if short:
         day = min(actor.today, max(entry.date for entry in entries))
-        consents.end(actor, offer, short, Consent.State.LAPSED, day, consents.BONDS_GONE, left)
+        consents.end(
+            actor, offer, short, Consent.State.LAPSED, day, consents.BONDS_GONE, still_reserved=left
+        )
 
 
 @amended.follow

@@ -52,3 +52,23 @@ def test_a_consent_from_receipt_to_settlement(sign_in, clerk, controller):
     assert download.value.path().read_bytes().startswith(b"%PDF")
     assert held(new, "01") == {"free": 8}
     assert held(issue, "01") == {"free": 6, "awaiting_return": 4}
+
+    page.get_by_role("link", name="доход при конвертации").click()
+    click(page, "Направить на утверждение")
+    submit(page)
+    approve(second, "Утверждение ведомости")
+    page.goto(offer_page)
+    page.get_by_role("link", name="доход при конвертации").click()
+    click(page, "Отправить платежи")
+    submit(page)
+    click(page, "Отметить все оплаченными")
+    fill(page, document="п/п 1")
+    approve(second, "Отметка об оплате вручную")
+
+    page.goto(offer_page)
+    page.locator("#rows").get_by_role("link", name="4", exact=True).click()
+    page.locator(".facts").get_by_role("link", name="TEST-1: 01").click()
+    click(page, "Записать возврат")
+    submit(page)
+    approve(second, "Возврат облигаций эмитенту")
+    assert (Offer.objects.get().payout.state, held(issue, "01")) == ("paid", {"free": 6})

@@ -64,7 +64,7 @@ def test_bonds_on_an_early_redemptions_register_are_not_converted_too():
     consent(offer, "01", 10, contract=True)
     announced(offer.issue, "2024-06-03", 30, today="2024-05-02")
     run(offer.issue, "2024-05-30")
-    with refused("to_be_redeemed"):
+    with refused("nothing_to_convert"):
         execute(at("2024-05-31"), offer=offer)
     assert held(offer.new_issue, "01") == {}
 

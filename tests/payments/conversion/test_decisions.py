@@ -41,9 +41,9 @@ def real(code, serviced_from):
 
 
 def test_beltyazhmash_refuses_an_offer():
-    issue, new = real("beltyazhmash-3", "2024-01-03")
+    issue, new = real("beltyazhmash-3", "2021-01-04")
     with refused("not_convertible"):
-        offered(issue, "2024-02-01", new=new, made="2024-01-03")
+        offered(issue, "2021-01-11", new=new, made="2021-01-04")
 
 
 def test_delmar_takes_the_offers_date_and_a_contract_on_the_day_after_maturity():
