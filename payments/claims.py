@@ -6,7 +6,9 @@ empty, or says why that money must be held.
 
 from typing import Any
 
+from holders.ledger.planning import Entry
 from holders.ledger.routes import Kind
+from holders.models import Transfer
 from holders.models.journal import EARNING_SECTIONS
 from payments.models import Hold, Invitation, Payout
 
@@ -37,6 +39,16 @@ def _later_entries(side: str, sign: str) -> str:
             AND COALESCE(reversed.kind, entry.kind) IN ({kinds})
             AND entry.{side}_section IN ({sections})
     """
+
+
+def moves_claim(redemption: Payout, entry: Entry) -> bool:
+    """Whether a posted entry is one of the later ones that the redemption list follows."""
+    assert redemption.register
+    sections = {entry.from_section, entry.to_section}
+    if entry.date <= redemption.register.date or not sections <= set(EARNING_SECTIONS):
+        return False
+    undoes_one = Transfer.objects.filter(**entry._asdict(), reverses__kind__in=CLAIM_MOVING)
+    return entry.kind in CLAIM_MOVING or undoes_one.exists()
 
 
 def claims_of(payout: Payout) -> tuple[str, dict[str, Any]]:

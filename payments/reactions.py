@@ -19,7 +19,7 @@ from issues.pricing import bond_of
 from issues.rates import rates_changed
 from issues.terms.storing import amended
 from payments import returns, sent_income, supplementary
-from payments.claims import CLAIM_MOVING
+from payments.claims import CLAIM_MOVING, moves_claim
 from payments.lists import basis_of, recompute
 from payments.models import Payout, PayoutLine, Penalty
 from payments.scheduled import period_values
@@ -31,8 +31,9 @@ def move_claims(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
     moving = [entry for entry in entries if entry.kind in (*CLAIM_MOVING, Kind.REVERSAL)]
     if moving:
         for payout in issue.payouts.filter(kind=Payout.Kind.REDEMPTION):
-            sent_income.leave_behind(payout, moving)
-            supplementary.follow_bonds(actor, payout, moving)
+            later = [entry for entry in moving if moves_claim(payout, entry)]
+            sent_income.leave_behind(payout, later)
+            supplementary.follow_bonds(actor, payout, later)
             recompute(actor, payout)
     for entry in moving:
         if entry.from_section == entry.to_section == Section.AWAITING_RETURN:

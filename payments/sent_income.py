@@ -8,7 +8,6 @@ from django.db.models import QuerySet, Sum
 
 from holders.ledger.planning import Entry
 from holders.models import Section
-from holders.models.journal import EARNING_SECTIONS
 from payments.models import Claim, Hold, Payout, PayoutLine
 from payments.totals import live_lines
 
@@ -29,7 +28,6 @@ def leave_behind(redemption: Payout, entries: Sequence[Entry]) -> None:
             entry.quantity,
         )
         for entry in entries
-        if {entry.from_section, entry.to_section} <= set(EARNING_SECTIONS)
     ]
     on_list = {"issue": redemption.issue, "period": redemption.period, "cause": CAUSE}
     # Bonds whose income is still to be sent, and those that no longer carry any.

@@ -8,7 +8,6 @@ from depository.core.actors import Actor
 from depository.core.sql import batches
 from holders.ledger.planning import Entry
 from holders.models import Account, Section
-from holders.models.journal import EARNING_SECTIONS
 from issues.decrees import current_calendar
 from payments import events
 from payments.events import Share
@@ -47,15 +46,14 @@ def follow_bonds(actor: Actor, redemption: Payout, entries: Sequence[Entry]) -> 
     moves: Moves = defaultdict(list)
     unsent = _unsent(redemption, [each.from_account_id for each in entries if each.from_account_id])
     for entry in entries if unsent else ():
-        if {entry.from_section, entry.to_section} <= set(EARNING_SECTIONS):
-            source = _place(entry.from_account_id, entry.from_section)
-            target = _place(entry.to_account_id, entry.to_section)
-            for payout_id, taken in _take(unsent[source], entry.quantity):
-                unsent[target][payout_id] += taken
-                moves[payout_id] += [
-                    Share(source[0], 0, -taken, source[1]),
-                    Share(target[0], 0, taken, target[1]),
-                ]
+        source = _place(entry.from_account_id, entry.from_section)
+        target = _place(entry.to_account_id, entry.to_section)
+        for payout_id, taken in _take(unsent[source], entry.quantity):
+            unsent[target][payout_id] += taken
+            moves[payout_id] += [
+                Share(source[0], 0, -taken, source[1]),
+                Share(target[0], 0, taken, target[1]),
+            ]
     _apply(actor, redemption, moves)
 
 

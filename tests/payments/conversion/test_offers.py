@@ -2,12 +2,12 @@
 
 import pytest
 import tomli_w
-from django.db import connection, transaction
+from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from holders.amendments import amend_terms
 from holders.models import Account
 from issues.models import Duty
-from issues.terms.storing import amended, checked_terms, store
 from payments.conversion import consents
 from payments.conversion.answers import Answer, enter_answer
 from payments.conversion.offers import cancel_offer
@@ -172,10 +172,10 @@ def test_a_consent_entered_on_a_day_off_is_reserved_at_once():
 
 def test_terms_cannot_be_amended_against_an_open_offer():
     offer = offered()
-    barring = checked_terms(tomli_w.dumps(terms()))
-    barring.issue.pk, barring.issue.serviced_from = offer.issue.pk, offer.issue.serviced_from
-    with refused("bad_terms"), transaction.atomic():
-        amended(at("2024-03-04"), store(barring, day("2024-03-04"), "Изменение № 1"))
+    barring = {"text": tomli_w.dumps(terms()), "source": "", "ground": "Изменение № 1"}
+    with refused("bad_terms") as caught:
+        amend_terms(at("2024-03-04"), issue=offer.issue, day=day("2024-03-04"), **barring)
+    assert str(offer) in str(caught.value)
     offer.issue.refresh_from_db()
     assert offer.issue.convertible
 
