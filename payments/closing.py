@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
+from depository.core.dates import refuse_future
 from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.hooks import Hook
@@ -82,10 +83,7 @@ def close_issue(actor: Actor, *, issue: Issue, day: date) -> Issue:
     issue.lock()
     if issue.closed_on:
         raise Refusal("issue_closed", _("issue %(code)s is closed") % {"code": issue.code})
-    if day > actor.today:
-        raise Refusal(
-            "future_date", _("%(day)s has not come yet") % {"day": show(day)}, field="day"
-        )
+    refuse_future(actor, day)
     refuse_if_any(obstacles(issue, actor.today))
     _annul(actor, issue, day, ISSUER_SECTIONS)
     audit.save(actor, _("Closing of an issue"), issue, {"closed_on": day})

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
+from depository.core.dates import refuse_future
 from depository.core.display import show, show_money
 from depository.core.figures import Figure
 from depository.core.hooks import Hook
@@ -122,10 +123,7 @@ def undo_overpayments(actor: Actor, lines: QuerySet[PayoutLine]) -> None:
 
 
 def _check_day(actor: Actor, day: date, earliest: date) -> None:
-    if day > actor.today:
-        raise Refusal(
-            "future_date", _("%(day)s has not come yet") % {"day": show(day)}, field="day"
-        )
+    refuse_future(actor, day)
     if day < earliest:
         message = _("the date cannot be before %(earliest)s") % {"earliest": show(earliest)}
         raise Refusal("bad_value", message, field="day")

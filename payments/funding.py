@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
+from depository.core.dates import refuse_future
 from depository.core.display import show, show_money
 from depository.core.figures import Figure
 from depository.core.money import ZERO
@@ -82,10 +83,7 @@ def record_receipt(
 ) -> Payout:
     """Money from the issuer for this list, or, if negative, a remainder given back."""
     payout.lock()
-    if day > actor.today:
-        raise Refusal(
-            "future_date", _("%(day)s has not come yet") % {"day": show(day)}, field="day"
-        )
+    refuse_future(actor, day)
     if currency not in payout.currencies or not amount:
         message = _("give an amount other than zero, in %(currencies)s")
         raise Refusal(

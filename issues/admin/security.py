@@ -63,6 +63,7 @@ def _is_pledged(item: CollateralItem) -> bool:
 class CollateralItemAdmin(RecordAdmin):
     list_display = ["inventory_number", "name", "issue", "value", column("state", _("state"))]
     list_filter = ["issue"]
+    ordering = ["-issue__maturity", "id"]
     list_select_related = ["issue"]
     search_fields = ["inventory_number", "name", "issue__code"]
     intro = _("Collateral comes from an issue's terms. Add it on the issue's page.")
@@ -78,7 +79,7 @@ class CollateralItemAdmin(RecordAdmin):
         dates = fields_of(record, ["issue", "pledged_on", "lost_on", "struck_on", "released_on"])
         yield Facts("", [(_("state"), record.state), (_("valuation"), self.value(record)), *dates])
         yield from duty_panels(request, duties_about(record))
-        title = f"{_('Valuations')}, {record.issue.currency}"
+        title = _("Valuations, %(currency)s") % {"currency": record.issue.currency}
         yield Rows(request, Table(title, VALUATION_COLUMNS, record.valuations.all()))
 
     @Action(

@@ -15,6 +15,7 @@ from depository.core.pages.records import panels_on
 from depository.core.tables.table import Column, Table
 from issues.models import CollateralItem, Issue
 from issues.security.books import last_secured_day, valuation_on
+from payments.models import Replacement
 from payments.security.cover import Cover, Unknown, cover_of, is_secured
 from payments.security.watching import duties_to_make_good
 
@@ -41,6 +42,8 @@ def security(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
     else:
         cover = cover_of(issue, issue.placement_start)
         yield Facts(_("Security at the start of placement"), _facts(issue, cover))
+    for replacement in issue.replacements.filter(state=Replacement.State.OPEN):
+        yield Notice(replacement, "plain", url_of(replacement))
     if rows := item_rows(issue.pledged_items.all(), today):
         table = Table(f"{_('Collateral')}, {issue.currency}", ITEM_COLUMNS, rows)
         yield Rows(request, table, "collateral", per_page=ITEMS_SHOWN)
@@ -49,10 +52,14 @@ def security(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
 def _warnings(issue: Issue, cover: Cover | Unknown) -> Iterator[Notice]:
     if isinstance(cover, Cover) and cover.falls_short:
         warning = _("The debt exceeds what its security allows by %(excess)s.")
-        yield Notice(warning % {"excess": show_money(cover.excess, cover.currency)}, "bad")
+        yield Notice(
+            warning % {"excess": show_money(cover.excess, cover.currency)}, "bad", leads=True
+        )
     for duty in duties_to_make_good(issue):
         text = _("%(duty)s. The deadline is %(day)s.") if duty.due_on else "%(duty)s."
-        yield Notice(text % {"duty": duty, "day": show(duty.due_on)}, "bad", url_of(duty))
+        yield Notice(
+            text % {"duty": duty, "day": show(duty.due_on)}, "bad", url_of(duty), leads=True
+        )
 
 
 def _facts(issue: Issue, cover: Cover | Unknown) -> Iterator[tuple[StrOrPromise, object]]:

@@ -15,8 +15,8 @@ from depository.core.actors import Actor
 from depository.core.models import Approval
 from depository.core.pages.buttons import OPERATIONS, Action
 from depository.core.pages.forms import ReasonForm
-from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, url_of
-from depository.core.pages.records import RecordAdmin, button_on, panels_on
+from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of
+from depository.core.pages.records import RecordAdmin, button_on
 from depository.core.tables.table import Column, Table
 from issues.admin.duties import duty_panels
 from issues.duties.calendar import duties_about
@@ -89,7 +89,7 @@ class ReplacementAdmin(RecordAdmin):
                 *fields_of(record, ["completed_on"]),
             ],
         )
-        title = f"{_('Property to be released')}, {issue.currency}"
+        title = _("Property to be released, %(currency)s") % {"currency": issue.currency}
         yield Rows(request, Table(title, ITEM_COLUMNS, item_rows(record.outgoing.all(), today)))
         yield from _holder_panels(request, record)
         yield from duty_panels(request, duties_about(record))
@@ -251,9 +251,3 @@ def add_collateral(actor: Actor, issue: Issue, day: date, ground: str, **item: A
 )
 def release(actor: Actor, item: CollateralItem, ground: str) -> Approval:
     return pledging.release_item.submit(actor, item=item, ground=ground)
-
-
-@panels_on(Issue)
-def open_replacement(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
-    for replacement in issue.replacements.filter(state=Replacement.State.OPEN):
-        yield Notice(replacement, "plain", url_of(replacement))

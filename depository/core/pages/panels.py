@@ -27,7 +27,7 @@ ROWS_PER_PAGE = 50
 TONES = {
     **dict.fromkeys(["approved", "done", "executed", "paid", "ready", "accepted"], "good"),
     **dict.fromkeys(["held", "waiting", "waiting_rate", "provisional", "entered"], "warn"),
-    **dict.fromkeys(["failed", "lapsed", "overdue", "refused", "rejected"], "bad"),
+    **dict.fromkeys(["failed", "lapsed", "lost", "overdue", "refused", "rejected"], "bad"),
 }
 
 
@@ -84,6 +84,7 @@ class Notice:
     text: object
     tone: str = "warn"  # or "bad", "good", "plain"
     url: str = ""
+    leads: bool = False  # goes to the top of a record's page, whoever adds it
     template = "admin/panels/notice.html"
 
 

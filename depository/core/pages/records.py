@@ -121,6 +121,7 @@ class RecordAdmin(ModelAdmin):
         ]
         makers = [self.panels, *self.extra_panels]
         blocks = [*waiting, *(panel for make in makers for panel in make(request, record))]
+        blocks.sort(key=lambda block: not (isinstance(block, Notice) and block.leads))
         if history := list(audit.history_of(record)[:HISTORY_SHOWN]):
             blocks.append(Custom("admin/panels/history.html", {"records": history}))
         buttons = self.links(request, record)

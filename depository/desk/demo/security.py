@@ -57,7 +57,7 @@ def load_security(actor: Actor) -> None:
     secured, unsecured = (Issue.objects.get(code=code) for code in ("PRIMER-1", "OBRAZETS-1"))
     warehouse, workshop = secured.pledged_items.all()
     today = actor.today
-    revalue(actor, warehouse, today - 45 * DAY, Decimal(395_000), "Отчет об оценке (вымышленный)")
+    revalue(actor, warehouse, today - 45 * DAY, Decimal(395_000), "Отчёт об оценке (вымышленный)")
     replacement = replacing.announce(
         actor,
         secured,
