@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
 from depository.core.fields import DecimalInput
 from depository.core.pages.forms import ActionForm, autocomplete, form_for
@@ -47,7 +48,7 @@ class AnnouncementForm(ActionForm):
     outgoing = forms.ModelMultipleChoiceField(
         CollateralItem.objects.none(),
         label=_("leaves the pledge"),
-        widget=forms.CheckboxSelectMultiple,
+        widget=UnfoldAdminCheckboxSelectMultipleWidget,
     )
     proposal = forms.CharField(
         label=_("offered in its place"), max_length=1000, widget=forms.Textarea
