@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from depository.core.imports.bulk import among
 from depository.core.imports.resources import Plan
 from depository.core.money import BYN
-from depository.core.sql import batches
 from depository.core.tables.reading.cells import tidy
 from holders.bank_accounts import Form, read_bank_account
 from holders.imports.holder_rows import GivenBank, Listed
@@ -36,7 +36,7 @@ class BankChange(NamedTuple):
 
 def stored_banks(account_ids: Collection[int]) -> dict[int, dict[str, Bank]]:
     banks: dict[int, dict[str, Bank]] = defaultdict(dict)
-    for batch in batches(account_ids):
+    for batch in among(account_ids):
         rows = BankAccount.objects.filter(account_id__in=batch)
         for account_id, bank_id, currency, iban, bic, form in rows.values_list(
             "account_id", *Bank._fields

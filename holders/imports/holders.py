@@ -12,7 +12,6 @@ from depository.core.imports import bulk
 from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Change, Plan, register
 from depository.core.jobs import report_progress
 from depository.core.refusals import Refusal
-from depository.core.sql import batches
 from depository.core.tables.table import Column, Table
 from holders.imports.bank_details import bank_changes, stored_banks
 from holders.imports.holder_columns import HolderColumns
@@ -177,7 +176,7 @@ def _locate(
         )
         plan.warn("short_account", message % {"number": short}, typed[short].row, "account")
     stored = {}
-    for batch in batches(number for number in known if number in listed):
+    for batch in bulk.among(number for number in known if number in listed):
         accounts = Account.objects.filter(number__in=batch)
         for number, kind, account_id, holder_id in accounts.values_list(
             "number", "kind", "id", "holder"

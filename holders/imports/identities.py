@@ -8,8 +8,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from depository.core.identifiers import is_valid_personal_id
+from depository.core.imports.bulk import among
 from depository.core.imports.resources import Plan
-from depository.core.sql import batches
 from depository.core.tables.reading.cells import tidy
 from holders.buyers import name_key
 from holders.imports.holder_rows import Listed
@@ -67,22 +67,24 @@ class Owners:
         self.new: list[Owner] = []
         self._by_unp: dict[str, Owner] = {}
         self._by_person: dict[tuple[str, str], Owner] = {}
-        self._load("id", holder_ids)
+        self._load(holder_ids)
         for key in ("unp", "personal_id"):
             numbers = {each.values[key] for each in listed if key in each.values}
-            self._load(key, numbers - self._by_unp.keys())
+            self._load_by(key, numbers)
 
-    def _load(self, key: str, wanted: Collection[Any]) -> None:
+    def _load_by(self, key: str, wanted: Collection[str]) -> None:
         # The indexes of both numbers leave out holders that have none, and so must the query.
-        holders = Holder.objects.all() if key == "id" else Holder.objects.exclude(**{key: ""})
-        for batch in batches(wanted):
-            for holder_id, *row in holders.filter(**{f"{key}__in": batch}).values_list(
-                "id", *DETAILS
-            ):
-                if holder_id not in self.by_id:
-                    stored = dict(zip(DETAILS, row, strict=True))
-                    owner = self.by_id[holder_id] = Owner(holder_id, stored, dict(stored))
-                    self._index(owner, stored["unp"], stored["personal_id"], stored["kind"])
+        holders = Holder.objects.exclude(**{key: ""})
+        for batch in among(wanted):
+            found = holders.filter(**{f"{key}__in": batch}).values_list("id", flat=True)
+            self._load([holder_id for holder_id in found if holder_id not in self.by_id])
+
+    def _load(self, holder_ids: Collection[int]) -> None:
+        for batch in among(holder_ids):
+            for holder_id, *row in Holder.objects.filter(id__in=batch).values_list("id", *DETAILS):
+                stored = dict(zip(DETAILS, row, strict=True))
+                owner = self.by_id[holder_id] = Owner(holder_id, stored, dict(stored))
+                self._index(owner, stored["unp"], stored["personal_id"], stored["kind"])
 
     def _index(
         self, owner: Owner, unp: str, personal_id: str, kind: str

@@ -51,7 +51,8 @@ class StoredNumbers:
         self._twins: dict[str, str] = {}
         for number in Account.objects.values_list("number", flat=True).iterator(chunk_size=20_000):
             if (core := without_zeros(number)) in wanted:
-                self._exact.setdefault(compact(number), number)
+                if not number.isdigit():
+                    self._exact.setdefault(compact(number), number)
                 self._exact[number] = self._twins[core] = number
 
     def find(self, number: str) -> str | None:

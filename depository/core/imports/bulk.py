@@ -1,10 +1,11 @@
-"""Writes plain rows by the hundred thousand, which building model instances would slow tenfold."""
+"""Reads and writes plain rows by the hundred thousand, without building model instances."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from django.db import connection, models
+from django.db.models.expressions import RawSQL
 from django.utils import translation
 from django_stubs_ext import StrOrPromise
 
@@ -22,6 +23,16 @@ def lock(*tables: Model) -> None:
         names = ", ".join(model._meta.db_table for model in tables)
         with connection.cursor() as cursor:
             cursor.execute(f"LOCK TABLE {names} IN SHARE ROW EXCLUSIVE MODE")
+
+
+def among(values: Iterable[int] | Iterable[str]) -> Iterator[RawSQL]:
+    """Batches for an `__in` lookup, each one parameter: Django prepares a list item by item."""
+    for batch in batches(values):
+        if connection.vendor == "postgresql":
+            kind = "bigint" if isinstance(batch[0], int) else "text"
+            yield RawSQL(f"SELECT unnest(%s::{kind}[])", [batch])
+        else:
+            yield RawSQL("SELECT value FROM json_each(%s)", [as_json(batch)])
 
 
 def new_ids(model: Model, count: int) -> Sequence[int]:
