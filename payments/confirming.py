@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import QuerySet, Sum
@@ -96,23 +97,45 @@ def mark_paid(
     return dispatch.payout
 
 
-@transaction.atomic
+def date_returned(dispatch: Dispatch, payment_ids: Iterable[int], day: date, document: str) -> None:
+    """Records when payments left, where their return was known first. A late issuer still owes."""
+    undated = dispatch.payments.filter(state=Payment.State.RETURNED, paid_on=None)
+    for ids in batches(payment_ids):
+        if payments := list(undated.filter(pk__in=ids).select_related("line")):
+            undated.filter(pk__in=ids).update(paid_on=day, document=document[:200])
+            penalties.fix_issuers(dispatch.payout.issue, payments, day)
+
+
+class Return(NamedTuple):
+    payment_id: int
+    day: date
+    reason: str
+
+
 def record_return(actor: Actor, payment: Payment, day: date, reason: str) -> Payment:
-    """Holds the line again. Paying it once more takes a release, and so a second person."""
-    payment.dispatch.payout.lock()
+    record_returns(actor, payment.dispatch, [Return(payment.pk, day, reason)])
     payment.refresh_from_db()
-    if payment.state not in (Payment.State.SENT, Payment.State.PAID):
-        raise Refusal("not_sent", str(_("this payment has already come back or was cancelled")))
-    _check_day(actor, day, payment.paid_on or date.min)
-    values = {"state": Payment.State.RETURNED, "returned_on": day, "reason": reason[:300]}
-    audit.save(actor, _("Payment returned by the bank"), payment, values)
-    line = PayoutLine.objects.filter(pk=payment.line_id)
-    line.update(**held_for(Hold.RETURNED))
-    Penalty.objects.filter(line=payment.line_id).update(state=Penalty.State.LISTED)
-    sum_up_lists_of(line)
-    sum_up(Payout.objects.get(pk=payment.dispatch.payout_id))
-    undo_overpayments(actor, line)
     return payment
+
+
+@transaction.atomic
+def record_returns(actor: Actor, dispatch: Dispatch, returned: Iterable[Return]) -> None:
+    """Holds the lines again. Paying one once more takes a release, and so a second person."""
+    dispatch.payout.lock()
+    for payment_id, day, reason in returned:
+        payment = dispatch.payments.get(pk=payment_id)
+        if payment.state not in (Payment.State.SENT, Payment.State.PAID):
+            raise Refusal("not_sent", str(_("this payment has already come back or was cancelled")))
+        _check_day(actor, day, payment.paid_on or date.min)
+        values = {"state": Payment.State.RETURNED, "returned_on": day, "reason": reason[:300]}
+        audit.save(actor, _("Payment returned by the bank"), payment, values)
+        PayoutLine.objects.filter(pk=payment.line_id).update(**held_for(Hold.RETURNED))
+        Penalty.objects.filter(line=payment.line_id).update(state=Penalty.State.LISTED)
+    came_back = dispatch.payments.filter(state=Payment.State.RETURNED)
+    lines = PayoutLine.objects.filter(pk__in=came_back.values("line"))
+    sum_up_lists_of(lines)
+    sum_up(Payout.objects.get(pk=dispatch.payout_id))
+    undo_overpayments(actor, lines)
 
 
 def undo_overpayments(actor: Actor, lines: QuerySet[PayoutLine]) -> None:

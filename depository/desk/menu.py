@@ -22,6 +22,7 @@ GROUPS = [
             (_("Conversion"), "currency_exchange", "payments.offer"),
             (_("Registers"), "list_alt", "holders.register"),
             (_("Batches of payments"), "send_money", "payments.dispatch"),
+            (_("Bank statements"), "receipt_long", "payments.bankstatement"),
             (_("Owed and unpaid"), "pending_actions", "payments.payoutline"),
             (_("Returns of bonds"), "undo", "payments.bondreturn"),
             (_("Penalties"), "gavel", "payments.penalty"),

@@ -14,6 +14,7 @@ from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, 
 from depository.core.tables.table import Column, Table
 from depository.desk.due import open_issues
 from holders.models.journal import ISSUE
+from payments.admin.statements import alarm_notices
 from payments.scheduled import periods_to_list
 
 COMING = timedelta(days=14)
@@ -25,6 +26,8 @@ def add_today(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
 
 
 def _panels(request: HttpRequest) -> Iterator[Panel]:
+    if request.user.has_perm("payments.view_booking"):
+        yield from alarm_notices()
     if request.user.has_perm("core.view_job"):
         for job in Job.objects.exclude(state=Job.State.DONE).exclude(problems=[]):
             yield Notice(f"{job} — {jobs.problems_of(job)[0]}", "bad", url_of(job))

@@ -1,4 +1,4 @@
-from payments.admin import (  # noqa: F401  # noqa: F401
+from payments.admin import (  # noqa: F401  # noqa: F401  # noqa: F401
     closing,
     consents,
     cover,
@@ -9,6 +9,8 @@ from payments.admin import (  # noqa: F401  # noqa: F401
     obligations,
     offers,
     payouts,
+    printed,
     replacements,
     settings,
+    statements,
 )

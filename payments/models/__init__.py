@@ -5,20 +5,25 @@ from payments.models.early import EarlyRedemption
 from payments.models.obligations import BondReturn, Penalty
 from payments.models.payouts import Claim, Hold, Overpayment, Payout, PayoutLine
 from payments.models.replacements import Answer, Replacement
+from payments.models.statements import BankStatement, Booking, Doubt, Match
 from payments.models.tax import TaxRule
 
 __all__ = [
     "Answer",
     "Application",
     "Arrangement",
+    "BankStatement",
     "BondReturn",
+    "Booking",
     "Buyback",
     "Claim",
     "Consent",
     "Dispatch",
+    "Doubt",
     "EarlyRedemption",
     "Hold",
     "Invitation",
+    "Match",
     "Offer",
     "Overpayment",
     "Payer",

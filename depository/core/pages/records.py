@@ -65,6 +65,7 @@ class RecordAdmin(ModelAdmin):
             for name, member in vars(owner).items():
                 if isinstance(button := getattr(member, "button", None), Button):
                     self.buttons[name] = (button, getattr(self, name))
+        self.leading_panels: list[Callable[[HttpRequest, Any], Iterable[Panel]]] = []
         self.extra_panels: list[Callable[[HttpRequest, Any], Iterable[Panel]]] = []
 
     def panels(self, request: HttpRequest, record: Any) -> Iterable[Panel]:
@@ -119,7 +120,7 @@ class RecordAdmin(ModelAdmin):
             Notice(_("Awaits approval: %(what)s") % {"what": each}, url=url_of(each))
             for each in approvals.waiting(record)[:HISTORY_SHOWN]
         ]
-        makers = [self.panels, *self.extra_panels]
+        makers = [*self.leading_panels, self.panels, *self.extra_panels]
         blocks = [*waiting, *(panel for make in makers for panel in make(request, record))]
         blocks.sort(key=lambda block: not (isinstance(block, Notice) and block.leads))
         if history := list(audit.history_of(record)[:HISTORY_SHOWN]):
@@ -205,11 +206,12 @@ def button_on(model: type[models.Model], button: Button) -> Callable[[Any], Any]
     return register
 
 
-def panels_on(model: type[models.Model]) -> Callable[[Any], Any]:
-    """Adds the panels that `function(request, record)` yields to that model's page."""
+def panels_on(model: type[models.Model], *, first: bool = False) -> Callable[[Any], Any]:
+    """Adds the panels that `function(request, record)` yields to the end or top of that page."""
 
     def register(function: Any) -> Any:
-        _admin_of(model).extra_panels.append(function)
+        owner = _admin_of(model)
+        (owner.leading_panels if first else owner.extra_panels).append(function)
         return function
 
     return register

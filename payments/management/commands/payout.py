@@ -4,14 +4,17 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
 from depository.core.actors import Actor
-from depository.core.commands import TableCommand
+from depository.core.commands import FormCommand
+from depository.core.printing.form import Form
 from depository.core.tables.table import Table
 from issues.pricing import find_issue
+from payments.models import Payout
+from payments.printed.lists import payout_form
 from payments.scheduled import compute_payout
 from payments.tables import payout_table
 
 
-class Command(TableCommand):
+class Command(FormCommand):
     help = "Computes a period's payout list with its register, or prints the one on file."
     has_personal_data = True
 
@@ -21,9 +24,15 @@ class Command(TableCommand):
         parser.add_argument("period", type=int, help="its number in the printed schedule")
 
     def table(self, **options: Any) -> Table:
+        return payout_table(self._payout(options))
+
+    def form(self, **options: Any) -> Form:
+        return payout_form(self._payout(options))
+
+    def _payout(self, options: dict[str, Any]) -> Payout:
         payout = compute_payout(Actor.command(), find_issue(options["code"]), options["period"])
         if payout.provisional:
             self.tell(
                 _("The income is provisional: the index is not confirmed through the period.")
             )
-        return payout_table(payout)
+        return payout
