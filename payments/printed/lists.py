@@ -21,9 +21,9 @@ Status = PayoutLine.Status
 ACCOUNT = Column("number", "Счёт «депо»", width=16)
 STANDINGS = {
     "Выплачено": [Status.PAID],
-    "Направлено, оплата не подтверждена": [Status.SENT],
-    "Не направлено": [Status.READY, Status.WAITING_RATE],
-    "Задержано до обращения или решения": [Status.HELD],
+    "Отправлено, оплата не подтверждена": [Status.SENT],
+    "Не отправлено": [Status.READY, Status.WAITING_RATE],
+    "Задержано": [Status.HELD],
 }
 
 

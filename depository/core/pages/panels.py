@@ -25,7 +25,9 @@ ROWS_PER_PAGE = 50
 
 # The colour of a state, by its stored value.
 TONES = {
-    **dict.fromkeys(["approved", "done", "executed", "paid", "ready", "accepted"], "good"),
+    **dict.fromkeys(
+        ["approved", "done", "executed", "paid", "ready", "accepted", "matched"], "good"
+    ),
     **dict.fromkeys(["held", "waiting", "waiting_rate", "provisional", "entered"], "warn"),
     **dict.fromkeys(["failed", "lapsed", "lost", "overdue", "refused", "rejected"], "bad"),
 }
