@@ -1,4 +1,4 @@
-from payments.admin import (  # noqa: F401  # noqa: F401  # noqa: F401
+from payments.admin import (  # noqa: F401
     closing,
     consents,
     cover,

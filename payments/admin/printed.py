@@ -14,7 +14,7 @@ from depository.core.tables.table import Table
 from holders.models import Account, Holder
 from issues.models import Issue
 from payments.funding import funding_of
-from payments.models import Payer, Payout, TaxRule
+from payments.models import Payer, Payout
 from payments.payers import payer_of
 from payments.printed import income, lists, notices
 
@@ -87,6 +87,5 @@ def tax_report(actor: Actor, subject: Account | Holder, year: int) -> Form:
 
 
 @button_on(Holder, ALL_TAX)
-@button_on(TaxRule, ALL_TAX)
 def all_tax(actor: Actor, _subject: None, year: int) -> Table:
     return income.tax_table(actor, year)

@@ -39,12 +39,12 @@ def test_a_coupon_is_paid_and_a_returned_payment_is_paid_again(sign_in, clerk, c
     state = page.locator("dd .badge").first
 
     page.goto(list_url)
-    expect(state).to_have_text("рассчитан")
-    click(page, "Отправить на утверждение")
+    expect(state).to_have_text("рассчитана")
+    click(page, "Направить на утверждение")
     submit(page)
     approve(checking, "TEST-1")
     page.goto(list_url)
-    click(page, "Учесть средства эмитента")
+    click(page, "Внести деньги эмитента")
     page.fill("[name=amount]", "3 282,40")
     page.fill("[name=document]", "п/п 17")
     submit(page)
@@ -76,7 +76,7 @@ def test_a_coupon_is_paid_and_a_returned_payment_is_paid_again(sign_in, clerk, c
     upload(page, "Выписка.csv", table.encode("cp1251"))
 
     page.goto(list_url)
-    expect(state).to_have_text("выплачен")
+    expect(state).to_have_text("выплачена")
     expect(page.locator("#rows .badge")).to_have_text(["выплачено", "выплачено"])
     assert list(
         payout.lines.get(number="0002").payments.order_by("id").values_list("state", "iban")
