@@ -20,7 +20,7 @@ Status = PayoutLine.Status
 
 ACCOUNT = Column("number", "Счёт «депо»", width=16)
 STANDINGS = {
-    "Выплачено": [Status.PAID],
+    "Из них выплачено": [Status.PAID],
     "Отправлено, оплата не подтверждена": [Status.SENT],
     "Не отправлено": [Status.READY, Status.WAITING_RATE],
     "Задержано": [Status.HELD],
@@ -37,7 +37,7 @@ def payout_form(payout: Payout) -> Form:
         tables.append(_carried_table(payout))
     carried = _carried(payout).values_list("pay_currency").annotate(Sum("pay_amount"))
     return Form(
-        "Список на выплату по облигациям",
+        "Ведомость выплат по облигациям",
         number_of(payout),
         marks=list(marks.values()),
         facts=[
@@ -53,7 +53,7 @@ def payout_form(payout: Payout) -> Form:
             ("Из них задержано", money(held, currency) if held else ""),
             *by_currency("Налог", ((total.pay_currency, total.tax) for total in totals)),
             *by_currency("К перечислению", ((t.pay_currency, t.pay_amount) for t in totals)),
-            *by_currency("Кроме того, по прежним спискам", carried),
+            *by_currency("Кроме того, по прежним ведомостям", carried),
         ],
         footer=" · ".join(marks),
         landscape=True,
@@ -83,10 +83,10 @@ def report_form(payout: Payout) -> Form:
         facts=[*issue_facts(payout.issue), *payout_facts(payout)],
         tables=tables,
         totals=[
-            ("Начислено по списку", money(due_in_all(payout), currency)),
+            ("Начислено по ведомости", money(due_in_all(payout), currency)),
             *((label, money(due, currency)) for label, due in parts.items() if due),
             *by_currency("Перечислено", ((code, amount) for code, amount, _tax in sums)),
-            *by_currency("В том числе по прежним спискам", carried),
+            *by_currency("В том числе по прежним ведомостям", carried),
             *by_currency("Удержано налога", ((code, tax) for code, _amount, tax in sums)),
             *_issuers_side(payout),
         ],
@@ -97,7 +97,10 @@ def report_form(payout: Payout) -> Form:
 def _marks(payout: Payout) -> Iterator[tuple[str, str]]:
     """Each in short for every page, and in full for the first."""
     if not payout.is_approved:
-        yield "СПИСОК НЕ УТВЕРЖДЁН", "Список не утверждён и не является основанием для выплаты."
+        yield (
+            "ВЕДОМОСТЬ НЕ УТВЕРЖДЕНА",
+            "Ведомость не утверждена и не является основанием для выплаты.",
+        )
     if payout.provisional:
         yield "ПРЕДВАРИТЕЛЬНЫЙ РАСЧЁТ", "Доход рассчитан предварительно: ставка не подтверждена."
     if has_lines(payout, Status.WAITING_RATE):
@@ -107,8 +110,8 @@ def _marks(payout: Payout) -> Iterator[tuple[str, str]]:
 def _lines_table(payout: Payout) -> Table:
     totals, currency = totals_of(payout), payout.issue.currency
     sums = {
-        name: sum(getattr(total, name) or 0 for total in totals)
-        for name in ("quantity", "redeemed", "principal", "income", "tax")
+        name: sum(getattr(total, name) for total in totals)
+        for name in ("quantity", "redeemed", "principal", "income")
     }
     income = "Пеня" if payout.kind == Payout.Kind.PENALTY else "Доход"
     amounts = [
@@ -116,7 +119,6 @@ def _lines_table(payout: Payout) -> Table:
         Column("redeemed", "С выплатой номинала, шт.", numeric=True),
         Column("principal", f"Номинал, {currency}", numeric=True),
         Column("income", f"{income}, {currency}", numeric=True),
-        Column("tax", "Налог", numeric=True),
     ]
     if all(total.redeemed == total.quantity for total in totals):
         sums["redeemed"] = 0  # the column would repeat the one before it
@@ -125,13 +127,13 @@ def _lines_table(payout: Payout) -> Table:
         Column("holder", "Владелец", width=40),
         Column("bank", "Банковские реквизиты", width=34),
         *(column for column in amounts if sums[column.key]),
+        Column("pay_currency", "Валюта выплаты", width=9),
+        *([Column("tax", "Налог", numeric=True)] if any(total.tax for total in totals) else []),
         Column("pay_amount", "К перечислению", numeric=True),
-        Column("pay_currency", "Валюта", width=9),
         Column("standing", "Состояние", width=28),
     ]
-    del sums["tax"]  # it may be in several currencies
     count = sum(total.lines for total in totals)
-    return Table("Начислено по списку", columns, _rows(live_lines(payout)), sums, count=count)
+    return Table("Начислено по ведомости", columns, _rows(live_lines(payout)), sums, count=count)
 
 
 def _rows(payout_lines: QuerySet[PayoutLine]) -> Iterator[Row]:

@@ -54,7 +54,7 @@ def funding_form(actor: Actor, payout: Payout) -> Form:
         for each in short
     ]
     office, deadline = Office.get(), funding_deadline(payout, actor.today)
-    preliminary = "Список на выплату не утверждён: суммы могут измениться."
+    preliminary = "Ведомость выплат не утверждена: суммы могут измениться."
     return Form(
         "Уведомление о перечислении средств для выплаты",
         number_of(payout),

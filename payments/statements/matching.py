@@ -72,7 +72,7 @@ class Outcomes:
         self.matches.append((booking, payment.id))
         if booking.is_debit:
             payment.debit = Debit(booking.day, booking.statement_id, booking.payment_id)
-            document = f"Выписка банка {booking.statement}"
+            document = f"Выписка банка «{booking.statement}»"
             self.paid[booking.dispatch, booking.day, document].append(payment.id)
             return
         payment.is_credited = True

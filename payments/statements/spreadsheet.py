@@ -45,8 +45,9 @@ STATUSES = {
 }
 # The rows that a bank puts among its bookings, with a sum and sometimes a date.
 SUMMARY = re.compile(
-    r"(?i)((входящ|исходящ|начальн|конечн|уваходн|выходн)\w+ )?(остаток|сальдо|астача)\b|"
-    r"(итого|всего|обороты?|абароты?)\b|(opening|closing) balance|turnover|total"
+    r"(?i)((входящ|исходящ|начальн|конечн|уваходн|выходн)\w+ )?"
+    r"(остаток|сальдо|астача|(итого )?обороты?|абароты?|итого|всего|(opening|closing) balance|"
+    r"turnover|total)( (входящ|исходящ)\w+)?($|:| \d| \(| (на|за|по) )"
 )
 IN_CURRENCY = "сумма оборот обороты операции платежа по в валюте счета номинал руб " + " ".join(
     CURRENCIES
@@ -155,7 +156,7 @@ COLUMNS = [
         "status",
         _("state"),
         _word(STATUSES, _("it is not clear whether “%(value)s” means that the bank has paid")),
-        "статус|status",
+        "статус|status|результат|результат обработки",
         qualifiers="платежа документа операции",
     ),
 ]
@@ -259,19 +260,23 @@ def _entry(record: Record, currency: str, side: str) -> Entry | None:
             raise Refusal("missing_value", str(_("the cell is empty; fill it in")), field="side")
         # Beside a direction, some banks sign a debit and some do not.
         paid_out = abs(amount) if side == "debit" else -amount
+    purpose = cells.get("purpose", "")
+    reference = our_reference(cells.get("reference", ""), purpose)
+    if not paid_out and reference:  # its money may be in a column that was not recognised
+        message = _("the row names a payment but has no amount; check the columns' titles")
+        raise Refusal("missing_value", str(message))
     if not paid_out:
         return None
     if not (currency := cells.get("currency", currency)):
         raise Refusal("missing_value", str(_("the cell is empty; fill it in")), field="currency")
     kind = Kind.DEBIT if paid_out > 0 else Kind.RETURN if is_reversal else Kind.CREDIT
-    purpose = cells.get("purpose", "")
     return Entry(
         record.row,
         cells["day"],
         Kind.REJECTION if cells.get("status") == "rejected" else kind,
         abs(paid_out),
         currency,
-        reference=our_reference(cells.get("reference", ""), purpose),
+        reference=reference,
         party=cells.get("party", ""),
         party_account=cells.get("party_account", "").replace(" ", "").upper(),
         purpose=purpose,

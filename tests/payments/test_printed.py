@@ -39,16 +39,16 @@ def issue():
 
 def test_the_list_has_its_totals_in_words_and_says_if_it_is_not_approved(issue, tmp_path):
     call_command("payout", "TEST-1", "1", f"--output={tmp_path}/list.pdf", stderr=io.StringIO())
-    (text,) = pdf_pages((tmp_path / "list.pdf").read_bytes())
+    text = " ".join(pdf_pages((tmp_path / "list.pdf").read_bytes()))
     assert not lacking(
         text,
-        "СПИСОК НЕ УТВЕРЖДЁН",
+        "ВЕДОМОСТЬ НЕ УТВЕРЖДЕНА",
         "Начислено 330,78 USD (триста тридцать долларов США 78 центов)",
         "Из них задержано 2,98 USD",
         "К перечислению, USD 259,26 USD",
         "К перечислению, BYN 83,00 BYN (восемьдесят три белорусских рубля 00 копеек)",
     ), text
-    assert "НЕ УТВЕРЖДЁН" not in printed(payout_form, approved(issue))
+    assert "НЕ УТВЕРЖДЕНА" not in printed(payout_form, approved(issue))
 
 
 def test_the_funding_notice_asks_for_what_is_still_short(issue):
@@ -76,7 +76,7 @@ def test_a_returned_payment_is_neither_reported_as_paid_nor_taxed(issue):
     record_return(at(), returned, day("2024-04-17"), "Счёт закрыт")
     payout.refresh_from_db()
     text = printed(report_form, payout)
-    wanted = ["Выплачено 298,00 USD", "Задержано 32,78 USD", "Перечислено, USD 259,26 USD"]
+    wanted = ["Из них выплачено 298,00 USD", "Задержано 32,78 USD", "Перечислено, USD 259,26 USD"]
     assert not lacking(text, *wanted), text
     assert "Перечислено, BYN" not in text
     text = printed(income_form, at(), returned.line.account.holder, day("2024-01-01"), at().today)

@@ -95,6 +95,13 @@ def test_a_faulty_row_refuses_the_file(batch, payments, cells):
     assert (caught.value.problems[0].row, states(batch)) == (5, ["sent"] * 3)
 
 
+def test_no_booking_is_passed_over_in_silence(batch, payments):
+    table = "Дата;Дебет, BYN;Иное;Назначение\n15.04.2024;5,00;;Остаток средств эмитенту\n"
+    with refused("missing_value"):
+        imported(f"{table}17.04.2024;0,00;298,40;Возврат {payments[1]}\n", "bank.csv")
+    assert doubts(imported(table, "bank.csv")) == ["no_reference"]
+
+
 def test_the_command_prints_the_new_bookings(batch, payments, tmp_path):
     path = tmp_path / "bank.csv"
     path.write_text(SIGNED.format(*payments), "utf-8")
