@@ -210,7 +210,7 @@ class BookingAdmin(RecordAdmin):
         primary=True,
         form=MatchForm,
         consequence=lambda booking: (
-            _("The payment is marked as paid on the booking's date.")
+            _("The payment is marked as paid on this date, unless it already is.")
             if booking.is_debit
             else _("The payment is marked as returned, and all its money is held for the holder.")
         ),

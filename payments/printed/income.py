@@ -1,4 +1,4 @@
-"""What holders were paid, by the day that the money left. A payment that came back is not income."""
+"""What holders were paid, by the day that the money left. A returned payment is not income."""
 
 from collections.abc import Iterator
 from datetime import date

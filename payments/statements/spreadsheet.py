@@ -63,7 +63,7 @@ def _word(spellings: Mapping[str, str], message: StrOrPromise) -> Callable[[Cell
     }
 
     def parse(cell: Cell) -> str:
-        if meaning := known.get(values.folded(values.text(cell))):
+        if meaning := known.get(values.folded(values.identifier(cell))):
             return meaning
         raise values.bad_value(message, cell)
 

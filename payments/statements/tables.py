@@ -27,8 +27,8 @@ def bookings_table(title: StrOrPromise, bookings: QuerySet[Booking], *, in_doubt
         Column(
             "reference", _("payment's reference"), link=("payments.payment", "payment_id"), width=28
         ),
-        Column("party", _("counterparty"), width=36),
-        Column("purpose", _("purpose of payment"), width=60, on_page=False),
+        Column("party", _("counterparty"), width=36, on_page=not in_doubt),
+        Column("purpose", _("purpose of payment"), width=60, on_page=in_doubt),
         replace(STATE, on_page=not in_doubt),
         replace(DOUBT, on_page=in_doubt),
     ]
