@@ -142,7 +142,7 @@ def _rows(payout_lines: QuerySet[PayoutLine]) -> Iterator[Row]:
         yield line | {
             "holder": lines(line["name"], labelled("Получатель:", line["payee"])),
             "bank": lines(line["iban"], line["bic"]),
-            "standing": ": ".join(labels[line[key]] for key in ("status", "hold") if line[key]),
+            "standing": ": ".join(labels[key] for key in (line["status"], line["hold"]) if key),
             "due": line["principal"] + line["income"],
         }
 

@@ -51,9 +51,9 @@ def standings(payments: QuerySet[Payment]) -> list[Standing]:
     matches = Match.objects.filter(payment__in=payments).values_list(
         "payment", "is_debit", "booking__day", "booking__statement", "booking__payment"
     )
-    for payment_id, is_debit, *debit in matches.iterator():
+    for payment_id, is_debit, day, statement_id, named in matches.iterator():
         if is_debit:
-            found[payment_id].debit = Debit(*debit)
+            found[payment_id].debit = Debit(day, statement_id, named)
         else:
             found[payment_id].is_credited = True
     return list(found.values())
