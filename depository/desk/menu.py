@@ -21,6 +21,7 @@ GROUPS = [
             (_("Payout lists"), "payments", "payments.payout"),
             (_("Conversion"), "currency_exchange", "payments.offer"),
             (_("Registers"), "list_alt", "holders.register"),
+            (_("Early redemptions"), "event_busy", "payments.earlyredemption"),
             (_("Batches of payments"), "send_money", "payments.dispatch"),
             (_("Bank statements"), "receipt_long", "payments.bankstatement"),
             (_("Owed and unpaid"), "pending_actions", "payments.payoutline"),

@@ -3,6 +3,7 @@ from payments.admin import (  # noqa: F401
     consents,
     cover,
     dispatches,
+    early,
     invitations,
     issues,
     lines,

@@ -59,6 +59,9 @@ def date_problems(issue: Issue, day: date, record_date: date) -> Iterator[Proble
     if record_date >= day:
         message = _("the register must be formed before the date of redemption")
         yield Problem("bad_value", message, field="record_date")
+    elif not current_calendar().is_working_day(record_date):
+        message = _("%(day)s is a day off; name a working day") % {"day": show(record_date)}
+        yield Problem("day_off", message, field="record_date")
 
 
 def quantity_problems(wanted: int | None, total: int) -> Iterator[Problem]:

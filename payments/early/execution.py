@@ -8,24 +8,26 @@ from datetime import date
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit
 from depository.core.actors import Actor
-from depository.core.money import BYN
+from depository.core.printing.form import LANGUAGE
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
 from holders.ledger.rules import sealed_through
-from holders.models import Account, Transfer
+from holders.models import Account, Section, Transfer
 from holders.registers import form_register
 from issues.duties.occasions import Occasion, happened
 from payments import events, returns
+from payments.buybacks import settling
 from payments.early.allotment import Allotment, Bonds, allot
 from payments.early.shares import own_shares, period_shares
 from payments.lists import recompute
-from payments.models import EarlyRedemption, Payout
+from payments.models import Application, EarlyRedemption, Payout
 
 State = EarlyRedemption.State
 
@@ -37,6 +39,7 @@ def take_register(actor: Actor, redemption: EarlyRedemption) -> None:
     if redemption.state != State.ANNOUNCED:
         return
     form_register(actor, redemption.issue, redemption.record_date)
+    _lapse_buybacks(actor, redemption)
     allotment = allot(redemption)
     values = {"state": State.REGISTERED, "quantity": allotment.quantity}
     audit.save(actor, _("Register formed"), redemption, values)
@@ -44,14 +47,30 @@ def take_register(actor: Actor, redemption: EarlyRedemption) -> None:
         recompute(actor, payout)
 
 
+def _lapse_buybacks(actor: Actor, redemption: EarlyRedemption) -> None:
+    """Reserved bonds that are to be redeemed cannot be delivered. The newest sales give way."""
+    accepted = settling.open_applications(redemption.issue).filter(state=Application.State.ACCEPTED)
+    if not accepted.exists():
+        return
+    taken, lacking = allot(redemption).taken, {}
+    for application in accepted.order_by("-id"):
+        account = application.account_id
+        if lacking.setdefault(account, taken[account][Section.RESERVED]) > 0:
+            lacking[account] -= application.quantity
+            # The reason is kept, and printed in letters.
+            with translation.override(LANGUAGE):
+                reason = _("The bonds leave circulation under “%(redemption)s”.")
+                reason %= {"redemption": redemption}
+            settling.lapse(actor, application, reason, redemption.record_date)
+
+
 @transaction.atomic
 def make_list(actor: Actor, redemption: EarlyRedemption) -> None:
     take_register(actor, redemption)
     if redemption.payout or redemption.state == State.CANCELLED:
         return
-    issue, is_refund = redemption.issue, redemption.is_refund
+    issue, currencies = redemption.issue, redemption.currencies
     shares = own_shares(redemption, allot(redemption))
-    currencies = [BYN] if is_refund and issue.refund_in_byn else issue.currencies
     redemption.payout = events.open_list(
         actor,
         issue,
@@ -64,7 +83,7 @@ def make_list(actor: Actor, redemption: EarlyRedemption) -> None:
         # A register's bank details are those chosen for the issue's own currencies.
         register=redemption.register if currencies == issue.currencies else None,
         earns_through=redemption.date if any(share.quantity for share in shares) else None,
-        rate_day=redemption.decided_on if is_refund and issue.refund_at_ruling_rate else None,
+        rate_day=redemption.rate_day,
     )
     redemption.save(update_fields=["payout"])
 

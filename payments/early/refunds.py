@@ -113,7 +113,7 @@ def _problems(actor: Actor, refund: EarlyRedemption) -> Iterator[Problem]:
     if not refund.decided_on <= refund.received_on <= actor.today:
         yield checks.outside(refund.decided_on, actor.today, "received_on")
     if not current_calendar().is_working_day(refund.date):
-        message = _("%(day)s is a day off; name the working day on which the money is refunded")
+        message = _("%(day)s is a day off; name a working day")
         yield Problem("day_off", message % {"day": show(refund.date)}, field="day")
     amount = refund.principal_per_bond
     if not 0 < amount * refund.issue.quantity <= LARGEST_AMOUNT or amount != round_half_up(amount):

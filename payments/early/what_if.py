@@ -4,10 +4,12 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
 from depository.core.display import show
+from depository.core.money import ZERO
 from depository.core.refusals import refuse_if_any
 from depository.core.tables.table import Column, Row, Table
 from holders import registers
@@ -17,8 +19,17 @@ from issues.decrees import current_calendar
 from issues.models import Issue
 from issues.pricing import bond_of, rates_required
 from payments.early import checks
-from payments.early.allotment import pro_rata
+from payments.early.allotment import allot, pro_rata
 from payments.early.shares import shows_bonds
+from payments.models.early import in_force
+
+
+class Holding(NamedTuple):
+    account_id: int
+    number: str
+    name: str
+    held: int
+    quantity: int  # of them, those redeemed
 
 
 @dataclass(frozen=True)
@@ -27,28 +38,31 @@ class WhatIf:
     date: date
     record_date: date
     wanted: int | None
-    income: Income  # of one bond, paid with its nominal
-    coupon_apart: bool  # the date ends a period, whose own list pays the coupon
-    holdings: list[tuple[int, str, str, int, int]]  # account id, number, name, held, redeemed
+    income: Income | None  # see `income_of`
+    holdings: list[Holding]
+
+    @property
+    def income_per_bond(self) -> Decimal:
+        return self.income.amount if self.income else ZERO
 
     @property
     def held(self) -> int:
-        return sum(row[3] for row in self.holdings)
+        return sum(row.held for row in self.holdings)
 
     @property
     def quantity(self) -> int:
-        return sum(row[4] for row in self.holdings)
+        return sum(row.quantity for row in self.holdings)
 
     @property
     def due(self) -> Decimal:
-        return (self.issue.nominal + self.income.amount) * self.quantity
+        return (self.issue.nominal + self.income_per_bond) * self.quantity
 
     def remarks(self) -> Iterator[str]:
         if self.wanted and self.wanted != self.quantity:
             yield miss_in_words(self.wanted, self.quantity)
-        if self.coupon_apart:
+        if self.income is None:
             yield coupon_apart_in_words()
-        if self.income.provisional:
+        elif self.income.provisional:
             yield _("The income is provisional: the index is not confirmed through the period.")
 
     def table(self, *, with_names: bool = True) -> Table:
@@ -61,7 +75,7 @@ class WhatIf:
             Column("principal", f"{_('nominal')}, {currency}", numeric=True),
             Column("income", f"{_('income')}, {currency}", numeric=True),
         ]
-        income = self.income.amount
+        income = self.income_per_bond
 
         def amounts(held: int, quantity: int) -> Row:
             money = {"principal": self.issue.nominal * quantity, "income": income * quantity}
@@ -86,24 +100,42 @@ def what_if(
     """By the holdings on the record date or, if that is still to come, by today's."""
     record_date = record_date or checks.record_date_of(issue, day, None)
     refuse_if_any(checks.date_problems(issue, day, record_date))
-    lines = [
-        (line["account_id"], line["number"], line["name"], int(line["quantity"]))
-        for line in registers.preview(issue, record_date)
-    ]
+    lines = list(_holdings(issue, record_date))
     total = sum(line[3] for line in lines)
     refuse_if_any(checks.quantity_problems(wanted, total))
-    bond = bond_of(issue)
-    period = bond.period_on(day)
-    assert period
-    apart = day == period.end and shows_bonds(period, current_calendar().following(day))
-    with rates_required():
-        income = Income(issue.nominal, ()) if apart else bond.income(period, day)
+    income = income_of(issue, day)
     holdings = [
-        (pk, number, name, held, pro_rata(held, wanted or total, total))
+        Holding(pk, number, name, held, pro_rata(held, wanted or total, total))
         for pk, number, name, held in lines
         if not named or pk in named
     ]
-    return WhatIf(issue, day, record_date, wanted, income, apart, holdings)
+    return WhatIf(issue, day, record_date, wanted, income, holdings)
+
+
+def _holdings(issue: Issue, record_date: date) -> Iterator[tuple[int, str, str, int]]:
+    """Less the bonds that an announced redemption will have taken by then."""
+    leaving = [
+        allot(each).taken
+        for each in in_force(issue).filter(withdrawn_on=None)
+        if each.withdrawal_day <= record_date
+    ]
+    for line in registers.preview(issue, record_date):
+        pk = line["account_id"]
+        if (held := int(line["quantity"]) - sum(taken[pk].total() for taken in leaving)) > 0:
+            yield pk, line["number"], line["name"], held
+
+
+def income_of(issue: Issue, day: date, rate_day: date | None = None) -> Income | None:
+    """The income paid with one bond's nominal, or None where a period's list pays it."""
+    bond = bond_of(issue)
+    period = bond.period_on(day)
+    assert period
+    if day == period.end and shows_bonds(period, current_calendar().following(day)):
+        return None
+    with rates_required():
+        return (
+            bond.income_at_rate_of(rate_day, period, day) if rate_day else bond.income(period, day)
+        )
 
 
 def miss_in_words(wanted: int, quantity: int) -> str:

@@ -6,6 +6,7 @@ from django.utils.translation import pgettext_lazy
 
 from depository.core.display import show
 from depository.core.fields import MoneyField
+from depository.core.money import BYN
 from holders.models import Account, Register, TradingStop
 from holders.models.journal import ISSUE
 from issues.decrees import current_calendar
@@ -25,7 +26,7 @@ class EarlyRedemption(models.Model):
         BANNED = "banned", _("the issue was banned")
 
     class State(models.TextChoices):
-        ANNOUNCED = "announced", pgettext_lazy("redemption", "announced")
+        ANNOUNCED = "announced", _("announced")
         REGISTERED = "registered", _("register formed")
         DONE = "done", _("bonds withdrawn")
         CANCELLED = "cancelled", pgettext_lazy("redemption", "cancelled")
@@ -50,7 +51,7 @@ class EarlyRedemption(models.Model):
     accounts = models.ManyToManyField(Account, related_name="+")  # they give up all they hold
     is_whole = models.BooleanField(_("the whole issue"))
     principal_per_bond = MoneyField(_("nominal per bond"))
-    quantity = models.PositiveIntegerField(_("bonds redeemed"), null=True)  # by the register
+    quantity = models.PositiveIntegerField(_("bonds by the register"), null=True)
     withdrawn_on = models.DateField(_("bonds withdrawn on"), null=True)
     stop = models.OneToOneField(TradingStop, models.SET_NULL, null=True, related_name="+")
     payout = models.OneToOneField(
@@ -77,6 +78,15 @@ class EarlyRedemption(models.Model):
     @property
     def kind(self) -> Payout.Kind:
         return Payout.Kind.REFUND if self.is_refund else Payout.Kind.EARLY_REDEMPTION
+
+    @property
+    def currencies(self) -> list[str]:
+        return [BYN] if self.is_refund and self.issue.refund_in_byn else self.issue.currencies
+
+    @property
+    def rate_day(self) -> datetime.date | None:
+        """The day whose rate applies to all the income, if there is one."""
+        return self.decided_on if self.is_refund and self.issue.refund_at_ruling_rate else None
 
     @property
     def cause(self) -> str:

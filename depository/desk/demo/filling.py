@@ -10,6 +10,7 @@ from depository.desk import due
 from depository.desk.demo import paying
 from depository.desk.demo.cases import load_cases
 from depository.desk.demo.conversion import load_conversions
+from depository.desk.demo.early import load_early_redemption
 from depository.desk.demo.live import load_live_issues
 from depository.desk.demo.orders import load_orders
 from depository.desk.demo.security import load_security
@@ -36,6 +37,7 @@ def fill_demo() -> None:
     load_staff(actor)
     real, live = load_cases(actor), load_live_issues(actor)
     live += load_conversions(actor)
+    live.append(load_early_redemption(actor))
     paying.set_up_payers(actor)
     for issue in real:
         paying.pay_past_coupons(actor, issue)
