@@ -36,7 +36,8 @@ def income_values(income: Income) -> dict[str, Any]:
 
 def basis_of(payout: Payout, bond: Bond) -> dict[str, Any]:
     """What the list pays on one bond, and when, by today's terms, calendar and rates."""
-    issue, basis = payout.issue, {}
+    issue = payout.issue
+    basis: dict[str, Any] = {}
     if payout.earns_through and (period := bond.period_on(payout.earns_through)):
         with rates_required():
             if payout.rate_day:

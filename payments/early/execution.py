@@ -52,15 +52,16 @@ def _lapse_buybacks(actor: Actor, redemption: EarlyRedemption) -> None:
     accepted = settling.open_applications(redemption.issue).filter(state=Application.State.ACCEPTED)
     if not accepted.exists():
         return
-    taken, lacking = allot(redemption).taken, {}
+    taken = allot(redemption).taken
+    lacking: dict[int, int] = {}
     for application in accepted.order_by("-id"):
         account = application.account_id
         if lacking.setdefault(account, taken[account][Section.RESERVED]) > 0:
             lacking[account] -= application.quantity
             # The reason is kept, and printed in letters.
             with translation.override(LANGUAGE):
-                reason = _("The bonds leave circulation under “%(redemption)s”.")
-                reason %= {"redemption": redemption}
+                message = _("The bonds leave circulation under “%(redemption)s”.")
+                reason = message % {"redemption": redemption}
             settling.lapse(actor, application, reason, redemption.record_date)
 
 
@@ -129,7 +130,7 @@ def write_claims(redemption: EarlyRedemption, allotment: Allotment) -> list[Payo
 
 def adjusted_periods(redemption: EarlyRedemption) -> set[int]:
     claims = redemption.issue.claims.filter(cause=redemption.cause, payout=None)
-    return set(claims.values_list("period", flat=True).distinct())
+    return {number for number in claims.values_list("period", flat=True).distinct() if number}
 
 
 def _start_earning(payout: Payout) -> None:

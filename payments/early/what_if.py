@@ -35,7 +35,7 @@ class Holding(NamedTuple):
 @dataclass(frozen=True)
 class WhatIf:
     issue: Issue
-    date: date
+    day: date
     record_date: date
     wanted: int | None
     income: Income | None  # see `income_of`
@@ -86,7 +86,7 @@ class WhatIf:
             for pk, number, name, held, quantity in self.holdings
         ]
         title = _("Estimate for %(code)s on %(date)s")
-        title %= {"code": self.issue.code, "date": show(self.date)}
+        title %= {"code": self.issue.code, "date": show(self.day)}
         return Table(title, columns, rows, amounts(self.held, self.quantity))
 
 
