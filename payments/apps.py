@@ -1,5 +1,25 @@
+from importlib import import_module
+
 from django.apps import AppConfig
 from django.utils.translation import gettext_lazy as _
+
+# Importing them registers their operations and hook followers.
+STARTING_MODULES = [
+    "payments.approving",
+    "payments.closing",
+    "payments.reactions",
+    "payments.sending",
+    "payments.tax_rules",
+    "payments.buybacks.arranging",
+    "payments.buybacks.following",
+    "payments.conversion.execution",
+    "payments.conversion.following",
+    "payments.early.announcing",
+    "payments.early.following",
+    "payments.early.refunds",
+    "payments.security.replacing",
+    "payments.security.watching",
+]
 
 
 class PaymentsConfig(AppConfig):
@@ -7,8 +27,5 @@ class PaymentsConfig(AppConfig):
     verbose_name = _("Payments")
 
     def ready(self) -> None:
-        from payments import approving, closing, reactions, sending, tax_rules  # noqa: F401
-        from payments.buybacks import arranging, following  # noqa: F401
-        from payments.conversion import execution, following  # noqa: F401
-        from payments.early import announcing, following, refunds  # noqa: F401
-        from payments.security import replacing, watching  # noqa: F401
+        for name in STARTING_MODULES:
+            import_module(name)
