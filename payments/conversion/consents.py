@@ -71,12 +71,14 @@ def record_each(
 ) -> None:
     """Audits the named fields of each consent. Their accounts must be loaded."""
     fields: list[Any] = [Consent._meta.get_field(name) for name in names]
+
+    def figures(consent: Consent) -> list[Figure]:
+        values = ((field.verbose_name, getattr(consent, field.name)) for field in fields)
+        return [Figure(label, value) for label, value in values if value]
+
     for batch in batches(consents):
         AuditRecord.objects.bulk_create(
-            audit.entry(
-                actor, event, each, [Figure(f.verbose_name, getattr(each, f.name)) for f in fields]
-            )
-            for each in batch
+            audit.entry(actor, event, each, figures(each)) for each in batch
         )
 
 

@@ -6,7 +6,6 @@ from datetime import date
 from django.db.models import Count, QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 
-from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.display import show, show_money
@@ -88,7 +87,7 @@ def execute(actor: Actor, *, offer: Offer) -> Offer:
     post(actor, [_withdrawal(offer, consent, day) for consent in taking_part])
     periods.settle(actor, offer, taking_part, day)
     if pays_accrued(offer):
-        payout = events.open_list(
+        offer.payout = events.open_list(
             actor,
             offer.issue,
             Payout.Kind.CONVERSION,
@@ -99,7 +98,7 @@ def execute(actor: Actor, *, offer: Offer) -> Offer:
             earns_through=offer.conversion_date,
             payment_date=day,
         )
-        audit.save(actor, _("List computed"), offer, {"payout": payout})
+        offer.save(update_fields=["payout"])
     duties.fulfil(actor, offer, "convert", reference=offer.document, day=day)
     offers.close(actor, offer, Offer.State.EXECUTED, day)
     title, due_on = _("Return the converted bonds"), _return_deadline(day)

@@ -9,8 +9,7 @@ from depository.core.tables.table import Column, Row, Table
 from holders.models import Account
 from holders.printed.facts import issue_facts, owner_facts
 from issues.models import Issue
-from issues.pricing import bond_of, rates_required
-from payments.conversion.execution import pays_accrued, totals
+from payments.conversion.execution import totals
 from payments.models import Consent, Invitation, Offer
 
 BLANK = "_" * 12
@@ -110,14 +109,12 @@ def report_form(offer: Offer) -> Form:
         ("Зачислено новых", bonds(sums["new"])),
     ]
     note = "Доход за период выплачивается по ведомости этого периода."
-    if pays_accrued(offer):
-        with rates_required():
-            accrued = bond_of(issue).accrued(offer.conversion_date)
-        income = accrued.amount
+    if payout := offer.payout:
+        income = payout.income_per_bond
         columns = [*columns, Column("income", f"Доход, {issue.currency}", numeric=True)]
         closing.append(("Доход к выплате", money(income * sums["old"], issue.currency)))
         note = f"Накопленный доход на облигацию: {show_money(income, issue.currency)}"
-        note += " (предварительно)." if accrued.provisional else "."
+        note += " (предварительно)." if payout.provisional else "."
 
     def rows() -> Iterator[Row]:
         in_order = converted.select_related("account__holder").order_by("account__number")
