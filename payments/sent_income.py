@@ -14,7 +14,7 @@ from payments.totals import live_lines
 CAUSE = "income_sent"
 GONE = (PayoutLine.Status.SENT, PayoutLine.Status.PAID)
 
-Place = tuple[int | None, str]  # an account, and the part of its money
+Place = tuple[int, str]  # an account, and the part of its money
 
 
 def leave_behind(redemption: Payout, entries: Sequence[Entry]) -> None:
@@ -49,6 +49,7 @@ def leave_behind(redemption: Payout, entries: Sequence[Entry]) -> None:
 
 
 def _place(account_id: int | None, section: str) -> Place:
+    assert account_id
     return account_id, Hold.ARREST if section == Section.ARRESTED else ""
 
 

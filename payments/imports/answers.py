@@ -105,7 +105,7 @@ class AnswerResource(SheetResource):
             outcome = NEW if item.is_new else CHANGED if item.adds_contract else UNCHANGED
             old = {"contract_number": None, "contract_date": None} if item.adds_contract else {}
             change = Change(row, outcome, str(item.account), records[row].values, old)
-            change.record_id = consent and consent.pk
+            change.record_id = consent.pk if consent else None
             plan.add(change)
             if consent and consent.state not in Consent.STANDING:
                 message = _("this consent is on file and has ended (%(state)s); it stays so")
@@ -115,7 +115,7 @@ class AnswerResource(SheetResource):
     def write(self, plan: Plan) -> None:
         answers.write(self.actor, self.offer, self.items)
         for change, item in zip(plan.changes, self.items, strict=True):
-            change.record_id = item.consent and item.consent.pk
+            change.record_id = item.consent.pk if item.consent else None
 
 
 def _answers(plan: Plan, records: list[Record]) -> list[Answer]:
