@@ -30,6 +30,13 @@ GROUPS = [
         ],
     ),
     (
+        _("Buyback"),
+        [
+            (_("Buyback applications"), "assignment_return", "payments.application"),
+            (_("Buybacks by date"), "event_available", "payments.buyback"),
+        ],
+    ),
+    (
         _("Holders"),
         [
             (_("Orders"), "assignment", "holders.order"),

@@ -159,7 +159,7 @@ def _obstacles(
         message = _("the decision fixes the day of payment, and a contract cannot move it")
         yield Problem("bad_value", message, field="pays_on")
     else:
-        yield from payment_day_problems(application.buyback.date, pays_on)
+        yield from payment_day_problems(application.date, pays_on)
 
 
 def _ending_figures(application: Application, reason: str) -> Iterator[Figure]:

@@ -85,7 +85,7 @@ def _figures(**deal: object) -> Iterator[Figure]:
     yield from sale_figures(application)
     if application.agreed_price is not None:
         try:
-            current = price_of(issue, application.buyback.date, provisional=True).amount
+            current = price_of(issue, application.date, provisional=True).amount
         except Refusal:
             return
         yield Figure(_("current price, for comparison"), show_money(current, issue.currency))

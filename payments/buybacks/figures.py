@@ -24,6 +24,7 @@ class Quote:
     quantity: int
     price: Decimal  # of one bond
     income: Decimal  # on one bond, beside the price and not through a coupon's list
+    provisional: bool
 
     @property
     def total(self) -> Decimal:
@@ -33,14 +34,16 @@ class Quote:
 def quote(application: Application, timetable: Timetable, bond: Bond) -> Quote | None:
     """Nothing while a rate is missing."""
     price = income = ZERO
+    provisional = False
     for portion in portions(application, timetable, bond.schedule):
         try:
             earned = portion.income(bond)
         except Refusal:
             return None
-        price += portion.principal_per_bond + (earned if portion.is_price else ZERO)
-        income += ZERO if portion.is_price else earned
-    return Quote(application.quantity, price, income)
+        price += portion.principal_per_bond + (earned.amount if portion.is_price else ZERO)
+        income += ZERO if portion.is_price else earned.amount
+        provisional |= earned.provisional
+    return Quote(application.quantity, price, income, provisional)
 
 
 def sale_figures(application: Application) -> Iterator[Figure]:
@@ -57,3 +60,5 @@ def sale_figures(application: Application) -> Iterator[Figure]:
     if sale.income:
         yield Figure(_("income per bond, paid beside the price"), show_money(sale.income, currency))
     yield Figure(_("the issuer pays"), show_money(sale.total, currency))
+    if sale.provisional:
+        yield Figure(_("note"), _("income is provisional"))

@@ -61,7 +61,7 @@ def follow_reversals(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> No
 def follow_terms(actor: Actor, issue: Issue) -> None:
     listed = set(issue.buyback_dates.values_list("date", flat=True))
     for application in settling.open_applications(issue):
-        if application.basis == Application.Basis.TERMS and application.buyback.date not in listed:
+        if application.basis == Application.Basis.TERMS and application.date not in listed:
             message = _("“%(what)s” is open, so its buyback date must stay")
             raise Refusal("bad_terms", message % {"what": application})
         money.adjust_coupon(actor, application)

@@ -16,7 +16,7 @@ from depository.core.display import show
 from depository.core.money import ZERO
 from depository.core.refusals import Refusal
 from holders.registers import is_closed
-from issues.bonds.income import Bond
+from issues.bonds.income import Bond, Income
 from issues.bonds.schedule import Period
 from issues.duties import calendar as duties
 from issues.models import Issue
@@ -41,10 +41,10 @@ class Portion:
     earns_through: date | None = None
     is_price: bool = False
 
-    def income(self, bond: Bond) -> Decimal:
-        period = self.earns_through and bond.period_on(self.earns_through)
+    def income(self, bond: Bond) -> Income:
+        period = bond.period_on(self.earns_through) if self.earns_through else None
         with rates_required():
-            return bond.income(period, self.earns_through).amount if period else ZERO
+            return bond.income(period, self.earns_through) if period else Income(bond.nominal, ())
 
 
 def portions(

@@ -78,7 +78,7 @@ def listed_date(issue: Issue, day: date) -> Timetable:
 def timetable_of(application: Application, calendar: Calendar | None = None) -> Timetable:
     is_listed = application.basis == Application.Basis.TERMS
     calendar = calendar or current_calendar()
-    return Timetable(application.issue, calendar, application.buyback.date, is_listed)
+    return Timetable(application.issue, calendar, application.date, is_listed)
 
 
 def is_late(application: Application) -> bool:

@@ -1,3 +1,5 @@
+import datetime
+
 from django.db import models
 from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
@@ -109,6 +111,10 @@ class Application(models.Model):
     @property
     def issue(self) -> Issue:
         return self.buyback.issue
+
+    @property
+    def date(self) -> datetime.date:
+        return self.buyback.date
 
     @property
     def awaits_original(self) -> bool:

@@ -1,0 +1,1 @@
+from payments.admin.buybacks import applications, dates, elsewhere  # noqa: F401
