@@ -43,6 +43,10 @@ def obstacles(issue: Issue, today: date) -> Iterator[Problem]:
             yield Problem("money_owed", _("“%(list)s” is not yet paid") % {"list": payout})
     for redemption in in_force(issue).filter(payout=None):
         yield Problem("money_owed", _("“%(list)s” is not yet paid") % {"list": redemption})
+    for application in Application.objects.filter(
+        buyback__issue=issue, state=Application.State.DELIVERED, payouts=None
+    ):
+        yield Problem("money_owed", _("“%(what)s” is not yet settled") % {"what": application})
     listed = set(issue.payouts.values_list("period", flat=True))
     for period in periods_to_list(issue):
         if period.record_date < today and period.number not in listed:

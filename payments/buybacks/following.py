@@ -1,4 +1,4 @@
-"""How applications follow registers, payments, corrections and amendments."""
+"""How applications follow registers, payments, redemptions, corrections and amendments."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -14,12 +14,14 @@ from holders import accounts, registers
 from holders.ledger.planning import Entry
 from holders.ledger.posting import posted
 from holders.ledger.routes import Kind
-from holders.models import Account
+from holders.models import Account, Section
 from issues.models import Issue
 from issues.terms.storing import amended
 from payments import confirming
 from payments.buybacks import money, settling
-from payments.models import Application, Payout
+from payments.early.allotment import allot
+from payments.early.execution import before_allotting
+from payments.models import Application, EarlyRedemption, Payout
 
 State = Application.State
 
@@ -32,6 +34,25 @@ def deliver_first(actor: Actor, issue: Issue, day: date) -> None:
 @confirming.paid.follow
 def note_payment(actor: Actor, payout: Payout) -> None:
     money.follow_payments(actor, payout.issue)
+
+
+@before_allotting.follow
+def yield_to_redemption(actor: Actor, redemption: EarlyRedemption) -> None:
+    """Bonds to be redeemed cannot be bought back. The newest application gives them up first."""
+    accepted = settling.open_applications(redemption.issue).filter(state=State.ACCEPTED)
+    if not accepted.exists():
+        return
+    taken, day = allot(redemption).taken, redemption.record_date
+    for application in accepted.reverse():
+        bonds = taken[application.account_id]
+        lost = min(bonds[Section.RESERVED], application.quantity)
+        bonds[Section.RESERVED] -= lost
+        if lost == application.quantity:
+            with translation.override(LANGUAGE):
+                reason = _("The bonds leave circulation under “%(what)s”.") % {"what": redemption}
+            settling.lapse(actor, application, reason, day)
+        elif lost:
+            settling.reduce(actor, application, lost, day)
 
 
 @posted.follow

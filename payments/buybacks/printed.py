@@ -11,6 +11,9 @@ from payments.buybacks.figures import quote
 from payments.buybacks.timetable import delivery_day, payment_day, timetable_of
 from payments.models import Application
 
+AGREEMENT = "С условиями и порядком выкупа, изложенными в решении о выпуске, согласен."
+ENCLOSURE = "Приложение: выписка о состоянии счёта «депо»."
+
 
 def application_form(application: Application) -> Form:
     issuer, day = application.issue.issuer, show(application.date)
@@ -32,11 +35,10 @@ def application_form(application: Application) -> Form:
         paragraphs=[
             f"Прошу выкупить {day} принадлежащие мне облигации в указанном ниже количестве"
             " и перечислить денежные средства на указанный банковский счёт.",
-            "С условиями и порядком приобретения облигаций, изложенными в решении о выпуске,"
-            " согласен." * application.agrees,
+            AGREEMENT if application.agrees else "",
         ],
-        totals=[("Предъявлено к выкупу", bonds(application.quantity))],
-        notes=["Приложение: выписка о состоянии счёта «депо»."] * application.has_statement,
+        totals=[("Предъявлено к выкупу", bonds(application.offered))],
+        notes=[ENCLOSURE] if application.has_statement else [],
         signatures=[Signature("Владелец (уполномоченное лицо)", stamp=bool(application.unp))],
         letterhead=False,
     )
@@ -49,11 +51,12 @@ def acceptance_form(application: Application) -> Form:
     totals: list[Fact] = [("Принято к выкупу", bonds(application.quantity))]
     notes = []
     if sale := quote(application, timetable, bond):
+        income = show_money(sale.income, currency) if sale.income else ""
         totals += [
             ("Цена облигации", show_money(sale.price, currency)),
             (
                 "Доход на облигацию сверх цены",
-                show_money(sale.income, currency) * bool(sale.income),
+                income,
             ),
             ("К оплате эмитентом", money(sale.total, currency)),
         ]
@@ -87,9 +90,9 @@ def refusal_form(application: Application) -> Form:
         application,
         "Уведомление об отказе в выкупе облигаций",
         application.ended_on,
-        "Облигации не будут выкуплены и остаются на счёте «депо» владельца.",
+        "Предъявленные облигации не будут выкуплены эмитентом.",
         [],
-        [("Предъявлено к выкупу", bonds(application.quantity))],
+        [("Предъявлено к выкупу", bonds(application.offered))],
         [f"Причина: {application.reason}"],
     )
 

@@ -69,10 +69,18 @@ def end(
     """Any ending but payment: the bonds are freed, and go back on their coupon's list."""
     was_reserved = application.state == State.ACCEPTED
     audit.save(actor, event, application, {"state": state, "reason": reason, "ended_on": day})
+    money.adjust_coupon(actor, application)
     if was_reserved:
         free(actor, application, application.quantity, day)
-    money.adjust_coupon(actor, application)
     duties.drop(actor, application)
+
+
+def reduce(actor: Actor, application: Application, lost: int, day: date) -> None:
+    """Takes bonds that are to be redeemed out of an accepted application."""
+    values = {"quantity": application.quantity - lost, "redeemed": application.redeemed + lost}
+    audit.save(actor, _("Reduced by an early redemption"), application, values)
+    money.adjust_coupon(actor, application)
+    free(actor, application, lost, day)
 
 
 def free(actor: Actor, application: Application, quantity: int, day: date) -> None:
@@ -170,12 +178,15 @@ def _last_working_day(calendar: Calendar, day: date) -> date:
 def _post(actor: Actor, application: Application, kind: str, day: date, quantity: int) -> Transfer:
     with translation.override(LANGUAGE):
         ground = application.contract or str(application)
+    # A reservation may end in parts, each of which leaves fewer bonds in it.
+    left = application.quantity if application.state == State.ACCEPTED else 0
+    step = f"{kind}:{left}" if kind == Kind.RESERVATION_END else kind
     movement = Movement(
         application.issue,
         kind,
         day,
         quantity,
-        application.reference(kind),
+        application.reference(step),
         application.account.number,
         from_section=Section.FREE if kind == Kind.RESERVATION else Section.RESERVED,
         ground=ground,

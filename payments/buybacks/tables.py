@@ -78,7 +78,7 @@ def _application_rows(buyback: Buyback) -> Iterator[dict[str, Any]]:
             "name": str(each.account.holder),
             "basis": each.basis,
             "state": each.state,
-            "offered": each.quantity,
+            "offered": each.offered,
         }
         if each.state in (State.ACCEPTED, *Application.SOLD):
             timetable = timetable_of(each, calendar)

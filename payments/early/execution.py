@@ -8,28 +8,29 @@ from datetime import date
 
 from django.db import transaction
 from django.db.models import QuerySet
-from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit
 from depository.core.actors import Actor
-from depository.core.printing.form import LANGUAGE
+from depository.core.hooks import Hook
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
 from holders.ledger.rules import sealed_through
-from holders.models import Account, Section, Transfer
+from holders.models import Account, Transfer
 from holders.registers import form_register
 from issues.duties.occasions import Occasion, happened
 from payments import events, returns
-from payments.buybacks import settling
 from payments.early.allotment import Allotment, Bonds, allot
 from payments.early.shares import own_shares, period_shares
 from payments.lists import recompute
-from payments.models import Application, EarlyRedemption, Payout
+from payments.models import EarlyRedemption, Payout
 
 State = EarlyRedemption.State
+
+# Follows the register, while the bonds to be redeemed can still be let out of a reservation.
+before_allotting: Hook[[Actor, EarlyRedemption]] = Hook()
 
 
 @transaction.atomic
@@ -39,30 +40,12 @@ def take_register(actor: Actor, redemption: EarlyRedemption) -> None:
     if redemption.state != State.ANNOUNCED:
         return
     form_register(actor, redemption.issue, redemption.record_date)
-    _lapse_buybacks(actor, redemption)
+    before_allotting(actor, redemption)
     allotment = allot(redemption)
     values = {"state": State.REGISTERED, "quantity": allotment.quantity}
     audit.save(actor, _("Register formed"), redemption, values)
     for payout in write_claims(redemption, allotment):
         recompute(actor, payout)
-
-
-def _lapse_buybacks(actor: Actor, redemption: EarlyRedemption) -> None:
-    """Reserved bonds that are to be redeemed cannot be delivered. The newest sales give way."""
-    accepted = settling.open_applications(redemption.issue).filter(state=Application.State.ACCEPTED)
-    if not accepted.exists():
-        return
-    taken = allot(redemption).taken
-    lacking: dict[int, int] = {}
-    for application in accepted.order_by("-id"):
-        account = application.account_id
-        if lacking.setdefault(account, taken[account][Section.RESERVED]) > 0:
-            lacking[account] -= application.quantity
-            # The reason is kept, and printed in letters.
-            with translation.override(LANGUAGE):
-                message = _("The bonds leave circulation under “%(redemption)s”.")
-                reason = message % {"redemption": redemption}
-            settling.lapse(actor, application, reason, redemption.record_date)
 
 
 @transaction.atomic

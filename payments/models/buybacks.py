@@ -58,6 +58,8 @@ class Application(models.Model):
         Account, models.PROTECT, verbose_name=_("depo account"), related_name="applications"
     )
     quantity = models.PositiveIntegerField(_("bonds"))
+    # Offered too, but no longer in `quantity`.
+    redeemed = models.PositiveIntegerField(_("taken out for early redemption"), default=0)
     basis = models.CharField(_("bought under"), max_length=10, choices=Basis, default=Basis.TERMS)
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.RECEIVED)
 
@@ -115,6 +117,10 @@ class Application(models.Model):
     @property
     def date(self) -> datetime.date:
         return self.buyback.date
+
+    @property
+    def offered(self) -> int:
+        return self.quantity + self.redeemed
 
     @property
     def awaits_original(self) -> bool:

@@ -186,6 +186,9 @@ class ApplicationAdmin(RecordAdmin):
 def _notices(application: Application) -> Iterator[Notice]:
     """What happens next, and what stands in its way."""
     timetable = timetable_of(application)
+    if application.redeemed:
+        message = _("Bonds taken out of it for early redemption: %(lost)s of %(offered)s.")
+        yield Notice(message % {"lost": application.redeemed, "offered": application.offered})
     if application.awaits_original:
         message = _("It came by fax, and lapses unless the original arrives by %(day)s.")
         yield Notice(message % {"day": show(settling.last_day(application))})

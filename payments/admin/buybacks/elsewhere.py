@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponseRedirect
 from django.urls import reverse
 from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from depository.core.pages.buttons import Button
 from depository.core.pages.panels import Panel, Rows
@@ -17,6 +18,7 @@ from holders.models import Account, Balance, Holder, Section
 from holders.models.journal import ISSUE
 from holders.tables import ACCOUNT_LINK
 from issues.models import Issue
+from payments.admin import payouts  # noqa: F401 - its page must exist to take a panel
 from payments.admin.buybacks.applications import ADDS
 from payments.admin.buybacks.forms import date_key, dates_on_offer
 from payments.buybacks.tables import APPLICATION_LINK, dates_table
@@ -25,7 +27,7 @@ from payments.models import Application, Buyback, Payout
 COLUMNS = [
     Column(
         "received_on",
-        Application._meta.get_field("received_on").verbose_name,
+        pgettext_lazy("application", "received on"),
         link=APPLICATION_LINK,
     ),
     Column("account", _("depo account"), "account__number", link=ACCOUNT_LINK),
