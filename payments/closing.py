@@ -19,6 +19,7 @@ from holders.ledger.routes import Kind, Movement
 from holders.models import Section
 from holders.models.journal import ISSUER_SECTIONS
 from issues.models import Issue
+from payments.models import Application
 from payments.models.early import in_force
 from payments.scheduled import periods_to_list
 from payments.totals import UNPAID, has_lines
