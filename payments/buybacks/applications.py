@@ -162,7 +162,7 @@ def _obstacles(
         yield from payment_day_problems(application.date, pays_on)
 
 
-def _ending_figures(application: Application, reason: str) -> Iterator[Figure]:
+def ending_figures(application: Application, reason: str) -> Iterator[Figure]:
     application.lock()
     yield Figure(_("state"), State(application.state))
     yield Figure(_("bonds"), application.quantity)
@@ -172,12 +172,12 @@ def _ending_figures(application: Application, reason: str) -> Iterator[Figure]:
 @controlled(
     "buyback.refuse",
     _("Refusal of a buyback application"),
-    figures=_ending_figures,
+    figures=ending_figures,
     subject="application",
 )
 def refuse(actor: Actor, *, application: Application, reason: str) -> Application:
     """Possible until delivery, so that reserved bonds can be freed for an arrest or an heir."""
-    _check_ending(application, reason)
+    check_ending(application, reason, *Application.OPEN)
     duties.fulfil(actor, application, "decision")
     settling.end(actor, application, _("Application refused"), State.REFUSED, reason, actor.today)
     return application
@@ -186,11 +186,11 @@ def refuse(actor: Actor, *, application: Application, reason: str) -> Applicatio
 @controlled(
     "buyback.withdraw",
     _("Withdrawal of a buyback application"),
-    figures=_ending_figures,
+    figures=ending_figures,
     subject="application",
 )
 def withdraw(actor: Actor, *, application: Application, reason: str) -> Application:
-    _check_ending(application, reason)
+    check_ending(application, reason, *Application.OPEN)
     event = _("Application withdrawn")
     settling.end(actor, application, event, State.WITHDRAWN, reason, actor.today)
     return application
@@ -215,8 +215,8 @@ def check_lengths(application: Application) -> None:
             raise Refusal("bad_value", message, field=field.name)
 
 
-def _check_ending(application: Application, reason: str) -> None:
-    _lock_in(application, *Application.OPEN)
+def check_ending(application: Application, reason: str, *states: str) -> None:
+    _lock_in(application, *states)
     if not reason.strip():
         raise Refusal("missing_value", str(_("give the reason")), field="reason")
 

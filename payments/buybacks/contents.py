@@ -35,16 +35,20 @@ def mandatory_contents(issue: Issue, account: Account) -> list[str]:
     return [name for name in CONTENTS if not optional.get(name)]
 
 
-def known_contents(issue: Issue, account: Account, day: date) -> dict[str, str]:
-    """What is on file of the holder, with the bank account that the issue would pay to."""
+def usable_bank(issue: Issue, account: Account, day: date) -> BankAccount | None:
+    """The bank account that a list would pay to."""
     usable = _bank_accounts(account).filter(
         currency__in=issue.currencies, form__in=usable_forms(day)
     )
-    bank = min(
+    return min(
         usable,
         key=lambda each: (each.account_id != account.pk, issue.currencies.index(each.currency)),
-        default=account.bank_accounts.first(),
+        default=None,
     )
+
+
+def known_contents(issue: Issue, account: Account, day: date) -> dict[str, str]:
+    bank = usable_bank(issue, account, day) or account.bank_accounts.first()
     details = {name: getattr(account.holder, name) for name in DETAILS}
     return details | {"iban": bank.iban if bank else ""}
 

@@ -1,6 +1,5 @@
-"""How applications follow registers, payments, redemptions, corrections and amendments."""
+"""How applications follow registers, payments, redemptions and amendments."""
 
-from collections.abc import Sequence
 from datetime import date
 
 from django.db.models import Q
@@ -11,9 +10,6 @@ from depository.core.actors import Actor
 from depository.core.printing.form import LANGUAGE
 from depository.core.refusals import Refusal
 from holders import accounts, registers
-from holders.ledger.planning import Entry
-from holders.ledger.posting import posted
-from holders.ledger.routes import Kind
 from holders.models import Account, Section
 from issues.models import Issue
 from issues.terms.storing import amended
@@ -53,29 +49,6 @@ def yield_to_redemption(actor: Actor, redemption: EarlyRedemption) -> None:
             settling.lapse(actor, application, reason, day)
         elif lost:
             settling.reduce(actor, application, lost, day)
-
-
-@posted.follow
-def follow_reversals(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
-    """Reversing a delivery undoes the sale, unless its money has been sent."""
-    if not any(entry.kind == Kind.REVERSAL for entry in entries):
-        return
-    if issue.transfers.filter(
-        kind__in=[Kind.RESERVATION, Kind.RESERVATION_END],
-        reference__startswith=Application.PREFIX,
-        reversal__isnull=False,
-    ).exists():
-        message = _("a reservation for a buyback follows its application, and is not reversed")
-        raise Refusal("wrong_state", message)
-    own = Application.objects.filter(buyback__issue=issue)
-    for application in own.filter(state__in=Application.SOLD, delivery__reversal__isnull=False):
-        assert application.delivery
-        reversal = application.delivery.reversal
-        money.take_off_lists(actor, application)
-        with translation.override(LANGUAGE):
-            reason = _("The delivery was reversed by entry %(entry)s.") % {"entry": reversal}
-        settling.lapse(actor, application, reason, reversal.date)
-        settling.free(actor, application, application.quantity, reversal.date)
 
 
 @amended.follow

@@ -44,7 +44,7 @@ def dates_table(issue: Issue) -> Table:
 
 def applications_table(buyback: Buyback) -> Table:
     """Its totals are of what the issuer has undertaken to buy."""
-    currency = buyback.issue.currency
+    currency, income = buyback.issue.currency, _("income beside the price")
     columns = [
         Column("number", _("application no."), link=APPLICATION_LINK, width=10),
         Column("account", _("depo account"), link=ACCOUNT_LINK, width=16),
@@ -54,7 +54,7 @@ def applications_table(buyback: Buyback) -> Table:
         Column("offered", _("bonds offered"), numeric=True),
         Column("quantity", _("bonds to buy"), numeric=True),
         Column("price", f"{_('price per bond')}, {currency}", numeric=True),
-        Column("income", f"{_('income beside the price')}, {currency}", numeric=True),
+        Column("income", f"{income}, {currency}", numeric=True),
         Column("total", f"{_('the issuer pays')}, {currency}", numeric=True),
         Column("payment_date", _("payment date")),
     ]
@@ -63,7 +63,7 @@ def applications_table(buyback: Buyback) -> Table:
     totals: dict[str, Any] = {"quantity": sum(row["quantity"] for row in bought)}
     if all("total" in row for row in bought):
         totals |= {key: sum((row[key] for row in bought), ZERO) for key in ("income", "total")}
-    return Table(str(buyback), columns, rows, totals)
+    return Table(_("Applications: %(buyback)s") % {"buyback": buyback}, columns, rows, totals)
 
 
 def _application_rows(buyback: Buyback) -> Iterator[dict[str, Any]]:

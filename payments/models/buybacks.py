@@ -47,7 +47,6 @@ class Application(models.Model):
         WITHDRAWN = "withdrawn", pgettext_lazy("application", "withdrawn")
         LAPSED = "lapsed", pgettext_lazy("application", "lapsed")
 
-    PREFIX = "buyback:"
     OPEN = (State.RECEIVED, State.ACCEPTED)
     SOLD = (State.DELIVERED, State.PAID)
 
@@ -128,7 +127,7 @@ class Application(models.Model):
 
     def reference(self, step: str) -> str:
         """Names this application's journal entries and claims."""
-        return f"{self.PREFIX}{self.pk}:{step}"
+        return f"buyback:{self.pk}:{step}"
 
     def lock(self) -> None:
         """Takes the issue's lock, and rereads the application under it."""

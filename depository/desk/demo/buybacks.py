@@ -17,7 +17,7 @@ NOTICE_DAYS = 5
 
 
 def load_buybacks(actor: Actor) -> Issue:
-    """Applications are open for one date, and today's is the last moment for a late one."""
+    """Applications are open for one date, and a late one awaits a decision for today's."""
     calendar = current_calendar()
     today = calendar.following(actor.today)
     coming = calendar.working_days_after(today, NOTICE_DAYS + 5)
@@ -43,16 +43,16 @@ def load_buybacks(actor: Actor) -> Issue:
             **known | paper,
         )
 
-    applications.accept(actor, application=receive("0100007", 50))
-    receive("0100008", 30)
+    applications.accept(actor, application=receive("0100008", 40))
+    receive("0200002", 8)
     receive("0200001", 10, by_fax=True)
-    receive("0200002", 5, is_signed=False, refuse_if_defective=True)
-    receive("0200005", 15, today)
+    receive("0200005", 5, is_signed=False, refuse_if_defective=True)
+    receive("0100008", 15, today)
     earlier = calendar.working_days_before(actor.today, 1)
     arrange(
         replace(actor, now=actor.now - (actor.today - earlier)),
         issue=issue,
-        account=find_account("0200003"),
+        account=find_account("0200001"),
         day=earlier,
         quantity=5,
         contract="Договор купли-продажи № 12",

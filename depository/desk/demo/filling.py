@@ -8,6 +8,7 @@ from depository.core.models import Office
 from depository.core.refusals import Refusal, refuse_if_any
 from depository.desk import due
 from depository.desk.demo import paying
+from depository.desk.demo.buybacks import load_buybacks
 from depository.desk.demo.cases import load_cases
 from depository.desk.demo.conversion import load_conversions
 from depository.desk.demo.early import load_early_redemption
@@ -38,6 +39,7 @@ def fill_demo() -> None:
     real, live = load_cases(actor), load_live_issues(actor)
     live += load_conversions(actor)
     live.append(load_early_redemption(actor))
+    live.append(load_buybacks(actor))
     paying.set_up_payers(actor)
     for issue in real:
         paying.pay_past_coupons(actor, issue)

@@ -26,6 +26,7 @@ from payments.buybacks import applications, contents, printed, settling
 from payments.buybacks.arranging import arrange
 from payments.buybacks.figures import sale_figures
 from payments.buybacks.timetable import delivery_day, is_late, timetable_of
+from payments.buybacks.undoing import undo_delivery
 from payments.models import Application, Hold, PayoutLine
 
 State = Application.State
@@ -63,7 +64,9 @@ class ApplicationAdmin(RecordAdmin):
         return super().get_queryset(request).select_related("buyback__issue", "account__holder")
 
     def offers(self, request: HttpRequest, name: str, subject: Any) -> bool:
-        return name not in ("accept", "refuse", "withdraw") or not approvals.waiting(subject)
+        return name not in ("accept", "refuse", "withdraw", "undo") or not approvals.waiting(
+            subject
+        )
 
     def panels(self, request: HttpRequest, record: Application) -> Iterable[Panel]:
         yield from _notices(record)
@@ -170,6 +173,19 @@ class ApplicationAdmin(RecordAdmin):
     def withdraw(self, actor: Actor, application: Application, reason: str) -> Approval:
         return applications.withdraw.submit(actor, application=application, reason=reason)
 
+    @Action(
+        _("Undo the buyback"),
+        CHANGES,
+        when=lambda application: application.state == State.DELIVERED,
+        form=ReasonForm,
+        consequence=_(
+            "For a mistake. The bonds go back to the holder as of the day of delivery and leave"
+            " the list, and later registers get new versions. It is refused once money is sent."
+        ),
+    )
+    def undo(self, actor: Actor, application: Application, reason: str) -> Approval:
+        return undo_delivery.submit(actor, application=application, reason=reason)
+
     @Print(_("Buyback application"), when=is_on_listed_date)
     def print_application(self, actor: Actor, application: Application) -> Form:
         return printed.application_form(application)
@@ -189,6 +205,12 @@ def _notices(application: Application) -> Iterator[Notice]:
     if application.redeemed:
         message = _("Bonds taken out of it for early redemption: %(lost)s of %(offered)s.")
         yield Notice(message % {"lost": application.redeemed, "offered": application.offered})
+    issue, account = application.issue, application.account
+    if is_open(application) and not contents.usable_bank(issue, account, application.date):
+        message = _(
+            "The holder has no usable bank account in %(codes)s, so the money will be held."
+        )
+        yield Notice(message % {"codes": show(issue.currencies)}, url=url_of(account))
     if application.awaits_original:
         message = _("It came by fax, and lapses unless the original arrives by %(day)s.")
         yield Notice(message % {"day": show(settling.last_day(application))})

@@ -3,8 +3,8 @@ from decimal import Decimal
 import pytest
 
 from depository.core import approvals
-from holders import accounts
 from holders.bank_accounts import set_bank_account
+from holders.closing import close_account
 from holders.models import Account
 from holders.registers import form_register
 from payments.buybacks import applications
@@ -173,7 +173,7 @@ def test_an_account_with_an_open_application_stays_open():
     application = apply(issue)
     move(issue, "sale", "2024-04-02", 100, "01", "02")
     with refused("money_owed"):
-        accounts.before_closing(at("2024-04-02"), application.account)
+        close_account(at("2024-04-02"), account=application.account, ground="Заявление")
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,10 @@ import pytest
 from django.db.models import Sum
 
 from payments.buybacks import applications
-from payments.models import PayoutLine
+from payments.models import Consent, PayoutLine
 from tests.builders import at, held, move, new_order, refused
 from tests.payments.buybacks.steps import accepted, deal, issue_with, owed, run, state
+from tests.payments.conversion.steps import consent, offered
 from tests.payments.early import AT_WILL, announced
 
 pytestmark = pytest.mark.django_db
@@ -76,3 +77,18 @@ def test_reserved_bonds_pass_to_an_heir_only_once_the_application_ends():
     move(issue, "inheritance", "2024-04-02", 100, "01", "02")
     run(issue, "2024-04-15")
     assert (owed(issue), owed(issue, "02")) == ({}, {1: ("0.00", "4476.00")})
+
+
+def test_a_buyback_and_a_consent_each_keep_their_own_reserved_bonds():
+    issue = issue_with(terms={"conversion": {"allowed": True}})
+    offer = offered(issue, "2024-04-18")
+    given = consent(offer, "01", 60)
+    with refused("insufficient_bonds"):
+        accepted(issue, quantity=41)
+    withdrawn, sold = accepted(issue, quantity=10), accepted(issue, quantity=30)
+    applications.withdraw(at("2024-04-02"), application=withdrawn, reason="Письмо")
+    run(issue, "2024-04-15")
+    assert state(sold) == "delivered"
+    assert state(given) in Consent.STANDING
+    assert held(issue, "01") == {"free": 10, "reserved": 60}
+    assert paid_for(issue) == (30, 100)

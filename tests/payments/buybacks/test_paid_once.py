@@ -7,9 +7,12 @@ from decimal import Decimal
 
 import pytest
 
+from holders.corrections import reverse_entry
 from holders.registers import form_register
 from payments.approving import approve_payout
 from payments.buybacks import applications
+from payments.buybacks.undoing import undo_delivery
+from payments.sending import send
 from tests.builders import at, day, held, move, new_account, periods, refused
 from tests.payments.buybacks.steps import (
     accepted,
@@ -188,27 +191,37 @@ def test_an_heir_is_not_paid_income_that_the_register_gives_to_the_estate():
         deal(issue, "2024-04-12", number="03", basis="objection")
 
 
-def reverse(entry, on):
-    sides = {"from_section": entry.to_section, "to_section": entry.from_section}
-    numbers = entry.to_account.number, entry.from_account.number
-    move(entry.issue, "reversal", on, entry.quantity, *numbers, reverses=entry, **sides)
-
-
-def test_reversing_a_delivery_undoes_the_sale():
+@pytest.mark.parametrize(
+    ("date", "undone_on"),
+    [("2024-03-01", "2024-03-01"), ("2024-03-01", "2024-04-15"), ("2024-04-12", "2024-04-15")],
+)
+def test_undoing_a_delivery_gives_back_the_bonds_and_their_coupon(date, undone_on):
     issue = issue_with()
-    application = deal(issue, "2024-04-12", basis="objection")
-    reverse(application.delivery, "2024-04-12")
+    application = deal(issue, date, basis="objection")
+    run(issue, undone_on)
+    if coupon := issue.payouts.filter(period=1).first():
+        pay(coupon, undone_on)
+    undo_delivery(at(undone_on), application=application, reason="Не тот владелец")
     run(issue, "2024-04-15")
-    assert state(application) == "lapsed"
+    assert state(application) == "withdrawn"
     assert held(issue, "01") == {"free": 100}
     assert owed(issue) == {1: ON_100}
 
 
-def test_a_paid_delivery_and_a_reservation_are_not_reversed():
+def test_undoing_one_sale_leaves_the_others_on_an_approved_list():
     issue = issue_with()
-    sold = deal(issue, "2024-03-01")
-    pay(sold.payouts.get(), "2024-03-01")
+    wrong, right = deal(issue, "2024-03-01"), deal(issue, "2024-03-01", number="02")
+    approve_payout(at("2024-03-01"), payout=right.payouts.get())
+    undo_delivery(at("2024-03-01"), application=wrong, reason="Ошибка")
+    run(issue, "2024-03-01")
+    assert (owed(issue), owed(issue, "02")) == ({}, {"2024-03-01": ("10000.00", "150.80")})
+
+
+def test_a_delivery_stands_once_its_money_is_sent():
+    sold = deal(issue_with(), "2024-03-01")
+    send(at("2024-03-01"), approve_payout(at("2024-03-01"), payout=sold.payouts.get()))
     with refused("already_paid"):
-        reverse(sold.delivery, "2024-03-04")
-    with refused("wrong_state"):
-        reverse(accepted(issue).reservation, "2024-04-01")
+        undo_delivery(at("2024-03-04"), application=sold, reason="Ошибка")
+    for entry in (sold.reservation, sold.delivery):
+        with refused("not_reversible"):
+            reverse_entry(at("2024-03-04"), entry=entry, day=day("2024-03-04"), ground="Ошибка")
