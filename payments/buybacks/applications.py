@@ -148,16 +148,16 @@ def _obstacles(
 ) -> Iterator[Problem]:
     last_day = settling.last_day(application)
     if actor.today > max(last_day, application.entered_on):
-        message = _("the time for this application ran out on %(day)s") % {"day": show(last_day)}
-        yield Problem("late_application", message)
+        message = _("the time for this application ran out on %(day)s")
+        yield Problem("late_application", message % {"day": show(last_day)})
     if is_late(application) and not late_decision:
         message = _("the application is late; name the issuer's decision to accept it")
-        yield Problem("late_application", message, field="late_decision")
+        yield Problem("late_application", str(message), field="late_decision")
     if problem := contents.bank_problem(application):
         yield problem
     if pays_on and application.issue.buyback_payment_day_fixed:
         message = _("the decision fixes the day of payment, and a contract cannot move it")
-        yield Problem("bad_value", message, field="pays_on")
+        yield Problem("bad_value", str(message), field="pays_on")
     else:
         yield from payment_day_problems(application.date, pays_on)
 

@@ -107,7 +107,9 @@ def adjust_coupon(actor: Actor, application: Application) -> None:
     is_selling = application.state in (State.ACCEPTED, *Application.SOLD)
     periods = _overlapped_periods(application) if is_selling else ()
     wanted = {period.number: -application.quantity for period in periods}
-    claimed = dict(issue.claims.filter(cause=cause).values_list("period", "quantity"))
+    claimed = {
+        each.period: each.quantity for each in issue.claims.filter(cause=cause) if each.period
+    }
     for number in sorted({*wanted, *claimed}):
         if wanted.get(number) != claimed.get(number):
             share = events.Share(application.account_id, wanted.get(number, 0), 0)

@@ -1,7 +1,7 @@
 """The days of a buyback and its price, by today's terms and calendar."""
 
+import datetime
 from dataclasses import dataclass
-from datetime import date
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
@@ -20,19 +20,19 @@ from payments.models import Application
 class Timetable:
     issue: Issue
     calendar: Calendar
-    date: date
+    date: datetime.date
     is_listed: bool = True  # in the decision; otherwise no notice or early delivery applies
 
     @property
-    def apply_by(self) -> date:
+    def apply_by(self) -> datetime.date:
         return self.calendar.working_days_before(self.date, self.issue.buyback_notice_days or 0)
 
     @property
-    def settlement_date(self) -> date:
+    def settlement_date(self) -> datetime.date:
         return self.calendar.following(self.date)
 
     @property
-    def deliver_by(self) -> date:
+    def deliver_by(self) -> datetime.date:
         days = self.issue.buyback_delivery_days if self.is_listed else 0
         return self.calendar.working_days_before(self.settlement_date, days or 0)
 
@@ -41,7 +41,7 @@ class Timetable:
         return not self.is_listed or self.earns_through != self.date
 
     @property
-    def earns_through(self) -> date:
+    def earns_through(self) -> datetime.date:
         """The last day whose income is the seller's."""
         is_current = self.issue.buyback_price_on_day_off == Issue.DayOffPrice.CURRENT
         return min(self.settlement_date, self.issue.maturity) if is_current else self.date
@@ -51,7 +51,7 @@ class Timetable:
             return price_of(self.issue, self.earns_through, provisional=True).amount
         return self.issue.nominal
 
-    def original_by(self, received_on: date) -> date:
+    def original_by(self, received_on: datetime.date) -> datetime.date:
         """Bonds are never delivered on a fax alone."""
         days = self.issue.buyback_original_days
         if days is None:
@@ -64,7 +64,7 @@ def listed_dates(issue: Issue) -> list[Timetable]:
     return [Timetable(issue, calendar, row.date) for row in issue.buyback_dates.order_by("date")]
 
 
-def listed_date(issue: Issue, day: date) -> Timetable:
+def listed_date(issue: Issue, day: datetime.date) -> Timetable:
     if not issue.buyback_dates.filter(date=day).exists():
         message = _(
             "the decision on %(code)s lists no buyback on %(day)s; choose a listed date,"
@@ -86,18 +86,18 @@ def is_late(application: Application) -> bool:
     return timetable.is_listed and application.received_on > timetable.apply_by
 
 
-def unsealed_day(issue: Issue, calendar: Calendar, day: date) -> date:
+def unsealed_day(issue: Issue, calendar: Calendar, day: datetime.date) -> datetime.date:
     """The first working day from `day` on that no register has sealed."""
     sealed = sealed_through(issue)
     return calendar.following(max(day, sealed + DAY) if sealed else day)
 
 
-def delivery_day(application: Application, timetable: Timetable) -> date:
+def delivery_day(application: Application, timetable: Timetable) -> datetime.date:
     """The day on which the bonds were delivered, or would be as things stand."""
     if application.delivery:
         return application.delivery.date
     return unsealed_day(timetable.issue, timetable.calendar, timetable.deliver_by)
 
 
-def payment_day(application: Application, timetable: Timetable) -> date:
+def payment_day(application: Application, timetable: Timetable) -> datetime.date:
     return timetable.calendar.following(application.pays_on or timetable.date)

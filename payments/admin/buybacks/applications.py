@@ -64,9 +64,8 @@ class ApplicationAdmin(RecordAdmin):
         return super().get_queryset(request).select_related("buyback__issue", "account__holder")
 
     def offers(self, request: HttpRequest, name: str, subject: Any) -> bool:
-        return name not in ("accept", "refuse", "withdraw", "undo") or not approvals.waiting(
-            subject
-        )
+        is_decision = name in ("accept", "refuse", "withdraw", "undo")
+        return not (is_decision and approvals.waiting(subject).exists())
 
     def panels(self, request: HttpRequest, record: Application) -> Iterable[Panel]:
         yield from _notices(record)
