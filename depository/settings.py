@@ -1,5 +1,7 @@
 """Settings. The environment variables are listed in docs/operation.md."""
 
+from datetime import timedelta
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -22,14 +24,17 @@ ALLOWED_HOSTS = env.list("DEPOSITORY_HOSTS", default=["127.0.0.1", "localhost", 
 INSTALLED_APPS = [
     "unfold",
     "django.contrib.admin",
+    "depository.core",  # before auth, two of whose commands it puts on the audit trail
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "axes",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
     "import_export",
     "rest_framework",
-    "depository.core",
     "issues",
     "holders",
     "payments",
@@ -39,6 +44,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "depository.core.headers.safe_headers",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "depository.core.language.chosen_language",
     "django.middleware.common.CommonMiddleware",
@@ -46,6 +52,8 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "depository.core.sign_in.gate.gate",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "depository.urls"
@@ -90,6 +98,35 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_RESET_ON_SUCCESS = True
+# By name alone: a whole office shares one address, and a guesser can change theirs.
+AXES_LOCKOUT_PARAMETERS = ["username"]
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+AXES_LOCKOUT_CALLABLE = "depository.core.sign_in.lockout.turn_away"
+AXES_SENSITIVE_PARAMETERS = ["username", "ip_address", "code"]
+AXES_DISABLE_ACCESS_LOG = True  # the audit trail is the log
+AXES_ENABLE_ADMIN = False
+OTP_TOTP_ISSUER = "Depository"
+OTP_TOTP_THROTTLE_FACTOR = 0  # a wrong code counts towards the lock-out instead
+
+# Browsers share cookies between ports, so each installation on a host names its own.
+INSTALLATION = sha256(f"cookies:{SECRET_KEY}".encode()).hexdigest()[:8]
+SESSION_COOKIE_NAME = f"session_{INSTALLATION}"
+SESSION_COOKIE_AGE = 12 * 3600
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True
+CSRF_COOKIE_NAME = f"csrf_{INSTALLATION}"
+CSRF_COOKIE_HTTPONLY = True
+if env.bool("DEPOSITORY_HTTPS", False):
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
 
 LANGUAGE_CODE = "en" if env.str("DEPOSITORY_LANGUAGE", "") == "en" else "ru"
 LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
@@ -143,7 +180,7 @@ LOGGING = {
     "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"waitress.queue": {"level": "ERROR"}},
+    "loggers": {"waitress.queue": {"level": "ERROR"}, "axes": {"level": "ERROR"}},
 }
 
 BLUE = {
@@ -156,6 +193,8 @@ UNFOLD = {
     "SITE_SYMBOL": "account_balance",
     "SITE_URL": None,
     "SITE_FAVICONS": [{"rel": "icon", "href": f"{STATIC_URL}depository/icon.svg"}],
+    "LOGIN": {"form": "depository.core.sign_in.form.SignInForm"},
+    "ACCOUNT": {"navigation": "depository.core.sign_in.pages.account_links"},
     "SHOW_LANGUAGES": True,
     "STYLES": [f"{STATIC_URL}depository/desk.css"],
     "SCRIPTS": [f"{STATIC_URL}depository/desk.js"],

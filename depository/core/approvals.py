@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import models, transaction
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
@@ -109,8 +110,11 @@ def approve(actor: Actor, approval: Approval) -> Approval:
             raise Refusal(
                 "own_request", str(_("you entered this yourself; another person must approve it"))
             )
-        operation = _OPERATIONS[approval.kind]
-        if freeze(operation.figures(**unpack(approval.arguments))) == approval.figures:
+        if not own:
+            _refuse_unless_controller(actor)
+        arguments = _arguments(approval)
+        figures = _OPERATIONS[approval.kind].figures
+        if arguments is not None and freeze(figures(**arguments)) == approval.figures:
             approval.checker = None if own else actor.user
             event = _("Carried out without a second person") if own else _("Request approved")
             _carry_out(actor, approval, event)
@@ -124,17 +128,37 @@ def approve(actor: Actor, approval: Approval) -> Approval:
 
 @transaction.atomic
 def reject(actor: Actor, approval: Approval, reason: str) -> Approval:
+    """A controller turns a request down, or its maker withdraws it."""
     approval = _lock_waiting(approval)
+    own = approval.maker == actor.user
+    if not own:
+        _refuse_unless_controller(actor)
     approval.reason = reason
-    _close(actor, approval, Approval.State.REJECTED, _("Request rejected"))
+    event = _("Request withdrawn") if own else _("Request rejected")
+    _close(actor, approval, Approval.State.REJECTED, event)
     return approval
 
 
+def about(subject: models.Model) -> models.QuerySet[Approval]:
+    return Approval.objects.filter(subject_type=subject._meta.label_lower, subject_id=subject.pk)
+
+
 def waiting(subject: models.Model | None = None) -> models.QuerySet[Approval]:
-    requests = Approval.objects.filter(state=Approval.State.WAITING)
-    if subject:
-        return requests.filter(subject_type=subject._meta.label_lower, subject_id=subject.pk)
-    return requests
+    requests = about(subject) if subject else Approval.objects.all()
+    return requests.filter(state=Approval.State.WAITING)
+
+
+def _refuse_unless_controller(actor: Actor) -> None:
+    if not (actor.is_trusted or (actor.user and actor.user.has_perm("core.approve"))):
+        raise Refusal("not_allowed", str(_("only a controller decides on another's request")))
+
+
+def _arguments(approval: Approval) -> dict[str, Any] | None:
+    """None if a record that they name is gone, as the lines of a recomputed list are."""
+    try:
+        return unpack(approval.arguments)
+    except ObjectDoesNotExist:
+        return None
 
 
 def _lock_waiting(approval: Approval) -> Approval:
@@ -149,13 +173,16 @@ def _carry_out(actor: Actor, approval: Approval, event: StrOrPromise) -> None:
     approval.result = pack(result) if isinstance(result, models.Model) else None
     approval.state, approval.decided_at = Approval.State.APPROVED, actor.now
     approval.save()
-    audit.record(actor, event, approval)
+    # A request's row can change, so the trail keeps its own copy of who vouched for what.
+    maker = [Figure(_("entered by"), approval.maker.username)] if approval.maker else []
+    audit.entry(actor, event, approval, maker, frozen=approval.figures).save()
 
 
 def _close(actor: Actor, approval: Approval, state: Approval.State, event: StrOrPromise) -> None:
     approval.state, approval.checker, approval.decided_at = state, actor.user, actor.now
     approval.save()
-    if on_refusal := _OPERATIONS[approval.kind].on_refusal:
-        on_refusal(actor, approval.reason or str(state.label), **unpack(approval.arguments))
+    on_refusal, arguments = _OPERATIONS[approval.kind].on_refusal, _arguments(approval)
+    if on_refusal and arguments is not None:
+        on_refusal(actor, approval.reason or str(state.label), **arguments)
     reason = [Figure(_("reason"), approval.reason)] if approval.reason else []
     audit.record(actor, event, approval, reason)

@@ -9,9 +9,9 @@ class CoreConfig(AppConfig):
 
     def ready(self) -> None:
         from depository.core import guards, roles, search
+        from depository.core.sign_in import events  # noqa: F401
 
         search.register_lookup()
-        # SQLite drops a table's triggers when a migration rebuilds it.
-        pre_migrate.connect(lambda **_: guards.lift(), sender=self, weak=False)
-        post_migrate.connect(lambda **_: guards.install(), sender=self, weak=False)
+        pre_migrate.connect(guards.before_migrate, sender=self)
+        post_migrate.connect(guards.after_migrate, sender=self)
         post_migrate.connect(lambda **_: roles.install(), sender=self, weak=False)

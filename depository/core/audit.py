@@ -1,15 +1,20 @@
 """The audit trail. An operation records its own event, in its own transaction."""
 
 from collections.abc import Iterable, Mapping
+from datetime import date
+from functools import cache
 from typing import Any
 
+from django.conf import settings
 from django.db import models
 from django.utils import translation
 from django_stubs_ext import StrOrPromise
 
 from depository.core.actors import Actor
+from depository.core.display import show
 from depository.core.figures import Figure, differences, freeze
 from depository.core.models import AuditRecord
+from depository.core.packing import unpack
 
 
 def entry(
@@ -17,10 +22,13 @@ def entry(
     event: StrOrPromise,
     subject: models.Model | None = None,
     figures: Iterable[Figure] = (),
+    *,
+    frozen: Iterable[list[Any]] = (),
 ) -> AuditRecord:
     """An unsaved record, for bulk writes. `event` is a lazy translation, stored untranslated."""
     with translation.override(None):
         event_text = str(event)
+    frozen, name = [*freeze(figures), *frozen], str(subject)[:300] if subject else ""
     return AuditRecord(
         at=actor.now,
         username=actor.name,
@@ -28,8 +36,9 @@ def entry(
         event=event_text,
         subject_type=subject._meta.label_lower if subject else "",
         subject_id=subject.pk if subject else None,
-        subject_name=str(subject)[:300] if subject else "",
-        figures=freeze(figures),
+        subject_name=name,
+        figures=frozen,
+        words=words_of(actor.name, name, frozen),
     )
 
 
@@ -57,3 +66,34 @@ def save(
 
 def history_of(subject: models.Model) -> models.QuerySet[AuditRecord]:
     return AuditRecord.objects.filter(subject_type=subject._meta.label_lower, subject_id=subject.pk)
+
+
+def words_of(username: str, subject_name: str, frozen: list[list[Any]]) -> str:
+    """What a search looks in."""
+    values = [_spelling(value) for figure in frozen for value in figure[1:] if value is not None]
+    return fold(" ".join([username, subject_name, *values]))
+
+
+def fold(text: str) -> str:
+    """One spelling for what is stored and what is sought: neither database folds Cyrillic."""
+    return " ".join(text.casefold().replace("ё", "е").replace(",", ".").split())
+
+
+def _spelling(frozen: Any) -> str:
+    if isinstance(frozen, str):
+        return frozen
+    if isinstance(frozen, dict) and "$text" in frozen:
+        return _in_every_language(frozen["$text"])
+    value = unpack(frozen) if isinstance(frozen, dict) else frozen
+    if isinstance(value, list):
+        return " ".join(map(_spelling, value))
+    return show(value) if isinstance(value, date) else str(value)
+
+
+@cache
+def _in_every_language(text: str) -> str:
+    spellings = []
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            spellings.append(translation.gettext(text))
+    return " ".join(spellings)

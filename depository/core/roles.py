@@ -15,7 +15,6 @@ EXCEPTIONS: dict[str, set[Role]] = {
     "core.view_user": {Role.CONTROLLER, Role.AUDITOR},
     "core.add_user": set(),
     "core.change_user": set(),
-    "core.delete_user": set(),
     "core.change_office": set(),
 }
 

@@ -1,11 +1,12 @@
 """Work on sets. Values always travel as parameters; only our own SQL is put together as text."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date
 from itertools import islice
 from typing import Any, TypeVar
 
-from django.db import connection
+from django.db import connection, transaction
 from django.db.models import Func, IntegerField, Value
 
 Item = TypeVar("Item")
@@ -29,6 +30,29 @@ def select(statement: str, parameters: Mapping[str, Any]) -> Iterator[dict[str, 
         while rows := cursor.fetchmany(5000):
             names = [column[0] for column in cursor.description]
             yield from (dict(zip(names, row, strict=True)) for row in rows)
+
+
+@contextmanager
+def snapshot() -> Iterator[None]:
+    """Reads the database as it stood at one moment, and keeps no writer waiting.
+
+    Inside a transaction it is only a savepoint, and sees what that transaction sees.
+    """
+    is_outermost = not connection.in_atomic_block
+    if connection.vendor == "postgresql":
+        with transaction.atomic():
+            if is_outermost:
+                execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ", {})
+            yield
+        return
+    sqlite: Any = connection
+    sqlite.ensure_connection()
+    usual, sqlite.transaction_mode = sqlite.transaction_mode, "DEFERRED"
+    try:
+        with transaction.atomic():
+            yield
+    finally:
+        sqlite.transaction_mode = usual
 
 
 def batches(items: Iterable[Item], size: int = 5000) -> Iterator[list[Item]]:

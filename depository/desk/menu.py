@@ -62,6 +62,7 @@ GROUPS = [
         _("Office"),
         [
             (_("Background jobs"), "manufacturing", "core.job"),
+            (_("Checks of the books"), "fact_check", "desk.verification"),
             (_("Audit trail"), "history", "core.auditrecord"),
             (_("Staff"), "badge", "core.user"),
             (_("Payers' accounts"), "account_balance", "payments.payeraccount"),

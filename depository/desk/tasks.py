@@ -15,6 +15,7 @@ from depository.core.models import Job, Office
 from depository.core.pages import prepared
 from depository.core.refusals import refuse_if_any
 from depository.desk import due
+from depository.desk.nightly import queue_nightly
 from holders import digests
 from issues.models import Issue
 
@@ -53,6 +54,7 @@ def _has_due_work(actor: Actor, issue: Issue) -> bool:
 def look_for_due_work() -> None:
     close_old_connections()
     queue_due_work(Actor.scheduler())
+    queue_nightly(Actor.scheduler())
 
 
 @beat_init.connect

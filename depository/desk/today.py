@@ -13,6 +13,8 @@ from depository.core.models import Job, Office
 from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, url_of
 from depository.core.tables.table import Column, Table
 from depository.desk.due import open_issues
+from depository.desk.models import Verification
+from depository.desk.oversight import access_changes, control_notices
 from holders.models.journal import ISSUE
 from payments.admin.statements import alarm_notices
 from payments.scheduled import periods_to_list
@@ -28,6 +30,7 @@ def add_today(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
 def _panels(request: HttpRequest) -> Iterator[Panel]:
     if request.user.has_perm("payments.view_booking"):
         yield from alarm_notices()
+    yield from control_notices(request)
     if request.user.has_perm("core.view_job"):
         for job in Job.objects.exclude(state=Job.State.DONE).exclude(problems=[]):
             yield Notice(f"{job} — {jobs.problems_of(job)[0]}", "bad", url_of(job))
@@ -45,4 +48,6 @@ def _panels(request: HttpRequest) -> Iterator[Panel]:
         ]
         events.sort(key=lambda event: str(event["date"]))
         yield Rows(request, Table(_("The next two weeks"), COLUMNS, events))
-    yield Facts("", fields_of(Office.get(), ["scheduler_ran_at"]))
+    yield from access_changes(request)
+    last_check = (_("last check of the books"), Verification.objects.first())
+    yield Facts("", [*fields_of(Office.get(), ["scheduler_ran_at"]), last_check])

@@ -1,26 +1,87 @@
-"""Checks everything that is stored against the journal."""
+"""Checks everything that is stored against the journal, and stops an issue that fails."""
 
+import logging
 from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import date
 
-from django.db import transaction
-from django.utils.translation import gettext as _
+from django.db import InterfaceError, OperationalError, transaction
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
-from depository.core import guards
-from depository.core.refusals import Problem
+from depository.core import audit, guards, jobs, sql
+from depository.core.actors import Actor
+from depository.core.display import show
+from depository.core.figures import Figure
+from depository.core.refusals import Problem, Refusal, refuse_if_any
+from depository.desk.models import Verification
 from holders.digests import digest_problems
-from holders.verification import ledger_problems, register_problems
+from holders.registers import before_sealing
+from holders.verification import ledger_problems, register_problems, total_problems
 from issues.models import Issue
 from payments.verification import payout_problems
 
+logger = logging.getLogger(__name__)
+
+ALL_AGREES = _("Everything agrees with the journal.")
+
 
 def verify() -> list[Problem]:
+    return [problem for _issue_id, problem in _faults()]
+
+
+def check_books(actor: Actor) -> Verification:
+    """Verifies, and keeps the result for clerks to see."""
+    started_at, issues = timezone.now(), Issue.objects.count()
+    faults = [(issue_id, asdict(problem)) for issue_id, problem in _faults()]
+    with transaction.atomic():
+        verification = Verification.objects.create(
+            started_at=started_at, finished_at=timezone.now(), issues=issues, faults=faults
+        )
+        audit.record(actor, _("Books checked"), verification, [Figure(_("faults"), len(faults))])
+    return verification
+
+
+check_in_background = jobs.background("books.verify", _("Check of the books"))(check_books)
+
+
+@before_sealing.follow
+def refuse_unbalanced(actor: Actor, issue: Issue, day: date) -> None:
+    refuse_if_any(total_problems(issue))
+    last = Verification.objects.first()
+    if last and last.faults_issue(issue.pk):
+        message = _(
+            "the check of the books on %(when)s found a fault in %(code)s; "
+            "it forms no register until a new check passes"
+        )
+        facts = {"when": show(last.started_at), "code": issue.code}
+        raise Refusal("out_of_balance", message % facts)
+
+
+def _faults() -> Iterator[tuple[int | None, Problem]]:
     message = _("the guard %(name)s is missing; run the command “migrate” to put it back")
-    problems = [Problem("guard_missing", message % {"name": name}) for name in guards.missing()]
-    for issue in Issue.objects.all():
-        # Under the issue's lock, work in progress cannot look like a fault.
-        with transaction.atomic():
-            issue.lock()
-            problems += _issue_problems(issue)
+    for name in guards.missing():
+        yield None, Problem("guard_missing", message % {"name": name})
+    issues = list(Issue.objects.all())
+    for done, issue in enumerate(issues):
+        jobs.report_progress(done, len(issues))
+        yield from ((issue.pk, problem) for problem in _check(issue))
+
+
+def _check(issue: Issue) -> list[Problem]:
+    problems: list[Problem] = []
+    try:
+        # Each operation commits whole, so in a snapshot work in progress cannot look like a fault.
+        with sql.snapshot():
+            issue.refresh_from_db()
+            problems.extend(_issue_problems(issue))
+    except (OperationalError, InterfaceError):
+        raise
+    except Exception:
+        # Altered rows can break the check itself. That must neither pass nor hide other issues.
+        logger.exception("Cannot verify issue %s", issue.pk)
+        message = _("its records could not be checked; ask the administrator to read the log")
+        problems.append(Problem("internal_error", str(message), issue.code))
     return problems
 
 

@@ -243,5 +243,5 @@ def test_rights_follow_the_kind_of_import(client):
 
     assert statuses_with("view_holder") == [403] * 5
     assert statuses_with("view_import", "view_rateseries") == [404, 404, 404, 404, 403]
-    assert statuses_with("view_import", "view_holder") == [200, 200, 403, 403, 403]
-    assert statuses_with("view_import", "view_holder", "add_holder") == [200] * 5
+    assert statuses_with("view_import", "change_import", "view_holder") == [200, 200, 403, 403, 403]
+    assert statuses_with("view_import", "change_import", "view_holder", "add_holder") == [200] * 5

@@ -74,7 +74,7 @@ class ApprovalAdmin(RecordAdmin):
     def reject(self, actor: Actor, approval: Approval, reason: str) -> None:
         approvals.reject(actor, approval, reason)
 
-    @Action(_("Withdraw my request"), when=_is_waiting, form=ReasonForm)
+    @Action(_("Withdraw my request"), "core.withdraw", when=_is_waiting, form=ReasonForm)
     def withdraw(self, actor: Actor, approval: Approval, reason: str) -> None:
         if approval.maker != actor.user:
             raise PermissionDenied

@@ -4,7 +4,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from depository.core import jobs
+from depository.core import audit, jobs
 from depository.core.actors import Actor
 from depository.core.models import Job
 from depository.core.packing import unpack
@@ -33,4 +33,5 @@ class JobAdmin(RecordAdmin):
     @Action(_("Try again"), "core.change_job", when=lambda job: job.state == Job.State.FAILED)
     def retry(self, actor: Actor, job: Job) -> Job:
         jobs.retry(job)
+        audit.record(actor, _("Job started again"), job)
         return job

@@ -10,6 +10,7 @@ from django.utils import translation
 from django_stubs_ext import StrOrPromise
 
 from depository.core.actors import Actor
+from depository.core.audit import words_of
 from depository.core.models import AuditRecord
 from depository.core.sql import batches
 
@@ -116,6 +117,10 @@ def audit_each(
             "subject_id",
             "subject_name",
             "figures",
+            "words",
         ],
-        ((*common, key, name[:300], as_json(figures)) for key, name, figures in subjects),
+        (
+            (*common, key, name[:300], as_json(figures), words_of(actor.name, name, figures))
+            for key, name, figures in subjects
+        ),
     )

@@ -46,7 +46,10 @@ class Approval(models.Model):
         verbose_name = _("request for approval")
         verbose_name_plural = _("approvals")
         default_permissions = ("view",)
-        permissions = [("approve", "Can approve and reject requests")]
+        permissions = [
+            ("approve", "Can approve and reject requests"),
+            ("withdraw", "Can withdraw their own requests"),
+        ]
         ordering = ["-id"]
         indexes = [models.Index(fields=["subject_id", "subject_type"], name="approval_by_subject")]
         constraints = [

@@ -28,13 +28,20 @@ class AuditRecord(History):
     subject_id = models.BigIntegerField(null=True)
     subject_name = models.CharField(_("subject"), max_length=300, blank=True)
     figures = models.JSONField(default=list)
+    words = models.TextField(default="")  # what a search looks in, as `audit.fold` spells it
 
     class Meta:
         verbose_name = _("audit record")
         verbose_name_plural = _("audit trail")
         default_permissions = ("view",)
+        permissions = [("view_history", "Can see the history on a record's page")]
         ordering = ["-id"]
-        indexes = [models.Index(fields=["subject_id", "subject_type"], name="audit_by_subject")]
+        indexes = [
+            models.Index(fields=["subject_id", "subject_type"], name="audit_by_subject"),
+            models.Index(fields=["event", "id"], name="audit_by_event"),
+            models.Index(fields=["username", "id"], name="audit_by_author"),
+            models.Index(fields=["at"], name="audit_by_time"),
+        ]
 
     def __str__(self) -> str:
         return gettext(self.event)

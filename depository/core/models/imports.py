@@ -56,7 +56,7 @@ class Import(models.Model):
     class Meta:
         verbose_name = _("import")
         verbose_name_plural = _("imports")
-        default_permissions = ("view",)
+        default_permissions = ("view", "change")
         ordering = ["-id"]
 
     def __str__(self) -> str:

@@ -21,10 +21,27 @@ class Role(models.TextChoices):
 
 
 class User(AbstractUser):
-    """The project's own model, so that it can grow without swapping tables."""
+    full_name = models.CharField(_("surname and name"), max_length=150, blank=True, default="")
+    must_change_password = models.BooleanField(default=False)
+
+    class Meta:
+        verbose_name = _("member of staff")
+        verbose_name_plural = _("Staff")
+        default_permissions = ("view", "add", "change")
 
     def __str__(self) -> str:
-        return self.get_full_name() or self.username
+        return self.full_name or self.username
+
+    def get_full_name(self) -> str:
+        return self.full_name
+
+    @property
+    def role(self) -> Role | None:
+        if self.is_superuser:
+            return Role.ADMINISTRATOR
+        return next(
+            (Role(each.name) for each in self.groups.all() if each.name in Role.values), None
+        )
 
 
 class Office(models.Model):
@@ -51,6 +68,16 @@ class Office(models.Model):
         default=Decimal(80),
         validators=[MinValueValidator(1), MaxValueValidator(100)],
         help_text=_("An issue that, with the prior claims, goes past it gets a warning."),
+    )
+    require_codes = models.BooleanField(
+        _("require a code from the phone at sign-in"),
+        default=False,
+        help_text=_("Everybody, you included, must then set up an authenticator app (TOTP)."),
+    )
+    idle_minutes = models.PositiveSmallIntegerField(
+        _("sign out after this many idle minutes"),
+        default=30,
+        validators=[MinValueValidator(5), MaxValueValidator(480)],
     )
     is_demo = models.BooleanField(default=False, editable=False)
     scheduler_ran_at = models.DateTimeField(_("the scheduler last ran"), null=True, editable=False)

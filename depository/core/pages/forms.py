@@ -58,6 +58,10 @@ def form_for(model: type[models.Model], names: list[str]) -> type[ActionForm]:
             form.initial = {name: getattr(form.subject, name) for name in names} | {**form.initial}
 
     fields = forms.fields_for_model(model, names)
+    for name, field in fields.items():
+        # A model's own limits are otherwise checked only by a ModelForm.
+        limits: Any = model._meta.get_field(name)
+        field.validators += [each for each in limits.validators if each not in field.validators]
     return type(f"{model.__name__}Form", (ActionForm,), {**fields, "prepare": prepare})
 
 

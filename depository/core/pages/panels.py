@@ -17,7 +17,7 @@ from django_stubs_ext import StrOrPromise
 from depository.core.display import show, show_money
 from depository.core.figures import thaw
 from depository.core.jobs import progress_of
-from depository.core.models import Job
+from depository.core.models import Job, User
 from depository.core.search import matching
 from depository.core.tables.table import Column, Row, Table
 
@@ -51,6 +51,8 @@ def link(text: object, url: str) -> str:
 
 def render(value: Any) -> str:
     """A value for a page: a record links to itself, a state is a badge, text is left to escape."""
+    if isinstance(value, User):
+        return str(value)  # not everybody may open the pages of staff
     if isinstance(value, models.Model):
         return link(value, url_of(value))
     if isinstance(value, models.Choices) and is_state(value):

@@ -46,6 +46,27 @@ def column(name: str, title: StrOrPromise, order: str = "") -> Callable[[models.
     return cell
 
 
+def _waiting_notices(request: HttpRequest, record: models.Model) -> Iterable[Panel]:
+    if request.user.has_perm("core.view_approval"):
+        for each in approvals.waiting(record)[:HISTORY_SHOWN]:
+            yield Notice(_("Awaits approval: %(what)s") % {"what": each}, url=url_of(each))
+
+
+def _history(request: HttpRequest, record: models.Model) -> Iterable[Panel]:
+    if not request.user.has_perm("core.view_history"):
+        return
+    # The operation is recorded in its approver's name; its request tells who entered it.
+    requests = (
+        approvals.about(record).filter(maker__isnull=False).select_related("maker", "checker")
+    )
+    context = {
+        "records": list(audit.history_of(record)[:HISTORY_SHOWN]),
+        "requests": list(requests[:HISTORY_SHOWN]),
+    }
+    if any(context.values()):
+        yield Custom("admin/panels/history.html", context)
+
+
 class RecordAdmin(ModelAdmin):
     """Django's own add, change and delete are off: a change is an `Action` on an operation."""
 
@@ -116,15 +137,9 @@ class RecordAdmin(ModelAdmin):
 
     def record_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
         record = self._subject(request, pk)
-        waiting = [
-            Notice(_("Awaits approval: %(what)s") % {"what": each}, url=url_of(each))
-            for each in approvals.waiting(record)[:HISTORY_SHOWN]
-        ]
-        makers = [*self.leading_panels, self.panels, *self.extra_panels]
-        blocks = [*waiting, *(panel for make in makers for panel in make(request, record))]
+        makers = [_waiting_notices, *self.leading_panels, self.panels, *self.extra_panels, _history]
+        blocks = [panel for make in makers for panel in make(request, record)]
         blocks.sort(key=lambda block: not (isinstance(block, Notice) and block.leads))
-        if history := list(audit.history_of(record)[:HISTORY_SHOWN]):
-            blocks.append(Custom("admin/panels/history.html", {"records": history}))
         buttons = self.links(request, record)
         return self.page(request, str(record), record, panels=blocks, buttons=buttons, is_own=True)
 
@@ -136,6 +151,7 @@ class RecordAdmin(ModelAdmin):
         if isinstance(button, Action) and request.method == "POST":
             earlier = Submission.objects.filter(token=submission_token(request)).first()
             if earlier:
+                messages.info(request, _("This form was sent before, so nothing was done twice."))
                 return HttpResponseRedirect(earlier.location)
         if button.when and not button.when(subject):
             messages.warning(request, _("This cannot be done now."))

@@ -26,7 +26,6 @@ from depository.core.pages.panels import Panel
 from depository.core.pages.records import RecordAdmin, button_on
 
 State = Import.State
-CHANGING_BUTTONS = ("confirm", "upload_again", "columns", "sheet", "check_again")
 
 
 def _consequence(record: Import) -> str:
@@ -60,9 +59,8 @@ class ImportAdmin(RecordAdmin):
         return preview.panels(request, record)
 
     def offers(self, request: HttpRequest, name: str, subject: Any) -> bool:
-        return name not in CHANGING_BUTTONS or request.user.has_perm(
-            kinds()[subject.kind].permission
-        )
+        changes = isinstance(self.buttons[name][0], Action) and subject
+        return not changes or request.user.has_perm(kinds()[subject.kind].permission)
 
     def button_view(self, request: HttpRequest, name: str, pk: int | None = None) -> Any:
         if pk is not None and not self.offers(request, name, self._subject(request, pk)):
@@ -79,6 +77,7 @@ class ImportAdmin(RecordAdmin):
 
     @Action(
         _("Confirm the import"),
+        "core.change_import",
         when=lambda record: record.state == State.CHECKED,
         primary=True,
         form=ConfirmForm,
@@ -89,6 +88,7 @@ class ImportAdmin(RecordAdmin):
 
     @Action(
         _("Upload a corrected file"),
+        "core.change_import",
         when=lambda record: record.state == State.FAULTY,
         primary=True,
         form=UploadForm,
@@ -111,6 +111,7 @@ class ImportAdmin(RecordAdmin):
 
     @Action(
         _("Match the columns"),
+        "core.change_import",
         when=lambda record: record.can_be_checked and record.layout.get("headings"),
         form=ColumnsForm,
         consequence=_("The file is checked again, and your choice is remembered for the next one."),
@@ -120,6 +121,7 @@ class ImportAdmin(RecordAdmin):
 
     @Action(
         _("Choose the sheet"),
+        "core.change_import",
         when=lambda record: record.can_be_checked and len(record.layout.get("sheets", ())) > 1,
         form=SheetForm,
     )
@@ -128,6 +130,7 @@ class ImportAdmin(RecordAdmin):
 
     @Action(
         _("Check again"),
+        "core.change_import",
         when=lambda record: record.can_be_checked,
         consequence=_("The same file is compared with today's data. Nothing is written."),
     )

@@ -3,7 +3,12 @@
 // A page that shows running work reloads itself until the work ends.
 addEventListener("load", () => {
   const running = document.querySelector("[data-reload-after]");
-  if (running) setTimeout(() => location.reload(), Number(running.dataset.reloadAfter));
+  if (!running) return;
+  setTimeout(() => {
+    // Tells the idle time-out that no person asked for this page.
+    document.cookie = "self_reload=1; max-age=5; path=/; samesite=lax";
+    location.reload();
+  }, Number(running.dataset.reloadAfter));
 });
 
 addEventListener("click", (event) => {

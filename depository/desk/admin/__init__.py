@@ -1,0 +1,1 @@
+from depository.desk.admin import verifications  # noqa: F401

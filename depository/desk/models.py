@@ -1,0 +1,32 @@
+from django.db import models
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from depository.core.display import show
+from depository.core.models import History
+from depository.core.refusals import Problem
+
+
+class Verification(History):
+    """One run of `verify`."""
+
+    started_at = models.DateTimeField(_("started at"), db_index=True)
+    finished_at = models.DateTimeField(_("finished at"))
+    issues = models.PositiveIntegerField(_("issues checked"))
+    faults = models.JSONField()  # pairs of an issue's id, or null, and a problem
+
+    class Meta:
+        verbose_name = _("check of the books")
+        verbose_name_plural = _("checks of the books")
+        default_permissions = ("view", "add")
+        ordering = ["-started_at", "-id"]
+
+    def __str__(self) -> str:
+        return gettext("Check of the books, %(when)s") % {"when": show(self.started_at)}
+
+    @property
+    def problems(self) -> list[Problem]:
+        return [Problem(**problem) for _issue_id, problem in self.faults]
+
+    def faults_issue(self, issue_id: int) -> bool:
+        return any(faulty == issue_id for faulty, _problem in self.faults)
