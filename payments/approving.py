@@ -61,7 +61,7 @@ def _figures(payout: Payout) -> Iterator[Figure]:
         elif total.status == Status.HELD:
             yield Figure(_("held"), show_money(total.due, currency))
     if earlier := held.payable_earlier_lines(payout):
-        amount = sum(line.due for line, _bank in earlier)
+        amount = sum((line.due for line, _bank in earlier), ZERO)
         yield Figure(_("earlier held money, paid with this list"), show_money(amount, currency))
 
 

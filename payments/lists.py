@@ -74,7 +74,7 @@ def refresh(actor: Actor, payout: Payout) -> Payout:
 
 def recompute(actor: Actor, payout: Payout, *, is_correction: bool = False) -> None:
     """Computes a new list or an old one again, under the issue's lock. An approval lapses."""
-    event = _("List recomputed") if payout.pk else _("List computed")
+    event = _("List recomputed") if payout.revision else _("List computed")
     news = _news(payout, bond_of(payout.issue))
     figures = differences(payout, {key: news[key] for key in news if key != "stretches"})
     for name, value in news.items():

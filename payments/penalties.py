@@ -62,6 +62,8 @@ def running_on_list(payout: Payout, today: date) -> Decimal:
 
 def running_on_return(duty: BondReturn, today: date) -> Decimal:
     issue = duty.issue
+    if duty.due_on is None:
+        return ZERO
     return penalty_on(
         issue.nominal * duty.quantity, issue.holder_penalty, duty.due_on, duty.returned_on or today
     )
@@ -98,7 +100,7 @@ def fix_holders(issue: Issue, duties: Sequence[BondReturn], returned_on: date) -
             rate=issue.holder_penalty or ZERO,
         )
         for duty in duties
-        if returned_on > duty.due_on
+        if duty.due_on and returned_on > duty.due_on
     )
 
 

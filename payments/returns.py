@@ -16,7 +16,7 @@ from depository.core.sql import batches
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
 from holders.ledger.rules import sealed_through
-from holders.models import Section
+from holders.models import DisclosedHolding, Section
 from issues.bonds.calendar import DAY
 from issues.decrees import current_calendar
 from issues.models import Issue
@@ -47,12 +47,18 @@ def expect_after_payment(issue: Issue, lines: Sequence[PayoutLine], paid_on: dat
     """Starts the holders' duty to return the bonds, once even for a line that is paid again."""
     kinds = dict(issue.payouts.filter(kind__in=RETURNED_WHEN_PAID).values_list("id", "kind"))
     lines = [line for line in lines if line.redeemed and line.payout_id in kinds]
+    if not lines:
+        return
     known = set(BondReturn.objects.filter(line__in=lines).values_list("line", flat=True))
+    # A disclosed owner's bonds stand on their depositary's account.
+    disclosed = DisclosedHolding.objects.filter(account__in=[line.account_id for line in lines])
+    correspondents = dict(disclosed.values_list("account", "disclosure__correspondent"))
     due_on = current_calendar().working_days_after(paid_on, 1)
+    outstanding(issue).filter(line__in=known).update(due_on=due_on)
     BondReturn.objects.bulk_create(
         BondReturn(
             issue=issue,
-            account_id=ledger_account_id(line),
+            account_id=correspondents.get(line.account_id, line.account_id),
             line=line,
             quantity=line.redeemed,
             due_on=due_on,
@@ -61,10 +67,6 @@ def expect_after_payment(issue: Issue, lines: Sequence[PayoutLine], paid_on: dat
         for line in lines
         if line.pk not in known
     )
-
-
-def ledger_account_id(line: PayoutLine) -> int:
-    return line.account_id
 
 
 def withdrawal_day(issue: Issue) -> date | None:
@@ -134,6 +136,7 @@ def _chosen(issue: Issue, duty: BondReturn | None, payout: Payout | None) -> Que
     duties = outstanding(issue).filter(is_withdrawn=True)
     if duty:
         return duties.filter(pk=duty.pk)
+    duties = duties.exclude(due_on=None)
     return duties.filter(line__payout=payout) if payout else duties
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from django.core.files import File
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit, sql
@@ -23,7 +24,8 @@ from payments.funding import Funding, funded_on, funding_of
 from payments.models import Dispatch, Payer, Payment, Payout, PayoutLine
 from payments.pain001 import write_pain001
 from payments.payers import payer_accounts, payer_of
-from payments.totals import sum_up_lists_of
+from payments.statements.resolving import alarms
+from payments.totals import lines_paid_with, sum_up_lists_of
 
 Status = PayoutLine.Status
 
@@ -39,6 +41,10 @@ def send(
     payout.lock()
     if not payout.is_approved:
         raise Refusal("not_approved", _("“%(list)s” is not approved") % {"list": payout})
+    same_money = Q(dispatch__payout=payout) | Q(payment__line__in=lines_paid_with(payout))
+    if alarms().filter(same_money).exists():
+        message = _("the bank shows a debit that may be a double payment; resolve it first")
+        raise Refusal("double_payment", str(message))
     fundings = [
         each
         for each in funding_of(payout).values()

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 from django.db.models import Case, Count, ExpressionWrapper, F, Min, QuerySet, Sum, Value, When
-from django.db.models.functions import Coalesce, NullIf
+from django.db.models.functions import Coalesce, Concat, Left, NullIf
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -17,7 +17,7 @@ from holders.models.journal import ISSUE
 from holders.tables import ACCOUNT_LINK
 from payments.held import held_lines
 from payments.models import Dispatch, Hold, Payment, Payout, PayoutLine
-from payments.pain001 import purposes_in
+from payments.pain001 import LONGEST_TEXT, purposes_in
 from payments.totals import live_lines, totals_of
 
 STATUS = Column("status", _("state"), choices=PayoutLine.Status, width=18)
@@ -151,7 +151,9 @@ def bank_table(dispatch: Dispatch) -> Table:
         When(line__payout=pk, then=Value(text)) for pk, text in purposes_in(dispatch).items()
     ]
     standing = dispatch.payments.exclude(state=Payment.State.CANCELLED).order_by("currency", "id")
-    rows = standing.annotate(purpose=Case(*purposes, default=Value("")))
+    # Many banks keep only the purpose, so it carries the reference that a statement is matched by.
+    text = Concat("reference", Value(" "), Case(*purposes, default=Value("")))
+    rows = standing.annotate(purpose=Left(text, LONGEST_TEXT))
     return Table(f"{capfirst(_('payments'))} {dispatch}", columns, rows)
 
 

@@ -1,7 +1,9 @@
 """Four eyes: one person asks for an operation, and it runs when another approves its figures."""
 
+import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
 
 from django.core.exceptions import ObjectDoesNotExist
@@ -114,7 +116,7 @@ def approve(actor: Actor, approval: Approval) -> Approval:
             _refuse_unless_controller(actor)
         arguments = _arguments(approval)
         figures = _OPERATIONS[approval.kind].figures
-        if arguments is not None and freeze(figures(**arguments)) == approval.figures:
+        if arguments is not None and _are_alike(freeze(figures(**arguments)), approval.figures):
             approval.checker = None if own else actor.user
             event = _("Carried out without a second person") if own else _("Request approved")
             _carry_out(actor, approval, event)
@@ -159,6 +161,12 @@ def _arguments(approval: Approval) -> dict[str, Any] | None:
         return unpack(approval.arguments)
     except ObjectDoesNotExist:
         return None
+
+
+def _are_alike(one: list[Any], other: list[Any]) -> bool:
+    """In any order: PostgreSQL gives stored arguments back with their keys rearranged."""
+    as_text = partial(json.dumps, sort_keys=True)
+    return sorted(map(as_text, one)) == sorted(map(as_text, other))
 
 
 def _lock_waiting(approval: Approval) -> Approval:

@@ -1,6 +1,7 @@
 """Bonds that holders must give back, and penalties."""
 
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -55,7 +56,7 @@ class Progress(admin.SimpleListFilter):
 
 @admin.display(description=_("days late"))
 def days_late(duty: BondReturn) -> str:
-    days = ((duty.returned_on or timezone.localdate()) - duty.due_on).days
+    days = ((duty.returned_on or timezone.localdate()) - (duty.due_on or date.max)).days
     return str(days) if days > 0 else ""
 
 

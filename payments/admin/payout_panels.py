@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
 from depository.core.display import show, show_money
+from depository.core.money import ZERO
 from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of
 from depository.core.tables.table import Column, Table
 from payments import held, penalties
@@ -100,25 +101,32 @@ def _notices(request: HttpRequest, payout: Payout) -> Iterator[Notice]:
         yield Notice(_("The income is provisional: the index is not confirmed through the period."))
     if has_lines(payout, PayoutLine.Status.WAITING_RATE):
         text = _(
-            "Lines in BYN wait for the rate of %(currency)s on %(day)s. They complete by themselves."
+            "Lines in BYN wait for the rate of %(currency)s on %(day)s."
+            " They complete by themselves."
         )
         yield Notice(text % {"currency": currency, "day": show(payout.scheduled_on)})
     if running := penalties.running_on_list(payout, Actor.of(request).today):
         text = _("Payment is late. The issuer's penalty so far is %(amount)s.")
         yield Notice(text % {"amount": show_money(running, currency)}, "bad")
+    kept = [total.due for total in totals_of(payout) if total.status == PayoutLine.Status.HELD]
+    if kept and payout.is_approved:
+        text = _("%(amount)s on this list is held and still owed. Open a line to release it.")
+        yield Notice(text % {"amount": show_money(sum(kept, ZERO), currency)})
     if payout.overpayments.exists():
         yield Notice(
             _(
-                "A correction changed the register after money was sent. What was overpaid is listed"
-                " below; what others are owed is held until you release it."
+                "A correction changed the register after money was sent. What was overpaid is"
+                " listed below; what others are owed is held until you release it."
             ),
             "bad",
         )
     if not payout.is_approved and (earlier := held.payable_earlier_lines(payout)):
         text = _(
-            "Approval also releases %(amount)s held on earlier lists, whose holders now have bank details."
+            "Approval also releases %(amount)s held on earlier lists,"
+            " whose holders now have bank details."
         )
         yield Notice(
-            text % {"amount": show_money(sum(line.due for line, _bank in earlier), currency)},
+            text
+            % {"amount": show_money(sum((line.due for line, _bank in earlier), ZERO), currency)},
             "plain",
         )

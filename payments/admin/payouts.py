@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core import approvals
 from depository.core.actors import Actor
-from depository.core.display import show_money
+from depository.core.display import show, show_money
 from depository.core.fields import DecimalInput
 from depository.core.models import Approval, Job
 from depository.core.pages.buttons import OPERATIONS, Action, Download
@@ -64,6 +64,10 @@ class ReceiptForm(DayForm):
         super().prepare()
         field: Any = self.fields["currency"]
         field.choices = [(code, code) for code in self.subject.currencies]
+        if short := next(
+            (each for each in funding_of(self.subject).values() if each.shortfall), None
+        ):
+            self.initial.update(currency=short.currency, amount=show(short.shortfall))
 
 
 def _can_ask_approval(payout: Payout) -> bool:
@@ -80,6 +84,13 @@ def _sending_consequence(payout: Payout) -> Any:
     if payer_of(payout.issue) == Payer.ISSUER:
         return _("These lines count as handed to the issuer to pay, and cannot be sent again.")
     return _("A bank file is made and kept. These lines cannot go into another one.")
+
+
+def _takes_receipts(payout: Payout) -> bool:
+    is_ours_to_pay = (
+        payer_of(payout.issue) == Payer.DEPOSITARY and payout.state != Payout.State.PAID
+    )
+    return is_ours_to_pay or any(each.remainder for each in funding_of(payout).values())
 
 
 def _has_penalties(payout: Payout) -> bool:
@@ -148,7 +159,7 @@ class PayoutAdmin(RecordAdmin):
     @Action(
         _("Record the issuer's money"),
         "payments.change_payout",
-        when=lambda payout: payer_of(payout.issue) == Payer.DEPOSITARY or payout.receipts.exists(),
+        when=_takes_receipts,
         form=ReceiptForm,
         consequence=_("Payments on this list can be sent up to the money received for it."),
     )

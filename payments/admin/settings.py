@@ -56,7 +56,8 @@ class PayerAccountAdmin(RecordAdmin):
     list_select_related = ["issuer"]
     facts = ["issuer", "currency", *BANK]
     intro = _(
-        "A bank file needs the account that the money leaves, in each currency. Ask your bank for the codes."
+        "A bank file needs the account that the money leaves, in each currency."
+        " Ask your bank for the codes."
     )
 
     @Action(

@@ -20,7 +20,7 @@ class BondReturn(models.Model):
     )
     line = models.ForeignKey(PayoutLine, models.PROTECT, null=True, related_name="returns")
     quantity = models.PositiveIntegerField(_("bonds"))
-    due_on = models.DateField(_("due on"))
+    due_on = models.DateField(_("due on"), null=True)  # none while the bank has sent the money back
     # False until the ledger can take the entry that sets the bonds awaiting return.
     is_withdrawn = models.BooleanField(default=True)
     returned_on = models.DateField(_("given back on"), null=True)

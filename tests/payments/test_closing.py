@@ -4,13 +4,16 @@ import pytest
 
 from depository.desk import due
 from depository.desk.verification import verify
+from holders.disclosures import DisclosureResource
 from holders.models import Account
 from holders.registers import form_register
 from payments import returns
 from payments.closing import annul_returned, close_issue
 from payments.confirming import record_return
 from payments.models import Penalty
-from tests.builders import at, day, move, new_account, new_issue, place, refused
+from payments.penalties import running_on_return
+from tests.builders import at, day, made_up_iban, move, new_account, new_issue, place, refused
+from tests.importing import imported
 from tests.payments.steps import approved, pay, release
 
 pytestmark = pytest.mark.django_db
@@ -67,9 +70,12 @@ def test_from_redemption_to_the_close(issue):
 def test_a_payment_made_again_withdraws_the_bonds_once(issue):
     payout = approved(issue, 4)
     line = record_return(at(), pay(payout).payments.get(), day("2025-01-16"), "Счёт закрыт").line
-    release(line, on="2025-01-16", has_statement=True)
-    pay(payout, "2025-01-17")
-    assert [each.quantity for each in returns.outstanding(issue)] == [10]
+    assert running_on_return(returns.outstanding(issue).get(), day("2025-01-30")) == 0
+    release(line, on="2025-01-30", has_statement=True)
+    pay(payout, "2025-01-31")
+    assert [(each.quantity, each.due_on) for each in returns.outstanding(issue)] == [
+        (10, day("2025-02-03"))
+    ]
 
 
 def test_an_heir_of_paid_bonds_takes_only_the_duty_to_return_them(issue):
@@ -93,3 +99,23 @@ def test_bonds_paid_for_on_a_sealed_day_are_withdrawn_on_the_next(issue):
     assert ("01", "free") in sections(issue)
     due.service(at("2025-01-16 09:00"), issue)
     assert Account.objects.get(number="01").debits.get().date == day("2025-01-16")
+
+
+def test_disclosed_owners_are_paid_and_their_depositary_returns_the_bonds(issue):
+    correspondent = new_account("900", account_kind="correspondent", kind="company")
+    move(issue, "to_depositary", "2024-02-01", 10, "01", "900")
+    payout = approved(issue, 4)
+    assert payout.lines.get(number="900").hold == "undisclosed"
+    owners = [["account", "name", "kind", "iban", "quantity"]]
+    owners += [
+        [f"1{bonds}", f"Владелец {bonds}", "individual", made_up_iban(bonds), bonds]
+        for bonds in (4, 6)
+    ]
+    imported(DisclosureResource, owners, register=payout.register, correspondent=correspondent)
+    assert sorted(pay(approved(issue, 4)).payments.values_list("amount", flat=True)) == [
+        Decimal("4120.72"),
+        Decimal("6181.08"),
+    ]
+    assert sections(issue)["90", "awaiting_return"] == 10
+    returns.return_bonds(at(), issue=issue, day=day("2025-01-16"))
+    assert sections(issue)["E1", "redeemed"] == 10

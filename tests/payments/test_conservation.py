@@ -1,4 +1,4 @@
-"""Whatever is done to a list, in whatever order, every kopeck that is due is in exactly one place."""
+"""Whatever is done to a list, in whatever order, each kopeck due is in exactly one place."""
 
 import random
 from collections import Counter

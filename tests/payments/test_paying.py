@@ -77,6 +77,18 @@ def test_an_approval_lapses_if_the_figures_change(issue, clerk, controller):
     assert (payout.state, Approval.objects.get(pk=request.pk).state) == ("computed", "lapsed")
 
 
+def test_a_rule_is_approved_whatever_order_the_database_keeps_its_arguments_in(clerk, controller):
+    values = {
+        "rate": Decimal(13),
+        "holder_kind": "company",
+        "first_day": day("2024-01-01"),
+        "ground": "Ст. 1",
+    }
+    request = add_tax_rule.submit(at(user=clerk), **values)
+    Approval.objects.update(arguments=dict(reversed(request.arguments.items())))
+    assert approvals.approve(at(user=controller), request).state == "approved"
+
+
 def test_a_rate_that_an_approved_list_used_stands_until_the_approval_is_taken_back():
     record_rates(at(), "USD", {day("2024-04-15"): Decimal(3)})
     record_rates(at(), "refinancing", {day("2023-06-28"): Decimal(10)}, day("2024-05-01"))

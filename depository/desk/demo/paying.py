@@ -107,6 +107,12 @@ def _pay(actor: Actor, payout: Payout) -> None:
     if payer_of(payout.issue) == Payer.DEPOSITARY:
         for funding in funding_of(payout).values():
             if funding.shortfall:
-                money = {"currency": funding.currency, "amount": funding.shortfall}
-                record_receipt(actor, payout=payout, day=day, document=document, **money)
+                record_receipt(
+                    actor,
+                    payout=payout,
+                    day=day,
+                    currency=funding.currency,
+                    amount=funding.shortfall,
+                    document=document,
+                )
     confirming.confirm(actor, send(actor, payout), None, day, document)

@@ -186,6 +186,8 @@ def test_debits_for_payments_marked_by_hand_or_cancelled(batch, payments):
     statement = imported(camt(debit(first), debit(second, on="2024-04-16"), debit(third)))
     assert doubts(statement) == ["", "paid_by_hand", "cancelled"]
     assert alarms().count() == 2
+    with refused("double_payment"):
+        send(at(), batch.payout)
 
 
 DTD = '<!DOCTYPE Document [<!ENTITY a "aaaa">]>\n<Document '
