@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from depository.core import commands
 from depository.core.models import Office
 from depository.core.refusals import Refusal
+from depository.desk.backup.saving import copy_before_migrating
 from depository.desk.demo.filling import fill_demo
 from depository.desk.embedded import start_worker_and_beat
 from depository.desk.first_start import SECOND_PERSON_NEEDED, first_passwords, works_alone
@@ -29,6 +30,8 @@ class Command(commands.Command):
 
     def handle(self, *args: Any, **options: Any) -> None:
         server = _listen(options["port"])
+        if copy := copy_before_migrating():
+            self.tell(_("The database was copied to %(path)s before the upgrade.") % {"path": copy})
         call_command("migrate", verbosity=0)
         if options["demo"] and not Office.get().is_demo:
             self.tell(_("Filling the demo…"))
