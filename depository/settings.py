@@ -151,6 +151,8 @@ CACHES = {
     }
 }
 
+NATIONAL_BANK_URL = env.str("DEPOSITORY_NATIONAL_BANK_URL", "https://api.nbrb.by")
+
 DUE_WORK_SECONDS = env.int("DEPOSITORY_DUE_WORK_SECONDS", 60)
 # A running job that gives no sign of life for this long is sent again.
 JOB_SILENCE_SECONDS = env.int("DEPOSITORY_JOB_SILENCE_SECONDS", 60)

@@ -8,6 +8,8 @@ import tempfile
 os.environ["DEPOSITORY_HOME"] = tempfile.mkdtemp(prefix="depository-test-")
 os.environ["DEPOSITORY_LANGUAGE"] = "en"
 os.environ.pop("REDIS_URL", None)
+# No test may reach the real bank, so unless one sets up its own, the address is of no kind at all.
+os.environ["DEPOSITORY_NATIONAL_BANK_URL"] = "nowhere://bank"
 atexit.register(shutil.rmtree, os.environ["DEPOSITORY_HOME"], ignore_errors=True)
 
 from depository.settings import *  # noqa: E402, F403

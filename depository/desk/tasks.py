@@ -15,6 +15,7 @@ from depository.core.models import Job, Office
 from depository.core.pages import prepared
 from depository.core.refusals import refuse_if_any
 from depository.desk import due
+from depository.desk.fetching import queue_daily_fetch
 from depository.desk.nightly import queue_nightly
 from holders import digests
 from issues.models import Issue
@@ -32,6 +33,7 @@ def queue_due_work(actor: Actor) -> None:
     jobs.sweep()
     prepared.discard_old()
     digests.queue_missing(actor)
+    queue_daily_fetch(actor)
     failed = Job.objects.filter(kind=service_issue.kind, state=Job.State.FAILED)
     # A failed job runs again even with nothing due, which clears it once a clerk has stepped in.
     failed_codes = set(failed.values_list("key", flat=True))

@@ -79,6 +79,11 @@ class Office(models.Model):
         default=30,
         validators=[MinValueValidator(5), MaxValueValidator(480)],
     )
+    fetches_rates = models.BooleanField(
+        _("fetch rates from the National Bank"),
+        default=False,
+        help_text=_("Twice a day. Mail aside, no other request leaves for another host."),
+    )
     is_demo = models.BooleanField(default=False, editable=False)
     scheduler_ran_at = models.DateTimeField(_("the scheduler last ran"), null=True, editable=False)
 

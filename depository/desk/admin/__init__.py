@@ -1,1 +1,1 @@
-from depository.desk.admin import verifications  # noqa: F401
+from depository.desk.admin import rates, verifications  # noqa: F401

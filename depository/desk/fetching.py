@@ -1,0 +1,105 @@
+"""Fetching from the National Bank the rates that open issues and their lists need."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date, time, timedelta
+
+from django.db.models import Max, Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from depository.core.actors import Actor
+from depository.core.display import show
+from depository.core.jobs import background
+from depository.core.models import Job, Office
+from depository.core.money import BYN
+from depository.core.refusals import Problem, Refusal, refuse_if_any
+from issues import national_bank
+from issues.bonds.calendar import DAY
+from issues.models import Issue, PriorClaim, RateSeries
+from issues.rates import load_index, record_rates
+from payments.models import Payout
+
+KEY = "nbrb.by"
+# The next day's rates come out in the afternoon.
+SECOND_FETCH_AT = time(15)
+RETRY_AFTER = timedelta(minutes=30)
+LONGEST_CATCH_UP = timedelta(days=60)
+REFINANCING = "refinancing"
+
+
+@background("rates.fetch", _("Rates from the National Bank"))
+def fetch_rates(actor: Actor, *, since: date | None = None) -> None:
+    """What can be stored is stored, and the rest is refused at the end."""
+    problems: list[Problem] = []
+    currencies = _currencies()
+    first, tomorrow = since or _first_unfetched(actor.today), actor.today + DAY
+    spans = [(currencies, first, tomorrow)]
+    spans += [([code], day, day) for code, day in _awaited_by_lists() if day < first]
+    for codes, start, end in spans:
+        for code, rates in national_bank.exchange_rates(codes, start, end).items():
+            problems += _store(actor, code, rates)
+            problems += _gaps(code, rates, start, min(end, actor.today))
+    problems += _store(actor, REFINANCING, national_bank.refinancing_rates(), actor.today)
+    refuse_if_any(problems)
+
+
+def queue_daily_fetch(actor: Actor) -> None:
+    """Once after midnight and once in the afternoon; after a failure, every half hour."""
+    if not Office.get().fetches_rates:
+        return
+    now = timezone.localtime(actor.now)
+    hour = SECOND_FETCH_AT.hour if now.time() >= SECOND_FETCH_AT else 0
+    slot = now.replace(hour=hour, minute=0, second=0, microsecond=0)
+    recent = Q(state=Job.State.DONE, queued_at__gte=slot) | Q(queued_at__gt=now - RETRY_AFTER)
+    if not Job.objects.filter(recent, kind=fetch_rates.kind).exists():
+        fetch_rates.enqueue(actor, KEY)
+
+
+def _currencies() -> list[str]:
+    codes = set(Issue.objects.filter(closed_on=None).values_list("currency", flat=True))
+    codes |= set(
+        PriorClaim.objects.filter(issue__closed_on=None).values_list("currency", flat=True)
+    )
+    return sorted(codes - {BYN})
+
+
+def _first_unfetched(today: date) -> date:
+    jobs = Job.objects.filter(kind=fetch_rates.kind, state=Job.State.DONE)
+    last = jobs.aggregate(last=Max("queued_at"))["last"]
+    return min(max(timezone.localdate(last), today - LONGEST_CATCH_UP), today) if last else today
+
+
+def _awaited_by_lists() -> set[tuple[str, date]]:
+    lacking = Payout.objects.filter(exchange_rate=None).exclude(issue__currency=BYN)
+    return {
+        (payout.issue.currency, payout.scheduled_on)
+        for payout in lacking.filter(state=Payout.State.COMPUTED).select_related("issue")
+        if BYN in payout.currencies
+    }
+
+
+def _store(
+    actor: Actor, code: str, rates: national_bank.Rates, known_until: date | None = None
+) -> Iterator[Problem]:
+    """One rate that an approved list used must not keep out the others."""
+    stored = load_index(code).values
+    news = {day: rate for day, rate in rates.items() if stored.get(day) != rate}
+    try:
+        if news or known_until:
+            record_rates(actor, code, news, known_until)
+    except Refusal:
+        for day, rate in sorted(news.items()):
+            try:
+                record_rates(actor, code, {day: rate})
+            except Refusal as refusal:
+                source = f"{RateSeries(code=code)} {show(day)}: {show(rate)}"
+                yield from (replace(each, source=source) for each in refusal.problems)
+
+
+def _gaps(code: str, rates: national_bank.Rates, first: date, last: date) -> Iterator[Problem]:
+    days = (first + DAY * offset for offset in range((last - first).days + 1))
+    if missing := [day for day in days if day not in rates]:
+        message = _("the National Bank gave no rate of %(code)s for %(days)s; enter it by hand")
+        shown = show(missing[:5]) + ("…" if missing[5:] else "")
+        yield Problem("rate_missing", message % {"code": code, "days": shown})
