@@ -28,6 +28,7 @@ from depository.core.pages.panels import (
     url_of,
     value_of,
 )
+from depository.core.refusals import Refusal
 from depository.core.search import matching
 
 HISTORY_SHOWN = 10
@@ -156,7 +157,12 @@ class RecordAdmin(ModelAdmin):
         if button.when and not button.when(subject):
             messages.warning(request, _("This cannot be done now."))
             return HttpResponseRedirect(self.url_back(subject))
-        return button.respond(self, method, request, subject)
+        try:
+            return button.respond(self, method, request, subject)
+        except Refusal as refusal:
+            # Its page could not even be drawn, so there is no form to show this on.
+            messages.error(request, capfirst(str(refusal)))
+            return HttpResponseRedirect(self.url_back(subject))
 
     def page(
         self,

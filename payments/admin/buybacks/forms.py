@@ -3,7 +3,6 @@ from typing import Any
 
 from django import forms
 from django.db.models import F, Max, Q
-from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.display import show, show_money
@@ -101,7 +100,9 @@ class PaperForm(form_for(Application, ["quantity", "received_on", "by_fax", *con
             timetable = listed_date(Issue.objects.get(pk=pk), date.fromisoformat(day))
             return self.fields["account"].clean(values.get("account")), timetable
         except (ValueError, Issue.DoesNotExist, forms.ValidationError, Refusal) as error:
-            raise Http404 from error
+            raise Refusal(
+                "missing_value", str(_("choose the holder and the buyback date first"))
+            ) from error
 
     def _deadline_warning(self) -> str:
         if self.timetable.issue.buyback_late_allowed:

@@ -50,7 +50,9 @@ def test_the_form_shows_the_deadline_and_keeps_a_late_application_only_when_told
 
 @pytest.mark.parametrize("query", ["", "account=1&when=x/y", "account=x&when={pk}/2024-04-15"])
 def test_the_second_step_needs_the_first(client, issue, query):
-    assert client.get(f"{URL}receive/?{query.format(pk=issue.pk)}").status_code == 404
+    response = client.get(f"{URL}receive/?{query.format(pk=issue.pk)}", follow=True)
+    assert response.redirect_chain == [(URL, 302)]
+    assert "Choose the holder and the buyback date first" in response.text
 
 
 def test_a_deal_waits_for_a_second_person_who_sees_the_current_price(client, issue):
