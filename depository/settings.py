@@ -198,9 +198,9 @@ UNFOLD = {
     "LOGIN": {"form": "depository.core.sign_in.form.SignInForm"},
     "ACCOUNT": {"navigation": "depository.core.sign_in.pages.account_links"},
     "SHOW_LANGUAGES": True,
-    "STYLES": [f"{STATIC_URL}depository/desk.css"],
+    "STYLES": [f"{STATIC_URL}depository/desk.css", f"{STATIC_URL}depository/pages.css"],
     "SCRIPTS": [f"{STATIC_URL}depository/desk.js"],
     "SIDEBAR": {"navigation": "depository.desk.menu.menu"},
-    "DASHBOARD_CALLBACK": "depository.desk.today.add_today",
+    "DASHBOARD_CALLBACK": "depository.desk.pages.today.add_today",
     "COLORS": {"primary": {str(weight): f"oklch({tone} 255)" for weight, tone in BLUE.items()}},
 }

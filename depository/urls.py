@@ -6,5 +6,6 @@ urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("i18n/", include("django.conf.urls.i18n")),
     path("admin/", include("depository.core.sign_in.pages")),
+    path("admin/", include("depository.desk.pages.urls")),
     path("admin/", admin.site.urls),
 ]

@@ -1,6 +1,6 @@
 """An issue's stored terms and rates, put to the arithmetic."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -13,7 +13,7 @@ from depository.core.display import show
 from depository.core.money import BYN, ZERO, convert
 from depository.core.refusals import Refusal
 from issues.bonds.calendar import Calendar
-from issues.bonds.coupons import Coupon, DailyCoupon, FixedCoupon, FixingCoupon, RateMissing
+from issues.bonds.coupons import Coupon, DailyCoupon, FixedCoupon, FixingCoupon, Index, RateMissing
 from issues.bonds.income import Bond, Income
 from issues.bonds.schedule import Period, resolve
 from issues.decrees import current_calendar
@@ -39,8 +39,10 @@ def schedule_of(issue: Issue, calendar: Calendar | None = None) -> tuple[Period,
     )
 
 
-def bond_of(issue: Issue, calendar: Calendar | None = None) -> Bond:
-    return Bond(issue.nominal, schedule_of(issue, calendar), _coupon_of(issue))
+def bond_of(
+    issue: Issue, calendar: Calendar | None = None, indexes: Callable[[str], Index] = load_index
+) -> Bond:
+    return Bond(issue.nominal, schedule_of(issue, calendar), _coupon_of(issue, indexes))
 
 
 def find_period(issue: Issue, bond: Bond, number: int) -> Period:
@@ -91,14 +93,14 @@ def price_of(issue: Issue, day: date, currency: str = "", *, provisional: bool =
     return Price(convert(amount, rate), BYN, accrued, rate)
 
 
-def _coupon_of(issue: Issue) -> Coupon:
+def _coupon_of(issue: Issue, indexes: Callable[[str], Index]) -> Coupon:
     terms: Any = issue  # the checks on terms have seen to it that each kind has its keys
     if issue.coupon_type == Issue.CouponType.FIXED:
         return FixedCoupon(issue.rate or ZERO)
     if issue.coupon_type == Issue.CouponType.DAILY:
-        return DailyCoupon(load_index(issue.index), terms.spread)
+        return DailyCoupon(indexes(issue.index), terms.spread)
     return FixingCoupon(
-        load_index(issue.index),
+        indexes(issue.index),
         terms.spread,
         terms.fixing_decimals,
         terms.fixing_days_before,

@@ -1,5 +1,6 @@
 """The list of a period of the schedule: its coupon, and at maturity the nominal too."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.db import transaction
@@ -11,14 +12,21 @@ from issues.bonds.schedule import Period
 from issues.models import Issue
 from issues.pricing import bond_of, find_period, schedule_of
 from payments.lists import recompute, refresh
-from payments.models import Payout
+from payments.models import EarlyRedemption, Payout
 from payments.models.early import in_force
 
 
 def periods_to_list(issue: Issue) -> list[Period]:
+    last = in_force(issue).filter(is_whole=True).first()
+    return serviced_periods(issue, schedule_of(issue), last)
+
+
+def serviced_periods(
+    issue: Issue, schedule: Sequence[Period], last: EarlyRedemption | None
+) -> list[Period]:
     """Those that we service, up to the day on which a whole issue leaves circulation early."""
-    periods = [each for each in schedule_of(issue) if each.record_date >= issue.serviced_from]
-    if last := in_force(issue).filter(is_whole=True).first():
+    periods = [each for each in schedule if each.record_date >= issue.serviced_from]
+    if last:
         gone = last.withdrawal_day
         return [each for each in periods if each.record_date < gone or each.end < last.date]
     return periods

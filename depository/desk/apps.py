@@ -8,3 +8,4 @@ class DeskConfig(AppConfig):
 
     def ready(self) -> None:
         from depository.desk import tasks  # noqa: F401
+        from depository.desk.pages import issue, layouts  # noqa: F401

@@ -88,6 +88,7 @@ def where_bonds_are(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
     yield Facts(
         _("Where the bonds are now"),
         [(section.label, totals.get(section) or None) for section in Section],
+        "sections",
     )
     if issue.buyer_links.exists():
         links = Table(_("Linked buyers"), LINK_COLUMNS, issue.buyer_links.order_by("name"))

@@ -121,6 +121,7 @@ class Balance(models.Model):
         constraints = [
             models.UniqueConstraint(fields=["issue", "account", "section"], name="one_balance")
         ]
+        indexes = [models.Index(fields=["issue", "section", "quantity"], name="largest_balances")]
 
     def __str__(self) -> str:
         return f"{self.issue}, {self.account.number}, {self.get_section_display()}"

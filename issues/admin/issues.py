@@ -80,22 +80,11 @@ class IssueAdmin(RecordAdmin):
                 *fields_of(record, ["serviced_from", "closed_on"]),
             ],
         )
+        yield _calculator(request, record)
 
     @Button(_("All terms"))
     def terms(self, request: HttpRequest, issue: Issue) -> HttpResponseBase:
         return self.page(request, _("All terms"), issue, panels=list(_terms_panels(request, issue)))
-
-    @Button(_("Price on a date"))
-    def price(self, request: HttpRequest, issue: Issue) -> HttpResponseBase:
-        actor = Actor.of(request)
-        usual = min(max(actor.today, issue.placement_start), issue.maturity)
-        form = PriceForm(request.GET or {"day": show(usual)}, actor=actor)
-        panels: list[Panel] = [
-            Custom("admin/panels/query.html", {"form": form, "verb": _("Calculate")})
-        ]
-        if form.is_valid():
-            panels += _price_panels(issue, form.cleaned_data["day"])
-        return self.page(request, _("Price on a date"), issue, panels=panels)
 
     @Download(_("Schedule"))
     def schedule(self, actor: Actor, issue: Issue) -> Table:
@@ -105,6 +94,14 @@ class IssueAdmin(RecordAdmin):
     def terms_file(self, request: HttpRequest, issue: Issue) -> HttpResponseBase:
         file = BytesIO(as_text(terms_of(issue)).encode())
         return send_file(Actor.of(request), file, f"{issue.code}.toml", issue)
+
+
+def _calculator(request: HttpRequest, issue: Issue) -> Panel:
+    actor = Actor.of(request)
+    usual = min(max(actor.today, issue.placement_start), issue.maturity)
+    form = PriceForm({"day": request.GET.get("day", show(usual))}, actor=actor)
+    results = list(_price_panels(issue, form.cleaned_data["day"])) if form.is_valid() else []
+    return Custom("admin/panels/price.html", {"form": form, "results": results}, "price")
 
 
 def _price_panels(issue: Issue, day: Any) -> Iterator[Panel]:

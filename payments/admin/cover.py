@@ -38,10 +38,10 @@ def security(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
         cover = cover_of(issue, today)
         yield from _warnings(issue, cover)
         end = [(_("secured through"), last_secured_day(issue))] if issue.collateral.exists() else []
-        yield Facts(_("Security"), [*_facts(issue, cover), *end])
+        yield Facts(_("Security"), [*_facts(issue, cover), *end], "security")
     else:
         cover = cover_of(issue, issue.placement_start)
-        yield Facts(_("Security at the start of placement"), _facts(issue, cover))
+        yield Facts(_("Security at the start of placement"), _facts(issue, cover), "security")
     for replacement in issue.replacements.filter(state=Replacement.State.OPEN):
         yield Notice(replacement, "plain", url_of(replacement))
     if rows := item_rows(issue.pledged_items.all(), today):

@@ -10,6 +10,7 @@ from django.db import models
 from django.http import HttpRequest
 from django.urls import NoReverseMatch, reverse
 from django.utils.html import format_html
+from django.utils.http import urlencode
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -45,6 +46,11 @@ def record_url(label: str, pk: object) -> str:
         return ""
 
 
+def admin_url(name: str, *arguments: object, **query: Any) -> str:
+    url = reverse(f"admin:{name}", args=arguments)
+    return f"{url}?{urlencode(query)}" if query else url
+
+
 def link(text: object, url: str) -> str:
     return format_html('<a class="link" href="{}">{}</a>', url, text) if url else str(text)
 
@@ -77,6 +83,7 @@ class Facts:
 
     title: StrOrPromise
     items: Iterable[tuple[StrOrPromise, Any]]
+    name: str = ""  # for a `Layout`
     template = "admin/panels/facts.html"
 
     def shown(self) -> list[tuple[StrOrPromise, str]]:
@@ -98,6 +105,7 @@ class Custom:
 
     template: str
     context: dict[str, Any]
+    name: str = ""  # for a `Layout`
 
 
 @dataclass
@@ -111,6 +119,7 @@ class Rows:
     search: Sequence[str] = ()  # lookups that a search box looks in
     count: int | None = None  # if it is known, it is not counted again
     per_page: int = ROWS_PER_PAGE
+    opens_at: int = 0  # the row whose page is shown first
     template = "admin/panels/rows.html"
 
     def __post_init__(self) -> None:
@@ -122,7 +131,8 @@ class Rows:
         self.totals = totals and [render(totals.get(column.key)) for column in self.columns]
 
     def _page(self) -> tuple[Page, Iterable[Row]]:
-        rows, number = self.table.rows, self.request.GET.get(f"{self.name}-page")
+        rows = self.table.rows
+        number = self.request.GET.get(f"{self.name}-page", self.opens_at // self.per_page + 1)
         if not isinstance(rows, models.QuerySet):
             page = Paginator(
                 rows if isinstance(rows, Sequence) else list(rows), self.per_page

@@ -17,6 +17,7 @@ from unfold.admin import ModelAdmin
 from depository.core import approvals, audit
 from depository.core.models import Submission
 from depository.core.pages.buttons import Action, Button, submission_token
+from depository.core.pages.layout import Layout, place_in
 from depository.core.pages.panels import (
     ROWS_PER_PAGE,
     Custom,
@@ -65,7 +66,7 @@ def _history(request: HttpRequest, record: models.Model) -> Iterable[Panel]:
         "requests": list(requests[:HISTORY_SHOWN]),
     }
     if any(context.values()):
-        yield Custom("admin/panels/history.html", context)
+        yield Custom("admin/panels/history.html", context, "history")
 
 
 class RecordAdmin(ModelAdmin):
@@ -79,6 +80,7 @@ class RecordAdmin(ModelAdmin):
     list_before_template = "admin/buttons.html"
     intro: StrOrPromise = ""  # a sentence above the list
     facts: Sequence[str] = ()  # the fields at the top of the record's page
+    layout: Layout | None = None
 
     def __init__(self, model: type[models.Model], admin_site: admin.AdminSite) -> None:
         super().__init__(model, admin_site)
@@ -141,6 +143,7 @@ class RecordAdmin(ModelAdmin):
         makers = [_waiting_notices, *self.leading_panels, self.panels, *self.extra_panels, _history]
         blocks = [panel for make in makers for panel in make(request, record)]
         blocks.sort(key=lambda block: not (isinstance(block, Notice) and block.leads))
+        blocks = self.layout.arrange(request, blocks) if self.layout else blocks
         buttons = self.links(request, record)
         return self.page(request, str(record), record, panels=blocks, buttons=buttons, is_own=True)
 
@@ -226,6 +229,13 @@ def button_on(model: type[models.Model], button: Button) -> Callable[[Any], Any]
         return function
 
     return register
+
+
+def lay_out(model: type[models.Model], layout: Layout) -> None:
+    owner = _admin_of(model)
+    owner.layout = layout
+    names = sorted(owner.buttons, key=lambda name: place_in(layout.buttons, name))
+    owner.buttons = {name: owner.buttons[name] for name in names}
 
 
 def panels_on(model: type[models.Model], *, first: bool = False) -> Callable[[Any], Any]:

@@ -21,3 +21,12 @@ addEventListener("click", (event) => {
 addEventListener("change", (event) => {
   if (event.target.matches(".file-input")) event.stopPropagation();
 }, true);
+
+// A link to a folded table unfolds it.
+addEventListener("load", () => {
+  const target = document.getElementById(location.hash.slice(1));
+  const fold = target?.closest("details:not([open])");
+  if (!fold) return;
+  fold.open = true;
+  target.scrollIntoView();
+});

@@ -1,0 +1,56 @@
+"""Rates that a list lacks, or will lack on a record date in the next two weeks."""
+
+from collections.abc import Iterator
+from datetime import date
+from functools import cache
+
+from django.utils.translation import gettext as _
+
+from depository.core.display import show
+from depository.core.pages.panels import admin_url, url_of
+from depository.desk.portfolio import Portfolio
+from depository.desk.today.items import AHEAD, Item, Remedy, Section
+from issues.bonds.coupons import RateMissing
+from issues.models import RateSeries
+from issues.pricing import bond_of
+from issues.rates import load_index
+from payments.models import Payout, PayoutLine
+from payments.totals import has_lines
+
+SEE, CHANGE = "issues.view_rateseries", "issues.change_rateseries"
+
+
+def items(today: date, portfolio: Portfolio) -> Iterator[Item]:
+    # Each with the first payment date that depends on it.
+    missing: dict[tuple[str, date], date] = {}
+    unconfirmed: dict[str, date] = {}
+    for payout in Payout.objects.filter(state=Payout.State.COMPUTED).select_related("issue"):
+        if has_lines(payout, PayoutLine.Status.WAITING_RATE):
+            missing[payout.issue.currency, payout.scheduled_on] = payout.payment_date
+        if payout.provisional:
+            unconfirmed[payout.issue.index] = payout.payment_date
+    indexes = cache(load_index)
+    for issue, period in portfolio.unlisted():
+        if not issue.index or period.start > today + AHEAD:
+            continue
+        try:
+            income = bond_of(issue, portfolio.calendar, indexes).income(period)
+        except RateMissing as lack:
+            if lack.day <= today:
+                missing.setdefault((lack.series, lack.day), period.payment_date)
+        else:
+            is_stale = (indexes(issue.index).known_until or date.min) < today
+            if income.provisional and is_stale and period.record_date <= today + AHEAD:
+                unconfirmed.setdefault(issue.index, period.payment_date)
+    for (code, day), due_on in missing.items():
+        text = _("No rate “%(series)s” for %(day)s")
+        text %= {"series": RateSeries(code=code), "day": show(day)}
+        form = admin_url("issues_rateseries_enter", code=code, day=show(day))
+        url = admin_url("issues_rateseries_changelist")
+        yield Item(Section.TO_DO, text, url, SEE, Remedy(_("Enter a rate"), form, CHANGE), due_on)
+    for series in RateSeries.objects.filter(code__in=unconfirmed):
+        text = _("“%(series)s” is confirmed only through %(day)s, so income is provisional")
+        text %= {"series": series, "day": show(series.known_until) or "—"}
+        form = admin_url("issues_rateseries_confirm", series.pk)
+        remedy = Remedy(_("Confirm through a date"), form, CHANGE)
+        yield Item(Section.TO_DO, text, url_of(series), SEE, remedy, unconfirmed[series.code])
