@@ -176,6 +176,16 @@ CELERY_BEAT_SCHEDULE = {
     "look for due work": {"task": "depository.look_for_due_work", "schedule": DUE_WORK_SECONDS}
 }
 
+SENDS_MAIL = bool(env.str("EMAIL_URL", ""))
+if SENDS_MAIL:
+    globals().update(env.email_url("EMAIL_URL"))
+EMAIL_TIMEOUT = 30
+DEFAULT_FROM_EMAIL = env.str("DEPOSITORY_MAIL_FROM", "depository@localhost")
+DIGEST_TO = env.list("DEPOSITORY_DIGEST_TO", default=[])
+ALERTS_TO = env.list("DEPOSITORY_ALERTS_TO", default=DIGEST_TO)
+DIGEST_HOUR = env.int("DEPOSITORY_DIGEST_HOUR", 8)
+SITE_ADDRESS = env.str("DEPOSITORY_ADDRESS", "").rstrip("/")
+
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,

@@ -10,6 +10,7 @@ os.environ["DEPOSITORY_LANGUAGE"] = "en"
 os.environ.pop("REDIS_URL", None)
 # No test may reach the real bank, so unless one sets up its own, the address is of no kind at all.
 os.environ["DEPOSITORY_NATIONAL_BANK_URL"] = "nowhere://bank"
+os.environ.pop("EMAIL_URL", None)
 atexit.register(shutil.rmtree, os.environ["DEPOSITORY_HOME"], ignore_errors=True)
 
 from depository.settings import *  # noqa: E402, F403

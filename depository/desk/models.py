@@ -30,3 +30,15 @@ class Verification(History):
 
     def faults_issue(self, issue_id: int) -> bool:
         return any(faulty == issue_id for faulty, _problem in self.faults)
+
+
+class Mailed(models.Model):
+    """An alarm that has been reported and still lasts, or today's digest."""
+
+    key = models.CharField(max_length=100, primary_key=True)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.key

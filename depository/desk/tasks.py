@@ -16,6 +16,7 @@ from depository.core.pages import prepared
 from depository.core.refusals import refuse_if_any
 from depository.desk import due
 from depository.desk.fetching import queue_daily_fetch
+from depository.desk.mail import queue_mail
 from depository.desk.nightly import queue_nightly
 from holders import digests
 from issues.models import Issue
@@ -57,6 +58,7 @@ def look_for_due_work() -> None:
     close_old_connections()
     queue_due_work(Actor.scheduler())
     queue_nightly(Actor.scheduler())
+    queue_mail(Actor.scheduler())
 
 
 @beat_init.connect

@@ -35,7 +35,7 @@ HOLDER_COLUMNS = [
     ),
     Column("account", _("depo account"), "account__number", link=ACCOUNT_LINK),
     Column("bonds", _("bonds"), numeric=True),
-    Column("share", _("% of the issue"), numeric=True),
+    Column("share", _("share of the issue, percent"), numeric=True),
 ]
 PAYMENT_COLUMNS = [
     Column("day", _("payment date"), link=("payments.payout", "id")),

@@ -10,11 +10,11 @@ from django.utils.translation import gettext as _
 from depository.core.actors import Actor
 from depository.core.models import Office
 from depository.core.pages.panels import Facts, fields_of
-from depository.desk.events import Kind, events_between
+from depository.desk.models import Verification
+from depository.desk.oversight import access_changes
 from depository.desk.portfolio import Portfolio
-from depository.desk.today.agenda import agenda, by_section
+from depository.desk.today.agenda import agenda, by_section, coming
 from depository.desk.today.first_steps import first_steps
-from depository.desk.today.items import AHEAD
 
 UNFOLDED = 7  # items of a section
 
@@ -25,20 +25,21 @@ def add_today(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
         item if not item.remedy or may(item.remedy.permission) else replace(item, remedy=None)
         for item in agenda(actor, portfolio, may)
     ]
-    coming = [
-        event
-        for event in events_between(portfolio, actor.today, actor.today + AHEAD)
-        if may(event.permission) and event.kind not in (Kind.DUTY, Kind.STOP)
-    ]
+    events = [event for event in coming(portfolio, actor.today) if may(event.permission)]
+    last_check = Verification.objects.first() if may("desk.view_verification") else None
     office = Office.get()
     return context | {
         "title": _("Today"),
         "today": actor.today,
-        "footnotes": [Facts("", fields_of(office, ["scheduler_ran_at"]))],
+        "panels": list(access_changes(request)),
+        "last_runs": Facts(
+            "",
+            [*fields_of(office, ["scheduler_ran_at"]), (_("last check of the books"), last_check)],
+        ),
         "steps": [(step, may(step.remedy.permission)) for step in first_steps(office)],
         "sections": [
             (section, len(own), own[:UNFOLDED], own[UNFOLDED:])
             for section, own in by_section(items).items()
         ],
-        "coming": [(day, list(events)) for day, events in groupby(coming, lambda each: each.day)],
+        "coming": [(day, list(own)) for day, own in groupby(events, lambda each: each.day)],
     }

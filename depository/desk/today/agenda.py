@@ -4,9 +4,10 @@ from collections.abc import Callable
 from datetime import date
 
 from depository.core.actors import Actor
+from depository.desk.events import Event, Kind, events_between
 from depository.desk.portfolio import Portfolio
-from depository.desk.today import deadlines, lists, machinery, money, rates, requests
-from depository.desk.today.items import Item, Section
+from depository.desk.today import controls, deadlines, lists, machinery, money, rates, requests
+from depository.desk.today.items import AHEAD, Item, Section
 
 
 def agenda(actor: Actor, portfolio: Portfolio, may: Callable[[str], bool]) -> list[Item]:
@@ -15,6 +16,7 @@ def agenda(actor: Actor, portfolio: Portfolio, may: Callable[[str], bool]) -> li
     found = [
         *machinery.overdue_work(actor.now, portfolio),
         *machinery.failed_jobs(),
+        *controls.items(actor.now),
         *requests.items(actor.user),
         *rates.items(today, portfolio),
         *lists.items(today, portfolio.calendar),
@@ -25,6 +27,12 @@ def agenda(actor: Actor, portfolio: Portfolio, may: Callable[[str], bool]) -> li
     return sorted(
         shown, key=lambda item: (list(Section).index(item.section), item.due_on or date.max)
     )
+
+
+def coming(portfolio: Portfolio, today: date) -> list[Event]:
+    """Duties are items already, and a stop follows from its record date."""
+    events = events_between(portfolio, today, today + AHEAD)
+    return [event for event in events if event.kind not in (Kind.DUTY, Kind.STOP)]
 
 
 def by_section(items: list[Item]) -> dict[Section, list[Item]]:

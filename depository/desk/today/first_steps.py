@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from depository.core.models import Office
 from depository.core.pages.panels import admin_url, url_of
-from depository.desk.first_start import SECOND_PERSON_NEEDED, works_alone
+from depository.desk.first_start import works_alone
 from depository.desk.today.items import Remedy
 from holders.models import Holder, Transfer
 from issues.models import Issue
@@ -31,7 +31,7 @@ def first_steps(office: Office) -> list[FirstStep]:
         ),
         FirstStep(
             Remedy(_("Add a second person"), admin_url("core_user_changelist"), "core.add_user"),
-            str(SECOND_PERSON_NEEDED),
+            _("One person enters an operation, and another approves it."),
             not works_alone(),
         ),
         FirstStep(

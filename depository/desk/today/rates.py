@@ -20,8 +20,10 @@ from payments.totals import has_lines
 SEE, CHANGE = "issues.view_rateseries", "issues.change_rateseries"
 
 
-def items(today: date, portfolio: Portfolio) -> Iterator[Item]:
-    # Each with the first payment date that depends on it.
+def _lacking(
+    today: date, portfolio: Portfolio
+) -> tuple[dict[tuple[str, date], date], dict[str, date]]:
+    """Missing values and unconfirmed indexes, each with the first payment that depends on it."""
     missing: dict[tuple[str, date], date] = {}
     unconfirmed: dict[str, date] = {}
     for payout in Payout.objects.filter(state=Payout.State.COMPUTED).select_related("issue"):
@@ -42,6 +44,11 @@ def items(today: date, portfolio: Portfolio) -> Iterator[Item]:
             is_stale = (indexes(issue.index).known_until or date.min) < today
             if income.provisional and is_stale and period.record_date <= today + AHEAD:
                 unconfirmed.setdefault(issue.index, period.payment_date)
+    return missing, unconfirmed
+
+
+def items(today: date, portfolio: Portfolio) -> Iterator[Item]:
+    missing, unconfirmed = _lacking(today, portfolio)
     for (code, day), due_on in missing.items():
         text = _("No rate “%(series)s” for %(day)s")
         text %= {"series": RateSeries(code=code), "day": show(day)}
