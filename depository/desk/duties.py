@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from django.db.models import Count, Min, QuerySet
+from django.utils.translation import gettext as _
 
 from depository.core.display import show
 from depository.core.pages.panels import admin_url, record_url, url_of
@@ -10,6 +11,7 @@ from issues.models import Duty
 
 # A duty about one of these is met on that record's page, rather than marked as done.
 MET_ON_SUBJECT = ("payments.application", "payments.buyback", "payments.offer")
+PUBLIC_VALUES = {"count", "quarter", "year"}
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,18 @@ class Bundle:
 
     @property
     def title(self) -> str:
-        return self.first.title if self.count == 1 else f"{self.first.title} ({show(self.count)})"
+        return self._counted(self.first.title)
+
+    @property
+    def public_title(self) -> str:
+        """Without the texts that fill it in: an account's number, or whatever a clerk typed."""
+        duty = self.first
+        blanks = dict.fromkeys(duty.values.keys() - PUBLIC_VALUES, "…")
+        title = Duty(message=duty.message, values=duty.values | blanks).title
+        return self._counted(_("A duty entered by hand") if title == "…" else title)
+
+    def _counted(self, title: str) -> str:
+        return title if self.count == 1 else f"{title} ({show(self.count)})"
 
     @property
     def url(self) -> str:

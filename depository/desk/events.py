@@ -29,8 +29,6 @@ class Kind(models.TextChoices):
 
 @dataclass(frozen=True)
 class Event:
-    """It names no holder, so it may leave the office."""
-
     code: str  # of the issue
     key: str  # the same when the event moves to another day
     kind: Kind
@@ -39,9 +37,11 @@ class Event:
     url: str
     last_day: date | None = None  # of one that lasts
     permission: str = "issues.view_issue"
+    public_title: str = ""  # if `title` may name a holder
 
     def __str__(self) -> str:
-        return f"{self.code}: {self.title}"
+        """As it leaves the office, in mail or a file."""
+        return f"{self.code}: {self.public_title or self.title}"
 
 
 def events_between(portfolio: Portfolio, first: date, last: date) -> list[Event]:
@@ -126,9 +126,15 @@ def _conversions() -> Iterator[Event]:
 
 def _duties(first: date, last: date) -> Iterator[Event]:
     for each in bundled(Duty.objects.filter(done_on=None, due_on__range=(first, last))):
-        duty, seen_by = each.first, "issues.view_duty"
+        duty = each.first
         assert duty.due_on
-        key = f"duty-{duty.pk}"
         yield Event(
-            duty.issue.code, key, Kind.DUTY, duty.due_on, each.title, each.url, None, seen_by
+            duty.issue.code,
+            f"duty-{duty.pk}",
+            Kind.DUTY,
+            duty.due_on,
+            each.title,
+            each.url,
+            permission="issues.view_duty",
+            public_title=each.public_title,
         )

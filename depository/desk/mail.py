@@ -73,7 +73,8 @@ def _lines(items: list[Item]) -> Iterator[str]:
         yield str(section.label)
         for item in own:
             due = _("due %(day)s") % {"day": show(item.due_on)}
-            yield f"- {item.text} ({due})" if item.due_on else f"- {item.text}"
+            text = item.public_text or item.text
+            yield f"- {text} ({due})" if item.due_on else f"- {text}"
             if settings.SITE_ADDRESS and item.url:
                 yield f"  {settings.SITE_ADDRESS}{item.url}"
         yield ""

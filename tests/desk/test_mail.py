@@ -14,6 +14,8 @@ from depository.core.models import Job
 from depository.desk.mail import queue_mail
 from depository.desk.tasks import queue_due_work
 from holders.bank_accounts import set_bank_account
+from issues.duties.entering import add_duty
+from issues.models import Issue
 from issues.rates import record_rates
 from tests.builders import at, day, made_up_iban, new_issue, place, run_queued_jobs
 from tests.payments.buybacks.steps import apply, issue_with
@@ -60,6 +62,8 @@ def test_the_digest_goes_once_a_working_day_and_names_no_holder(inbox, clerk):
     account = apply(issue_with()).account
     bank = {"currency": "BYN", "iban": made_up_iban("77"), "bic": ""}
     set_bank_account.submit(at(user=clerk), account=account, **bank)
+    typed = f"Позвонить: {account}"
+    add_duty(at(), issue=Issue.objects.get(), text=typed, party="issuer", due_on=day("2024-04-09"))
     tick("2024-04-05 07:59")
     assert inbox == []
     tick("2024-04-05 08:00", "2024-04-05 08:01", "2024-04-06 09:00")
@@ -67,6 +71,7 @@ def test_the_digest_goes_once_a_working_day_and_names_no_holder(inbox, clerk):
     assert "Waiting for approval" in digest
     assert "https://depository.example/admin/payments/application/" in digest
     assert "10.04.2024 TEST-1: Record date for period 1" in digest
+    assert "TEST-1: A duty entered by hand (due 09.04.2024)" in digest
     assert account.holder.name not in digest
     assert bank["iban"] not in digest
     tick("2024-04-08 08:00")

@@ -12,7 +12,7 @@ from holders.accounts import find_account
 from payments.approving import approve_payout
 from payments.scheduled import compute_payout
 from payments.sending import send
-from tests.builders import at, day, new_account, new_issue, new_order, place
+from tests.builders import at, new_account, new_issue, new_order, place
 from tests.payments.buybacks.steps import DETAILS, apply, issue_with
 from tests.payments.steps import approved
 
@@ -55,8 +55,9 @@ def test_query_counts_do_not_grow_with_the_data(client, clerk, controller):
         new_account(number, **DETAILS)
         new_order(issue, "gift", 2, "01", number, on="2024-04-16")
         apply(issue, "2024-04-17", date="2024-10-15", number=number, quantity=1)
-    assert compute_payout(at(), issue, 2).register.date == day("2024-07-10")
+    longer = compute_payout(at(), issue, 2)
+    ids |= {"payout": longer.pk, "register": longer.register_id}
     add_issues(clerk, 5)
     large = counts()
     assert large == small
-    assert large == COUNTS, json.dumps(large)
+    assert large == COUNTS, json.dumps(large, indent=2)

@@ -95,6 +95,7 @@ def chart(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
     table = Table(f"{_('Payments')}, {issue.currency}", PAYMENT_COLUMNS, rows)
     context = {
         "currency": issue.currency,
+        "expects": any(row["stage"] is EXPECTED for row in rows),
         "chart": {"labels": list(map(show, days)), "datasets": series},
         "table": Rows(request, table, "plotted", per_page=len(rows)),
     }

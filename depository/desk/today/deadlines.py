@@ -37,5 +37,6 @@ def items(today: date) -> Iterator[Item]:
             remedy,
             duty.due_on,
             detail,
+            public_text=f"{duty.issue.code}: {bundle.public_title}",
             key=f"duty:{duty.pk}",
         )

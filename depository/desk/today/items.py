@@ -33,12 +33,13 @@ class Remedy(NamedTuple):
 @dataclass(frozen=True)
 class Item:
     section: Section
-    text: StrOrPromise  # goes into mail, so it names no holder
+    text: StrOrPromise
     url: str
     permission: str  # to see it
     remedy: Remedy | None = None
     due_on: date | None = None
     detail: StrOrPromise = ""  # for the page alone
+    public_text: str = ""  # what mail says instead, if `text` may name a holder
     key: str = ""  # of an alarm: the same for as long as its cause lasts
 
     def as_of(self, today: date) -> Self:

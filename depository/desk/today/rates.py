@@ -11,7 +11,7 @@ from depository.core.pages.panels import admin_url, url_of
 from depository.desk.portfolio import Portfolio
 from depository.desk.today.items import AHEAD, Item, Remedy, Section
 from issues.bonds.coupons import RateMissing
-from issues.models import RateSeries
+from issues.models import Rate, RateSeries
 from issues.pricing import bond_of
 from issues.rates import load_index
 from payments.models import Payout, PayoutLine
@@ -31,6 +31,10 @@ def _lacking(
             missing[payout.issue.currency, payout.scheduled_on] = payout.payment_date
         if payout.provisional:
             unconfirmed[payout.issue.index] = payout.payment_date
+    # A list takes up a new rate only at the scheduler's next run.
+    entered = Rate.objects.filter(date__in=[day for _code, day in missing])
+    for known in entered.values_list("series__code", "date"):
+        missing.pop(known, None)
     indexes = cache(load_index)
     for issue, period in portfolio.unlisted():
         if not issue.index or period.start > today + AHEAD:

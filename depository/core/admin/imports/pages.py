@@ -21,7 +21,7 @@ from depository.core.imports import flow, workbooks
 from depository.core.imports.resources import CHANGED, NEW, SheetResource, kinds
 from depository.core.models import Approval, Import, Office
 from depository.core.packing import unpack
-from depository.core.pages.buttons import Action, Button, send_file
+from depository.core.pages.buttons import OPERATIONS, Action, Button, send_file
 from depository.core.pages.panels import Panel
 from depository.core.pages.records import RecordAdmin, button_on
 
@@ -175,8 +175,15 @@ def offer_import(
         )
 
     upload.__name__, template.__name__ = f"import_{kind.kind_name}", f"template_{kind.kind_name}"
+    group = OPERATIONS if subject else ""
     action = Action(
-        title, kind.permission, on_list=not subject, when=when, form=form, consequence=explanation
+        title,
+        kind.permission,
+        on_list=not subject,
+        when=when,
+        form=form,
+        consequence=explanation,
+        group=group,
     )
     button_on(on, action)(upload)
     if not subject:
