@@ -13,6 +13,7 @@ def test_an_application_from_receipt_to_settlement(sign_in, clerk, controller):
     issue = issue_with()
     with time_machine.travel(at("2024-04-08 10:00").now):
         page = sign_in(clerk)
+        page.locator("#nav-sidebar-apps h2", has_text="Выкуп и погашение").click()
         page.get_by_role("link", name="Заявления о выкупе").click()
         click(page, "Ввести заявление")
         choose(page, "account", "Владелец 01")

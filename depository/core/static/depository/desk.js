@@ -30,3 +30,11 @@ addEventListener("load", () => {
   fold.open = true;
   target.scrollIntoView();
 });
+
+// Unfold's collapsed menu groups open only to a mouse.
+addEventListener("DOMContentLoaded", () => {
+  for (const heading of document.querySelectorAll("#nav-sidebar-apps h2.cursor-pointer")) {
+    heading.tabIndex = 0;
+    heading.addEventListener("keydown", (event) => event.key === "Enter" && heading.click());
+  }
+});
