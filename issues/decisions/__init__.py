@@ -1,0 +1,1 @@
+"""Drafts an issue's terms from its decision, by plain rules."""

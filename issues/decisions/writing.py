@@ -1,0 +1,57 @@
+"""A draft as a terms file, with its passages, and what is missing, as comments."""
+
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+import tomli_w
+from django.utils.translation import gettext as _
+
+from issues.decisions.findings import TOTAL_DAYS, VOLUME, Findings
+from issues.terms.keys import AT_WILL_TABLE, ISSUE_KEYS, ISSUER_KEYS, LISTS
+from issues.terms.writing import plain
+
+_KEYS = [*ISSUER_KEYS, AT_WILL_TABLE, *ISSUE_KEYS, *LISTS, VOLUME, TOTAL_DAYS]
+_TABLES = ["", *dict.fromkeys(key.partition(".")[0] for key in _KEYS if "." in key)]
+
+
+def as_commented_text(values: dict[str, Any], findings: Findings) -> str:
+    lines = []
+    for table in _TABLES:
+        keys = [
+            key for key in _KEYS if _table_of(key) == table and (key in values or key in findings)
+        ]
+        if table and keys:
+            lines += ["", f"[{table}]" if any(key in values for key in keys) else f"# [{table}]"]
+        for key in keys:
+            lines += _lines(key, values, findings)
+    if "code" not in values:
+        lines.insert(0, f"# code: {_('give the issue a code of your own')}")
+    return "\n".join(lines) + "\n"
+
+
+def _table_of(key: str) -> str:
+    return key if key == AT_WILL_TABLE else key.rpartition(".")[0]
+
+
+def _lines(key: str, values: dict[str, Any], findings: Findings) -> Iterator[str]:
+    name = key.rpartition(".")[2]
+    if key not in values:
+        yield f"# {name}: {findings.why_empty(key) or _('left empty')}"
+    for finding in findings.shown(key):
+        for comment in filter(None, (f"> {finding.passage}", finding.note)):
+            yield from textwrap.wrap(comment, 100, initial_indent="# ", subsequent_indent="#   ")
+    if key in values and key != AT_WILL_TABLE:
+        is_a_term = key not in (VOLUME, TOTAL_DAYS)
+        yield f"{'' if is_a_term else '# '}{name} = {_literal(plain(values[key]))}"
+
+
+def _literal(value: Any) -> str:
+    """Unlike the library, keeps each row of a table on one line."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_literal(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list) and any(isinstance(item, dict) for item in value):
+        return "[\n" + "".join(f"  {_literal(item)},\n" for item in value) + "]"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_literal, value))}]"
+    return tomli_w.dumps({"v": value}).removeprefix("v = ").strip()
