@@ -2,33 +2,78 @@
 
 from collections.abc import Iterator
 from datetime import date
+from typing import Any
 
+from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.figures import Figure
-from depository.core.refusals import Problem, Refusal
+from depository.core.models import Approval
+from depository.core.refusals import Problem, Refusal, refuse_if_any
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
 from holders.models import Account, Ledger
-from issues.models import Issue
+from issues.decisions.checks import checked
+from issues.drafts import lock_open
+from issues.models import Issue, IssueDraft
+from issues.terms.keys import Terms
 from issues.terms.reading import read_terms
 from issues.terms.storing import checked_terms, describe, store
 from issues.terms.writing import as_text
 
 
-def _figures(text: str, source: str, serviced_from: date) -> Iterator[Figure]:
+def _figures(text: str, source: str, serviced_from: date, **_draft: Any) -> Iterator[Figure]:
     terms = checked_terms(text, source)
     yield Figure(_("serviced from"), serviced_from)
     yield from describe(terms)
 
 
-@controlled("issue.register", _("Registration of an issue"), figures=_figures)
-def register_issue(actor: Actor, *, text: str, source: str, serviced_from: date) -> Issue:
+def _reopen(actor: Actor, reason: str, draft: IssueDraft | None = None, **_terms: Any) -> None:
+    if draft:
+        draft.state = IssueDraft.State.OPEN
+        draft.save(update_fields=["state"])
+        audit.record(actor, _("Draft returned"), draft, [Figure(_("reason"), reason)])
+
+
+@controlled(
+    "issue.register",
+    _("Registration of an issue"),
+    figures=_figures,
+    subject="draft",
+    on_refusal=_reopen,
+)
+def register_issue(
+    actor: Actor, *, text: str, source: str, serviced_from: date, draft: IssueDraft | None = None
+) -> Issue:
     """Loads a terms file. Terms that are already on file change nothing."""
     terms = checked_terms(text, source)
+    issue = _register(actor, terms, source, serviced_from)
+    if draft:
+        IssueDraft.objects.filter(pk=draft.pk).update(state=IssueDraft.State.DONE, issue=issue)
+    return issue
+
+
+@transaction.atomic
+def submit_draft(
+    actor: Actor, draft: IssueDraft, values: dict[str, Any], serviced_from: date
+) -> Approval:
+    """Checks the terms against the decision's own totals, and sends them to a second person."""
+    lock_open(draft)
+    terms, problems = checked(values)
+    refuse_if_any(problems)
+    assert terms
+    draft.state = IssueDraft.State.WAITING
+    draft.save(update_fields=["state"])
+    source = draft.source or str(draft)
+    return register_issue.submit(
+        actor, text=as_text(terms), source=source, serviced_from=serviced_from, draft=draft
+    )
+
+
+def _register(actor: Actor, terms: Terms, source: str, serviced_from: date) -> Issue:
     if known := Issue.objects.filter(code=terms.issue.code).first():
         if as_text(terms) in (as_text(read_terms(each.document)) for each in known.versions.all()):
             return known

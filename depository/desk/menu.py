@@ -57,6 +57,7 @@ OCCASIONAL = [
         _("Issuers and security"),
         [
             (_("Duties and deadlines"), "event_upcoming", "issues.duty"),
+            (_("New issues"), "note_add", "issues.issuedraft"),
             (_("Issuers"), "apartment", "issues.issuer"),
             (_("Collateral"), "real_estate_agent", "issues.collateralitem"),
             (_("Replacements of collateral"), "published_with_changes", "payments.replacement"),

@@ -6,6 +6,7 @@ from holders.admin import (  # noqa: F401
     amendments,
     corrections,
     digests,
+    drafts,
     encumbrances,
     orders,
     printed,

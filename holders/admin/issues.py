@@ -21,6 +21,7 @@ from holders.buyers import link_buyer
 from holders.models import BuyerLink, Section
 from holders.registration import register_issue
 from holders.tables import preview_table
+from issues.admin.drafting.forms import ServicingForm
 from issues.models import Issue
 from issues.terms.reading import decode_terms
 
@@ -30,18 +31,8 @@ LINK_COLUMNS = [
 ]
 
 
-class TermsFileForm(ActionForm):
+class TermsFileForm(ServicingForm):
     file = forms.FileField(label=_("terms file"), help_text=_("TOML, up to 1 MB."))
-    serviced_from = forms.DateField(
-        label=_("serviced from"),
-        help_text=_(
-            "Registers and lists are formed by themselves for record dates from this day."
-            " With a past date that happens at once, before you can load old transfers."
-        ),
-    )
-
-    def prepare(self) -> None:
-        self.initial = {"serviced_from": self.actor.today}
 
 
 class BuyerLinkForm(ActionForm):

@@ -1,4 +1,5 @@
 from issues.models.calendar import DayMove
+from issues.models.drafts import IssueDraft
 from issues.models.duties import Duty
 from issues.models.issues import HolderKind, Issue, Issuer, TermsVersion
 from issues.models.rates import Rate, RateSeries
@@ -14,6 +15,7 @@ __all__ = [
     "Duty",
     "HolderKind",
     "Issue",
+    "IssueDraft",
     "Issuer",
     "NetAssets",
     "PrintedPeriod",

@@ -19,7 +19,7 @@ from issues.terms.keys import Terms
 
 Findings = Iterator[tuple[str, str]]  # a key, and what is wrong with it
 
-_COUPON_KEYS = {
+COUPON_KEYS = {
     Issue.CouponType.FIXED: {"rate"},
     Issue.CouponType.DAILY: {"index", "spread"},
     Issue.CouponType.FIXING: {
@@ -95,9 +95,9 @@ def _holders(terms: Terms) -> Findings:
 
 def _coupon(terms: Terms) -> Findings:
     issue = terms.issue
-    wanted = _COUPON_KEYS[Issue.CouponType(issue.coupon_type)]
+    wanted = COUPON_KEYS[Issue.CouponType(issue.coupon_type)]
     at_issue_rate = [period.number for period in terms.periods if period.rate is None]
-    for name in sorted(set().union(*_COUPON_KEYS.values())):
+    for name in sorted(set().union(*COUPON_KEYS.values())):
         is_given = getattr(issue, name) not in (None, "", [])
         if is_given and name not in wanted:
             yield f"coupon.{name}", _("this kind of income does not use this key; remove it")

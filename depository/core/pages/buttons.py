@@ -90,7 +90,7 @@ class Action(Button):
                 with transaction.atomic():
                     submission, is_first = Submission.objects.get_or_create(token=token)
                     if is_first:
-                        result = _announce(request, method(actor, subject, **form.cleaned_data))
+                        result = announce(request, method(actor, subject, **form.cleaned_data))
                         submission.location = url_of(result) if result else ""
                         submission.location = submission.location or admin.url_back(subject)
                         submission.save()
@@ -222,7 +222,7 @@ def submission_token(request: HttpRequest) -> uuid.UUID:
         raise BadRequest from error
 
 
-def _announce(request: HttpRequest, result: object) -> models.Model | None:
+def announce(request: HttpRequest, result: object) -> models.Model | None:
     """Tells the clerk what happened, and picks the record to show."""
     if isinstance(result, Refusal):
         # The operation kept something on record while refusing, so nothing is rolled back.

@@ -11,6 +11,7 @@ from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
 from holders.registration import register_issue
 from issues.bonds.calendar import DAY
+from issues.bonds.generating import table_of_periods
 from issues.decrees import current_calendar
 from issues.models import HolderKind, Issue
 
@@ -40,16 +41,7 @@ def live_issue(
     calendar = current_calendar()
     ends = [next_end + PERIOD * step for step in range(-past, left + 1)]
     start = calendar.following(ends[0] - PERIOD)
-    periods = [
-        {
-            "number": number,
-            "start": previous + DAY,
-            "end": end,
-            "days": (end - previous).days,
-            "record": calendar.working_days_before(end, RECORD_DAYS),
-        }
-        for number, (previous, end) in enumerate(zip([start, *ends], ends, strict=False), 1)
-    ]
+    periods = table_of_periods(start, ends, RECORD_DAYS, calendar)
     terms = {
         "code": code,
         "number": int(code.rpartition("-")[2]),

@@ -1,0 +1,84 @@
+"""Sets each term beside its passage: in the clerk's form, and for the second person."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.forms import BoundField
+from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
+
+from issues.admin.drafting.fields import in_words
+from issues.admin.drafting.forms import TermsForm, is_empty
+from issues.admin.issues import TABLE_TITLES
+from issues.decisions.findings import Finding
+from issues.models import Issue
+from issues.terms.checks import COUPON_KEYS
+from issues.terms.keys import AT_WILL_TABLE
+
+_UNREAD = "security.collateral"
+# Optional, but too costly to leave out unnoticed.
+_ALWAYS_MARKED = {
+    "placement.buyers",
+    "payment.issuer_penalty",
+    "payment.holder_penalty",
+    "buyback.dates",
+    "buyback.notice_working_days",
+    "conversion.allowed",
+}
+
+
+@dataclass
+class Line:
+    field: BoundField
+    value: str
+    passages: list[Finding]
+    mark: str
+    is_in_doubt: bool  # the mark asks for a look at the decision
+    coupons: list[Issue.CouponType]  # the kinds of income that it is for, if not for all
+
+
+@dataclass
+class Section:
+    title: StrOrPromise
+    lines: list[Line]
+    more: list[Line]  # optional, empty, and with nothing to show from the decision
+    has_table: bool = False
+
+
+def sections_of(form: TermsForm) -> list[Section]:
+    titles = {"issuer": _("Issuer")} | TABLE_TITLES
+    order = list(titles)
+    order.insert(order.index("record") + 1, "schedule")
+    titles["schedule"] = _("Table of periods")
+    sections = {table: Section(titles[table], [], [], table == "schedule") for table in order}
+    for key in [*form.term_fields, "serviced_from"]:
+        section = sections[key if key == AT_WILL_TABLE else key.rpartition(".")[0]]
+        line = _line(form, key)
+        is_plain = not (line.field.field.required or line.coupons or line.is_in_doubt)
+        is_idle = not (line.passages or line.field.errors or line.field.value())
+        (section.more if is_plain and is_idle else section.lines).append(line)
+    return list(sections.values())
+
+
+def _line(form: TermsForm, key: str) -> Line:
+    field = form[key]
+    value = form.cleaned_data.get(key) if form.is_bound else None
+    mark, is_in_doubt = _mark(form, key, value) if form.findings else ("", False)
+    coupons = [kind for kind, names in COUPON_KEYS.items() if key.removeprefix("coupon.") in names]
+    passages = form.findings.shown(key)
+    return Line(field, in_words(field.field, value), passages, mark, is_in_doubt, coupons)
+
+
+def _mark(form: TermsForm, key: str, value: Any) -> tuple[str, bool]:
+    findings, drafted = form.findings, form.findings.value(key)
+    if key in ("code", "serviced_from"):
+        return _("our own; no decision gives it"), False
+    if drafted is not None:
+        is_same = value == drafted or (is_empty(value) and is_empty(drafted))
+        return ("", False) if is_same or key in form.errors else (_("changed by the clerk"), True)
+    if not is_empty(value):
+        return _("entered by the clerk"), True
+    if key == _UNREAD and form.cleaned_data.get("security.kind") == Issue.Security.COLLATERAL:
+        return _("this list is not read from the decision; enter it"), True
+    is_needed = form.fields[key].required or key in _ALWAYS_MARKED or key.startswith("coupon.")
+    return findings.why_empty(key), key in findings and bool(is_needed or findings[key])
