@@ -10,6 +10,7 @@ from django.http import HttpRequest, HttpResponseBase, HttpResponseRedirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from depository.core import approvals
 from depository.core.actors import Actor
 from depository.core.models import Approval
 from depository.core.pages.buttons import DOWNLOADS, Action, Button, announce, send_file
@@ -84,15 +85,12 @@ class IssueDraftAdmin(RecordAdmin):
             form = _as_left(actor, draft)
         else:
             form = TermsForm(actor=actor, subject=draft)
-        requests = Approval.objects.filter(
-            subject_type=draft._meta.label_lower, subject_id=draft.pk
-        )
         context = {
             "form": form,
             "faulty": [field for field in form if field.errors],
             "sections": sections_of(form),
             "generator": [form[MONTHS], form[FIRST_END]],
-            "returned": requests.first(),
+            "returned": approvals.about(draft).first(),
             "buttons": self.links(request, draft),
         }
         return self.page(
@@ -141,7 +139,7 @@ def _comparison(request: HttpRequest, draft: IssueDraft) -> Custom:
     return Custom("admin/drafts/comparison.html", context)
 
 
-@panels_on(Approval)
+@panels_on(Approval, first=True)
 def beside_the_decision(request: HttpRequest, approval: Approval) -> Iterator[Panel]:
     """A returned draft may have changed since, so only a waiting request shows it."""
     is_of_a_draft = approval.subject_type == IssueDraft._meta.label_lower

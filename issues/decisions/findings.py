@@ -19,6 +19,7 @@ class Remark(models.TextChoices):
     FROM_TABLE = "from_table", _("no rule is stated; the printed record dates follow this one")
     NO_CURRENCY = "no_currency", _("no currency of payment is named, so it is the nominal's")
     COUNTED = "counted", _("the table lacks the periods' numbers or days, so they are counted")
+    NO_RECORD_DATES = "no_record_dates", _("no record dates were found in the table")
     ROWS_UNREAD = "rows_unread", _("a row of the table could not be read")
     COLUMN_UNREAD = "column_unread", _("a column of the table was not understood and is left out")
 

@@ -9,7 +9,7 @@ taken as printed, right or wrong.
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from itertools import islice, pairwise, permutations
@@ -81,6 +81,7 @@ class PrintedTable:
     end: int
     remark: str = ""
     unread: tuple[int, int] | None = None  # the first date that is in no row
+    row_starts: list[int] = field(default_factory=list)
 
 
 def read_table(text: Text) -> PrintedTable | None:
@@ -107,10 +108,15 @@ def read_periods(text: Text) -> tuple[list[Finding], list[Finding]]:
     """The periods, and the total of days printed under them."""
     if not (table := read_table(text)):
         return [], []
-    periods = [text.finding(table.rows, table.start, table.end, table.remark)]
+    if sum(row["record"] >= row["end"] for row in table.rows) >= len(table.rows) / 2:
+        return [text.finding(None, table.start, table.end, Remark.NO_RECORD_DATES)], []
+    lines = (text.flat[start:end] for start, end in pairwise([*table.row_starts, table.end]))
+    whole = text.finding(table.rows, table.start, table.end, table.remark)
+    periods = [replace(whole, words="\n" + "\n".join(line[:400] for line in lines) + "\n")]
     if not (total := _TOTAL.match(text.folded, table.end)):
         return periods, []
-    return periods, [text.finding(int("".join(total[1].split())), *total.span(1))]
+    days = text.finding(int("".join(total[1].split())), *total.span(1))
+    return periods, [replace(days, before=text.flat[table.end : total.start(1)].lstrip(), after="")]
 
 
 def _runs(text: Text) -> Iterator[_Run]:
@@ -152,7 +158,9 @@ def _fitness(window: _Run, following: list[date | None], layout: _Layout) -> int
     days = (end - start).days
     is_counted = any(figure.whole in (days, days + 1) for figure in window.figures().values())
     next_start = following[layout.start] if len(following) == len(dates) else None
-    return is_counted + (next_start is not None and (next_start - end).days in (0, 1))
+    is_followed = next_start is not None and (next_start - end).days in (0, 1)
+    # A day of payment may equal the end, and would then pass for a record date.
+    return (is_counted + is_followed) * (3 if record < end else 2)
 
 
 def _windows(runs: list[_Run], layout: _Layout) -> Iterator[_Run]:
@@ -216,7 +224,9 @@ def _filled(windows: list[_Run], layout: _Layout, *, has_rates: bool) -> Printed
     remark = Remark.COLUMN_UNREAD if spare else "" if days and numbers else Remark.COUNTED
     edges = [edge for figure in taken for edge in figure[1:]] or [windows[0].spans[0][0]]
     table = PrintedTable([], min(edges), max(edges), remark)
-    for row, window in zip(rows, windows, strict=True):
+    for place, (row, window) in enumerate(zip(rows, windows, strict=True)):
+        own = (cell for column in (numbers, days, rates) if column and (cell := column[place]))
+        table.row_starts.append(min([window.spans[0][0], *(cell.start for cell in own)]))
         if row["number"] is not None and row["days"] is not None:
             names = ("number", "start", "end", "days", "record", "rate")
             table.rows.append({name: row[name] for name in names if name in row})

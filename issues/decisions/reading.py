@@ -38,7 +38,7 @@ def read_decision(raw: str, source: str = "") -> Findings:
 
 
 def _rule_of_the_table(tables: list[Finding]) -> list[Finding]:
-    if not tables or len(tables[0].value) < 2:
+    if not tables or len(tables[0].value or []) < 2:
         return []
     rows: list[dict[str, Any]] = tables[0].value
     calendar = Calendar()

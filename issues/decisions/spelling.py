@@ -18,7 +18,7 @@ _NUMERAL = (
 )
 _BRACKETS = r"(?:\s?\([^()]{1,200}\))?"
 NUMBER = (
-    rf"(?:(?<![\d.,]){_FIGURE}(?:-?(?:х|ти|ми|го)\b)?(?:\s?%)?"
+    rf"(?:(?<![\w.,])(?!0\d\d){_FIGURE}(?:-?(?:х|ти|ми|го)\b)?(?:\s?%)?"
     rf"|\b{_NUMERAL}(?:\s{_NUMERAL}){{0,3}}){_BRACKETS}"
 )
 _MONTH = r"(?:янв|фев|мар|апр|ма[йя]|июн|июл|авг|сен|окт|ноя|дек)[а-я]{0,5}\.?"
@@ -73,6 +73,8 @@ def amount(spelled: str) -> Decimal:
 
 
 def percent(spelled: str) -> Decimal:
+    if re.match(r"\d+[,.]\s", spelled):  # 0, 1 must not pass for 0 or for 1
+        raise Unclear
     return Decimal(format(number(spelled).normalize(), "f"))
 
 

@@ -21,7 +21,7 @@ Match = re.Match[str]
 PIECES = {
     "<working days>": "<number> рабоч~ (?:дн~|день)",
     "<calendar days>": "<number> календарн~ (?:дн~|день)",
-    "<percent>": r"<number>(?: ?%| процент~)?",
+    "<percent>": rf"(?P<value>(?:\d{{1,3}}[,.] )?{spelling.NUMBER})(?: ?%| процент~)?",
     "<number>": f"(?P<value>{spelling.NUMBER})",
     "<date>": f"(?P<value>{spelling.DATE})",
     "<any date>": f"(?:{spelling.DATE})",
@@ -37,8 +37,8 @@ CONTEXT = 90
 _PLAIN = str.maketrans("ё–—−‑‐‒«»“”„‟\n\t", 'е------""""""  ')
 _CYRILLIC = str.maketrans("abcehkmoptxy", "авсенкмортху")
 _SENTENCE_END = re.compile(
-    r"(?:(?<=[^\W\d]{5}\.)|(?<=[\d)»\"]\.)|(?<=\dг\.)|(?<=\d г\.)|(?<=года\.)|(?<=день\.)"
-    r"|(?<=дней\.)|(?<=лиц\.)|(?<=США\.)|(?<=евро\.)|(?<=штук\.)) (?=[А-ЯЁ]|\d\d?\.(?!\d\d))"
+    r"(?:(?<=[^\W\d]{4}\.)(?<!долл\.)|(?<=[\d)»\"]\.)|(?<=\dг\.)|(?<=\d г\.)|(?<=лиц\.)|(?<=США\.))"
+    r" (?=[А-ЯЁ]|\d\d?\.(?!\d\d))"
 )
 
 

@@ -39,7 +39,8 @@ def _lines(key: str, values: dict[str, Any], findings: Findings) -> Iterator[str
     if key not in values:
         yield f"# {name}: {findings.why_empty(key) or _('left empty')}"
     for finding in findings.shown(key):
-        for comment in filter(None, (f"> {finding.passage}", finding.note)):
+        passage = textwrap.shorten(finding.passage, 600, placeholder=" …")
+        for comment in filter(None, (f"> {passage}", finding.note)):
             yield from textwrap.wrap(comment, 100, initial_indent="# ", subsequent_indent="#   ")
     if key in values and key != AT_WILL_TABLE:
         is_a_term = key not in (VOLUME, TOTAL_DAYS)

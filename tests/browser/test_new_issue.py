@@ -1,0 +1,38 @@
+"""A new issue in two minutes: the clicks are counted."""
+
+from playwright.sync_api import expect
+
+from issues.models import Issue
+from tests.browser.steps import approve, click, submit
+from tests.issues.decisions.documents import SAMPLE, as_docx
+
+COUNT_CLICKS = """addEventListener("click", (event) => {
+  if (event.isTrusted) sessionStorage.clicks = Number(sessionStorage.clicks || 0) + 1;
+}, true)"""
+
+
+def test_from_the_home_page_to_a_request_in_five_clicks(sign_in, clerk, controller):
+    page = sign_in(clerk)
+    page.add_init_script(COUNT_CLICKS)
+    page.reload()
+    page.locator("#nav-sidebar, #nav-sidebar-apps").locator("a[href$='/issuedraft/']").first.click()
+    click(page, "Новый выпуск")
+    with page.expect_file_chooser() as chooser:
+        page.click("[name=file]")
+    file = {"name": "решение.docx", "mimeType": "application/zip", "buffer": as_docx(SAMPLE)}
+    chooser.value.set_files(file)
+    submit(page)
+
+    nominal = page.locator("#term-nominal")
+    expect(nominal.locator("input")).to_have_value("250,00")
+    expect(nominal.locator("mark")).to_have_text("250 (двести пятьдесят)")
+    expect(page.get_by_text("Объем, даты и количество дней сходятся")).to_be_visible()
+    expect(page.locator("[name='coupon.spread']")).to_be_hidden()
+    page.get_by_role("button", name="Направить на утверждение").click()
+    expect(page.locator("#passages")).to_contain_text("решение.docx")
+    assert page.evaluate("sessionStorage.clicks") == "5"
+
+    second = sign_in(controller)
+    approve(second, "LESNAYAVERF-4")
+    second.wait_for_url("**/issues/issue/*/change/")
+    assert Issue.objects.get().periods.count() == 6
