@@ -159,8 +159,9 @@ def _fitness(window: _Run, following: list[date | None], layout: _Layout) -> int
     is_counted = any(figure.whole in (days, days + 1) for figure in window.figures().values())
     next_start = following[layout.start] if len(following) == len(dates) else None
     is_followed = next_start is not None and (next_start - end).days in (0, 1)
-    # A day of payment may equal the end, and would then pass for a record date.
-    return (is_counted + is_followed) * (3 if record < end else 2)
+    # A day of payment at the end, or a start just after the last end, may pass for a record date.
+    likelihood = 2 if record == end else 3 if end - record < record - start else 1
+    return (is_counted + is_followed) * likelihood
 
 
 def _windows(runs: list[_Run], layout: _Layout) -> Iterator[_Run]:

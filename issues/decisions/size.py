@@ -1,4 +1,4 @@
-"""The volume, quantity, nominal, currency and series: from sentences, or from a table of one row."""
+"""The volume, quantity, nominal, currency and series, from sentences or a table of one row."""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +11,8 @@ Found = Iterator[tuple[str, Finding]]
 
 _LABELS = {
     VOLUME: "(?:общий )?объем (?:эмиссии|выпуска)<of bonds>(?: по номинальной стоимости)?",
-    "quantity": r"количество(?: эмитируемых| выпускаемых)?<of bonds>(?: в выпуске)?(?:,? \(?шт(?:ук|\.)?\)?)?",
+    "quantity": r"количество(?: эмитируемых| выпускаемых)?<of bonds>(?: в выпуске)?"
+    r"(?:,? \(?шт(?:ук|\.)?\)?)?",
     "nominal": "(?:номинальная стоимость|номинал)(?: одной| каждой)?<of bonds>",
     "series": "серия(?:(?:,| и) номера)?<of bonds>",
     "number": "(?:№|номер) выпуска",

@@ -26,7 +26,7 @@ def test_from_the_home_page_to_a_request_in_five_clicks(sign_in, clerk, controll
     nominal = page.locator("#term-nominal")
     expect(nominal.locator("input")).to_have_value("250,00")
     expect(nominal.locator("mark")).to_have_text("250 (двести пятьдесят)")
-    expect(page.get_by_text("Объем, даты и количество дней сходятся")).to_be_visible()
+    expect(page.get_by_text("Объём, даты и количество дней сходятся")).to_be_visible()
     expect(page.locator("[name='coupon.spread']")).to_be_hidden()
     page.get_by_role("button", name="Направить на утверждение").click()
     expect(page.locator("#passages")).to_contain_text("решение.docx")

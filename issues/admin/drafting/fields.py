@@ -207,4 +207,6 @@ def _field_for(model: Any, name: str) -> forms.Field:
         )
     if "Integer" in type(stored).__name__:
         return WholeInput(label=stored.verbose_name, required=not stored.blank)
+    if model is Issuer:
+        return stored.formfield(widget=forms.Textarea(attrs={"rows": 2}))
     return stored.formfield()

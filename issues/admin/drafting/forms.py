@@ -128,7 +128,8 @@ class TermsForm(ServicingForm):
         if problems := [*problems, *_conflicts(values, self.subject)]:
             self.show_refusal(Refusal.of(problems))
         if self.terms and not self.errors:
-            self.warnings = warnings_in(self.terms, current_calendar())
+            twins = _twins(self.terms, self.subject)
+            self.warnings = [*twins, *warnings_in(self.terms, current_calendar())]
         return self.cleaned_data
 
     def show_refusal(self, refusal: Refusal) -> None:
@@ -156,6 +157,13 @@ class TermsForm(ServicingForm):
 
 def is_empty(value: Any) -> bool:
     return value is None or value is False or value in ("", [])
+
+
+def _twins(terms: Terms, draft: IssueDraft) -> Iterator[Problem]:
+    same = Issue.objects.filter(issuer__unp=terms.issuer.unp, number=terms.issue.number)
+    for issue in same.exclude(drafts=draft):
+        message = _("the issuer's issue no. %(number)s is already on file as %(code)s")
+        yield Problem("check_terms", message % {"number": issue.number, "code": issue.code})
 
 
 def _conflicts(values: dict[str, Any], draft: IssueDraft) -> Iterator[Problem]:

@@ -17,7 +17,7 @@ from issues.terms.keys import AT_WILL_TABLE
 
 _UNREAD = "security.collateral"
 # Optional, but too costly to leave out unnoticed.
-_ALWAYS_MARKED = {
+_ALWAYS_SHOWN = {
     "placement.buyers",
     "payment.issuer_penalty",
     "payment.holder_penalty",
@@ -55,7 +55,9 @@ def sections_of(form: TermsForm) -> list[Section]:
         section = sections[key if key == AT_WILL_TABLE else key.rpartition(".")[0]]
         line = _line(form, key)
         is_plain = not (line.field.field.required or line.coupons or line.is_in_doubt)
-        is_idle = not (line.passages or line.field.errors or line.field.value())
+        is_idle = not (
+            key in _ALWAYS_SHOWN or line.passages or line.field.errors or line.field.value()
+        )
         (section.more if is_plain and is_idle else section.lines).append(line)
     return list(sections.values())
 
@@ -63,6 +65,8 @@ def sections_of(form: TermsForm) -> list[Section]:
 def _line(form: TermsForm, key: str) -> Line:
     field = form[key]
     value = form.cleaned_data.get(key) if form.is_bound else None
+    if key.startswith("coupon.") and form.is_bound:
+        value = form.values().get(key)
     mark, is_in_doubt = _mark(form, key, value) if form.findings else ("", False)
     coupons = [kind for kind, names in COUPON_KEYS.items() if key.removeprefix("coupon.") in names]
     passages = form.findings.shown(key)
@@ -80,5 +84,5 @@ def _mark(form: TermsForm, key: str, value: Any) -> tuple[str, bool]:
         return _("entered by the clerk"), True
     if key == _UNREAD and form.cleaned_data.get("security.kind") == Issue.Security.COLLATERAL:
         return _("this list is not read from the decision; enter it"), True
-    is_needed = form.fields[key].required or key in _ALWAYS_MARKED or key.startswith("coupon.")
+    is_needed = form.fields[key].required or key in _ALWAYS_SHOWN or key.startswith("coupon.")
     return findings.why_empty(key), key in findings and bool(is_needed or findings[key])

@@ -114,6 +114,13 @@ def test_a_table_is_pasted_alone_or_generated(client):
     )
 
 
+def test_a_decision_given_twice_is_noticed(client, approve):
+    send(client, press(client, START, text=SAMPLE))
+    approve()
+    page = send(client, press(client, START, text=SAMPLE), "save", code="OTHER-4")
+    assert "already on file as LESNAYAVERF-4" in page.text
+
+
 def test_nothing_is_kept_of_a_refused_file(client):
     assert "one of the two" in press(client, START).text
     assert (
