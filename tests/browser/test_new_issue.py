@@ -15,7 +15,9 @@ def test_from_the_home_page_to_a_request_in_five_clicks(sign_in, clerk, controll
     page = sign_in(clerk)
     page.add_init_script(COUNT_CLICKS)
     page.reload()
-    page.locator("#nav-sidebar, #nav-sidebar-apps").locator("a[href$='/issuedraft/']").first.click()
+    page.locator("#nav-sidebar, #nav-sidebar-apps").locator(
+        "a[href$='/issues/issue/']"
+    ).first.click()
     click(page, "Новый выпуск")
     with page.expect_file_chooser() as chooser:
         page.click("[name=file]")
