@@ -109,7 +109,7 @@ def _early_redemptions(portfolio: Portfolio, issue: Issue) -> Iterator[Event]:
 
 def _stops(issue: Issue) -> Iterator[Event]:
     for stop in issue.stops.all():
-        title = capfirst(stop.get_kind_display())
+        title: StrOrPromise = capfirst(stop.get_kind_display())
         if stop.kind == stop.Kind.EARLY_REDEMPTION:
             title = _("No trading")
         key, url = f"stop-{stop.pk}", f"{url_of(issue)}#stops"

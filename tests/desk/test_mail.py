@@ -83,8 +83,7 @@ def test_a_failure_is_reported_once(inbox):
     place(new_issue(coupon=coupon), {"01": 1})
     tick("2024-04-11 06:00", "2024-04-11 06:01", "2024-04-12 06:00")
     (alert,) = inbox.to("alerts")
-    assert "Background work failed: Scheduled work" in alert
-    assert "TEST-1" in alert
+    assert "TEST-1: Background work failed: Scheduled work" in alert
     record_rates(at(), "refinancing", {day("2023-06-28"): Decimal(10)}, day("2026-01-01"))
     tick("2024-04-12 06:01")
     assert len(inbox) == 1

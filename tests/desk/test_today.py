@@ -13,12 +13,13 @@ from depository.desk.today.agenda import agenda
 from depository.desk.today.machinery import overdue_work
 from issues.duties.entering import add_duty
 from issues.rates import record_rates
+from issues.security.figures import record_loss
 from payments.approving import approve_payout
 from payments.confirming import confirm
 from payments.models import BondReturn
 from payments.scheduled import compute_payout
 from payments.sending import send
-from tests.builders import at, day, new_account, new_issue, place, press
+from tests.builders import at, day, new_account, new_issue, place, press, real_issue
 from tests.payments.buybacks.steps import apply, issue_with
 from tests.payments.steps import DOLLAR_ISSUE, approved, depositary_pays, fund, pay, release
 
@@ -136,6 +137,14 @@ def test_duties_and_returns_become_overdue():
         ("overdue", "TEST-1: Письмо"),
         ("overdue", "TEST-1: bonds that holders have not given back: 7"),
     ]
+
+
+def test_lost_collateral_is_an_alarm_long_before_its_deadline():
+    issue = real_issue("bksm-3", serviced_from="2020-01-01")
+    record_loss(at("2014-03-10"), issue.pledged_items.first(), day("2014-03-10"), "Акт о пожаре")
+    (item,) = items("2014-03-11")
+    assert (item.section, item.due_on) == ("alarm", day("2014-06-10"))
+    assert item.remedy.url == f"/admin/issues/issue/{issue.pk}/add-collateral/"
 
 
 def test_scheduled_work_that_is_overdue_is_named():

@@ -21,8 +21,8 @@ class Layout:
         arranged: list[Panel] = [panel for panel in panels if isinstance(panel, Notice)]
         named = [panel for panel in panels if not isinstance(panel, Notice)]
         hidden = {name for names in self.folded.values() for name in names}
-        unfolded = (panel for panel in named if panel.name not in hidden)
-        arranged += sorted(unfolded, key=lambda panel: place_in(self.shown, panel.name))
+        named.sort(key=lambda panel: place_in(self.shown, panel.name))
+        arranged += [panel for panel in named if panel.name not in hidden]
         for title, names in self.folded.items():
             inside = [panel for panel in named if panel.name in names and not _is_empty(panel)]
             if inside:

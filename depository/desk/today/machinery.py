@@ -53,12 +53,15 @@ def failed_jobs() -> Iterator[Item]:
     """A job keeps its problems while it is tried again, so it does not flicker."""
     for job in Job.objects.exclude(state=Job.State.DONE).exclude(problems=[])[:MOST_JOBS]:
         retry = Remedy(_("Try again"), admin_url("core_job_retry", job.pk), "core.change_job")
+        text = _("Background work failed: %(work)s") % {"work": _(job.title)}
         yield Item(
             Section.ALARM,
-            _("Background work failed: %(work)s") % {"work": _(job.title)},
+            text,
             url_of(job),
             "core.view_job",
             retry if job.state == Job.State.FAILED else None,
             detail=f"{job.key} — {jobs.problems_of(job)[0]}",
+            # Other jobs' keys may be names of files, and so of holders.
+            public_text=f"{job.key}: {text}" if job.kind == "issue.service" else "",
             key=f"job:{job.pk}",
         )

@@ -19,11 +19,11 @@ from payments.totals import has_lines
 
 SEE, CHANGE = "issues.view_rateseries", "issues.change_rateseries"
 
+# Missing values and unconfirmed indexes, each with the first payment date that depends on it.
+Lacking = tuple[dict[tuple[str, date], date], dict[str, date]]
 
-def _lacking(
-    today: date, portfolio: Portfolio
-) -> tuple[dict[tuple[str, date], date], dict[str, date]]:
-    """Missing values and unconfirmed indexes, each with the first payment that depends on it."""
+
+def _lacking_on_lists() -> Lacking:
     missing: dict[tuple[str, date], date] = {}
     unconfirmed: dict[str, date] = {}
     for payout in Payout.objects.filter(state=Payout.State.COMPUTED).select_related("issue"):
@@ -35,6 +35,11 @@ def _lacking(
     entered = Rate.objects.filter(date__in=[day for _code, day in missing])
     for known in entered.values_list("series__code", "date"):
         missing.pop(known, None)
+    return missing, unconfirmed
+
+
+def _lacking(today: date, portfolio: Portfolio) -> Lacking:
+    missing, unconfirmed = _lacking_on_lists()
     indexes = cache(load_index)
     for issue, period in portfolio.unlisted():
         if not issue.index or period.start > today + AHEAD:
