@@ -4,7 +4,6 @@ import csv
 from collections.abc import Iterator
 from pathlib import Path
 
-import xlsxwriter
 from stdnum import iban
 from stdnum.by import unp
 from stdnum.exceptions import ValidationError
@@ -47,14 +46,7 @@ def _person(number: int) -> list[str]:
 
 
 def write_list(path: Path, count: int, edition: int) -> Path:
-    if path.suffix == ".csv":
-        with path.open("w", encoding="utf-8", newline="") as file:
-            csv.writer(file).writerow(HEADER)
-            csv.writer(file).writerows(made_up_rows(count, edition))
-    else:
-        with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
-            sheet = book.add_worksheet()
-            sheet.write_row(0, 0, HEADER)
-            for line, row in enumerate(made_up_rows(count, edition), 1):
-                sheet.write_row(line, 0, row)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerow(HEADER)
+        csv.writer(file).writerows(made_up_rows(count, edition))
     return path

@@ -54,7 +54,6 @@ class StockResource(resources.ModelResource):
 
 
 def import_with_stock_resource(path: Path) -> int:
-    content = path.read_text("utf-8") if path.suffix == ".csv" else path.read_bytes()
-    dataset = tablib.Dataset().load(content, path.suffix[1:])
+    dataset = tablib.Dataset().load(path.read_text("utf-8"), "csv")
     result = StockResource().import_data(dataset, raise_errors=True)
     return result.totals["new"] + result.totals["update"]

@@ -1,47 +1,50 @@
-"""python -m benchmarks.conversion [HOLDERS]: an offer at maturity, to which a tenth consent."""
+"""An offer of conversion at maturity, to which a tenth of the holders consent."""
 
-import sys
-from functools import partial
+from benchmarks.data import PLACED, account_number, the_issue
+from benchmarks.harness import Bench, Cost, cost_of
+from benchmarks.jobs.pages import fetch, signed_in_client
+from payments.conversion.execution import execute
+from payments.imports import AnswerResource
+from payments.models import Offer
+from payments.scheduled import compute_payout
+from tests.builders import at
+from tests.importing import imported
+from tests.payments.conversion.steps import later_issue, offered
 
-from benchmarks.harness import scratch_database, seconds
+
+def run(bench: Bench, size: int) -> None:
+    count = size // 10
+    with bench.databases.copy_of(PLACED, count):
+        bench.step("offer", _offer, count)
+        bench.step("import of consents", _consents, count // 10)
+        bench.step("last page of the offer", _page, count)
+        bench.step("register and list with holds", _redemption_list, count)
+        bench.step("execution", _execution, count // 10)
 
 
-def main(size: int) -> None:
-    from django.test import Client
+def _offer(count: int) -> Cost:
+    new = later_issue(quantity=count * 10)
+    return cost_of(count, lambda: offered(the_issue(), new=new))
 
-    from benchmarks.register import place_widely
-    from holders.registers import form_register
-    from payments.conversion.execution import execute
-    from payments.imports import AnswerResource
-    from payments.scheduled import compute_payout
-    from tests.builders import at, day, new_issue, new_user
-    from tests.importing import imported
-    from tests.payments.conversion.steps import later_issue, offered
 
-    issue = new_issue("2025-01-01", quantity=size * 10, conversion={"allowed": True})
-    place_widely(issue, size)
-    times = {"offer": seconds(partial(offered, issue, new=later_issue(quantity=size * 10)))}
-    offer = issue.conversion_offers.get()
+def _consents(count: int) -> Cost:
     rows = [["Счет депо", "Количество", "Дата согласия", "Номер договора", "Дата договора"]]
-    rows += [[f"{n:07}", 5, "04.03.2024", f"К-{n}", "04.03.2024"] for n in range(0, size, 10)]
-    times["import of consents"] = seconds(
-        partial(imported, AnswerResource, rows, at("2024-03-04"), offer=offer)
-    )
-    client, page = Client(SERVER_NAME="localhost"), f"/admin/payments/offer/{offer.pk}/change/"
-    client.force_login(new_user("clerk"))
-    assert client.get(page).status_code == 200
-    for name, query in {"first": "", "last": "?rows-page=999999", "found": "?rows-q=777"}.items():
-        times[f"page, {name}"] = seconds(partial(client.get, page + query))
-    register = seconds(partial(form_register, at(), issue, day("2025-01-10")))
-    times["redemption list with holds"] = seconds(partial(compute_payout, at(), issue, 4))
-    times["execution"] = seconds(partial(execute, at("2025-01-15"), offer=offer))
-    print(f"register {register:.2f} s")
-    for name, taken in times.items():
-        print(f"{name} {taken:.2f} s, {taken / register:.2f} of the register's time")
+    rows += [
+        [account_number(n * 10), 5, "04.03.2024", f"К-{n}", "04.03.2024"] for n in range(count)
+    ]
+    offer = Offer.objects.get()
+    return cost_of(count, lambda: imported(AnswerResource, rows, at("2024-03-04"), offer=offer))
 
 
-if __name__ == "__main__":
-    with scratch_database() as database:
-        holders = int(sys.argv[1]) if sys.argv[1:] else 100_000
-        print(f"{database}, {holders:,} holders")
-        main(holders)
+def _page(count: int) -> Cost:
+    client, address = signed_in_client(), f"payments/offer/{Offer.objects.get().pk}/change/"
+    fetch(client, address)
+    return cost_of(count, lambda: fetch(client, f"{address}?rows-page={count}"))
+
+
+def _redemption_list(count: int) -> Cost:
+    return cost_of(count, lambda: compute_payout(at(), the_issue(), 4))
+
+
+def _execution(count: int) -> Cost:
+    return cost_of(count, lambda: execute(at("2025-01-15"), offer=Offer.objects.get()))
