@@ -5,25 +5,29 @@ from typing import Any
 
 from benchmarks.harness import scratch_database, seconds
 
-AT_A_TIME = 50_000
-
 
 def spread(issue: Any, size: int) -> None:
     """Made-up holders with balances and no journal, which these pages do not read."""
-    from holders.models import Account, Balance, Holder
+    from django.db import connection
 
-    for start in range(0, size, AT_A_TIME):
-        numbers = range(start, min(start + AT_A_TIME, size))
-        holders = Holder.objects.bulk_create(
-            Holder(name=f"Владелец Пробный {n}", kind="individual") for n in numbers
+    numbers = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < %s)"
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "INSERT INTO holders_holder"
+            " (name, kind, unp, personal_id, document, country, address, phone, email)"
+            f" {numbers} SELECT 'Владелец Пробный ' || i, 'individual', '', '', '', 'BY',"
+            " '', '', '' FROM n",
+            [size],
         )
-        accounts = Account.objects.bulk_create(
-            Account(number=f"{n:07}", holder=holder, opened_on=issue.placement_start)
-            for n, holder in zip(numbers, holders, strict=True)
+        cursor.execute(
+            "INSERT INTO holders_account (number, kind, holder_id, opened_on)"
+            " SELECT 'A' || id, 'holder', id, %s FROM holders_holder",
+            [issue.placement_start],
         )
-        Balance.objects.bulk_create(
-            Balance(issue=issue, account=each, section="free", quantity=1 + each.pk % 997)
-            for each in accounts
+        cursor.execute(
+            "INSERT INTO holders_balance (issue_id, account_id, section, quantity)"
+            " SELECT %s, id, 'free', 1 + id %% 997 FROM holders_account WHERE kind = 'holder'",
+            [issue.pk],
         )
 
 

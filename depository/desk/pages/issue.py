@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from django.db.models import Sum
+from django.db.models import Q, Sum
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
@@ -15,7 +15,7 @@ from depository.core.money import ZERO, round_half_up
 from depository.core.pages.panels import Custom, Panel, Rows
 from depository.core.pages.records import panels_on
 from depository.core.tables.table import Column, Table
-from holders.models import Section
+from holders.models import Balance, Section
 from holders.models.journal import EARNING_SECTIONS, ENCUMBERED_SECTIONS
 from holders.tables import ACCOUNT_LINK
 from issues.bonds.coupons import RateMissing
@@ -57,10 +57,12 @@ def largest_holders(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
     candidates = held.filter(pk__in=most_free.values("pk"))
     encumbered = held.filter(section__in=ENCUMBERED_SECTIONS)
     accounts = candidates.values("account").union(encumbered.values("account"))
+    # As a WHERE, this would tempt SQLite to read all the issue's balances.
+    earning = Q(issue=issue, section__in=EARNING_SECTIONS)
     sums = (
-        held.filter(account__in=accounts, section__in=EARNING_SECTIONS)
+        Balance.objects.filter(account__in=accounts)
         .values("account_id", "account__number", "account__holder", "account__holder__name")
-        .annotate(bonds=Sum("quantity"))
+        .annotate(bonds=Sum("quantity", filter=earning))
         .order_by("-bonds", "account__number")
     )
     rows = [
