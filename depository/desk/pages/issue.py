@@ -54,7 +54,7 @@ def largest_holders(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
     # Only an account with the most free bonds, or with encumbered ones, can be among the largest.
     held = issue.balances.filter(quantity__gt=0)
     most_free = held.filter(section=Section.FREE).order_by("-quantity")[:LARGEST]
-    candidates = held.filter(pk__in=most_free.values("pk"))
+    candidates = Balance.objects.filter(pk__in=most_free.values("pk"))
     encumbered = held.filter(section__in=ENCUMBERED_SECTIONS)
     accounts = candidates.values("account").union(encumbered.values("account"))
     # As a WHERE, this would tempt SQLite to read all the issue's balances.
