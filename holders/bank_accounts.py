@@ -84,7 +84,13 @@ def set_bank_account(
     number, form = read_bank_account(iban)
     if number:
         values = {"iban": number, "bic": compact(bic), "form": form}
-        account.bank_accounts.update_or_create(currency=currency, defaults=values)
+        # One statement: a row locked before its table would deadlock with an import of holders.
+        BankAccount.objects.bulk_create(
+            [BankAccount(account=account, currency=currency, **values)],
+            update_conflicts=True,
+            unique_fields=["account", "currency"],
+            update_fields=list(values),
+        )
     else:
         account.bank_accounts.filter(currency=currency).delete()
     audit.record(actor, _("Bank details changed"), account, figures)

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core import approvals, audit
 from depository.core.actors import Actor
+from depository.core.models import Approval
 from depository.core.money import ZERO
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
@@ -90,6 +91,13 @@ def discard(actor: Actor, payout: Payout) -> None:
         approvals.reject(actor, request, str(_("List discarded")))
     audit.record(actor, _("List discarded"), payout)
     payout.delete()
+
+
+@approvals.before_locking.follow
+def lock_as_discard_does(request: Approval) -> None:
+    if request.subject_type == Payout._meta.label_lower:
+        for issue in Issue.objects.filter(payouts=request.subject_id):
+            issue.lock()
 
 
 def replace_claims(issue: Issue, cause: str, shares: Iterable[Share], **target: Any) -> None:

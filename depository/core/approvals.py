@@ -15,6 +15,7 @@ from django_stubs_ext import StrOrPromise
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.figures import Figure, freeze
+from depository.core.hooks import Hook
 from depository.core.models import Approval, Office
 from depository.core.packing import pack, unpack
 from depository.core.refusals import Refusal
@@ -23,6 +24,9 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 _OPERATIONS: dict[str, "Controlled[..., Any]"] = {}
+
+# Whoever withdraws requests under a lock of their own takes it here, before the request's.
+before_locking: Hook[[Approval]] = Hook()
 
 
 @dataclass(frozen=True)
@@ -170,6 +174,7 @@ def _are_alike(one: list[Any], other: list[Any]) -> bool:
 
 
 def _lock_waiting(approval: Approval) -> Approval:
+    before_locking(approval)
     approval = Approval.objects.select_for_update().get(pk=approval.pk)
     if approval.state != Approval.State.WAITING:
         raise Refusal("already_decided", str(_("this request has already been decided")))

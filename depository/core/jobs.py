@@ -19,6 +19,7 @@ from django.db import InterfaceError, OperationalError, close_old_connections, m
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
+from redis import RedisError
 
 from depository.celery import app
 from depository.core.actors import Actor
@@ -93,11 +94,16 @@ def background(
 def report_progress(done: int, total: int) -> None:
     """Moves the progress bar of the running job, if there is one."""
     if job_id := current_job_id.get():
-        cache.set(f"job:{job_id}:progress", min(100, 100 * done // max(total, 1)), 3600)
+        with _cache_may_be_down():
+            cache.set(f"job:{job_id}:progress", min(100, 100 * done // max(total, 1)), 3600)
 
 
 def progress_of(job: Job) -> int | None:
-    return cache.get(f"job:{job.pk}:progress") if job.state == Job.State.RUNNING else None
+    if job.state == Job.State.RUNNING:
+        with _cache_may_be_down():
+            progress: int | None = cache.get(f"job:{job.pk}:progress")
+            return progress
+    return None
 
 
 def problems_of(job: Job) -> list[Problem]:
@@ -182,16 +188,25 @@ def _unexpected(job: Job) -> Problem:
 
 
 @contextmanager
+def _cache_may_be_down() -> Iterator[None]:
+    """It holds nothing that the work needs, so its loss must fail no job and no page."""
+    try:
+        yield
+    except (RedisError, OSError) as error:
+        logger.warning("Cannot reach the cache: %s", error)
+
+
+@contextmanager
 def _signs_of_life(job: Job) -> Iterator[None]:
     stopped = threading.Event()
     silence = settings.JOB_SILENCE_SECONDS
 
     def beat() -> None:
-        while not stopped.wait(silence / 4):
-            try:
+        # The first sign comes at once: `started_at` is old if taking the job waited for a lock.
+        while not stopped.is_set():
+            with _cache_may_be_down():
                 cache.set(f"job:{job.pk}:alive", True, silence)
-            except Exception:
-                logger.warning("Job %s cannot reach the cache", job.pk)
+            stopped.wait(silence / 4)
 
     threading.Thread(target=beat, daemon=True).start()
     token = current_job_id.set(job.pk)

@@ -119,8 +119,11 @@ def _record(actor: Actor, copy: Copy, currency: str, contents: Contents) -> Bank
         booked=len(entries),
         pending=contents.pending,
     )
+    # Issues before bookings, as a clerk who resolves a booking takes them.
+    locked = _lock_batches(_batch_references(entries))
     new = list(_not_on_record(entries))
-    dispatches = _lock_batches({entry.reference.partition("-")[0] for entry in new})
+    named = _batch_references(new)
+    dispatches = [each for each in locked if each.reference in named]
     done = 0
     # Debits first: a return undoes a payment, and must not be taken for one of two debits.
     for is_debit in (True, False):
@@ -160,6 +163,10 @@ def _not_on_record(entries: list[Entry]) -> Iterator[Entry]:
         else:
             yield entry
     sql.execute_many("UPDATE payments_booking SET bank_reference = %s WHERE id = %s", numbered)
+
+
+def _batch_references(entries: list[Entry]) -> set[str]:
+    return {entry.reference.partition("-")[0] for entry in entries}
 
 
 def _lock_batches(references: set[str]) -> list[Dispatch]:
