@@ -9,3 +9,5 @@ urlpatterns = [
     path("admin/", include("depository.desk.pages.urls")),
     path("admin/", admin.site.urls),
 ]
+
+handler500 = "depository.core.failures.failure_page"
