@@ -154,7 +154,8 @@ def _indexed_afterwards() -> Iterator[None]:
             SELECT 'ALTER TABLE ' || conrelid::regclass || ' DROP CONSTRAINT ' || conname,
                 'ALTER TABLE ' || conrelid::regclass || ' ADD CONSTRAINT ' || conname || ' '
                     || pg_get_constraintdef(oid)
-            FROM pg_constraint WHERE contype IN ('f', 'u') AND conrelid::regclass::text IN ({tables})
+            FROM pg_constraint
+            WHERE contype IN ('f', 'u') AND conrelid::regclass::text IN ({tables})
         """
         sql.execute("SET LOCAL work_mem = '256MB'; SET LOCAL maintenance_work_mem = '256MB'", {})
     steps = list(sql.select(query, {}))

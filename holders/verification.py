@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import Count, Q, Sum
+from django.db.models import Count, Sum
 from django.utils.translation import gettext as _
 
 from depository.core import sql
@@ -11,7 +11,8 @@ from depository.core.refusals import Problem
 from holders.ledger.disclosed import with_owners
 from holders.ledger.planning import Entry
 from holders.ledger.posting import chain
-from holders.ledger.routes import ROUTES, Kind
+from holders.ledger.routes import ROUTES
+from holders.ledger.totals import supply_of
 from holders.models import Account, Ledger, Register, Section
 from holders.models.journal import ENCUMBERED_SECTIONS
 from holders.registers import holdings_sql
@@ -40,14 +41,10 @@ def accounts_in(query: str, parameters: dict[str, Any]) -> str:
 
 def total_problems(issue: Issue) -> Iterator[Problem]:
     """The quick check: all sections add up to bonds issued less bonds annulled."""
-    outside = issue.transfers.filter(Q(from_account=None) | Q(to_account=None)).aggregate(
-        issued=Sum("quantity", filter=Q(kind=Kind.REGISTRATION), default=0),
-        restored=Sum("quantity", filter=Q(from_account=None, kind=Kind.REVERSAL), default=0),
-        annulled=Sum("quantity", filter=Q(to_account=None), default=0),
-    )
-    expected = issue.quantity - outside["annulled"] + outside["restored"]
+    supply = supply_of(issue)
+    expected = issue.quantity - supply.annulled + supply.restored
     held = issue.balances.aggregate(total=Sum("quantity", default=0))["total"]
-    if held != expected or outside["issued"] != issue.quantity:
+    if held != expected or supply.issued != issue.quantity:
         message = _("the accounts hold %(held)s bonds where there should be %(expected)s")
         yield Problem("out_of_balance", message % {"held": held, "expected": expected}, issue.code)
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from django.db.models import Sum
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit
@@ -16,6 +15,7 @@ from depository.core.hooks import Hook
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
+from holders.ledger.totals import bonds_by_section
 from holders.models import Section
 from holders.models.journal import ISSUER_SECTIONS
 from issues.models import Issue
@@ -35,8 +35,10 @@ def issuers_bonds(issue: Issue, sections: Sequence[str] = ISSUER_SECTIONS) -> di
 
 def obstacles(issue: Issue, today: date) -> Iterator[Problem]:
     """What stands in the way of closing. Held money does not: it stays owed afterwards."""
-    outside = issue.balances.exclude(section__in=ISSUER_SECTIONS)
-    if bonds := outside.aggregate(bonds=Sum("quantity"))["bonds"]:
+    outside = [section for section in Section if section not in ISSUER_SECTIONS]
+    if issue.balances.filter(section__in=outside, quantity__gt=0).exists():
+        by_section = bonds_by_section(issue)
+        bonds = sum(by_section[section] for section in outside)
         message = _("holders still have bonds of this issue: %(bonds)s") % {"bonds": show(bonds)}
         yield Problem("bonds_outstanding", message)
     for payout in issue.payouts.all():

@@ -6,7 +6,6 @@ from typing import Any
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
-from django.db.models import Sum
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
@@ -18,6 +17,7 @@ from depository.core.pages.panels import Facts, Panel, Rows
 from depository.core.pages.records import button_on, panels_on
 from depository.core.tables.table import Column, Table
 from holders.buyers import link_buyer
+from holders.ledger.totals import bonds_by_section
 from holders.models import BuyerLink, Section
 from holders.registration import register_issue
 from holders.tables import preview_table
@@ -75,10 +75,10 @@ def register_preview(actor: Actor, issue: Issue) -> Table:
 
 @panels_on(Issue)
 def where_bonds_are(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
-    totals = dict(issue.balances.values_list("section").annotate(Sum("quantity")))
+    totals = bonds_by_section(issue)
     yield Facts(
         _("Where the bonds are now"),
-        [(section.label, totals.get(section) or None) for section in Section],
+        [(section.label, totals[section] or None) for section in Section],
         "sections",
     )
     if issue.buyer_links.exists():

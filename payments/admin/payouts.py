@@ -90,7 +90,9 @@ def _takes_receipts(payout: Payout) -> bool:
     is_ours_to_pay = (
         payer_of(payout.issue) == Payer.DEPOSITARY and payout.state != Payout.State.PAID
     )
-    return is_ours_to_pay or any(each.remainder for each in funding_of(payout).values())
+    if is_ours_to_pay or not payout.receipts.exists():
+        return is_ours_to_pay
+    return any(each.remainder for each in funding_of(payout).values())
 
 
 def _has_penalties(payout: Payout) -> bool:

@@ -15,6 +15,7 @@ from depository.core.money import ZERO, round_half_up
 from depository.core.pages.panels import Custom, Panel, Rows
 from depository.core.pages.records import panels_on
 from depository.core.tables.table import Column, Table
+from holders.ledger.totals import bonds_by_section
 from holders.models import Balance, Section
 from holders.models.journal import EARNING_SECTIONS, ENCUMBERED_SECTIONS
 from holders.tables import ACCOUNT_LINK
@@ -120,8 +121,8 @@ def _payments(issue: Issue) -> Iterator[dict[str, Any]]:
                     "principal": sum(total.principal for total in totals) or None,
                     "stage": stage,
                 }
-    earning = issue.balances.filter(section__in=EARNING_SECTIONS)
-    bonds = earning.aggregate(bonds=Sum("quantity", default=0))["bonds"]
+    by_section = bonds_by_section(issue)
+    bonds = sum(by_section[section] for section in EARNING_SECTIONS)
     bond, listed = bond_of(issue), {payout.period for payout in lists}
     for period in periods_to_list(issue):
         if bonds and period.number not in listed:
