@@ -15,6 +15,10 @@ django_stubs_ext.monkeypatch()
 env = environ.Env()
 
 PACKAGE_DIR = Path(__file__).resolve().parent
+# A wheel has the templates inside the package; a checkout has them beside it.
+TEMPLATE_DIR = PACKAGE_DIR / "templates"
+if not TEMPLATE_DIR.is_dir():
+    TEMPLATE_DIR = PACKAGE_DIR.parent / "templates"
 HOME = open_home()
 
 SECRET_KEY = env.str("DEPOSITORY_SECRET_KEY", "") or secret_key(HOME)
@@ -42,6 +46,8 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "depository.core.logs.request_ids",
+    "depository.desk.health.health",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "depository.core.headers.safe_headers",
@@ -62,7 +68,7 @@ WSGI_APPLICATION = "depository.wsgi.application"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [PACKAGE_DIR.parent / "templates"],
+        "DIRS": [TEMPLATE_DIR],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -88,6 +94,9 @@ if database["ENGINE"] == "django.db.backends.sqlite3":
             "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA cache_size=-32000"
         ),
     }
+else:
+    # No connection outlives its request or job, so a restart of the database strands none.
+    database["OPTIONS"] = {"connect_timeout": 5, **database.get("OPTIONS", {})}
 DATABASES = {"default": database}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -126,6 +135,7 @@ CSRF_COOKIE_HTTPONLY = True
 if env.bool("DEPOSITORY_HTTPS", False):
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
 
 LANGUAGE_CODE = "en" if env.str("DEPOSITORY_LANGUAGE", "") == "en" else "ru"
@@ -139,7 +149,15 @@ USE_TZ = True
 STATIC_URL = "/static/"
 # Static files are served from the installed packages, so there is nothing to collect.
 WHITENOISE_USE_FINDERS = True
-MEDIA_ROOT = HOME / "files"
+MEDIA_ROOT = Path(env.str("DEPOSITORY_FILES", "") or HOME / "files").expanduser().resolve()
+STORAGES = {
+    "default": {
+        "BACKEND": env.str("DEPOSITORY_STORAGE", "")
+        or "django.core.files.storage.FileSystemStorage",
+        "OPTIONS": env.json("DEPOSITORY_STORAGE_OPTIONS", {}),
+    },
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 
 REDIS_URL = env.str("REDIS_URL", "")
 CACHES = {
@@ -189,10 +207,19 @@ SITE_ADDRESS = env.str("DEPOSITORY_ADDRESS", "").rstrip("/")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "formatters": {
+        "plain": {
+            "class": "depository.core.logs.Formatter",
+            "format": "%(asctime)s %(levelname)s %(origin)s %(name)s %(message)s",
+        }
+    },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"waitress.queue": {"level": "ERROR"}, "axes": {"level": "ERROR"}},
+    "loggers": {
+        "depository": {"level": env.str("DEPOSITORY_LOG_LEVEL", "WARNING").upper()},
+        "waitress.queue": {"level": "ERROR"},
+        "axes": {"level": "ERROR"},
+    },
 }
 
 BLUE = {

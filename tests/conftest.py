@@ -43,6 +43,13 @@ def _own_files(settings, tmp_path):
 
 
 @pytest.fixture
+def remote_storage(settings):
+    settings.STORAGES = settings.STORAGES | {"default": {"BACKEND": "tests.storages.Remote"}}
+    yield
+    assert not settings.MEDIA_ROOT.exists()
+
+
+@pytest.fixture
 def clerk(db):
     return new_user("clerk")
 
@@ -73,6 +80,11 @@ def approve(client, clerk, controller):
 
     client.force_login(clerk)
     return approve_the_last
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("postgresql") and connection.vendor != "postgresql":
+        pytest.skip("it needs PostgreSQL: set DATABASE_URL")
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -17,6 +17,8 @@ from django.db import connection
 from depository.celery import app
 from tests.builders import ROOT
 
+CELERY = (sys.executable, "-m", "celery", "-A", "depository.celery")
+
 
 def free_port():
     with socket.socket() as probe:

@@ -7,7 +7,8 @@ import tempfile
 
 os.environ["DEPOSITORY_HOME"] = tempfile.mkdtemp(prefix="depository-test-")
 os.environ["DEPOSITORY_LANGUAGE"] = "en"
-os.environ.pop("REDIS_URL", None)
+for name in ("REDIS_URL", "DEPOSITORY_FILES", "DEPOSITORY_STORAGE", "DEPOSITORY_STORAGE_OPTIONS"):
+    os.environ.pop(name, None)
 # No test may reach the real bank, so unless one sets up its own, the address is of no kind at all.
 os.environ["DEPOSITORY_NATIONAL_BANK_URL"] = "nowhere://bank"
 os.environ.pop("EMAIL_URL", None)

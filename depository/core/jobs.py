@@ -22,6 +22,7 @@ from django_stubs_ext import StrOrPromise
 from redis import RedisError
 
 from depository.celery import app
+from depository.core import logs
 from depository.core.actors import Actor
 from depository.core.models import Channel, Job
 from depository.core.packing import pack, unpack
@@ -70,6 +71,7 @@ class Background(Generic[Arguments]):
         open_jobs = Job.objects.exclude(state=Job.State.DONE)
         job, created = open_jobs.get_or_create(kind=self.kind, key=key[:200], defaults=values)
         if created:
+            logger.info("Queued %s as job %s", self.kind, job.pk)
             _send(job)
         else:
             retry(job, **values)
@@ -140,6 +142,7 @@ def run(job_id: int) -> None:
         return
     job = Job.objects.get(pk=job_id)
     actor = Actor(Channel(job.channel), job.user)
+    logger.info("Starting %s, attempt %s", job.kind, job.attempts)
     with translation.override(job.language), _signs_of_life(job):
         try:
             result = _KINDS[job.kind](actor, **unpack(job.arguments))
@@ -158,7 +161,8 @@ def run(job_id: int) -> None:
 @app.task(name="depository.run_job")
 def run_job(job_id: int) -> None:
     close_old_connections()
-    run(job_id)
+    with logs.marked(f"job={job_id}"):
+        run(job_id)
 
 
 def _send(job: Job) -> None:

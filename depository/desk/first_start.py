@@ -1,6 +1,7 @@
 """The first administrator, and the first passwords of the demo's staff."""
 
 import secrets
+from collections.abc import Iterator
 
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
@@ -13,6 +14,14 @@ SECOND_PERSON_NEEDED = _(
     "What you enter needs a second person's approval. Add a controller under “Staff”, "
     "or, if you work alone, turn “A second person approves” off under “Settings”."
 )
+
+
+def welcome() -> Iterator[str]:
+    for username, password in first_passwords().items():
+        line = _("User: %(user)s   Password, shown only now: %(password)s")
+        yield line % {"user": username, "password": password}
+    if works_alone():
+        yield str(SECOND_PERSON_NEEDED)
 
 
 @transaction.atomic

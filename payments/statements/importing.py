@@ -1,13 +1,11 @@
 """Importing a bank statement: all of it or none, and nothing that is already on record."""
 
-import shutil
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import IO, NamedTuple
 
-from django.conf import settings
+from django.core.files.storage import default_storage
 from django.db import connection, transaction
 from django.utils.translation import gettext_lazy as _
 
@@ -67,19 +65,12 @@ def import_later(actor: Actor, file: IO[bytes], name: str, currency: str, unsign
 def _import_kept(
     actor: Actor, *, sha256: str, name: str, currency: str, unsigned: str
 ) -> BankStatement:
-    with _path_of(sha256).open("rb") as file:
+    with default_storage.open(f"{FOLDER}/{sha256}") as file:
         return import_statement(actor, file, name, currency, unsigned).statement
 
 
-def _path_of(sha256: str) -> Path:
-    return Path(settings.MEDIA_ROOT) / FOLDER / sha256
-
-
 def _keep(copy: Copy) -> None:
-    path = _path_of(copy.sha256)
-    if not path.exists():
-        path.parent.mkdir(exist_ok=True)
-        shutil.move(copy.path, path)
+    copy.keep_as(f"{FOLDER}/{copy.sha256}")
 
 
 def _read(actor: Actor, copy: Copy, currency: str, unsigned: str) -> Contents:

@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 import pytest
 import time_machine
 from django.contrib.auth.models import Permission
@@ -30,6 +32,7 @@ def asked(issue):
     return f"/admin/holders/register/{register.pk}/print-register/?format=pdf"
 
 
+@pytest.mark.usefixtures("remote_storage")
 def test_a_long_form_is_made_by_one_job_and_audited_when_taken(client, asked):
     waiting = client.get(asked).url
     assert client.get(asked).url == waiting
@@ -62,11 +65,12 @@ def test_only_the_one_who_asked_gets_the_file_and_only_while_they_may(client, ad
     assert client.get(fetch).status_code == 403
 
 
+@pytest.mark.usefixtures("remote_storage")
 def test_a_file_is_kept_for_a_day(client, asked):
     fetch = f"{client.get(asked).url}&fetch=1"
     run_queued_jobs()
     prepared.discard_old()
     assert body(client.get(fetch)).startswith(b"%PDF")
-    with time_machine.travel(timezone.now().timestamp() + prepared.KEPT_SECONDS + 60):
+    with time_machine.travel(timezone.now() + prepared.KEPT_FOR + timedelta(minutes=1)):
         prepared.discard_old()
     assert "is gone" in client.get(fetch).text

@@ -17,12 +17,11 @@ from issues.decrees import move_day
 from issues.rates import record_rates
 from payments.models import Payout, PayoutLine
 from tests.builders import at, day, new_issue, place, run_queued_jobs
-from tests.servers import free_port, manage, wait_until
+from tests.servers import CELERY, free_port, manage, wait_until
 
 pytestmark = pytest.mark.django_db
 
 DAILY = {"type": "daily", "rate": None, "index": "refinancing", "spread": "2"}
-CELERY = (sys.executable, "-m", "celery", "-A", "depository.celery")
 
 
 def done(moment, issue):

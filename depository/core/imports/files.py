@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO
 
-from django.conf import settings
+from django.core.files.storage import default_storage
 from django.utils.translation import gettext as _
 
-from depository.core.models import Import
+from depository.core import storage
 from depository.core.refusals import Problem, Refusal
 from depository.core.tables.reading import limits
 
@@ -22,18 +22,19 @@ class Copy:
     name: str
     sha256: str
 
-    def keep_for(self, record: Import) -> None:
-        record.name, record.sha256 = self.name, self.sha256
-        record.path.parent.mkdir(exist_ok=True)
-        self.path.replace(record.path)
+    def keep_as(self, name: str) -> None:
+        """`name` holds the digest, so a file that is there in full is this one."""
+        size = self.path.stat().st_size
+        if not default_storage.exists(name) or default_storage.size(name) != size:
+            with self.path.open("rb") as file:
+                storage.put(name, file)
 
 
 @contextmanager
 def copy_of(file: IO[bytes], name: str) -> Iterator[Copy]:
     """A private copy, which is gone afterwards unless it is kept."""
     name = "".join(filter(str.isprintable, name))[-200:]
-    Path(settings.MEDIA_ROOT).mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=settings.MEDIA_ROOT) as folder:
+    with tempfile.TemporaryDirectory() as folder:
         path, digest = Path(folder) / "copy", hashlib.sha256()
         with path.open("wb") as copy:
             while chunk := file.read(limits.MEGABYTE):

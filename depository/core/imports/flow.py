@@ -8,7 +8,7 @@ from typing import IO, Any
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from depository.core import audit
+from depository.core import audit, storage
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.figures import Figure
@@ -182,7 +182,8 @@ def _read(record: Import, resource: SheetResource) -> Reading:
     taught = Import.objects.filter(kind=record.kind, pk__lt=record.pk).exclude(chosen_columns={})
     earlier = list(taught.values_list("chosen_columns", flat=True)[:REMEMBERED_FILES])
     choices = Choices(record.chosen_sheet, record.chosen_columns, earlier)
-    return resource.read(record.path, record.name, choices)
+    with storage.local_copy(record.stored_as) as path:
+        return resource.read(path, record.name, choices)
 
 
 def _show_preview(record: Import, plan: Plan) -> None:
@@ -207,12 +208,14 @@ def _new_record(
 ) -> Import:
     record = Import(
         kind=kind.kind_name,
+        name=copy.name,
+        sha256=copy.sha256,
         options=pack(options),
         channel=actor.channel,
         uploaded_by=actor.user,
         uploaded_at=actor.now,
     )
-    copy.keep_for(record)
+    copy.keep_as(record.stored_as)
     record.save()
     return record
 

@@ -6,9 +6,11 @@ import json
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
+from django.core.files.storage import default_storage
+
+from depository.core import storage
 from depository.core.display import show
 from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Change, Plan
 from depository.core.models import Import
@@ -42,7 +44,9 @@ def keep(record: Import, plan: Plan) -> None:
         CHANGED: _change_lines(each for each in plan.changes if each.outcome == CHANGED),
         UNCHANGED: _change_lines(each for each in plan.changes if each.outcome == UNCHANGED),
     }
-    record.counts = {name: _write(_path(record, name), lines) for name, lines in sections.items()}
+    record.counts = {
+        name: _write(_stored_as(record, name), lines) for name, lines in sections.items()
+    }
     record.needs_approval = plan.needs_approval
     record.layout = {
         "sheets": reading.sheets,
@@ -80,18 +84,16 @@ def _change_lines(changes: Iterable[Change]) -> Iterator[dict[str, Any]]:
         }
 
 
-def _path(record: Import, section: str) -> Path:
-    return record.path.parent / "reports" / f"{record.pk}-{section}.jsonl.gz"
+def _stored_as(record: Import, section: str) -> str:
+    return f"imports/reports/{record.pk}-{section}.jsonl.gz"
 
 
-def _write(path: Path, lines: Iterator[dict[str, Any]]) -> int:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft, count = path.with_suffix(".draft"), 0
-    with gzip.open(draft, "wb", compresslevel=1) as file:
+def _write(name: str, lines: Iterator[dict[str, Any]]) -> int:
+    count = 0
+    with storage.writing(name) as draft, gzip.GzipFile("", "wb", 1, draft) as file:
         while batch := [_as_json(line) + "\n" for line in islice(lines, LINES_AT_ONCE)]:
             file.write("".join(batch).encode())
             count += len(batch)
-    draft.replace(path)
     return count
 
 
@@ -99,5 +101,5 @@ def lines(
     record: Import, section: str, start: int = 0, stop: int | None = None
 ) -> Iterator[dict[str, Any]]:
     if record.counts.get(section):
-        with gzip.open(_path(record, section), "rb") as file:
+        with default_storage.open(_stored_as(record, section)) as stored, gzip.open(stored) as file:
             yield from map(json.loads, islice(file, start, stop))

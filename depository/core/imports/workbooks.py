@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 from functools import cache, partial
+from pathlib import Path
 from typing import IO, Any
 
 from django.utils.translation import gettext as _
 
+from depository.core import storage
 from depository.core.imports import reports
 from depository.core.imports.resources import SheetResource
 from depository.core.models import Import
@@ -39,11 +41,16 @@ def write_template(kind: type[SheetResource], file: IO[bytes]) -> None:
 
 def write_errors(record: Import, resource: SheetResource, file: IO[bytes]) -> None:
     """Every row keeps its number and its values, so the workbook can be corrected and uploaded."""
+    with storage.local_copy(record.stored_as) as original:
+        _write_errors(record, resource, original, file)
+
+
+def _write_errors(record: Import, resource: SheetResource, original: Path, file: IO[bytes]) -> None:
     layout = record.layout
     by_row: dict[int, list[Error]] = defaultdict(list)
     for error in reports.lines(record, reports.ERRORS):
         by_row[error["row"] or layout["header_row"]].append(error)
-    rows = partial(rows_as_typed, record.path, resource.columns(), layout["sheet"])
+    rows = partial(rows_as_typed, original, resource.columns(), layout["sheet"])
     remarks = layout["remarks_column"] or 1 + max(row.filled()[-1][0] for row in rows())
     column_of = {
         heading["key"]: heading["index"] for heading in layout["headings"] if heading["key"]

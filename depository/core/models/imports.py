@@ -1,5 +1,3 @@
-from pathlib import Path
-
 from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -63,8 +61,8 @@ class Import(models.Model):
         return self.name
 
     @property
-    def path(self) -> Path:
-        return Path(settings.MEDIA_ROOT) / "imports" / self.sha256
+    def stored_as(self) -> str:
+        return f"imports/{self.sha256}"
 
     @property
     def has_stalled(self) -> bool:

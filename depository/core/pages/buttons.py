@@ -182,8 +182,10 @@ class Download(Button):
         self, admin: "RecordAdmin", request: HttpRequest, subject: Any
     ) -> HttpResponseBase:
         job = prepared.ordered_job(request)
-        if "fetch" in request.GET and (path := prepared.finished_file(job)):
-            return send_file(Actor.of(request), path.open("rb"), job.arguments["name"], subject)
+        if "fetch" in request.GET and prepared.is_ready(job):
+            return send_file(
+                Actor.of(request), prepared.open_file(job), job.arguments["name"], subject
+            )
         return admin.page(request, self.title, subject, panels=prepared.panels(job))
 
 

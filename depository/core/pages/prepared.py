@@ -4,19 +4,20 @@ So whoever may no longer press the button cannot have the file, and nor can anyb
 """
 
 import hashlib
-import time
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from datetime import timedelta
+from typing import IO, TYPE_CHECKING, Any
 
 from django.apps import apps
-from django.conf import settings
 from django.contrib.admin import site
+from django.core.files.storage import default_storage
 from django.db import models
 from django.http import Http404, HttpRequest, QueryDict
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from depository.core import jobs
+from depository.core import jobs, storage
 from depository.core.actors import Actor
 from depository.core.models import Job
 from depository.core.pages.panels import Notice, Panel, progress_panel
@@ -26,7 +27,8 @@ if TYPE_CHECKING:
     from depository.core.pages.records import RecordAdmin
 
 PARAMETER = "prepared"
-KEPT_SECONDS = 24 * 3600
+FOLDER = "prepared"
+KEPT_FOR = timedelta(days=1)
 
 
 def order(request: HttpRequest, admin: "RecordAdmin", button: str, subject: Any, name: str) -> Job:
@@ -61,9 +63,12 @@ def ordered_job(request: HttpRequest) -> Job:
     return job
 
 
-def finished_file(job: Job) -> Path | None:
-    path = _folder() / str(job.pk)
-    return path if job.state == Job.State.DONE and path.exists() else None
+def is_ready(job: Job) -> bool:
+    return job.state == Job.State.DONE and default_storage.exists(f"{FOLDER}/{job.pk}")
+
+
+def open_file(job: Job) -> IO[bytes]:
+    return default_storage.open(f"{FOLDER}/{job.pk}")
 
 
 def panels(job: Job) -> list[Panel]:
@@ -71,16 +76,18 @@ def panels(job: Job) -> list[Panel]:
         return [progress_panel(job)]
     if problems := jobs.problems_of(job):
         return [Notice(problem, "bad") for problem in problems]
-    if not finished_file(job):
+    if not is_ready(job):
         return [Notice(_("The file was kept for a day and is gone. Ask for it again."))]
     ready = _("The file is ready. Download “%(name)s”") % {"name": job.arguments["name"]}
     return [Notice(ready, "good", f"{url_of_file(job)}&fetch=1")]
 
 
 def discard_old() -> None:
-    for path in _folder().glob("*"):
-        if path.stat().st_mtime < time.time() - KEPT_SECONDS:
-            path.unlink(missing_ok=True)
+    oldest = timezone.now() - KEPT_FOR
+    with suppress(FileNotFoundError):  # none was ever made, or another worker is clearing too
+        for name in default_storage.listdir(FOLDER)[1]:
+            if default_storage.get_modified_time(f"{FOLDER}/{name}") < oldest:
+                default_storage.delete(f"{FOLDER}/{name}")
 
 
 @jobs.background("file.prepare", gettext_lazy("Preparing a file"))
@@ -100,10 +107,5 @@ def _prepare(
     if not form.is_valid():
         raise Refusal("bad_value", _("what was asked for has changed; ask for the file again"))
     document = download.describe(method, actor, subject, form.cleaned_data)
-    _folder().mkdir(parents=True, exist_ok=True)
-    with (_folder() / str(jobs.current_job_id.get())).open("wb") as file:
+    with storage.writing(f"{FOLDER}/{jobs.current_job_id.get()}") as file:
         download.writers[data["format"]](document, file)
-
-
-def _folder() -> Path:
-    return Path(settings.MEDIA_ROOT) / "prepared"

@@ -23,7 +23,7 @@ from depository.core.printing.form import LANGUAGE, Form
 from depository.core.printing.wording import NO_ROWS, closing_wording, wording
 from depository.core.tables.table import Table
 
-TEMPLATE = settings.PACKAGE_DIR.parent / "templates" / "printed" / "form.typ"
+TEMPLATE = settings.TEMPLATE_DIR / "printed" / "form.typ"
 TYPESETTER = Path(__file__).with_name("typesetter.py")
 
 ROWS_PER_VOLUME = 1000

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
+from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
 from django.db import models
 from django.http import FileResponse, HttpRequest
@@ -139,7 +140,9 @@ class ImportAdmin(RecordAdmin):
 
     @Button(_("Download the original file"))
     def original(self, request: HttpRequest, record: Import) -> FileResponse:
-        return send_file(Actor.of(request), record.path.open("rb"), record.name, record)
+        return send_file(
+            Actor.of(request), default_storage.open(record.stored_as), record.name, record
+        )
 
 
 def offer_import(

@@ -16,7 +16,7 @@ from depository.core.refusals import Refusal
 from depository.desk.backup.saving import copy_before_migrating
 from depository.desk.demo.filling import fill_demo
 from depository.desk.embedded import start_worker_and_beat
-from depository.desk.first_start import SECOND_PERSON_NEEDED, first_passwords, works_alone
+from depository.desk.first_start import welcome
 
 LOOPBACK = "127.0.0.1"
 
@@ -36,11 +36,8 @@ class Command(commands.Command):
         if options["demo"] and not Office.get().is_demo:
             self.tell(_("Filling the demo…"))
             fill_demo()
-        for username, password in first_passwords().items():
-            line = _("User: %(user)s   Password, shown only now: %(password)s")
-            self.stdout.write(line % {"user": username, "password": password})
-        if works_alone():
-            self.stdout.write(str(SECOND_PERSON_NEEDED))
+        for line in welcome():
+            self.stdout.write(line)
         connection.close()
         if settings.REDIS_URL:
             self.stdout.write(_("REDIS_URL is set: start Celery's worker and beat separately."))
