@@ -1,5 +1,4 @@
 # See docs/production.md. The host's nginx ends TLS and passes requests to 127.0.0.1:8000.
-name: depository
 
 x-application: &application
   build:

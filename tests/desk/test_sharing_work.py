@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from django.db import connection, transaction
 
+from depository.core.imports.resources import CHANGED, NEW
 from depository.desk import due
 from depository.desk.embedded import PoolByQueue
 from holders.imports import HolderResource
@@ -44,6 +45,6 @@ def test_an_unfinished_holder_import_lets_registers_and_lists_through():
     with ThreadPoolExecutor() as elsewhere, transaction.atomic():
         rows = "account,name,kind,address\n01,Владелец 01,individual,Минск\n02,Анна,individual,\n"
         plan = imported(HolderResource, rows)
-        assert [change.outcome for change in plan.changes] == ["changed", "new"]
+        assert [change.outcome for change in plan.changes] == [CHANGED, NEW]
         assert elsewhere.submit(service).result().problems == []
     assert (issue.registers.count(), issue.payouts.count()) == (4, 4)
