@@ -4,11 +4,9 @@ The addresses come from the URLconf, so a new page is covered without a word her
 role may reach is stated here by address, and owes nothing to the permissions that pages declare.
 """
 
-import io
 import re
 import uuid
 from contextlib import nullcontext
-from dataclasses import dataclass
 from unittest.mock import patch
 
 import pytest
@@ -17,82 +15,31 @@ from django.contrib import admin
 from django.contrib.auth.models import Permission
 from django.db import connection, transaction
 from django.template.response import TemplateResponse
-from django.test import Client, RequestFactory, override_settings
-from django.urls import URLResolver, get_resolver
+from django.test import Client, override_settings
 
-from depository.core.actors import Actor
-from depository.core.imports import flow
-from depository.core.imports.resources import kinds
-from depository.core.models import Channel, Role, User
+from depository.core.models import Role, User
 from depository.core.pages.buttons import Action
 from depository.core.pages.records import RecordAdmin
-from depository.desk.demo.filling import fill_demo
-from depository.desk.verification import check_in_background
-from holders import digests
-from holders.bank_accounts import set_bank_account
 from holders.models import Account
-from tests.builders import made_up_iban, new_user, run_queued_jobs
+from tests.walk import demo_pages
 
 pytestmark = pytest.mark.django_db
 
 STAFF_AND_TRAIL = r"/admin/core/(user|auditrecord)/"
 DECIDING = r"/admin/(core/approval/\d+/(approve|reject)|payments/payout/\d+/reopen)/"
 ADMINISTERING = r"/admin/core/(user|office)/(?!$|\d+/change/)"
-# These change nothing, but serve only somebody who is entering an import or an order.
-AIDS_TO_ENTRY = [r"/admin/core/import/template-", r"/admin/holders/order/outlook/", r".*/order-"]
+# These change nothing, but serve only somebody who is entering a file, an order or an application.
+AIDS_TO_ENTRY = [
+    r"/admin/core/import/template-",
+    r"/admin/holders/order/outlook/",
+    r".*/order-",
+    r".*/apply-for-buyback/",
+]
 FORBIDDEN = {
     "clerk": [STAFF_AND_TRAIL, DECIDING, ADMINISTERING],
     "controller": [ADMINISTERING],
     "administrator": [],
 }
-# Django's own, which take no id of a record.
-FILLED_IN = {
-    r"^(?P<app_label>": "core/",
-    "r/<path:content_type_id>": "r/1/1/",
-    "(?P<url>": "no-such-page/",
-}
-
-
-@dataclass(frozen=True)
-class Page:
-    url: str
-    changes: bool  # whether it is a form that changes something
-    is_business: bool
-
-
-def _routes(patterns, prefix=""):
-    for pattern in patterns:
-        if isinstance(pattern, URLResolver):
-            yield from _routes(pattern.url_patterns, prefix + str(pattern.pattern))
-        else:
-            yield prefix + str(pattern.pattern), pattern
-
-
-def _pages(request):
-    admins = {
-        f"admin/{model._meta.app_label}/{model._meta.model_name}/": each
-        for model, each in admin.site._registry.items()
-    }
-    for route, pattern in _routes(get_resolver().url_patterns):
-        if not route.startswith("admin/"):
-            continue
-        owner = next((each for start, each in admins.items() if route.startswith(start)), None)
-        if owner is None:
-            own = [f"admin/{end}" for start, end in FILLED_IN.items() if start in route]
-            yield Page("/" + (own[0] if own else route), changes=False, is_business=False)
-            continue
-        button = owner.buttons.get(pattern.default_args.get("name"), [None])[0]
-        if "<int:pk>" in route:
-            route = route.replace("<int:pk>", str(_subject(owner.get_queryset(request), button)))
-        assert "<" not in route, f"the walk cannot fill in {route}"
-        yield Page(f"/{route}", isinstance(button, Action), is_business=True)
-
-
-def _subject(listed, button):
-    """A record that the button applies to, or else any. If there is none, the page is a 404."""
-    records = list(listed.order_by("-pk")[:30])
-    fitting = (each for each in records if not (button and button.when) or button.when(each))
-    return next((each.pk for each in fitting), records[0].pk if records else 0)
 
 
 @pytest.fixture(scope="module")
@@ -100,18 +47,7 @@ def demo(django_db_setup, django_db_blocker, tmp_path_factory):
     """Filled once for all these tests, in a transaction that is rolled back."""
     files = tmp_path_factory.mktemp("files")
     with django_db_blocker.unblock(), override_settings(MEDIA_ROOT=files), transaction.atomic():
-        fill_demo()
-        request = RequestFactory().get("/")
-        request.user = new_user("administrator")
-        clerk = Actor(Channel.ADMIN, User.objects.get(username="clerk"))
-        details = {"currency": "BYN", "iban": made_up_iban("1"), "bic": "ALFABY2X"}
-        set_bank_account.submit(clerk, account=Account.objects.get(number="0200001"), **details)
-        check_in_background.enqueue(clerk, "now")
-        sheet = io.BytesIO("account,name,kind\n9,Иванов Иван,individual\n".encode())
-        flow.upload(clerk, kinds()["holders"], sheet, "holders.csv")
-        digests.queue_missing(clerk)
-        run_queued_jobs()
-        yield list(_pages(request)), files
+        yield demo_pages(), files
         transaction.set_rollback(True)
 
 
@@ -179,7 +115,7 @@ def test_staff_without_a_role_reach_no_record(pages):
 
 
 def test_an_auditor_reads_everything_and_changes_nothing(pages):
-    client = signed_in("auditor")
+    client, wrong = signed_in("auditor"), []
     for page in pages:
         if page.url == "/admin/logout/":
             continue
@@ -190,7 +126,9 @@ def test_an_auditor_reads_everything_and_changes_nothing(pages):
             assert written <= {"core_auditrecord", "django_session"}, page
             if page.is_business:
                 is_forbidden = page.changes or matches(AIDS_TO_ENTRY, page.url)
-                assert (response.status_code == 403) == is_forbidden, page
+                if (response.status_code == 403) != is_forbidden:
+                    wrong.append((method, page.url, response.status_code))
+    assert wrong == []
 
 
 @pytest.mark.parametrize("role", FORBIDDEN)

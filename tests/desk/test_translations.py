@@ -72,3 +72,10 @@ def test_unfolds_own_strings_have_russian():
     strings = {text for path in templates for _, text in pattern.findall(path.read_text("utf-8"))}
     with translation.override("ru"):
         assert sorted(text for text in strings if translation.gettext(text) == text) == []
+
+
+def test_the_clerks_guide_names_only_buttons_and_pages_that_exist():
+    guide = (ROOT / "docs" / "clerk-guide.md").read_text("utf-8")
+    on_screen = {entry.msgstr.lower() for entry in entries(CATALOGUE).values()}
+    named = set(re.findall(r"\*\*(.+?)\*\*", guide)) - {"жирным"}
+    assert sorted(name for name in named if name.lower() not in on_screen) == []
