@@ -116,7 +116,11 @@ class PayoutLineAdmin(RecordAdmin):
             ),
         ]
         return self.page(
-            request, _("Owed and unpaid"), panels=panels, buttons=self.links(request, None)
+            request,
+            _("Owed and unpaid"),
+            is_own=True,
+            panels=panels,
+            buttons=self.links(request, None),
         )
 
     def panels(self, request: HttpRequest, record: PayoutLine) -> Iterable[Panel]:

@@ -172,7 +172,7 @@ class PayoutLine(models.Model):
 
     class Meta:
         verbose_name = _("line of a payout list")
-        verbose_name_plural = _("lines of payout lists")
+        verbose_name_plural = _("Owed and unpaid")
         default_permissions = ("view", "change")
         indexes = [
             models.Index(fields=["payout", "id"], name="payout_in_order"),

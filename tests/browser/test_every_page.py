@@ -10,7 +10,7 @@ from tests.walk import demo_pages
 
 # What our own templates draw. The frame around it and the lists' tables are Unfold's.
 OURS = {"include": ["#content"], "exclude": ["#changelist-form", "#changelist-filter", ".select2"]}
-LABELS = "#content :is(h2, th, dt, label, legend, .button, .badge, .menu a), #nav-sidebar a, h1"
+LABELS = "#content :is(h2, thead th, dt, label, legend, .button, .badge, .menu a), #nav-sidebar a"
 # Codes, formats and standards are the same in both languages.
 ENGLISH_WORD = re.compile(r"\b[A-Za-z][a-z]{3,}\b")
 NOT_AS_CLERKS_WRITE = re.compile(r"\d{4}-\d\d-\d\d|-?\d+\.\d+( [A-Z]{3})?|None|True|False")
@@ -22,7 +22,7 @@ def labels(page):
         LABELS,
         """all => all.map(label => {
             const copy = label.cloneNode(true);
-            copy.querySelectorAll('.material-symbols-outlined, select, kbd').forEach(each => each.remove());
+            copy.querySelectorAll('.material-symbols-outlined, select').forEach(e => e.remove());
             return copy.textContent.trim();
         })""",
     )

@@ -1,6 +1,7 @@
 """The admin of a record of business: a list, a read-only page, and buttons for operations."""
 
 from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
 from typing import Any
 
 from django.contrib import admin, messages
@@ -41,6 +42,8 @@ def column(name: str, title: StrOrPromise, order: str = "") -> Callable[[models.
     @admin.display(description=title, ordering=order or None)
     def cell(record: models.Model) -> str:
         value = value_of(record, name) if order else getattr(record, name)
+        if type(value) is int:
+            value = Decimal(value)  # so that it is aligned as amounts are
         # The row's first cell is already a link, and links do not nest.
         return str(value) if isinstance(value, models.Model) else render(value)
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from depository.core.actors import Actor
 from depository.core.imports.flow import import_file
+from depository.desk.demo.paying import on
 from holders.imports import HolderResource, TransferResource
 from holders.registration import register_issue
 from issues.imports import RateResource
@@ -24,6 +25,7 @@ def load_cases(actor: Actor) -> list[Issue]:
     ]
     for path in sorted((DATA / "rates").iterdir()):
         import_file(actor, RateResource, path, code=path.stem, known_until=RATES_KNOWN_UNTIL)
-    import_file(actor, HolderResource, DATA / "holders.csv")
+    # The accounts are opened before their first transfers.
+    import_file(on(SERVICED_FROM, actor), HolderResource, DATA / "holders.csv")
     import_file(actor, TransferResource, DATA / "transfers.csv")
     return issues
