@@ -9,7 +9,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from depository.celery import app
-from depository.core import jobs
+from depository.core import jobs, logs
 from depository.core.actors import Actor
 from depository.core.models import Job, Office
 from depository.core.pages import prepared
@@ -54,6 +54,7 @@ def _has_due_work(actor: Actor, issue: Issue) -> bool:
 
 
 @app.task(name="depository.look_for_due_work")
+@logs.marked("job=scheduler")
 def look_for_due_work() -> None:
     close_old_connections()
     queue_due_work(Actor.scheduler())
