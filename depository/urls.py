@@ -5,6 +5,7 @@ from django.views.generic import RedirectView
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("i18n/", include("django.conf.urls.i18n")),
+    path("api/v1/", include("depository.desk.api.urls")),
     path("admin/", include("depository.core.sign_in.pages")),
     path("admin/", include("depository.desk.pages.urls")),
     path("admin/", admin.site.urls),
