@@ -178,7 +178,9 @@ JOB_SILENCE_SECONDS = env.int("DEPOSITORY_JOB_SILENCE_SECONDS", 60)
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 # The sweep sends lost messages again. Kombu's own way of putting them back ends the worker if
 # Redis goes away while one is in hand.
-CELERY_BROKER_TRANSPORT_OPTIONS = {"ack_emulation": False} if REDIS_URL else {"polling_interval": 0.2}
+CELERY_BROKER_TRANSPORT_OPTIONS = (
+    {"ack_emulation": False} if REDIS_URL else {"polling_interval": 0.2}
+)
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_TASK_IGNORE_RESULT = True

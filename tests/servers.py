@@ -87,19 +87,29 @@ def spawn(tmp_path):
 
 
 @pytest.fixture
-def redis_url(spawn):
+def start_redis(spawn):
+    """Starts a Redis that keeps nothing on the disk."""
     if not shutil.which("redis-server"):
         pytest.skip("redis-server is not installed")
-    port = free_port()
-    spawn("redis-server", "--bind", "127.0.0.1", "--port", port, "--save", "")
 
-    def answers():
+    def answers(port):
         try:
             return redis.Redis("127.0.0.1", port).ping()
         except redis.ConnectionError:
             return False
 
-    wait_until(answers)
+    def start(port):
+        process = spawn("redis-server", "--bind", "127.0.0.1", "--port", port, "--save", "")
+        wait_until(lambda: answers(port))
+        return process
+
+    return start
+
+
+@pytest.fixture
+def redis_url(start_redis):
+    port = free_port()
+    start_redis(port)
     return f"redis://127.0.0.1:{port}/0"
 
 

@@ -36,7 +36,7 @@ def confirmed_import(issue, count, source, target):
         [f"{issue.code}/{number}", "2024-02-01", issue.code, "sale", source, target, 1]
         for number in range(count)
     ]
-    record = flow.upload(at(), TransferResource, io.BytesIO(delimited(rows)), "sales.csv")
+    record = flow.upload(at(), TransferResource, io.BytesIO(delimited(rows)), f"{issue.code}.csv")
     jobs.run(record.job_id)
     record.refresh_from_db()
     flow.confirm(at(), record, record.fingerprint)
