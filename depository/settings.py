@@ -39,6 +39,8 @@ INSTALLED_APPS = [
     "django_otp.plugins.otp_totp",
     "import_export",
     "rest_framework",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
     "issues",
     "holders",
     "payments",
@@ -178,7 +180,7 @@ JOB_SILENCE_SECONDS = env.int("DEPOSITORY_JOB_SILENCE_SECONDS", 60)
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 # The sweep sends lost messages again. Kombu's own way of putting them back ends the worker if
 # Redis goes away while one is in hand.
-CELERY_BROKER_TRANSPORT_OPTIONS = (
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any] = (
     {"ack_emulation": False} if REDIS_URL else {"polling_interval": 0.2}
 )
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
@@ -224,6 +226,32 @@ LOGGING = {
         "waitress.queue": {"level": "ERROR"},
         "axes": {"level": "ERROR"},
     },
+}
+
+API_REQUESTS_A_MINUTE = env.int("DEPOSITORY_API_REQUESTS_A_MINUTE", 600)
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["depository.desk.api.access.Bearer"],
+    "DEFAULT_PERMISSION_CLASSES": ["depository.desk.api.access.ByRole"],
+    "DEFAULT_THROTTLE_CLASSES": ["depository.desk.api.access.PerToken"],
+    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_METADATA_CLASS": None,
+    "EXCEPTION_HANDLER": "depository.desk.api.errors.reply_to",
+    "DEFAULT_SCHEMA_CLASS": "depository.desk.api.schema.Schema",
+    "URL_FORMAT_OVERRIDE": None,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Depository",
+    "VERSION": "1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_AUTHENTICATION": [],
+    "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
+    "POSTPROCESSING_HOOKS": [],  # choices stay in place, rather than becoming shared types
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"validatorUrl": None},
 }
 
 BLUE = {

@@ -13,6 +13,7 @@ from depository.core.actors import Actor
 from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.hooks import Hook
+from depository.core.jobs import background
 from depository.core.models import Office
 from depository.core.refusals import Refusal
 from holders.bank_accounts import bank_choice
@@ -57,16 +58,20 @@ def is_closed(actor: Actor, day: date) -> bool:
     return day <= Office.get().last_closed_day(actor.now)
 
 
+def require_closed(actor: Actor, day: date) -> None:
+    if not is_closed(actor, day):
+        message = _("a register as of %(day)s can be formed only after that day closes at %(time)s")
+        facts = {"day": show(day), "time": show(Office.get().day_closes_at)}
+        raise Refusal("future_date", message % facts, field="day")
+
+
 @transaction.atomic
 def form_register(actor: Actor, issue: Issue, day: date) -> Register:
     """The register as of the close of `day`: the one on file, or a new one that seals the date."""
     issue.lock()
     if register := current_register(issue, day):
         return register
-    if not is_closed(actor, day):
-        message = _("a register as of %(day)s can be formed only after that day closes at %(time)s")
-        facts = {"day": show(day), "time": show(Office.get().day_closes_at)}
-        raise Refusal("future_date", message % facts, field="day")
+    require_closed(actor, day)
     before_sealing(actor, issue, day)
     return _form(actor, issue, day)
 
@@ -83,6 +88,11 @@ def replace_register(actor: Actor, old: Register) -> Register:
     new = _form(actor, old.issue, old.date, old)
     replaced(actor, old, new)
     return new
+
+
+@background("register.form", _("Forming a register"), queue="due")
+def form_in_background(actor: Actor, *, issue: Issue, day: date) -> Register:
+    return form_register(actor, issue, day)
 
 
 def preview(issue: Issue, day: date) -> Iterator[dict[str, Any]]:

@@ -13,6 +13,7 @@ from depository.core.imports import flow
 from depository.core.imports.resources import kinds
 from depository.core.models import Channel, User
 from depository.core.pages.buttons import Action
+from depository.desk.api.tokens import create_token, new_secret
 from depository.desk.demo.filling import fill_demo
 from depository.desk.verification import check_in_background
 from holders import digests
@@ -88,6 +89,7 @@ def demo_pages():
     add_tax_rule(clerk, rate=Decimal(13), first_day=day("2060-01-01"), ground="Статья 1")
     fee = "Дата;Сумма;Валюта;Назначение\n15.04.2024;-1,50;BYN;Комиссия\n"
     import_statement(clerk, io.BytesIO(fee.encode()), "выписка.csv")
+    create_token(clerk, new_secret(), "Учётная система", 1, clerk.user)
     digests.queue_missing(clerk)
     run_queued_jobs()
     return list(_pages(request))

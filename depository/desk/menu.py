@@ -79,6 +79,7 @@ OCCASIONAL = [
             (_("Checks of the books"), "fact_check", "desk.verification"),
             (_("Audit trail"), "history", "core.auditrecord"),
             (_("Staff"), "badge", "core.user"),
+            (_("API tokens"), "key", "desk.token"),
             (_("Settings"), "settings", "core.office"),
         ],
     ),

@@ -1,10 +1,12 @@
 from django.db import models
+from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.display import show
 from depository.core.models import History, User
 from depository.core.refusals import Problem
+from issues.models import Issuer
 
 
 class Verification(History):
@@ -45,14 +47,46 @@ class Mailed(models.Model):
 
 
 class Token(models.Model):
-    """A program's key to the API. Only the digest of its secret is kept."""
+    """A program's key to the API. Revoking it brings its expiry forward."""
 
-    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    name = models.CharField(_("what it is for"), max_length=100, default="")
+    user = models.ForeignKey(
+        User, models.PROTECT, verbose_name=_("acts as"), null=True, related_name="+"
+    )
+    issuer = models.ForeignKey(
+        Issuer, models.PROTECT, verbose_name=_("issuer"), null=True, related_name="+"
+    )
     digest = models.CharField(max_length=64, unique=True)
-    expires_at = models.DateTimeField()
+    expires_at = models.DateTimeField(_("valid until"))
+
+    class Meta:
+        verbose_name = _("API token")
+        verbose_name_plural = _("API tokens")
+        default_permissions = ("view", "add", "change")
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(user__isnull=True) ^ models.Q(issuer__isnull=True),
+                name="token_has_one_owner",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Reply(models.Model):
+    """What the API answered to a write, kept for a retry under the same key."""
+
+    token = models.ForeignKey(Token, models.CASCADE, related_name="+")
+    key = models.CharField(max_length=64)  # this and the next are digests
+    request = models.CharField(max_length=64)
+    status = models.PositiveSmallIntegerField(default=0)
+    body = models.TextField()
+    at = models.DateTimeField(default=timezone.now, db_index=True)
 
     class Meta:
         default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["token", "key"], name="one_reply_a_key")]
 
     def __str__(self) -> str:
-        return self.digest[:8]
+        return self.key

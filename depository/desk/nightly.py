@@ -10,7 +10,8 @@ from depository.core import jobs
 from depository.core.actors import Actor
 from depository.core.display import show
 from depository.core.models import Job, Submission
-from depository.desk.models import Verification
+from depository.desk.api.idempotency import REPLIES_KEPT
+from depository.desk.models import Reply, Verification
 from depository.desk.verification import check_books
 
 AFTER_MIDNIGHT = timedelta(hours=2)
@@ -21,6 +22,7 @@ SUBMISSIONS_KEPT = timedelta(days=30)
 @jobs.background("office.nightly", _("Nightly check"))
 def nightly(actor: Actor) -> Verification:
     Submission.objects.filter(at__lt=actor.now - SUBMISSIONS_KEPT).delete()
+    Reply.objects.filter(at__lt=actor.now - REPLIES_KEPT).delete()
     Session.objects.filter(expire_date__lt=actor.now).delete()
     return check_books(actor)
 

@@ -40,7 +40,7 @@ def bonds_by_section(issue: Issue) -> dict[str, int]:
 
     That the balances do add up is checked before each register, and every night.
     """
-    others = [section for section in Section if section != Section.FREE]
+    others: list[str] = [section for section in Section if section != Section.FREE]
     held = issue.balances.filter(section__in=others, quantity__gt=0)
     totals = dict.fromkeys(others, 0) | dict(held.values_list("section").annotate(Sum("quantity")))
     return {Section.FREE: supply_of(issue).existing - sum(totals.values()), **totals}

@@ -25,9 +25,9 @@ from tests.walk import demo_pages
 
 pytestmark = pytest.mark.django_db
 
-STAFF_AND_TRAIL = r"/admin/core/(user|auditrecord)/"
+STAFF_AND_TRAIL = r"/admin/(core/(user|auditrecord)|desk/token)/"
 DECIDING = r"/admin/(core/approval/\d+/(approve|reject)|payments/payout/\d+/reopen)/"
-ADMINISTERING = r"/admin/core/(user|office)/(?!$|\d+/change/)"
+ADMINISTERING = r"/admin/(core/(user|office)|desk/token)/(?!$|\d+/change/)"
 # These change nothing, but serve only somebody who is entering a file, an order or an application.
 AIDS_TO_ENTRY = [
     r"/admin/core/import/template-",

@@ -88,7 +88,7 @@ class AuditRecordAdmin(RecordAdmin):
         if not self.has_view_permission(request):
             raise PermissionDenied
         form = PageForm(request.GET, actor=Actor.of(request))
-        found = audit_search.search(**form.cleaned_data) if form.is_valid() else []
+        found: Any = audit_search.search(**form.cleaned_data) if form.is_valid() else []
         records = list(found[: ROWS_PER_PAGE + 1])
         query = request.GET.copy()
         query.pop("id__lt", None)

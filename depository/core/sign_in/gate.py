@@ -5,7 +5,6 @@ a write, and on SQLite a write waits for any long job.
 """
 
 import time
-from typing import cast
 
 from django.conf import settings
 from django.contrib import auth, messages
@@ -32,7 +31,7 @@ def gate(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         if not request.user.is_authenticated:
             return get_response(request)
-        user, office = cast(User, request.user), Office.get()
+        user, office = request.user, Office.get()
         device = codes.device_of(user)
         if time.time() - _last_seen(request) > office.idle_minutes * 60:
             _sign_out(request, _("Signed out after being idle"))

@@ -1,1 +1,5 @@
-from depository.desk.admin import rates, verifications  # noqa: F401
+from depository.desk.admin import (  # noqa: F401
+    rates,
+    tokens,
+    verifications,
+)

@@ -13,39 +13,56 @@ from depository.core.actors import Actor
 from depository.core.models import User
 from depository.core.refusals import Refusal
 from depository.desk.models import Token
+from issues.models import Issuer
 
-LONGEST_DAYS = 366
+USUAL_DAYS, LONGEST_DAYS = 90, 366
 
 
-def find_user(username: str) -> User:
-    if user := User.objects.filter(username=username).first():
-        return user
-    raise Refusal("bad_value", str(_("no member of staff has this user name")))
+def new_secret() -> str:
+    return secrets.token_urlsafe(32)
 
 
 @transaction.atomic
-def create_token(actor: Actor, user: User, days: int) -> str:
-    """The new token's secret, which cannot be had again."""
+def create_token(
+    actor: Actor,
+    secret: str,
+    name: str,
+    days: int,
+    user: User | None = None,
+    issuer: Issuer | None = None,
+) -> Token:
+    """A token for a member of staff or an issuer. Only the digest of its secret is kept."""
+    if bool(user) == bool(issuer):
+        message = _("name either a member of staff or an issuer that is on file")
+        raise Refusal("bad_value", str(message), field="user")
     if not 1 <= days <= LONGEST_DAYS:
-        message = _("a token lasts from 1 to %(days)s days") % {"days": LONGEST_DAYS}
-        raise Refusal("bad_value", message, field="days")
-    secret = secrets.token_urlsafe(32)
-    Token.objects.create(user=user, digest=_digest(secret), expires_at=actor.now + timedelta(days))
-    audit.record(actor, _("API token created"), user)
-    return secret
+        message = _("a token lasts from 1 to %(days)s days")
+        raise Refusal("bad_value", message % {"days": LONGEST_DAYS}, field="days")
+    if Token.objects.filter(digest=_digest(secret)).exists():
+        raise Refusal("duplicate_row", str(_("this token has been used; open the form again")))
+    token = Token(digest=_digest(secret))
+    values = {
+        "name": name[:100],
+        "user": user,
+        "issuer": issuer,
+        "expires_at": actor.now + timedelta(days),
+    }
+    audit.save(actor, _("API token created"), token, values)
+    return token
 
 
 @transaction.atomic
-def revoke_tokens(actor: Actor, user: User) -> None:
-    if Token.objects.filter(user=user, expires_at__gt=actor.now).update(expires_at=actor.now):
-        audit.record(actor, _("API tokens revoked"), user)
+def revoke_token(actor: Actor, token: Token) -> None:
+    audit.save(
+        actor, _("API token revoked"), token, {"expires_at": min(token.expires_at, actor.now)}
+    )
 
 
-def owner_of(secret: str) -> User | None:
-    live = Token.objects.filter(expires_at__gt=timezone.now(), user__is_active=True)
-    token = live.filter(digest=_digest(secret)).select_related("user").first()
-    return token.user if token else None
+def live_token(secret: str) -> Token | None:
+    live = Token.objects.filter(expires_at__gt=timezone.now()).exclude(user__is_active=False)
+    return live.filter(digest=_digest(secret)).select_related("user").first()
 
 
 def _digest(secret: str) -> str:
-    return hashlib.sha256(secret.encode()).hexdigest()
+    """A secret is random and long, so a quick hash is as safe as a slow one."""
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
