@@ -19,7 +19,7 @@ COLUMNS = [
     Column("state", _("state"), link=("payments.payout", "payout_id")),
     Column("note", _("note")),
 ]
-PERIODS_SHOWN = 12
+PERIODS_SHOWN = 20
 
 
 @panels_on(Issue)
