@@ -35,6 +35,13 @@ def wait_until(condition, seconds=90):
     return result
 
 
+def holds_another_up():
+    """Whether another connection waits for a lock that this one holds, on PostgreSQL."""
+    waiting = "SELECT 1 FROM pg_locks WHERE NOT granted"
+    waiting += " AND pg_backend_pid() = ANY(pg_blocking_pids(pid))"
+    return bool(connection.connection.execute(waiting).fetchone())
+
+
 def environment(**more):
     """What a child process needs to work on this test's database."""
     database = connection.settings_dict

@@ -25,6 +25,7 @@ from payments.scheduled import compute_payout
 from tests.builders import at, day, made_up_iban, new_account, new_issue, new_order, place
 from tests.faults.length import IS_LONG
 from tests.importing import imported
+from tests.servers import holds_another_up
 
 pytestmark = [
     pytest.mark.django_db(transaction=True),
@@ -113,19 +114,14 @@ def rehearse(operation, after_lock=lambda: None):
         transaction.set_rollback(True)
 
 
-def is_held_up(backend):
-    with connection.connection.cursor() as cursor:
-        return bool(cursor.execute("SELECT pg_blocking_pids(%s)", [backend]).fetchone()[0])
-
-
-def meet(first, second, pool, backend):
+def meet(first, second, pool):
     """Starts `second` anew after each lock of `first`, until one of them holds it up."""
     started = []
 
     def let_second_in():
         if not started or started[-1].done():
             started.append(pool.submit(rehearse, second))
-            while not (started[-1].done() or is_held_up(backend)):
+            while not (started[-1].done() or holds_another_up()):
                 time.sleep(0.005)
 
     try:
@@ -139,11 +135,10 @@ def meet(first, second, pool, backend):
 def test_no_pair_of_operations_deadlocks(operations):
     deadlocks = []
     with ThreadPoolExecutor(1) as pool:
-        backend = pool.submit(lambda: connection.cursor().connection.info.backend_pid).result()
         try:
             for first, second in product(operations, repeat=2) if IS_LONG else RISKIEST:
                 try:
-                    meet(operations[first], operations[second], pool, backend)
+                    meet(operations[first], operations[second], pool)
                 except OperationalError as error:
                     deadlocks.append((first, second, str(error).splitlines()[0]))
         finally:

@@ -16,6 +16,7 @@ from holders.models import Order
 from holders.registers import form_register
 from tests.builders import at, day, held, new_issue, new_order
 from tests.holders.books import assert_books_hold, lines
+from tests.servers import holds_another_up, wait_until
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -49,8 +50,11 @@ def while_uncommitted(first, second):
         with transaction.atomic():
             first()
             later = pool.submit(outcome, second)
-            # Time enough to slip past, were nothing holding it back.
-            assert not wait([later], timeout=0.5).done
+            if connection.vendor == "postgresql":
+                wait_until(lambda: later.done() or holds_another_up())
+            else:
+                wait([later], timeout=0.5)  # SQLite does not say who waits
+            assert not later.done()
         return later.result(PATIENCE)
 
 
