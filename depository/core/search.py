@@ -28,9 +28,12 @@ class Has(models.Lookup):
 
     def as_postgresql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
         column, params = self.process_lhs(compiler, connection)
+        letters = self._letters()
+        if all(len(options) == 1 for options in letters):
+            # A number has one spelling, and is found far sooner without a regular expression.
+            return f"strpos({column}, %s) > 0", [*params, "".join(letters)]
         pattern = "".join(
-            f"[{options}]" if len(options) > 1 else re.escape(options)
-            for options in self._letters()
+            f"[{options}]" if len(options) > 1 else re.escape(options) for options in letters
         )
         return f"{column} ~ %s", [*params, pattern]
 
