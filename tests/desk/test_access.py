@@ -28,12 +28,13 @@ pytestmark = pytest.mark.django_db
 STAFF_AND_TRAIL = r"/admin/(core/(user|auditrecord)|desk/token)/"
 DECIDING = r"/admin/(core/approval/\d+/(approve|reject)|payments/payout/\d+/reopen)/"
 ADMINISTERING = r"/admin/(core/(user|office)|desk/token)/(?!$|\d+/change/)"
-# These change nothing, but serve only somebody who is entering a file, an order or an application.
+# These are not actions, but serve only somebody who is entering something.
 AIDS_TO_ENTRY = [
     r"/admin/core/import/template-",
     r"/admin/holders/order/outlook/",
-    r".*/order-",
-    r".*/apply-for-buyback/",
+    r"/admin/issues/issuedraft/\d+/fill/",
+    r"/admin/payments/application/add/",
+    r".*/(order-|apply-for-buyback/|enter-application/|import-bank-statement/)",
 ]
 FORBIDDEN = {
     "clerk": [STAFF_AND_TRAIL, DECIDING, ADMINISTERING],
