@@ -2,6 +2,7 @@ from decimal import Decimal
 
 import django.core.validators
 import django.db.models.deletion
+from django.conf import settings
 from django.db import migrations, models
 
 import depository.core.fields
@@ -10,7 +11,9 @@ import depository.core.fields
 class Migration(migrations.Migration):
     initial = True
 
-    dependencies = []
+    dependencies = [
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
+    ]
 
     operations = [
         migrations.CreateModel(
@@ -277,6 +280,28 @@ class Migration(migrations.Migration):
                     models.BooleanField(default=False, verbose_name="account statement required"),
                 ),
                 (
+                    "buyback_unp_optional",
+                    models.BooleanField(default=False, verbose_name="the UNP may be left out"),
+                ),
+                (
+                    "buyback_document_optional",
+                    models.BooleanField(
+                        default=False, verbose_name="the identity document may be left out"
+                    ),
+                ),
+                (
+                    "buyback_agreement_optional",
+                    models.BooleanField(
+                        default=False, verbose_name="agreement with the terms may be left out"
+                    ),
+                ),
+                (
+                    "buyback_payment_day_fixed",
+                    models.BooleanField(
+                        default=False, verbose_name="a contract cannot move the payment day"
+                    ),
+                ),
+                (
                     "buyback_late_allowed",
                     models.BooleanField(default=False, verbose_name="a late one may be accepted"),
                 ),
@@ -317,7 +342,45 @@ class Migration(migrations.Migration):
                         verbose_name="notice, working days before",
                     ),
                 ),
+                (
+                    "refund_calendar_days",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(400)],
+                        verbose_name="refund within, calendar days",
+                    ),
+                ),
+                (
+                    "refund_from",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("ruling", "the regulator's ruling"),
+                            ("receipt", "the issuer's receipt of the ruling"),
+                        ],
+                        max_length=10,
+                        verbose_name="the time to refund runs from",
+                    ),
+                ),
+                (
+                    "refund_in_byn",
+                    models.BooleanField(default=False, verbose_name="refunded in BYN only"),
+                ),
+                (
+                    "refund_at_ruling_rate",
+                    models.BooleanField(
+                        default=False,
+                        verbose_name="income at the rate in force on the day of the ruling",
+                    ),
+                ),
                 ("convertible", models.BooleanField(default=False, verbose_name="convertible")),
+                (
+                    "converts_from_register",
+                    models.BooleanField(
+                        default=False, verbose_name="only holders on the redemption register"
+                    ),
+                ),
                 (
                     "consent_calendar_days",
                     models.PositiveSmallIntegerField(
@@ -418,6 +481,141 @@ class Migration(migrations.Migration):
                         verbose_name="objector is paid within, working days",
                     ),
                 ),
+                (
+                    "objection_price_agreed",
+                    models.BooleanField(
+                        default=False, verbose_name="an objector may agree a price"
+                    ),
+                ),
+                (
+                    "objection_from",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("publication", "publication of the notice"),
+                            ("receipt", "the holder's receipt of the notice"),
+                        ],
+                        max_length=12,
+                        verbose_name="the time to object runs from",
+                    ),
+                ),
+                (
+                    "early_disclosure_days",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(400)],
+                        verbose_name="early redemption is disclosed within, working days",
+                    ),
+                ),
+                (
+                    "early_letter_days",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(400)],
+                        verbose_name="holders are told of early redemption within, calendar days",
+                    ),
+                ),
+                (
+                    "replacement_notice_days",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(400)],
+                        verbose_name="replacement of collateral is reported within, calendar days",
+                    ),
+                ),
+                (
+                    "lost_collateral_months",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(400)],
+                        verbose_name="irreplaceable collateral is reported within, months",
+                    ),
+                ),
+                (
+                    "amendment_filing_days",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(400)],
+                        verbose_name="an amendment is filed within, calendar days",
+                    ),
+                ),
+                (
+                    "amendment_disclosure_days",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(400)],
+                        verbose_name="an amendment is disclosed within, working days",
+                    ),
+                ),
+                (
+                    "suspension_disclosure_days",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(400)],
+                        verbose_name="a suspension is disclosed within, working days",
+                    ),
+                ),
+                (
+                    "ban_disclosure_days",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(400)],
+                        verbose_name="a ban is disclosed within, working days",
+                    ),
+                ),
+                (
+                    "reorganisation_disclosure_days",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(400)],
+                        verbose_name="reorganisation or liquidation is disclosed within, working days",
+                    ),
+                ),
+                (
+                    "bankruptcy_disclosure_days",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(400)],
+                        verbose_name="bankruptcy is disclosed within, working days",
+                    ),
+                ),
+                (
+                    "quarterly_report_days",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(400)],
+                        verbose_name="quarterly report, calendar days after the quarter",
+                    ),
+                ),
+                (
+                    "annual_report_months",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(400)],
+                        verbose_name="annual report, months after the year",
+                    ),
+                ),
+                (
+                    "approved_report_months",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        null=True,
+                        validators=[django.core.validators.MaxValueValidator(400)],
+                        verbose_name="annual report, months after its approval",
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "issue",
@@ -466,6 +664,44 @@ class Migration(migrations.Migration):
                 "verbose_name": "rate series",
                 "verbose_name_plural": "rates",
                 "ordering": ["code"],
+                "default_permissions": ("view", "change"),
+            },
+        ),
+        migrations.CreateModel(
+            name="CollateralItem",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "inventory_number",
+                    models.CharField(max_length=60, verbose_name="inventory number"),
+                ),
+                ("name", models.CharField(max_length=300, verbose_name="name")),
+                ("pledged_on", models.DateField(verbose_name="pledged from")),
+                ("lost_on", models.DateField(null=True, verbose_name="date of the loss")),
+                ("struck_on", models.DateField(null=True, verbose_name="struck from the terms on")),
+                (
+                    "released_on",
+                    models.DateField(null=True, verbose_name="released from pledge on"),
+                ),
+                (
+                    "issue",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="pledged_items",
+                        to="issues.issue",
+                        verbose_name="issue",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "item of collateral",
+                "verbose_name_plural": "items of collateral",
+                "ordering": ["issue", "id"],
                 "default_permissions": ("view", "change"),
             },
         ),
@@ -563,6 +799,63 @@ class Migration(migrations.Migration):
                 "default_permissions": (),
             },
         ),
+        migrations.CreateModel(
+            name="IssueDraft",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("open", "being filled in"),
+                            ("waiting", "awaits approval"),
+                            ("done", "registered"),
+                            ("discarded", "discarded"),
+                        ],
+                        default="open",
+                        max_length=10,
+                        verbose_name="state",
+                    ),
+                ),
+                ("code", models.CharField(blank=True, max_length=40, verbose_name="code")),
+                ("source", models.CharField(blank=True, max_length=200, verbose_name="file")),
+                ("file", models.FileField(blank=True, upload_to="")),
+                ("findings", models.JSONField(default=dict)),
+                ("typed", models.JSONField(default=dict)),
+                ("saved_at", models.DateTimeField(verbose_name="saved at")),
+                (
+                    "author",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="entered by",
+                    ),
+                ),
+                (
+                    "issue",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="drafts",
+                        to="issues.issue",
+                        verbose_name="issue",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "draft of an issue",
+                "verbose_name_plural": "drafts of issues",
+                "ordering": ["-id"],
+                "default_permissions": ("view",),
+            },
+        ),
         migrations.AddField(
             model_name="issue",
             name="issuer",
@@ -572,6 +865,32 @@ class Migration(migrations.Migration):
                 to="issues.issuer",
                 verbose_name="issuer",
             ),
+        ),
+        migrations.CreateModel(
+            name="NetAssets",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("as_of", models.DateField(verbose_name="net assets as of")),
+                ("amount", depository.core.fields.MoneyField(verbose_name="net assets, BYN")),
+                ("ground", models.CharField(blank=True, max_length=300, verbose_name="ground")),
+                (
+                    "issuer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="net_assets",
+                        to="issues.issuer",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-as_of", "-id"],
+                "default_permissions": (),
+            },
         ),
         migrations.CreateModel(
             name="PrintedPeriod",
@@ -679,9 +998,6 @@ class Migration(migrations.Migration):
             ],
             options={
                 "default_permissions": (),
-                "constraints": [
-                    models.UniqueConstraint(fields=("series", "date"), name="one_rate_a_day")
-                ],
             },
         ),
         migrations.CreateModel(
@@ -709,9 +1025,116 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["number"],
                 "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Valuation",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("valued_on", models.DateField(verbose_name="valued on")),
+                (
+                    "value",
+                    depository.core.fields.MoneyField(
+                        validators=[django.core.validators.MinValueValidator(Decimal("0.01"))],
+                        verbose_name="valuation",
+                    ),
+                ),
+                ("ground", models.CharField(blank=True, max_length=300, verbose_name="ground")),
+                (
+                    "item",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="valuations",
+                        to="issues.collateralitem",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-valued_on", "-id"],
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
+            name="Duty",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.CharField(max_length=100)),
+                ("message", models.CharField(max_length=300)),
+                ("values", models.JSONField(default=dict)),
+                (
+                    "party",
+                    models.CharField(
+                        choices=[
+                            ("issuer", "issuer"),
+                            ("holder", "holder"),
+                            ("depositary", "depositary"),
+                        ],
+                        max_length=12,
+                        verbose_name="owed by",
+                    ),
+                ),
+                ("due_on", models.DateField(blank=True, null=True, verbose_name="due on")),
+                (
+                    "counted_from",
+                    models.DateField(blank=True, null=True, verbose_name="counted from"),
+                ),
+                ("subject_type", models.CharField(max_length=60)),
+                ("subject_id", models.BigIntegerField()),
+                ("subject_name", models.CharField(max_length=300, verbose_name="concerns")),
+                ("done_on", models.DateField(blank=True, null=True, verbose_name="done on")),
+                (
+                    "reference",
+                    models.CharField(
+                        blank=True, max_length=300, verbose_name="supporting document"
+                    ),
+                ),
+                (
+                    "issue",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="duties",
+                        to="issues.issue",
+                        verbose_name="issue",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "duty",
+                "verbose_name_plural": "duties and deadlines",
+                "ordering": [models.OrderBy(models.F("due_on"), nulls_last=True), "id"],
+                "default_permissions": ("view", "add", "change"),
+                "indexes": [models.Index(fields=["done_on", "due_on"], name="duties_by_date")],
                 "constraints": [
-                    models.UniqueConstraint(fields=("issue", "number"), name="terms_in_order")
+                    models.UniqueConstraint(
+                        fields=("subject_id", "subject_type", "key", "issue"), name="duty_once"
+                    )
                 ],
             },
+        ),
+        migrations.AddConstraint(
+            model_name="collateralitem",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("struck_on", None)),
+                fields=("issue", "inventory_number"),
+                name="pledged_once",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="rate",
+            constraint=models.UniqueConstraint(fields=("series", "date"), name="one_rate_a_day"),
+        ),
+        migrations.AddConstraint(
+            model_name="termsversion",
+            constraint=models.UniqueConstraint(fields=("issue", "number"), name="terms_in_order"),
         ),
     ]

@@ -1,11 +1,15 @@
 import datetime
+from decimal import Decimal
 
 import django.contrib.auth.models
 import django.contrib.auth.validators
+import django.core.validators
 import django.db.models.deletion
 import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
+
+import depository.core.fields
 
 
 class Migration(migrations.Migration):
@@ -95,6 +99,13 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "full_name",
+                    models.CharField(
+                        blank=True, default="", max_length=150, verbose_name="surname and name"
+                    ),
+                ),
+                ("must_change_password", models.BooleanField(default=False)),
+                (
                     "groups",
                     models.ManyToManyField(
                         blank=True,
@@ -118,9 +129,9 @@ class Migration(migrations.Migration):
                 ),
             ],
             options={
-                "verbose_name": "user",
-                "verbose_name_plural": "users",
-                "abstract": False,
+                "verbose_name": "member of staff",
+                "verbose_name_plural": "Staff",
+                "default_permissions": ("view", "add", "change"),
             },
             managers=[
                 ("objects", django.contrib.auth.models.UserManager()),
@@ -158,15 +169,180 @@ class Migration(migrations.Migration):
                     models.CharField(blank=True, max_length=300, verbose_name="subject"),
                 ),
                 ("figures", models.JSONField(default=list)),
+                ("words", models.TextField(default="")),
             ],
             options={
                 "verbose_name": "audit record",
                 "verbose_name_plural": "audit trail",
                 "ordering": ["-id"],
+                "permissions": [("view_history", "Can see the history on a record's page")],
                 "default_permissions": ("view",),
                 "indexes": [
-                    models.Index(fields=["subject_id", "subject_type"], name="audit_by_subject")
+                    models.Index(fields=["subject_id", "subject_type"], name="audit_by_subject"),
+                    models.Index(fields=["event", "id"], name="audit_by_event"),
+                    models.Index(fields=["username", "id"], name="audit_by_author"),
+                    models.Index(fields=["at"], name="audit_by_time"),
                 ],
+            },
+        ),
+        migrations.CreateModel(
+            name="Job",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("kind", models.CharField(max_length=60)),
+                ("key", models.CharField(max_length=200, verbose_name="subject")),
+                ("title", models.CharField(max_length=200, verbose_name="work")),
+                ("arguments", models.JSONField(default=dict)),
+                (
+                    "channel",
+                    models.CharField(
+                        choices=[
+                            ("admin", "in the admin"),
+                            ("api", "through the API"),
+                            ("command", "by command"),
+                            ("scheduler", "by the scheduler"),
+                        ],
+                        max_length=10,
+                        verbose_name="how",
+                    ),
+                ),
+                ("language", models.CharField(max_length=10)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("queued", "queued"),
+                            ("running", "running"),
+                            ("done", "done"),
+                            ("failed", "failed"),
+                        ],
+                        default="queued",
+                        max_length=10,
+                        verbose_name="state",
+                    ),
+                ),
+                ("attempts", models.PositiveIntegerField(default=0, verbose_name="attempts")),
+                (
+                    "queued_at",
+                    models.DateTimeField(
+                        default=django.utils.timezone.now, verbose_name="queued at"
+                    ),
+                ),
+                ("started_at", models.DateTimeField(null=True, verbose_name="started at")),
+                ("finished_at", models.DateTimeField(null=True, verbose_name="finished at")),
+                ("result", models.JSONField(null=True)),
+                ("problems", models.JSONField(default=list)),
+                (
+                    "user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="who",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "background job",
+                "verbose_name_plural": "background jobs",
+                "ordering": ["-id"],
+                "default_permissions": ("view", "change"),
+            },
+        ),
+        migrations.CreateModel(
+            name="Import",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("kind", models.CharField(max_length=40, verbose_name="what is imported")),
+                ("name", models.CharField(max_length=200, verbose_name="file")),
+                ("sha256", models.CharField(db_index=True, max_length=64, verbose_name="SHA-256")),
+                ("options", models.JSONField(default=dict)),
+                ("chosen_sheet", models.CharField(blank=True, max_length=200)),
+                ("chosen_columns", models.JSONField(default=dict)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("checking", "being checked"),
+                            ("failed", "has errors"),
+                            ("entered", "awaits confirmation"),
+                            ("waiting", "awaits approval"),
+                            ("applying", "being imported"),
+                            ("done", "imported"),
+                            ("needless", "changes nothing"),
+                        ],
+                        default="checking",
+                        max_length=10,
+                        verbose_name="state",
+                    ),
+                ),
+                (
+                    "channel",
+                    models.CharField(
+                        choices=[
+                            ("admin", "in the admin"),
+                            ("api", "through the API"),
+                            ("command", "by command"),
+                            ("scheduler", "by the scheduler"),
+                        ],
+                        max_length=10,
+                        verbose_name="how",
+                    ),
+                ),
+                ("uploaded_at", models.DateTimeField(verbose_name="uploaded at")),
+                ("imported_at", models.DateTimeField(null=True, verbose_name="imported at")),
+                ("round", models.PositiveIntegerField(default=0)),
+                ("layout", models.JSONField(default=dict)),
+                ("counts", models.JSONField(default=dict)),
+                ("fingerprint", models.CharField(blank=True, max_length=64)),
+                ("needs_approval", models.BooleanField(default=False)),
+                ("remark", models.CharField(blank=True, max_length=700)),
+                (
+                    "imported_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="confirmed by",
+                    ),
+                ),
+                (
+                    "uploaded_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="uploaded by",
+                    ),
+                ),
+                (
+                    "job",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="core.job",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "import",
+                "verbose_name_plural": "imports",
+                "ordering": ["-id"],
+                "default_permissions": ("view", "change"),
             },
         ),
         migrations.CreateModel(
@@ -206,6 +382,45 @@ class Migration(migrations.Migration):
                         default=True,
                         help_text="Turn this off only in a one-person office. The audit trail records it.",
                         verbose_name="a second person approves",
+                    ),
+                ),
+                (
+                    "collateral_limit",
+                    depository.core.fields.RateField(
+                        default=Decimal("80"),
+                        help_text="An issue that, with the prior claims, goes past it gets a warning.",
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(100),
+                        ],
+                        verbose_name="limit of debt to collateral, %",
+                    ),
+                ),
+                (
+                    "require_codes",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Everybody, you included, must then set up an authenticator app (TOTP).",
+                        verbose_name="require a code from the phone at sign-in",
+                    ),
+                ),
+                (
+                    "idle_minutes",
+                    models.PositiveSmallIntegerField(
+                        default=30,
+                        validators=[
+                            django.core.validators.MinValueValidator(5),
+                            django.core.validators.MaxValueValidator(480),
+                        ],
+                        verbose_name="sign out after this many idle minutes",
+                    ),
+                ),
+                (
+                    "fetches_rates",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Twice a day. Mail aside, no other request leaves for another host.",
+                        verbose_name="fetch rates from the National Bank",
                     ),
                 ),
                 ("is_demo", models.BooleanField(default=False, editable=False)),
@@ -288,7 +503,10 @@ class Migration(migrations.Migration):
                 "verbose_name": "request for approval",
                 "verbose_name_plural": "approvals",
                 "ordering": ["-id"],
-                "permissions": [("approve", "Can approve and reject requests")],
+                "permissions": [
+                    ("approve", "Can approve and reject requests"),
+                    ("withdraw", "Can withdraw their own requests"),
+                ],
                 "default_permissions": ("view",),
                 "indexes": [
                     models.Index(fields=["subject_id", "subject_type"], name="approval_by_subject")
@@ -307,81 +525,12 @@ class Migration(migrations.Migration):
                 ],
             },
         ),
-        migrations.CreateModel(
-            name="Job",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("kind", models.CharField(max_length=60)),
-                ("key", models.CharField(max_length=200, verbose_name="subject")),
-                ("title", models.CharField(max_length=200, verbose_name="work")),
-                ("arguments", models.JSONField(default=dict)),
-                (
-                    "channel",
-                    models.CharField(
-                        choices=[
-                            ("admin", "in the admin"),
-                            ("api", "through the API"),
-                            ("command", "by command"),
-                            ("scheduler", "by the scheduler"),
-                        ],
-                        max_length=10,
-                        verbose_name="how",
-                    ),
-                ),
-                ("language", models.CharField(max_length=10)),
-                (
-                    "state",
-                    models.CharField(
-                        choices=[
-                            ("queued", "queued"),
-                            ("running", "running"),
-                            ("done", "done"),
-                            ("failed", "failed"),
-                        ],
-                        default="queued",
-                        max_length=10,
-                        verbose_name="state",
-                    ),
-                ),
-                ("attempts", models.PositiveIntegerField(default=0, verbose_name="attempts")),
-                (
-                    "queued_at",
-                    models.DateTimeField(
-                        default=django.utils.timezone.now, verbose_name="queued at"
-                    ),
-                ),
-                ("started_at", models.DateTimeField(null=True, verbose_name="started at")),
-                ("finished_at", models.DateTimeField(null=True, verbose_name="finished at")),
-                ("result", models.JSONField(null=True)),
-                ("problems", models.JSONField(default=list)),
-                (
-                    "user",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                        verbose_name="who",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "background job",
-                "verbose_name_plural": "background jobs",
-                "ordering": ["-id"],
-                "default_permissions": ("view", "change"),
-                "constraints": [
-                    models.UniqueConstraint(
-                        condition=models.Q(("state", "done"), _negated=True),
-                        fields=("kind", "key"),
-                        name="one_open_job",
-                    )
-                ],
-            },
+        migrations.AddConstraint(
+            model_name="job",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("state", "done"), _negated=True),
+                fields=("kind", "key"),
+                name="one_open_job",
+            ),
         ),
     ]
