@@ -27,6 +27,8 @@ from issues.pricing import schedule_of
 
 # Comes before a register seals its date: what is due by then must be posted first.
 before_sealing: Hook[[Actor, Issue, date]] = Hook()
+# May refuse any version of a register.
+checks: Hook[[Issue]] = Hook()
 # Follows a new version of a register: the old one, then the new.
 replaced: Hook[[Actor, Register, Register]] = Hook()
 
@@ -101,6 +103,7 @@ def preview(issue: Issue, day: date) -> Iterator[dict[str, Any]]:
 
 
 def _form(actor: Actor, issue: Issue, day: date, old: Register | None = None) -> Register:
+    checks(issue)
     register = Register.objects.create(
         issue=issue,
         date=day,

@@ -9,8 +9,7 @@ from django.utils.translation import gettext as _
 from depository.core import sql
 from depository.core.refusals import Problem
 from holders.ledger.disclosed import with_owners
-from holders.ledger.planning import Entry
-from holders.ledger.posting import chain
+from holders.ledger.posting import CHAINED_FIELDS, CONTENT_FIELDS, chain
 from holders.ledger.routes import ROUTES
 from holders.ledger.totals import supply_of
 from holders.models import Account, Ledger, Register, Section
@@ -132,11 +131,12 @@ def register_problems(register: Register) -> Iterator[Problem]:
 
 def _chain_problems(issue: Issue) -> Iterator[Problem]:
     previous = ""
-    rows = issue.transfers.order_by("id").values_list(
-        *Entry._fields, "reference", "ground", "checksum"
-    )
-    for *entry, reference, ground, checksum in rows.iterator(chunk_size=5000):
-        if chain(previous, entry, reference, ground) != checksum:
+    rows = issue.transfers.order_by("id").values_list(*CHAINED_FIELDS, "checksum")
+    for *values, checksum in rows.iterator(chunk_size=5000):
+        # The oldest databases have checksums of the content alone.
+        content = values[: len(CONTENT_FIELDS)]
+        if chain(previous, values) != checksum and chain(previous, content) != checksum:
+            reference = values[CHAINED_FIELDS.index("reference")]
             message = _("entry %(reference)s, or the one before it, was altered or removed")
             yield Problem("journal_altered", message % {"reference": reference}, issue.code)
             return

@@ -1,4 +1,4 @@
-"""Checks a list against its claims, its own amounts per bond, and its payments."""
+"""Checks a list against its claims and register, its own amounts per bond, and its payments."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -18,21 +18,36 @@ _LINES = """
 _WRONG_AMOUNTS = f"""{_LINES} (
     principal <> CAST(redeemed AS BIGINT) * %(principal)s
     OR income <> CAST(quantity AS BIGINT) * %(income)s
-    OR pay_amount + COALESCE(tax, 0) <> CASE
+    OR COALESCE(pay_amount + COALESCE(tax, 0), 0) <> CASE
+        WHEN status IN ('held', 'waiting_rate') THEN 0
         WHEN pay_currency = %(currency)s THEN principal + income
         ELSE CAST(redeemed AS BIGINT) * %(principal_byn)s
             + CAST(quantity AS BIGINT) * %(income_byn)s END
 )"""
-_WRONG_PENALTIES = f"""{_LINES}
+_WRONG_PENALTIES = f"""{_LINES} (
     income <> COALESCE((SELECT amount FROM payments_penalty WHERE line_id = line.id), -1)
-"""
+    OR status <> 'held' AND (
+        pay_amount IS NULL OR pay_currency = %(currency)s AND pay_amount <> income
+    )
+)"""
 _WRONG_PAYMENTS = f"""{_LINES} principal + income > 0 AND
     CASE WHEN status IN ('sent', 'paid')
-        THEN status || pay_currency || pay_amount || iban ELSE '' END
+        THEN status || pay_currency || COALESCE(pay_amount, 0) || iban ELSE '' END
     <> COALESCE((
         SELECT state || currency || amount || payment.iban FROM payments_payment payment
         WHERE line_id = line.id AND state IN ('sent', 'paid')
     ), '')
+"""
+# Money goes elsewhere only once it is released, or if some version of the register lacks its payee.
+_WRONG_BANKS = """
+    SELECT line.account_id FROM payments_payoutline line
+    JOIN holders_register version ON version.issue_id = %(issue)s AND version.date = %(day)s
+    JOIN holders_registerline shown
+        ON shown.register_id = version.id AND shown.account_id = line.account_id
+    WHERE line.payout_id = %(payout)s AND line.status NOT IN ('held', 'cancelled')
+        AND line.due_on IS NULL AND line.principal + line.income > 0
+    GROUP BY line.id, line.account_id
+    HAVING COUNT(*) = %(versions)s AND SUM(CASE WHEN shown.iban = line.iban THEN 1 ELSE 0 END) = 0
 """
 
 
@@ -55,6 +70,11 @@ def payout_problems(payout: Payout) -> Iterator[Problem]:
         """
         checks[wrong_bonds] = _("its bonds differ from the register on accounts %(accounts)s")
         checks[_WRONG_AMOUNTS] = wrong_amounts
+    if register := payout.register:
+        parameters |= {"issue": payout.issue_id, "day": register.date, "versions": register.version}
+        checks[_WRONG_BANKS] = _(
+            "its bank details differ from the register on accounts %(accounts)s"
+        )
     for query, message in checks.items():
         if accounts := accounts_in(query, parameters):
             yield Problem("list_differs", message % {"accounts": accounts}, str(payout))

@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import asdict
-from datetime import date
 
 from django.db import InterfaceError, OperationalError, transaction
 from django.utils import timezone
@@ -15,8 +14,8 @@ from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from depository.desk.models import Verification
+from holders import registers
 from holders.digests import digest_problems
-from holders.registers import before_sealing
 from holders.verification import ledger_problems, register_problems, total_problems
 from issues.models import Issue
 from payments.verification import payout_problems
@@ -45,8 +44,8 @@ def check_books(actor: Actor) -> Verification:
 check_in_background = jobs.background("books.verify", _("Check of the books"))(check_books)
 
 
-@before_sealing.follow
-def refuse_unbalanced(actor: Actor, issue: Issue, day: date) -> None:
+@registers.checks.follow
+def refuse_unbalanced(issue: Issue) -> None:
     refuse_if_any(total_problems(issue))
     last = Verification.objects.first()
     if last and last.faults_issue(issue.pk):

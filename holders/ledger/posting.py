@@ -1,7 +1,9 @@
 """The one way that bonds move."""
 
 from collections.abc import Iterable, Sequence
+from datetime import UTC
 from hashlib import blake2b
+from operator import attrgetter
 
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext_lazy as _
@@ -22,10 +24,14 @@ from issues.models import Issue
 # Follows the posting of an issue's new entries.
 posted: Hook[[Actor, Issue, Sequence[Entry]]] = Hook()
 
+# Stored checksums depend on these lists and their order.
+CONTENT_FIELDS = (*Entry._fields, "reference", "ground")
+CHAINED_FIELDS = (*CONTENT_FIELDS, "reverses_id", "recorded_by", "recorded_at")
 
-def chain(previous: str, entry: Iterable[object], reference: str, ground: str) -> str:
+
+def chain(previous: str, values: Iterable[object]) -> str:
     """A row's checksum. It covers the one before, so no row can change or vanish unnoticed."""
-    text = "\x1f".join(map(str, (previous, *entry, reference, ground)))
+    text = "\x1f".join(map(str, (previous, *values)))
     return blake2b(text.encode(), digest_size=16).hexdigest()
 
 
@@ -71,22 +77,21 @@ def post_one(actor: Actor, movement: Movement, *, behind_seal: bool = False) -> 
 
 def _append(actor: Actor, issue: Issue, planned: list[tuple[Movement, Entry]]) -> None:
     checksum, done = Ledger.objects.get(issue=issue).checksum, 0
+    chained = attrgetter(*CHAINED_FIELDS)
     for batch in batches(planned):
-        rows = []
-        for movement, entry in batch:
-            ground = movement.ground[:300]
-            checksum = chain(checksum, entry, movement.reference, ground)
-            rows.append(
-                Transfer(
-                    **entry._asdict(),
-                    reference=movement.reference,
-                    ground=ground,
-                    reverses=movement.reverses,
-                    recorded_at=actor.now,
-                    recorded_by=actor.name,
-                    checksum=checksum,
-                )
+        rows = [
+            Transfer(
+                **entry._asdict(),
+                reference=movement.reference,
+                ground=movement.ground[:300],
+                reverses=movement.reverses,
+                recorded_at=actor.now.astimezone(UTC),  # as the database will give it back
+                recorded_by=actor.name,
             )
+            for movement, entry in batch
+        ]
+        for row in rows:
+            row.checksum = checksum = chain(checksum, chained(row))
         try:
             Transfer.objects.bulk_create(rows)
         except IntegrityError as error:

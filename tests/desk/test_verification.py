@@ -15,7 +15,10 @@ from depository.core.models import Job, Submission
 from depository.desk.models import Verification
 from depository.desk.nightly import queue_nightly
 from depository.desk.verification import verify
+from holders.corrections import correct
 from holders.digests import digest_of
+from holders.ledger.posting import CHAINED_FIELDS, CONTENT_FIELDS, chain
+from holders.models import Transfer
 from holders.registers import form_register
 from payments.scheduled import compute_payout
 from tests.builders import at, day, move, new_issue, place, press, refused, run_queued_jobs
@@ -28,6 +31,9 @@ TAMPERING = {
     f"UPDATE holders_transfer SET date = '2024-02-02' {SALE}": "journal_altered",
     f"UPDATE holders_transfer SET to_account_id = from_account_id {SALE}": "journal_altered",
     f"UPDATE holders_transfer SET kind = 'gift' {SALE}": "journal_altered",
+    f"UPDATE holders_transfer SET recorded_by = 'other' {SALE}": "journal_altered",
+    f"UPDATE holders_transfer SET recorded_at = '2024-02-01 10:00:00' {SALE}": "journal_altered",
+    f"UPDATE holders_transfer SET reverses_id = id - 1 {SALE}": "journal_altered",
     ALTERED_GROUND: "journal_altered",
     f"DELETE FROM holders_transfer {SALE}": "journal_altered",
     f"DELETE FROM holders_transfer {LAST}": "journal_altered",
@@ -39,6 +45,9 @@ TAMPERING = {
     "DELETE FROM holders_registerline WHERE number = '1'": "register_differs",
     "UPDATE holders_register SET quantity = 31": "register_differs",
     "UPDATE payments_payoutline SET pay_amount = pay_amount + 1": "list_differs",
+    "UPDATE payments_payoutline SET pay_amount = NULL": "list_differs",
+    "UPDATE payments_payoutline SET pay_amount = NULL, status = 'paid'": "list_differs",
+    "UPDATE payments_payoutline SET iban = 'other'": "list_differs",
     "UPDATE payments_payoutline SET income = income + 1": "list_differs",
     "UPDATE payments_payout SET income_per_bond = 1": "list_differs",
     "DELETE FROM payments_payoutline WHERE number = '1'": "list_differs",
@@ -75,6 +84,23 @@ def test_a_change_behind_the_applications_back_is_caught(issue, statement):
     assert TAMPERING[statement] in codes()
 
 
+def test_the_checksum_leaves_out_no_column_of_the_journal():
+    columns = {field.attname for field in Transfer._meta.fields}
+    assert columns - set(CHAINED_FIELDS) == {"id", "checksum"}
+
+
+def test_a_journal_with_checksums_of_its_content_alone_passes_and_grows(issue):
+    checksum = ""
+    for pk, *content in issue.transfers.order_by("id").values_list("id", *CONTENT_FIELDS):
+        checksum = chain(checksum, content)
+        tamper(f"UPDATE holders_transfer SET checksum = '{checksum}' WHERE id = {pk}")
+    tamper(f"UPDATE holders_ledger SET checksum = '{checksum}'")
+    move(issue, "sale", "2024-05-03", 1, "2", "1")
+    assert codes() == set()
+    tamper(ALTERED_GROUND)
+    assert codes() == {"journal_altered"}
+
+
 def test_a_dropped_guard_is_caught(db):
     guards.lift()
     assert codes() == {"guard_missing"}
@@ -84,6 +110,11 @@ def test_an_issue_that_does_not_add_up_forms_no_register(issue):
     tamper("UPDATE holders_balance SET quantity = quantity + 1")
     with refused("out_of_balance"):
         form_register(at(), issue, day("2024-07-10"))
+    with refused("out_of_balance"):
+        correct(
+            at(), issue=issue, wrong=issue.transfers.get(reference="sale"), right=None, ground="Акт"
+        )
+    assert issue.registers.count() == 1
 
 
 def test_a_fault_stops_that_issues_registers_until_a_check_passes(issue, clerk, client):
