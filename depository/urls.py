@@ -11,4 +11,6 @@ urlpatterns = [
     path("admin/", admin.site.urls),
 ]
 
+handler403 = "depository.core.failures.forbidden_page"
+handler404 = "depository.core.failures.missing_page"
 handler500 = "depository.core.failures.failure_page"

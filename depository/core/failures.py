@@ -1,4 +1,4 @@
-"""The page for a request that failed. It reads no table, since the database may be the cause."""
+"""The pages for a request that failed. They read no table, since the database may be the cause."""
 
 import sqlite3
 import sys
@@ -31,8 +31,30 @@ def failure_page(request: HttpRequest) -> HttpResponse:
         status, title = HTTPStatus.INTERNAL_SERVER_ERROR, _("An unexpected error")
         text = _("Tell the administrator what you were doing, and when. The log has the details.")
     _drop_announcements(request)
-    page = render_to_string("failure.html", {"title": title, "text": text})
-    return HttpResponse(page, status=status)
+    return _page(status, title, text)
+
+
+def forbidden_page(request: HttpRequest, exception: Exception) -> HttpResponse:
+    text = _("Your role does not allow this. If your work needs it, ask the administrator.")
+    return _page(HTTPStatus.FORBIDDEN, _("No access"), text)
+
+
+def missing_page(request: HttpRequest, exception: Exception) -> HttpResponse:
+    text = _(
+        "The address is mistyped or out of date. Find the record through the menu or the search."
+    )
+    return _page(HTTPStatus.NOT_FOUND, _("There is no such page"), text)
+
+
+def stale_form_page(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """The CSRF check failed: usually the person has signed in again in another tab."""
+    text = _("Nothing was changed. Open the form again; the browser must accept cookies.")
+    return _page(HTTPStatus.FORBIDDEN, _("The form is out of date"), text)
+
+
+def _page(status: HTTPStatus, title: str, text: str) -> HttpResponse:
+    context = {"title": title, "text": text, "may_pass": status >= HTTPStatus.INTERNAL_SERVER_ERROR}
+    return HttpResponse(render_to_string("failure.html", context), status=status)
 
 
 def _is_busy(error: BaseException | None) -> bool:
