@@ -7,7 +7,9 @@ import openpyxl
 import pytest
 import tomli_w
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
 
+from depository.core.models import Office
 from holders.models import Account, Register
 from issues.models import DayMove, Issue, Rate
 from payments.models import Payout
@@ -85,3 +87,28 @@ def test_screens_are_russian_until_the_clerk_switches(client, approve, settings)
     assert "Ведомости выплат" in client.get("/admin/", headers={"accept-language": "en"}).text
     client.post("/i18n/setlang/", {"language": "en"})
     assert "Payout lists" in client.get("/admin/").text
+
+
+def test_a_request_that_is_turned_away_gets_a_russian_page_with_a_way_home(clerk, settings):
+    settings.LANGUAGE_CODE = "ru"
+    client = Client(enforce_csrf_checks=True)
+    client.force_login(clerk)
+    for reply, status, title in [
+        (client.get("/admin/core/user/"), 403, "Нет доступа"),
+        (client.get("/admin/issues/issue/999/change/"), 404, "Такой страницы нет"),
+        (client.post("/admin/holders/holder/add/"), 403, "Форма устарела"),
+    ]:
+        assert reply.status_code == status
+        assert f"<h1>{title}</h1>" in reply.text
+        assert 'href="/admin/"' in reply.text
+        assert "<button" not in reply.text
+
+
+def test_the_depositarys_own_unp_is_checked(client, administrator):
+    client.force_login(administrator)
+    url = f"/admin/core/office/{Office.get().pk}/edit/"
+    required = {"day_closes_at": "17:30", "collateral_limit": "80", "idle_minutes": 30}
+    assert "[bad_unp]" in press(client, url, unp="190753084", **required).text
+    assert Office.get().unp == ""
+    press(client, url, unp="190753083", **required)
+    assert Office.get().unp == "190753083"

@@ -48,4 +48,6 @@ class AuditRecord(History):
 
     @property
     def author(self) -> str:
+        if not self.username and self.channel == Channel.ADMIN:  # a failed sign-in
+            return gettext("unknown person")
         return self.username or str(Channel(self.channel).label)

@@ -82,6 +82,8 @@ def _dress(field: forms.Field) -> None:
     if isinstance(plain, forms.DateInput):
         # Text, not the browser's picker, whose order of day and month follows the browser.
         plain.attrs |= {"placeholder": _("DD.MM.YYYY"), "autocomplete": "off"}
+    if isinstance(plain, forms.TimeInput):
+        plain.format = "%H:%M"
     if isinstance(plain, AutocompleteSelect) or plain.is_hidden:
         return
     if isinstance(plain, forms.RadioSelect | forms.CheckboxSelectMultiple):

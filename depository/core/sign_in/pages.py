@@ -110,7 +110,9 @@ def account_links(request: HttpRequest) -> list[dict[str, Any]]:
 
 
 def _page(request: HttpRequest, template: str, **context: Any) -> TemplateResponse:
-    frame = admin.site.each_context(request) | {"back": reverse("admin:index")}
+    # From a step that is owed, every other page leads here again.
+    back = "" if context.get("why") else reverse("admin:index")
+    frame = admin.site.each_context(request) | {"back": back}
     return TemplateResponse(request, template, frame | context)
 
 
