@@ -141,7 +141,7 @@ def list_penalties(actor: Actor, late: Payout) -> Payout:
         penalty.line, penalty.state = line, Penalty.State.LISTED
     Penalty.objects.bulk_update(owed, ["line", "state"], batch_size=500)
     sum_up(payout)
-    audit.record(actor, _("List computed"), payout, [Figure(_("payout list"), str(late))])
+    audit.record(actor, _("List computed"), payout, [Figure(_("payout list"), late)])
     return payout
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
 
+from django.conf import settings
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import models, transaction
-from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -16,6 +16,7 @@ from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.figures import Figure, freeze
 from depository.core.hooks import Hook
+from depository.core.language import stored_name, untranslated, worded_in
 from depository.core.models import Approval, Office
 from depository.core.packing import pack, unpack
 from depository.core.refusals import Refusal
@@ -45,22 +46,24 @@ class Controlled(Generic[Arguments, Result]):
         with transaction.atomic():
             return self.run(actor, *args, **kwargs)
 
+    def frozen_figures(self, arguments: dict[str, Any]) -> list[list[Any]]:
+        """The same for the maker and the approver, whatever the language of their screens."""
+        return worded_in(settings.LANGUAGE_CODE, lambda: freeze(self.figures(**arguments)))
+
     @transaction.atomic
     def submit(self, actor: Actor, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Approval:
         """Asks for approval, or runs at once where no second person is needed."""
         if args:
             raise TypeError("Arguments are stored by name")
         subject: Any = kwargs.get(self.subject)
-        with translation.override(None):
-            title = str(self.title)
         approval = Approval(
             kind=self.kind,
-            title=title,
+            title=untranslated(self.title),
             arguments=pack(kwargs),
-            figures=freeze(self.figures(**kwargs)),
+            figures=self.frozen_figures(kwargs),
             subject_type=subject._meta.label_lower if subject else "",
             subject_id=subject.pk if subject else None,
-            subject_name=str(subject or "")[:300],
+            subject_name=stored_name(subject),
             maker=actor.user,
             made_at=actor.now,
         )
@@ -119,8 +122,8 @@ def approve(actor: Actor, approval: Approval) -> Approval:
         if not own:
             _refuse_unless_controller(actor)
         arguments = _arguments(approval)
-        figures = _OPERATIONS[approval.kind].figures
-        if arguments is not None and _are_alike(freeze(figures(**arguments)), approval.figures):
+        figures = _OPERATIONS[approval.kind].frozen_figures
+        if arguments is not None and _are_alike(figures(arguments), approval.figures):
             approval.checker = None if own else actor.user
             event = _("Carried out without a second person") if own else _("Request approved")
             _carry_out(actor, approval, event)

@@ -5,7 +5,6 @@ from datetime import date
 from functools import cache
 from typing import Any
 
-from django.conf import settings
 from django.db import models
 from django.utils import translation
 from django_stubs_ext import StrOrPromise
@@ -13,6 +12,12 @@ from django_stubs_ext import StrOrPromise
 from depository.core.actors import Actor
 from depository.core.display import show
 from depository.core.figures import Figure, differences, freeze
+from depository.core.language import (
+    in_every_language,
+    in_office_language,
+    stored_name,
+    untranslated,
+)
 from depository.core.models import AuditRecord
 from depository.core.packing import unpack
 
@@ -26,14 +31,13 @@ def entry(
     frozen: Iterable[list[Any]] = (),
 ) -> AuditRecord:
     """An unsaved record, for bulk writes. `event` is a lazy translation, stored untranslated."""
-    with translation.override(None):
-        event_text = str(event)
-    frozen, name = [*freeze(figures), *frozen], str(subject)[:300] if subject else ""
+    with in_office_language():
+        frozen, name = [*freeze(figures), *frozen], stored_name(subject)
     return AuditRecord(
         at=actor.now,
         username=actor.name,
         channel=actor.channel,
-        event=event_text,
+        event=untranslated(event),
         subject_type=subject._meta.label_lower if subject else "",
         subject_id=subject.pk if subject else None,
         subject_name=name,
@@ -83,7 +87,7 @@ def _spelling(frozen: Any) -> str:
     if isinstance(frozen, str):
         return frozen
     if isinstance(frozen, dict) and "$text" in frozen:
-        return _in_every_language(frozen["$text"])
+        return _all_spellings(frozen["$text"])
     value = unpack(frozen) if isinstance(frozen, dict) else frozen
     if isinstance(value, list):
         return " ".join(map(_spelling, value))
@@ -91,9 +95,5 @@ def _spelling(frozen: Any) -> str:
 
 
 @cache
-def _in_every_language(text: str) -> str:
-    spellings = []
-    for language, _name in settings.LANGUAGES:
-        with translation.override(language):
-            spellings.append(translation.gettext(text))
-    return " ".join(spellings)
+def _all_spellings(text: str) -> str:
+    return " ".join(in_every_language(translation.gettext_lazy(text)))

@@ -9,6 +9,7 @@ from django.utils import translation
 from django.utils.functional import Promise
 from django_stubs_ext import StrOrPromise
 
+from depository.core.language import stored_name, untranslated
 from depository.core.packing import pack, unpack
 
 _CONTEXT_END = "\x04"
@@ -24,9 +25,8 @@ class Figure:
 
 
 def freeze(figures: Iterable[Figure]) -> list[list[Any]]:
-    """Figures in a form that reads the same whatever language was active."""
-    with translation.override(None):
-        return [[_key(each.label), _freeze(each.new), _freeze(each.old)] for each in figures]
+    """Lazy translations are kept as their keys, and a record as its name."""
+    return [[_key(each.label), _freeze(each.new), _freeze(each.old)] for each in figures]
 
 
 def thaw(frozen: list[list[Any]]) -> list[Figure]:
@@ -47,13 +47,13 @@ def differences(record: models.Model, values: Mapping[str, Any]) -> list[Figure]
     return figures
 
 
-def _key(text: object) -> str:
+def _key(text: StrOrPromise) -> str:
     """A text's key in the catalogue. One with a context has it in front, as gettext keeps it."""
     if isinstance(text, Promise):
         function, arguments, *_rest = cast(Any, text.__reduce__())[1]
         if function is translation.pgettext:
             return _CONTEXT_END.join(arguments)
-    return str(text)
+    return untranslated(text)
 
 
 def _translate(key: str) -> str:
@@ -66,7 +66,7 @@ def _freeze(value: Any) -> Any:
         value = value.label
     if isinstance(value, Promise):
         return {"$text": _key(value)}
-    return str(value) if isinstance(value, models.Model) else pack(value)
+    return stored_name(value) if isinstance(value, models.Model) else pack(value)
 
 
 def _thaw(value: Any) -> Any:

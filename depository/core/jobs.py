@@ -24,6 +24,7 @@ from redis import RedisError
 from depository.celery import app
 from depository.core import logs
 from depository.core.actors import Actor
+from depository.core.language import untranslated
 from depository.core.models import Channel, Job
 from depository.core.packing import pack, unpack
 from depository.core.refusals import Problem, Refusal
@@ -59,10 +60,8 @@ class Background(Generic[Arguments]):
         """Queues the work, unless a job with this `key` is under way. A failed one is retried."""
         if args:
             raise TypeError("Arguments are stored by name")
-        with translation.override(None):
-            title = str(self.title)
         values = {
-            "title": title,
+            "title": untranslated(self.title),
             "arguments": pack(kwargs),
             "channel": actor.channel,
             "user": actor.user,

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from django.http import HttpRequest
-from django.utils import timezone, translation
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import guards, office, staff
+from depository.core.language import untranslated
 from depository.core.models import AuditRecord
 from depository.core.pages.panels import Panel, Rows
 from depository.core.sign_in import codes
@@ -30,8 +31,7 @@ COLUMNS = [
 def access_changes(request: HttpRequest) -> Iterator[Panel]:
     if not request.user.has_perm("core.view_auditrecord"):
         return
-    with translation.override(None):
-        events = list(map(str, WATCHED))
+    events = list(map(untranslated, WATCHED))
     recent = AuditRecord.objects.filter(event__in=events, at__gte=timezone.now() - WATCHED_FOR)
     rows = [
         {"at": each.at, "author": each.author, "record": each, "subject": each.subject_name}

@@ -26,7 +26,7 @@ def as_commented_text(values: dict[str, Any], findings: Findings) -> str:
         for key in keys:
             lines += _lines(key, values, findings)
     if "code" not in values:
-        lines.insert(0, f"# code: {_('give the issue a code of your own')}")
+        lines.insert(0, "# code: " + _("give the issue a code of your own"))
     return "\n".join(lines) + "\n"
 
 
@@ -37,7 +37,7 @@ def _table_of(key: str) -> str:
 def _lines(key: str, values: dict[str, Any], findings: Findings) -> Iterator[str]:
     name = key.rpartition(".")[2]
     if key not in values:
-        yield f"# {name}: {findings.why_empty(key) or _('left empty')}"
+        yield f"# {name}: " + (findings.why_empty(key) or _("left empty"))
     for finding in findings.shown(key):
         passage = textwrap.shorten(finding.passage, 600, placeholder=" …")
         for comment in filter(None, (f"> {passage}", finding.note)):

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from datetime import date
 
 from django.db import models, transaction
-from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.figures import Figure
+from depository.core.language import stored_name, untranslated
 from depository.core.packing import pack
 from issues.models import Duty, Issue
 
@@ -37,12 +37,10 @@ def put(
     `title` is a lazy translation, stored untranslated; `values` fill its placeholders.
     """
     subject = about or issue
-    with translation.override(None):
-        message = str(title)
     wording = {
-        "message": message,
+        "message": untranslated(title),
         "values": {name: pack(value) for name, value in (values or {}).items()},
-        "subject_name": str(subject)[:300],
+        "subject_name": stored_name(subject),
         "party": party,
         "counted_from": counted_from,
     }

@@ -2,12 +2,11 @@
 
 from datetime import date
 
-from django.conf import settings
 from django.db.models import Max, QuerySet
-from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
+from depository.core.language import in_office_language
 from issues.duties.calendar import drop, duties_about, fulfil, put
 from issues.duties.occasions import Occasion, happened, keys_of
 from issues.models import Duty, Issue
@@ -41,7 +40,7 @@ def review(actor: Actor, issue: Issue) -> None:
         return
     if not cover.falls_short:
         if keys := _open_shortfalls(issue):
-            with translation.override(settings.LANGUAGE_CODE):
+            with in_office_language():
                 fulfil(actor, issue, *keys, reference=str(_("Cover is back within the limit")))
     elif since := _unlisted_shortfall(issue, cover):
         title = _("Cover falls short: add security or redeem early")

@@ -6,11 +6,11 @@ from typing import Any
 
 from django.db import connection, models
 from django.db.models.expressions import RawSQL
-from django.utils import translation
 from django_stubs_ext import StrOrPromise
 
 from depository.core.actors import Actor
 from depository.core.audit import words_of
+from depository.core.language import LONGEST_NAME, untranslated
 from depository.core.models import AuditRecord
 from depository.core.sql import batches
 
@@ -102,10 +102,8 @@ def audit_each(
     actor: Actor, event: StrOrPromise, model: Model, subjects: Iterable[tuple[int, str, list[Any]]]
 ) -> None:
     """One audit record for each (id, name, frozen figures)."""
-    with translation.override(None):
-        event_text = str(event)
     at = connection.ops.adapt_datetimefield_value(actor.now)
-    common = (at, actor.name, actor.channel.value, event_text, model._meta.label_lower)
+    common = (at, actor.name, actor.channel.value, untranslated(event), model._meta.label_lower)
     insert(
         AuditRecord,
         [
@@ -120,7 +118,13 @@ def audit_each(
             "words",
         ],
         (
-            (*common, key, name[:300], as_json(figures), words_of(actor.name, name, figures))
+            (
+                *common,
+                key,
+                name[:LONGEST_NAME],
+                as_json(figures),
+                words_of(actor.name, name, figures),
+            )
             for key, name, figures in subjects
         ),
     )

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, ParamSpec, TypeVar
 
-from django.utils import timezone, translation
+from django.utils import timezone
 from django_stubs_ext import StrOrPromise
 
 from depository.core.display import show, show_money
+from depository.core.language import worded_in
 from depository.core.printing.words import bonds_in_words, money_in_words
-from depository.core.refusals import Refusal
 from depository.core.tables.table import Table
 
 Arguments = ParamSpec("Arguments")
@@ -74,10 +74,4 @@ def in_russian(
     describe: Callable[Arguments, Result], *args: Arguments.args, **kwargs: Arguments.kwargs
 ) -> Result:
     """Calls a function that describes a form, so that what it translates comes out in Russian."""
-    try:
-        with translation.override(LANGUAGE):
-            return describe(*args, **kwargs)
-    except Refusal:
-        # A refusal is for the screen, so ask for it again in the screen's language.
-        describe(*args, **kwargs)
-        raise
+    return worded_in(LANGUAGE, lambda: describe(*args, **kwargs))

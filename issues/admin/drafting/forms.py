@@ -54,7 +54,8 @@ class DecisionForm(ActionForm):
             return {"decision": None}
         if bool(file) == bool(text):
             raise forms.ValidationError(_("Choose a file or paste the text: one of the two."))
-        return {"decision": file or ContentFile(str(text).encode(), f"{_('pasted text')}.txt")}
+        name = _("pasted text")
+        return {"decision": file or ContentFile(str(text).encode(), f"{name}.txt")}
 
 
 class ServicingForm(ActionForm):

@@ -8,9 +8,9 @@ from enum import IntEnum
 from functools import cached_property, lru_cache
 from typing import Any
 
-from django.conf import settings
-from django.utils import translation
 from django_stubs_ext import StrOrPromise
+
+from depository.core.language import in_every_language
 
 from .cells import Cell
 
@@ -73,14 +73,6 @@ def _stem(word: str) -> str:
 
 
 FILLER = stems("номер нумар no number for в на по для з у")
-
-
-def in_every_language(title: StrOrPromise) -> list[str]:
-    spellings = []
-    for language, _name in settings.LANGUAGES:
-        with translation.override(language):
-            spellings.append(str(title))
-    return spellings
 
 
 def _phrases(titles: Iterable[str]) -> set[Stems]:

@@ -9,8 +9,10 @@ from itertools import islice
 
 from django.utils.translation import gettext_lazy
 
+from depository.core.language import in_every_language
+
 from .cells import Row, Sheet, column_letters
-from .columns import Fit, Matcher, Stems, in_every_language, stems
+from .columns import Fit, Matcher, Stems, stems
 
 # The column that we add to a file handed back with its errors. It may be left in.
 REMARKS = gettext_lazy("Import errors")

@@ -10,10 +10,10 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from depository.core.language import in_every_language
 from depository.core.refusals import Refusal
 
 from .cells import SPREADSHEET_DIGITS, Broken, Cell, Number
-from .columns import in_every_language
 from .number_formats import as_shown, is_percentage, is_scientific
 
 LOOK_ALIKES = str.maketrans("АВЕКМНОРСТУХІ", "ABEKMHOPCTYXI")
