@@ -24,7 +24,7 @@ from depository.core.tables.table import Table
 from payments.models import BankStatement, Booking, Dispatch, Doubt, Payment, Payout, PayoutLine
 from payments.models.statements import ALARMS
 from payments.statements import importing, resolving
-from payments.statements.spreadsheet import CURRENCIES
+from payments.statements.spreadsheet_columns import CURRENCIES
 from payments.statements.tables import bookings_table, summary_table
 
 # A larger file is imported in the background, with a progress bar.
@@ -52,7 +52,10 @@ class StatementForm(ActionForm):
             ("credit", _("all credits")),
         ],
         required=False,
-        help_text=_("Only for a spreadsheet with one column of amounts and no minus in it."),
+        help_text=_(
+            "Only for a spreadsheet with one column of amounts and no minus in it, or with a minus"
+            " before most debits."
+        ),
     )
 
 

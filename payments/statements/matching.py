@@ -144,6 +144,8 @@ class Matcher:
 
     def _settle(self, booking: Booking, payments: list[Standing]) -> None:
         doubt = booking.doubt or self._doubt_of_whole(booking, payments)
+        if doubt in (Doubt.AMOUNT, Doubt.ACCOUNT):
+            doubt = _alarm_despite_differences(booking, payments) or doubt
         if not doubt:
             judge = _debit_doubt if booking.is_debit else self._credit_doubt
             for payment in payments:
@@ -200,6 +202,16 @@ def _debit_doubt(booking: Booking, payment: Standing) -> str:
     if payment.debit:
         return Doubt.PAID_TWICE
     return Doubt.PAID_BY_HAND if payment.paid_on not in (None, booking.day) else ""
+
+
+def _alarm_despite_differences(booking: Booking, payments: list[Standing]) -> str:
+    """A charge on top, or another account, does not make a second debit less of one."""
+    if not booking.is_debit or any(each.currency != booking.currency for each in payments):
+        return ""
+    if booking.amount < sum(each.amount for each in payments):
+        return ""  # a charge by itself may quote the reference
+    doubts = (_debit_doubt(booking, each) for each in payments if not _is_told_again(booking, each))
+    return next(filter(None, doubts), "")
 
 
 def _is_told_again(booking: Booking, payment: Standing) -> bool:

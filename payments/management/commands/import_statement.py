@@ -10,7 +10,7 @@ from depository.core.imports.files import opened
 from depository.core.tables.table import Table
 from payments.statements.importing import import_statement
 from payments.statements.resolving import alarms
-from payments.statements.spreadsheet import CURRENCIES, SIDES
+from payments.statements.spreadsheet_columns import CURRENCIES, Side
 from payments.statements.tables import bookings_table
 
 
@@ -25,7 +25,9 @@ class Command(TableCommand):
             "--currency", type=str.upper, choices=list(CURRENCIES), help="if the file names none"
         )
         parser.add_argument(
-            "--unsigned", choices=list(SIDES), help="what amounts with no sign or direction are"
+            "--unsigned",
+            choices=Side.values,
+            help="what the amounts are, if their signs do not tell",
         )
 
     def table(self, **options: Any) -> Table:

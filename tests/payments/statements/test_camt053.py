@@ -190,6 +190,22 @@ def test_debits_for_payments_marked_by_hand_or_cancelled(batch, payments):
         send(at(), batch.payout)
 
 
+def test_a_charge_or_another_account_does_not_hide_a_double_payment(batch, payments):
+    first, second, third = payments
+    imported(camt(debit(first)))
+    cancel_dispatch(at(), dispatch=batch, reason="Банк не принял")
+    statement = imported(
+        camt(
+            entry("2984.00", transaction(first.reference, iban=third.iban), on="2024-04-16"),
+            entry("299.90", transaction(second.reference)),
+            entry("1.50", transaction(third.reference)),
+        )
+    )
+    assert doubts(statement) == ["paid_twice", "cancelled", "amount"]
+    with refused("double_payment"):
+        send(at(), batch.payout)
+
+
 DTD = '<!DOCTYPE Document [<!ENTITY a "aaaa">]>\n<Document '
 
 

@@ -35,6 +35,8 @@ WITH_DIRECTION = """\
 17.04.2024 09:00\tК\t298,4\t298,4\t{1}
 Итого\t\t3582\t\t
 """
+SIGNED_DIRECTION = WITH_DIRECTION.replace("\tД\t", "\tД\t-")
+STORNO_DIRECTION = WITH_DIRECTION.replace("\tК\t", "\tД\t-")
 STORNO = """\
 Дата;Обороты по дебету (BYN);Обороты по кредиту (BYN);Назначение
 15.04.2024;2984,00;;{0}
@@ -44,7 +46,9 @@ STORNO = """\
 """
 
 
-@pytest.mark.parametrize("form", [TWO_COLUMNS, SIGNED, WITH_DIRECTION, STORNO])
+@pytest.mark.parametrize(
+    "form", [TWO_COLUMNS, SIGNED, WITH_DIRECTION, SIGNED_DIRECTION, STORNO, STORNO_DIRECTION]
+)
 def test_the_forms_that_banks_export(batch, payments, form):
     statement = imported(form.format(*payments).encode("cp1251"), "bank.csv")
     assert doubts(statement) == ["", "", "no_reference", ""]
@@ -85,6 +89,51 @@ def test_only_what_the_bank_executed_is_paid(batch, payments):
     statement = imported(table, "bank.csv")
     assert (doubts(statement), statement.pending) == (["", "rejected"], 1)
     assert states(batch) == ["paid", "sent", "sent"]
+
+
+@pytest.mark.parametrize(("unsigned", "state"), [("debit", "paid"), ("credit", "returned")])
+def test_debits_that_all_have_a_minus_may_be_payments_or_reversals(
+    batch, payments, unsigned, state
+):
+    table = f"Дата;Расход, BYN;Приход, BYN;Назначение\n15.04.2024;-2984,00;;{payments[0]}\n"
+    with refused("bad_value") as caught:
+        imported(table, "bank.csv")
+    assert (caught.value.problems[0].field, states(batch)[0]) == ("unsigned", "sent")
+    imported(table, "bank.csv", unsigned=unsigned)
+    assert states(batch)[0] == state
+
+
+def test_a_bank_that_signs_its_debits_reverses_one_with_a_plus(batch, payments):
+    table = SIGNED_DIRECTION.replace("\tК\t", "\tД\t").format(*payments)
+    with refused("bad_value"):
+        imported(table, "bank.csv")
+    imported(table, "bank.csv", unsigned="debit")
+    assert states(batch) == ["paid", "returned", "sent"]
+
+
+@pytest.mark.parametrize(
+    ("title", "status", "code"),
+    [
+        ("Статус", "", "missing_value"),
+        ("Статус", "нет", "missing_value"),
+        ("Отметка банка", "Отклонён", "bad_value"),
+        ("Отметка банка", "В обработке", "bad_value"),
+    ],
+)
+def test_a_payment_that_the_bank_may_not_have_made_is_not_paid(
+    batch, payments, title, status, code
+):
+    table = f"Дата;Референс;Дебет, BYN;{title}\n15.04.2024;{payments[0]};2984,00;Исполнен\n"
+    with refused(code) as caught:
+        imported(f"{table}15.04.2024;{payments[1]};298,40;{status}\n", "bank.csv")
+    assert (caught.value.problems[0].row, states(batch)) == (3, ["sent"] * 3)
+    assert doubts(imported(table, "bank.csv")) == [""]
+
+
+def test_a_payees_account_is_compared_in_either_alphabet(batch, payments):
+    others = payments[2].iban.replace("A", "А")
+    table = f"Дата;Референс;Дебет, BYN;Счет получателя\n15.04.2024;{payments[1]};298,40;{others}\n"
+    assert doubts(imported(table, "bank.csv")) == ["account"]
 
 
 @pytest.mark.parametrize("cells", ["298,405;", "2.984;", "много;", "298,40;298,40"])
