@@ -4,25 +4,26 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
 
 from django.db import InterfaceError, OperationalError, transaction
 from django.utils.translation import gettext as _
 
 from depository.core.actors import Actor
-from depository.core.models import Office
 from depository.core.refusals import Problem, Refusal
-from depository.desk import buybacks, conversion, deadlines, early
-from depository.desk.steps import Step
-from holders.registers import form_register
+from depository.desk.steps import Step, buybacks, conversion, deadlines, early, schedule
 from issues.models import Issue
-from issues.pricing import bond_of
-from payments import returns
-from payments.lists import is_outdated, refresh
-from payments.models import Payout
-from payments.scheduled import compute_payout, periods_to_list
 
 logger = logging.getLogger(__name__)
+
+SOURCES = [
+    schedule.withdrawal,
+    buybacks.steps,
+    conversion.steps,
+    schedule.periods,
+    early.steps,
+    schedule.refreshes,
+    deadlines.steps,
+]
 
 
 @dataclass
@@ -64,38 +65,3 @@ def _noting_failure(outcome: Outcome, issue: Issue) -> Iterator[None]:
         logger.exception("Scheduled work failed for issue %s", issue.pk)
         message = _("an unexpected error stopped the work; ask the administrator to read the log")
         outcome.problems.append(Problem("internal_error", message))
-
-
-def _period_steps(actor: Actor, issue: Issue) -> Iterator[Step]:
-    closed = Office.get().last_closed_day(actor.now)
-    formed = set(issue.registers.values_list("date", flat=True))
-    listed = set(issue.payouts.values_list("period", flat=True))
-    for period in periods_to_list(issue):
-        day = period.record_date
-        if day <= closed and period.number not in listed:
-            if day not in formed:
-                yield Step("register", day, partial(form_register, issue=issue, day=day))
-            yield Step("payout", day, partial(compute_payout, issue=issue, number=period.number))
-
-
-def _refreshing_steps(actor: Actor, issue: Issue) -> Iterator[Step]:
-    bond = bond_of(issue)
-    for payout in issue.payouts.filter(state=Payout.State.COMPUTED):
-        if is_outdated(payout, bond):
-            yield Step("", actor.today, partial(refresh, payout=payout))
-
-
-def _withdrawal_steps(actor: Actor, issue: Issue) -> Iterator[Step]:
-    if (day := returns.withdrawal_day(issue)) and day <= actor.today:
-        yield Step("", day, partial(returns.withdraw_paid, issue=issue))
-
-
-SOURCES = [
-    _withdrawal_steps,
-    buybacks.steps,
-    conversion.steps,
-    _period_steps,
-    early.steps,
-    _refreshing_steps,
-    deadlines.steps,
-]

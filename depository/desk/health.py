@@ -14,14 +14,13 @@ from django.utils import timezone
 from depository.core.language import Handler
 from depository.core.models import Job, Office
 from depository.desk.tasks import service_issue
-from depository.desk.today.machinery import MISSED_RUNS
+from depository.desk.today.machinery import scheduler_is_alive, unattended
 
 logger = logging.getLogger(__name__)
 
 PATH = "/health/"
 TIMEOUT_SECONDS = 2
 DUE_WORK_PATIENCE = timedelta(minutes=15)
-QUEUE_PATIENCE = timedelta(hours=1)
 
 
 def health(get_response: Handler) -> Handler:
@@ -47,11 +46,10 @@ def _report(now: datetime) -> dict[str, dict[str, Any]]:
         overdue = _overdue_jobs(now)
     except Error as error:
         logger.warning("The database does not answer: %s", error.__cause__ or error)
-    silence = timedelta(seconds=MISSED_RUNS * settings.DUE_WORK_SECONDS)
     return {
         "database": {"ok": overdue is not None},
         "broker": {"ok": _broker_answers()},
-        "scheduler": {"ok": bool(ran_at and now - ran_at <= silence), "last_run": ran_at},
+        "scheduler": {"ok": scheduler_is_alive(ran_at, now), "last_run": ran_at},
         "work": {"ok": overdue == 0, "overdue": overdue},
     }
 
@@ -59,9 +57,8 @@ def _report(now: datetime) -> dict[str, dict[str, Any]]:
 def _overdue_jobs(now: datetime) -> int:
     # A failed job keeps its problems while it is tried again, so the answer does not flicker.
     late = Q(queued_at__lt=now - DUE_WORK_PATIENCE) | ~Q(problems=[])
-    unattended = Q(state=Job.State.QUEUED, queued_at__lt=now - QUEUE_PATIENCE)
     open_jobs = Job.objects.exclude(state=Job.State.DONE)
-    return open_jobs.filter(Q(late, kind=service_issue.kind) | unattended).count()
+    return open_jobs.filter(Q(late, kind=service_issue.kind) | unattended(now)).count()
 
 
 def _broker_answers() -> bool:

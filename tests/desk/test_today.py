@@ -154,7 +154,7 @@ def test_scheduled_work_that_is_overdue_is_named():
         now = at(moment).now
         ran_at = now - timedelta(minutes=silent_minutes)
         Office.objects.filter(pk=Office.get().pk).update(scheduler_ran_at=ran_at)
-        return [item.key for item in overdue_work(now)]
+        return [item.key for item in overdue_work(now, Portfolio())]
 
     assert causes("2024-04-10 18:00") == []
     assert causes("2024-04-10 18:00", 6) == ["scheduler"]

@@ -1,11 +1,11 @@
 """A made-up issue with buyback applications at every stage."""
 
-from dataclasses import replace
 from datetime import date
 from typing import Any
 
 from depository.core.actors import Actor
 from depository.desk.demo.live import live_issue
+from depository.desk.demo.staff import on
 from holders.accounts import find_account
 from issues.decrees import current_calendar
 from issues.models import Issue
@@ -50,7 +50,7 @@ def load_buybacks(actor: Actor) -> Issue:
     receive("0100008", 15, today)
     earlier = calendar.working_days_before(actor.today, 1)
     arrange(
-        replace(actor, now=actor.now - (actor.today - earlier)),
+        on(earlier, actor),
         issue=issue,
         account=find_account("0200001"),
         day=earlier,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from depository.core.actors import Actor
 from depository.core.imports.flow import import_file
-from depository.desk.demo.paying import on
+from depository.desk.demo.staff import on
 from holders.imports import HolderResource, TransferResource
 from holders.registration import register_issue
 from issues.imports import RateResource

@@ -1,10 +1,8 @@
 """Two made-up offers: one to carry out today, and one at a maturity two working days off."""
 
-from dataclasses import replace
-from datetime import date
-
 from depository.core.actors import Actor
 from depository.desk.demo.live import FARM, live_issue
+from depository.desk.demo.staff import on
 from issues.bonds.calendar import DAY
 from issues.decrees import current_calendar
 from issues.models import Issue
@@ -17,9 +15,6 @@ def load_conversions(actor: Actor) -> list[Issue]:
     calendar, today = current_calendar(), last_working_day(actor.today)
     soon, later = (calendar.working_days_after(today, count) for count in (2, 30))
     offered_on, answered_on = (calendar.working_days_before(today, count) for count in (8, 3))
-
-    def acting_on(day: date) -> Actor:
-        return replace(actor, now=actor.now - (actor.today - day))
 
     terms = {"issuer": FARM, "conversion": {"allowed": True}}
     maturing = live_issue(actor, "OBRAZETS-6", soon, past=0, left=0, **terms)
@@ -36,7 +31,7 @@ def load_conversions(actor: Actor) -> list[Issue]:
     )
     for issue, day in ((maturing, soon), (running, today)):
         offer = make_offer(
-            acting_on(offered_on),
+            on(offered_on, actor),
             issue=issue,
             new_issue=new,
             document=f"Письмо № {issue.number} (вымышленное)",
@@ -50,5 +45,5 @@ def load_conversions(actor: Actor) -> list[Issue]:
             Answer("0200001", 35, answered_on),
             Answer("0100008", 0, answered_on),
         ):
-            enter_answer(acting_on(answered_on), offer, answer)
+            enter_answer(on(answered_on, actor), offer, answer)
     return [maturing, running, new]

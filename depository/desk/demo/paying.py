@@ -1,12 +1,11 @@
 """The demo's payments, each made on its own day. All bank accounts and documents are made up."""
 
-from dataclasses import replace
-from datetime import date, datetime, time
+from datetime import date
 
-from django.utils import timezone
 from stdnum import iban
 
 from depository.core.actors import Actor
+from depository.desk.demo.staff import on
 from holders.bank_accounts import set_bank_account
 from holders.models import Account
 from issues.decrees import current_calendar
@@ -25,11 +24,6 @@ PAID_BY_DEPOSITARY = ("DELMAR-3", "PRIMER-1", "PRIMER-2", "PRIMER-9")
 PAID_LATE = {("DELMAR-3", 7): date(2023, 1, 9)}
 NEVER_GIVES_DETAILS = "0200008"  # so a few held lines stay open
 BIC = "DEMOBY2X"
-
-
-def on(day: date, actor: Actor) -> Actor:
-    """The actor on the evening of a past day."""
-    return replace(actor, now=timezone.make_aware(datetime.combine(day, time(18))))
 
 
 def made_up_iban(number: str, currency: str) -> str:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from depository.core.actors import Actor
-from depository.desk.demo.paying import on
+from depository.desk.demo.staff import on
 from holders.accounts import find_account
 from issues.bonds.calendar import DAY
 from issues.duties.entering import mark_done, record_event

@@ -11,7 +11,7 @@ from depository.core.actors import Actor
 from depository.core.models import Office
 from depository.core.pages.panels import Facts, fields_of
 from depository.desk.models import Verification
-from depository.desk.oversight import access_changes
+from depository.desk.pages.oversight import access_changes
 from depository.desk.portfolio import Portfolio
 from depository.desk.today.agenda import agenda, by_section, coming
 from depository.desk.today.first_steps import first_steps

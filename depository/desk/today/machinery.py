@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from django.conf import settings
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from depository.core import jobs
@@ -18,22 +19,32 @@ GRACE = timedelta(hours=1)
 MOST_JOBS = 50
 
 
-def overdue_work(now: datetime, portfolio: Portfolio | None = None) -> Iterator[Item]:
+def scheduler_is_alive(ran_at: datetime | None, now: datetime) -> bool:
+    silence = timedelta(seconds=MISSED_RUNS * settings.DUE_WORK_SECONDS)
+    return ran_at is not None and now - ran_at <= silence
+
+
+def unattended(now: datetime) -> Q:
+    """Jobs that no worker has taken."""
+    return Q(state=Job.State.QUEUED, queued_at__lt=now - GRACE)
+
+
+def overdue_work(now: datetime, portfolio: Portfolio) -> Iterator[Item]:
     """Scheduled work that should have been done by now. Each item's `key` names the cause."""
     office = Office.get()
-    ran_at, silence = office.scheduler_ran_at, MISSED_RUNS * settings.DUE_WORK_SECONDS
-    if not ran_at or (now - ran_at).total_seconds() > silence:
+    ran_at = office.scheduler_ran_at
+    if not scheduler_is_alive(ran_at, now):
         text = _("The scheduler has never run.")
         if ran_at:
             text = _("The scheduler has stopped: it last ran on %(when)s.") % {"when": show(ran_at)}
         detail = _("Registers and lists are not being formed. Tell the administrator.")
         yield Item(Section.ALARM, text, "", "issues.view_issue", detail=detail, key="scheduler")
-    if Job.objects.filter(state=Job.State.QUEUED, queued_at__lt=now - GRACE).exists():
+    if Job.objects.filter(unattended(now)).exists():
         text = _("Background work has been queued for over an hour.")
         url = admin_url("core_job_changelist", state__exact=Job.State.QUEUED)
         yield Item(Section.ALARM, text, url, "core.view_job", key="queue")
     closed, named = office.last_closed_day(now - GRACE), set()
-    for issue, period in (portfolio or Portfolio()).unlisted():
+    for issue, period in portfolio.unlisted():
         if period.record_date <= closed and issue not in named:
             named.add(issue)
             text = _("%(code)s: the record date of period %(number)s has passed with no list")

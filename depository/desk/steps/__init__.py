@@ -1,4 +1,4 @@
-"""One piece of scheduled work, as each source of it gives it to `due`."""
+"""Sources of scheduled work. Each gives `due` the steps that an issue has due and not done."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,0 +1,39 @@
+"""Scheduled work on the periods: registers, lists, late rates, and the bonds paid at maturity."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from depository.core.actors import Actor
+from depository.core.models import Office
+from depository.desk.steps import Step
+from holders.registers import form_register
+from issues.models import Issue
+from issues.pricing import bond_of
+from payments import returns
+from payments.lists import is_outdated, refresh
+from payments.models import Payout
+from payments.scheduled import compute_payout, periods_to_list
+
+
+def periods(actor: Actor, issue: Issue) -> Iterator[Step]:
+    closed = Office.get().last_closed_day(actor.now)
+    formed = set(issue.registers.values_list("date", flat=True))
+    listed = set(issue.payouts.values_list("period", flat=True))
+    for period in periods_to_list(issue):
+        day = period.record_date
+        if day <= closed and period.number not in listed:
+            if day not in formed:
+                yield Step("register", day, partial(form_register, issue=issue, day=day))
+            yield Step("payout", day, partial(compute_payout, issue=issue, number=period.number))
+
+
+def refreshes(actor: Actor, issue: Issue) -> Iterator[Step]:
+    bond = bond_of(issue)
+    for payout in issue.payouts.filter(state=Payout.State.COMPUTED):
+        if is_outdated(payout, bond):
+            yield Step("", actor.today, partial(refresh, payout=payout))
+
+
+def withdrawal(actor: Actor, issue: Issue) -> Iterator[Step]:
+    if (day := returns.withdrawal_day(issue)) and day <= actor.today:
+        yield Step("", day, partial(returns.withdraw_paid, issue=issue))
