@@ -9,12 +9,12 @@ from stdnum.exceptions import ValidationError
 
 _UNP = re.compile(r"(\d{2}|[ABCEHKMOPT]{2})\d{7}", re.ASCII)
 _PERSONAL_ID = re.compile(r"\d{7}[A-Z]\d{3}[A-Z]{2}\d", re.ASCII)
-_LOOK_ALIKES = str.maketrans("АВСЕНІКМОРТХУ", "ABCEHIKMOPTXY")
+LOOK_ALIKES = str.maketrans("АВСЕНІКМОРТХУ", "ABCEHIKMOPTXY")
 
 
 def compact(text: str) -> str:
     """An identifier without spaces, in capitals, with Latin letters for their Cyrillic twins."""
-    return "".join(text.split()).upper().translate(_LOOK_ALIKES)
+    return "".join(text.split()).upper().translate(LOOK_ALIKES)
 
 
 def is_valid_unp(number: str) -> bool:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, fields
 from datetime import date
 from decimal import Decimal
 
-from depository.core.tables.reading.values import LOOK_ALIKES, folded
+from depository.core.identifiers import LOOK_ALIKES
+from depository.core.tables.reading.values import folded
 from payments.models import BankStatement, Booking
 
 Kind = Booking.Kind

@@ -5,8 +5,10 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import openpyxl
 import pytest
+import xlsxwriter
+import xlwt
 
-from depository.core.tables.reading import limits
+from depository.core.tables.reading import Choices, limits
 from tests import spreadsheets
 from tests.spreadsheets import FORMATS, Styled
 
@@ -157,3 +159,77 @@ def test_repeated_ods_rows_count_against_the_limit(read):
 def test_the_other_limits(read, monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 1)
     assert errors(read(FORMATS["xlsx"](PLAIN))) == [("too_large", None, "")]
+
+
+NOTED = [["account", "name", "quantity"], ["01", "Ян", "10@2"], ["02", "Ли", "7"]]
+
+
+def noted_xlsx(**options):
+    with xlsxwriter.Workbook(file := io.BytesIO(), options) as book:
+        sheet = book.add_worksheet()
+        for line, row in enumerate(NOTED):
+            sheet.write_row(line, 0, row)
+            if line == 1:
+                sheet.write_rich_string(line, 2, "10", book.add_format({"font_script": 1}), "2")
+    return file.getvalue()
+
+
+def noted_xls():
+    sheet = (book := xlwt.Workbook()).add_sheet("a", cell_overwrite_ok=True)
+    for line, row in enumerate(NOTED):
+        for column, cell in enumerate(row):
+            sheet.write(line, column, cell)
+    sheet.write_rich_text(1, 2, ["10", ("2", xlwt.easyfont("escapement superscript"))])
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def noted_ods():
+    rows = spreadsheets.ods_rows(NOTED).replace(
+        "@2", '<text:span text:style-name="T">2</text:span>'
+    )
+    return spreadsheets.ods_of(
+        f'<table:table table:name="a">{rows}</table:table>',
+        '<style:style style:name="T"><style:text-properties style:text-position="super 58%"/>'
+        "</style:style>",
+    )
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        noted_xlsx,
+        lambda: noted_xlsx(constant_memory=True),
+        noted_xls,
+        noted_ods,
+        lambda: spreadsheets.html(NOTED).replace(b"@2", b"<sup>2</sup>"),
+        lambda: spreadsheets.xml2003(NOTED).replace(b"@2", b"<Sup>2</Sup>"),
+    ],
+    ids=["xlsx", "xlsx-inline", "xls", "ods", "html", "xml2003"],
+)
+def test_a_digit_formatted_as_a_footnote_mark_is_not_part_of_the_quantity(read, write):
+    reading = read(write())
+    assert errors(reading) == [("bad_value", 2, "quantity")]
+    assert "10²" in reading.errors[0].message
+    assert reading.records[1].values == {"account": "02", "name": "Ли", "quantity": 7}
+
+
+def merged_down(rows, area):
+    """Unlike Excel, LibreOffice keeps the values that a merge covers."""
+    sheet = (book := openpyxl.Workbook()).active
+    for row in rows:
+        sheet.append(row)
+    sheet.merged_cells.add(area)
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def test_a_value_that_a_merge_covers_is_not_a_row(read):
+    rows = [["account", "name", "unp"], ["01", "Ян"], [None, None, "5"]]
+    assert records(read(merged_down(rows, "C2:C3"))) == [("01", "Ян")]
+
+
+def test_a_merged_cell_in_a_column_with_no_title(read):
+    content = merged_down([["account", "name"], ["01", "Ян", "77"], ["02", "Ли"]], "C2:C3")
+    reading = read(content, choices=Choices(columns={"(C)": "unp"}))
+    assert records(reading) == [("01", "Ян", "77"), ("02", "Ли", "77")]

@@ -124,3 +124,12 @@ def test_nothing_is_guessed(parse, cell, code):
     with pytest.raises(Refusal) as refused:
         parse(cell)
     assert refused.value.codes == [code]
+
+
+@pytest.mark.parametrize(
+    ("parse", "cell"),
+    [(whole, "10²"), (percentage, "9,5¹"), (identifier, "0100021¹"), (day, "01.02.202⁴")],
+)
+def test_a_footnote_mark_is_not_a_digit(parse, cell):
+    with pytest.raises(Refusal, match="footnote"):
+        parse(cell)

@@ -11,6 +11,7 @@ from .limits import check_columns
 
 # The number of digits that a spreadsheet keeps of any number.
 SPREADSHEET_DIGITS = 15
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,6 +80,11 @@ def tidy(text: str) -> str:
     if not text.isprintable():
         text = " ".join("".join(filter(str.isprintable, text)).split())
     return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def raised(text: str) -> str:
+    """Superscript text, with digits that cannot pass for part of the number before them."""
+    return text.translate(_RAISED)
 
 
 def place(cells: list[Cell], column: int, cell: Cell) -> None:

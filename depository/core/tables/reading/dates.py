@@ -1,7 +1,6 @@
 """Cells as dates. Points mean day first, as in Belarus; slashes and dashes must leave no doubt."""
 
 import re
-import unicodedata
 from datetime import date
 from functools import cache, lru_cache
 
@@ -9,7 +8,7 @@ from babel import Locale
 from django.utils.translation import gettext as _
 
 from .cells import Cell, Number
-from .values import bad_value, text
+from .values import bad_value, in_plain_characters, text
 
 YEARS = range(1950, 2150)
 # "from", quotation marks around the day, "year", and a time of day in Minsk.
@@ -46,7 +45,7 @@ def day(cell: Cell) -> date:
 def _readings(typed: str) -> set[date]:
     readings = set()
     for year, month, day_of_month in _orders(
-        DECORATION.sub("", unicodedata.normalize("NFKC", typed).lower())
+        DECORATION.sub("", in_plain_characters(typed).lower())
     ):
         century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
         try:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from depository.core.refusals import Problem, Refusal
 
-from .cells import Cell, Row, Sheet
+from .cells import Cell, Row, Sheet, place
 from .columns import Column, Fit, Matcher
 from .formats import open_sheets
 from .layout import Choices, Heading, Layout, find_layout
@@ -200,8 +200,8 @@ class _Body:
     def _take(self, row: Row) -> None:
         if (remarks := self.reading.remarks_column) is not None and row.at(remarks):
             row.cells[remarks] = ""
-            if not any(row.cells):
-                return
+        if not any(row.cells):  # it held only our own remark, or a value that a merge covers
+            return
         aside = self.surroundings.judge(row)
         if aside is None:
             self.reading.records.append(self._record(row))
@@ -215,14 +215,13 @@ class _Body:
     def _unmerged(self, row: Row) -> Row:
         """Repeats a cell that is merged downwards in each row that it covers."""
         self.merged = {index: held for index, held in self.merged.items() if held[0] >= row.number}
-        cells = row.cells + [""] * (self.titled_width - len(row.cells))
+        row = row._replace(cells=row.cells + [""] * (self.titled_width - len(row.cells)))
         for index, (_last, value) in self.merged.items():
-            cells[index] = value
+            place(row.cells, index, value)
         for index, height, _width in row.spans:
             if height > 1 and index in self.columns and not self.columns[index].summed:
-                cells += [""] * (index + 1 - len(cells))
-                self.merged[index] = (row.number + height - 1, cells[index])
-        return row._replace(cells=cells)
+                self.merged[index] = (row.number + height - 1, row.at(index))
+        return row
 
     def _record(self, row: Row) -> Record:
         reading, cells, width = self.reading, row.cells, len(row.cells)

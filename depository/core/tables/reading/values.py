@@ -10,13 +10,13 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from depository.core.identifiers import LOOK_ALIKES
 from depository.core.language import in_every_language
 from depository.core.refusals import Refusal
 
 from .cells import SPREADSHEET_DIGITS, Broken, Cell, Number
 from .number_formats import as_shown, is_percentage, is_scientific
 
-LOOK_ALIKES = str.maketrans("АВЕКМНОРСТУХІ", "ABEKMHOPCTYXI")
 SPREADSHEET_ERROR = re.compile(r"#{3,}|#(N/A|Н/Д|[A-ZА-Я/0]+[!?])")
 # What remains of Cyrillic that was saved or opened in the wrong encoding.
 LOST_LETTERS = re.compile(r"\ufffd|\?{3}|(?:[ÐÑ][^ -~]){3}|(?:[РС][°-»‚-›Ђ-Џђ-џ]){3}")
@@ -39,6 +39,13 @@ def bad_value(message: StrOrPromise, cell: Cell, **more: object) -> Refusal:
     shown = str(cell)
     quoted = shown if len(shown) <= 60 else shown[:60] + "…"
     return Refusal("bad_value", message % {"value": quoted, **more})
+
+
+def in_plain_characters(typed: str) -> str:
+    """With full-width and other such forms spelt plainly. 10², with a footnote, is not 102."""
+    if not typed.isascii() and any(char.isdigit() and not char.isdecimal() for char in typed):
+        raise bad_value(_("%(value)s has a footnote mark or a raised digit; remove it"), typed)
+    return unicodedata.normalize("NFKC", typed)
 
 
 def text(cell: Cell) -> str:
@@ -91,7 +98,7 @@ def identifier(cell: Cell) -> str:
     """A code in capital Latin letters and digits, whatever the spacing and the keyboard layout."""
     typed = label(cell).replace(" ", "").lstrip("'").upper()
     if not typed.isascii():
-        typed = unicodedata.normalize("NFKC", typed.lstrip("№")).translate(LOOK_ALIKES)
+        typed = in_plain_characters(typed.lstrip("№")).translate(LOOK_ALIKES)
     if typed[-1:] == "0" and (as_float := re.fullmatch(r"(\d+)[.,]00?", typed)):
         return as_float[1]
     return typed
@@ -131,7 +138,7 @@ def decimal(cell: Cell) -> Decimal:
 
 
 def _typed_number(typed: str) -> Decimal:
-    plain = re.sub("^[−–]", "-", unicodedata.normalize("NFKC", typed))
+    plain = re.sub("^[−–]", "-", in_plain_characters(typed))
     unsigned = re.sub("^[+-] ?", "", plain)
     for spelling in NUMBER_SPELLINGS:
         if found := spelling.fullmatch(unsigned):

@@ -71,6 +71,8 @@ class _PageReader(RowReader):
             self.listening = True
         elif tag in ("br", "p", "div"):
             self.characters(" ")
+        elif tag == "sup":
+            self.in_superscript = True
         elif tag in ("script", "style"):
             self.listening = False
 
@@ -79,6 +81,8 @@ class _PageReader(RowReader):
             self._end_cell()
         elif tag in ("script", "style"):
             self.listening = self.span is not None
+        elif tag == "sup":
+            self.in_superscript = False
         elif tag == "table":
             self.covered_until.clear()
 

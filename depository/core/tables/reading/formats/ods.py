@@ -15,6 +15,7 @@ ROW_TAG = b"<table:table-row"
 TABLE = re.compile(rb"<table:table(\s[^>]*)?>")
 REPEATS = re.compile(rb'number-rows-repeated="(\d+)"')
 FILLED = re.compile(rb"<text:p[^>/]*>[^<]|<text:span|office:(?:date-)?value=")
+SUPERSCRIPT = re.compile("super|[1-9]")  # or by how many percent the text is raised
 CELLS = ("table-cell", "covered-table-cell")
 
 
@@ -69,6 +70,7 @@ class _Styles(XmlReader):
         self.codes: dict[str, str] = {}
         self.cell_styles: dict[str, Attributes] = {}
         self.hidden_tables: set[str] = set()
+        self.superscripts: set[str] = set()
         self.name = ""
         self.finished = False
         for part in ("styles.xml", CONTENT):
@@ -93,6 +95,8 @@ class _Styles(XmlReader):
             self.codes[self.name] = "0.00E+00"
         elif tag == "table-properties" and item.get("display") == "false":
             self.hidden_tables.add(self.name)
+        elif tag == "text-properties" and SUPERSCRIPT.match(item.get("text-position", "")):
+            self.superscripts.add(self.name)
 
     def code(self, cell_style: str) -> str:
         style = self.cell_styles.get(cell_style, {})
@@ -131,6 +135,8 @@ class _TableReader(RowReader):
         elif tag in ("p", "s", "tab", "line-break"):
             self.listening = True
             self.characters(" ")
+        elif tag == "span":
+            self.in_superscript = attributes.get("text:style-name") in self.styles.superscripts
         elif tag == "annotation":
             self.in_comment = True
         elif tag == "table-row":
@@ -147,6 +153,8 @@ class _TableReader(RowReader):
             return
         if tag == "annotation":
             self.in_comment = False
+        elif tag == "span":
+            self.in_superscript = False
         elif tag == "p":
             self.listening = False
         elif tag in CELLS:

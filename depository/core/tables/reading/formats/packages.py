@@ -6,7 +6,7 @@ from xml.parsers import expat
 from zipfile import BadZipFile, ZipFile
 
 from .. import limits
-from ..cells import Cell, Row, Span, tidy
+from ..cells import Cell, Row, Span, raised, tidy
 
 CHUNK = 256 * 1024
 LONGEST_ROW = 4 * limits.MEGABYTE
@@ -59,6 +59,7 @@ class XmlReader:
         self.local = _LocalNames()
         self.text = ""
         self.listening = False
+        self.in_superscript = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
         raise NotImplementedError
@@ -68,7 +69,7 @@ class XmlReader:
 
     def characters(self, text: str) -> None:
         if self.listening:
-            self.text += text
+            self.text += raised(text) if self.in_superscript else text
             if len(self.text) > limits.CELL_CHARACTERS:
                 limits.check_cell(len(self.text))
 

@@ -2,8 +2,9 @@
 
 import io
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import xlrd
@@ -12,9 +13,10 @@ from django.utils.translation import gettext as _
 from depository.core.refusals import Refusal
 
 from .. import limits
-from ..cells import Broken, Cell, Row, Sheet, Span, tidy
+from ..cells import Broken, Cell, Row, Sheet, Span, raised, tidy
 from ..number_formats import numeric_cell
 
+SUPERSCRIPT = 1
 WESTERN = ("iso-8859-1", "ascii", "cp1252")
 
 
@@ -52,15 +54,23 @@ def _rows(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Iterator[Row]:
     for top, bottom, left, right in sheet.merged_cells:
         spans[top].append(Span(left, bottom - top, right - left))
     for index in range(sheet.nrows):
-        cells = [_cell(book, cell) for cell in sheet.row(index)]
+        cells = [
+            _cell(book, cell, sheet.rich_text_runlist_map.get((index, column), ()))
+            for column, cell in enumerate(sheet.row(index))
+        ]
         if any(cells):
             hidden = index in sheet.rowinfo_map and bool(sheet.rowinfo_map[index].hidden)
             yield Row(index + 1, cells, spans.get(index, ()), hidden)
 
 
-def _cell(book: xlrd.Book, cell: xlrd.sheet.Cell) -> Cell:
+def _cell(book: xlrd.Book, cell: xlrd.sheet.Cell, runs: Sequence[tuple[int, int]]) -> Cell:
+    """Each of `runs` is a place in a text, and the font from there on."""
     if cell.ctype == xlrd.XL_CELL_TEXT:
-        return tidy(cell.value)
+        text = cell.value
+        for (start, font), (end, _next) in pairwise([*runs, (len(text), 0)]):
+            if book.font_list[font].escapement == SUPERSCRIPT:
+                text = text[:start] + raised(text[start:end]) + text[end:]
+        return tidy(text)
     if cell.ctype == xlrd.XL_CELL_DATE:
         return numeric_cell(cell.value, "dd.mm.yyyy", from_1904=bool(book.datemode))
     if cell.ctype == xlrd.XL_CELL_NUMBER:

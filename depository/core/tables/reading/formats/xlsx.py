@@ -138,12 +138,16 @@ class _SharedStrings(XmlReader):
         self.listening = tag == "t" and not self.phonetic
         if tag == "rPh":
             self.phonetic = True
+        elif tag == "vertAlign":
+            self.in_superscript = attributes.get("val") == "superscript"
 
     def end(self, tag: str) -> None:
         self.listening = False
         if tag == "si":
             self.strings.append(_unescape(self.text))
             self.text, self.phonetic = "", False
+        elif tag == "r":
+            self.in_superscript = False
 
 
 class _SheetReader(RowReader):
@@ -166,6 +170,8 @@ class _SheetReader(RowReader):
         elif tag == "row":
             hidden = attributes.get("hidden") in ("1", "true")
             self.begin_row(int(attributes.get("r", self.number + 1)), hidden=hidden)
+        elif tag == "vertAlign":
+            self.in_superscript = attributes.get("val") == "superscript"
 
     def end(self, tag: str) -> None:
         self.listening = False
@@ -177,6 +183,8 @@ class _SheetReader(RowReader):
         elif tag == "row" and self.cells:
             spans = self.spans_by_row.get(self.number, ())
             self.done.append(Row(self.number, self.cells, spans, self.hidden))
+        elif tag == "r":
+            self.in_superscript = False
 
     def _cell(self) -> Cell:
         kind = self.attributes.get("t", "n")

@@ -50,10 +50,14 @@ class _WorksheetReader(RowReader):
             self.column = int(item.get("Index", self.column + 1)) - 1
         elif tag == "Data" and "Type" in item:  # a comment's Data has no type
             self.kind, self.listening = item["Type"], True
+        elif tag == "Sup":
+            self.in_superscript = True
 
     def end(self, tag: str) -> None:
         if tag == "Data" and (text := self.take_text()):
             place(self.cells, self.column, self._cell(text))
+        elif tag == "Sup":
+            self.in_superscript = False
         elif tag == "Cell":
             height, width = (int(self.cell.get(way, 0)) + 1 for way in ("MergeDown", "MergeAcross"))
             if height > 1 or width > 1:
