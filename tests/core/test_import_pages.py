@@ -2,11 +2,13 @@
 
 import hashlib
 import io
+import re
 
 import openpyxl
 import pytest
 from django.contrib.auth.models import Permission
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils import translation
 
 from depository.core import approvals, audit
 from depository.core.imports import flow
@@ -245,3 +247,31 @@ def test_rights_follow_the_kind_of_import(client):
     assert statuses_with("view_import", "view_rateseries") == [404, 404, 404, 404, 403]
     assert statuses_with("view_import", "change_import", "view_holder") == [200, 200, 403, 403, 403]
     assert statuses_with("view_import", "change_import", "view_holder", "add_holder") == [200] * 5
+
+
+def test_the_button_confirms_the_preview_that_is_on_the_page(client):
+    imported(HolderResource, LIST.replace("Минск", "Брест"))
+    record = upload(client, LIST)
+    button = re.search(r'href="([^"]*/confirm/[^"]*)"', page(client, record))[1]
+    imported(HolderResource, LIST.replace("Минск", "Гомель"))
+    act(client, record, "check-again")
+    seen = client.get(button).context["form"]["fingerprint"].value()
+    assert "[preview_changed]" in act(client, record, "confirm", fingerprint=seen).text
+
+
+def test_the_approvers_screen_may_be_in_another_language(client, controller):
+    options = {"code": "refinancing", "known_until": "20.01.2024"}
+    rates = "/admin/issues/rateseries/import-rates/"
+    record = upload(client, "date,rate\n15.01.2024,9.5", rates, **options)
+    confirm(client, record)
+    with translation.override("ru"):
+        approvals.approve(at(user=controller), approvals.waiting(record).get())
+    run_queued_jobs()
+    assert "The file is imported" in page(client, record)
+
+
+def test_a_value_that_goes_is_shown_as_a_dash(client):
+    address = f"/admin/issues/issue/{new_issue().pk}/import-schedule/"
+    content = "number,start,end,record\n1,16.01.2024,15.01.2025,10.01.2025"
+    record = upload(client, content, address, day="15.01.2024", ground="Решение")
+    assert "<del>15.07.2024</del> → <b>—</b>" in page(client, record)

@@ -67,4 +67,5 @@ class ImportCommand(Command):
         for change in plan.changes:
             for key, old in change.old.items() if change.outcome == CHANGED else ():
                 what = f"{change.subject}, {self.resource.fields[key].title}"
-                self.stdout.write(f"{what}: {show(old) or '—'} → {show(change.values[key])}")
+                sides = (show(value) or "—" for value in (old, change.values[key]))
+                self.stdout.write(f"{what}: {' → '.join(sides)}")

@@ -5,7 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
+from django.conf import settings
 from django.db import transaction
+from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit, storage
@@ -136,7 +138,9 @@ def _hand_back(actor: Actor, reason: str, record: Import) -> None:
     on_refusal=_hand_back,
 )
 def _start(actor: Actor, record: Import) -> Import:
-    _queue(actor, record, State.APPLYING, _apply)
+    # In the preview's language rather than the approver's, or its rows would seem to have changed.
+    with translation.override(record.job.language if record.job else settings.LANGUAGE_CODE):
+        _queue(actor, record, State.APPLYING, _apply)
     return record
 
 

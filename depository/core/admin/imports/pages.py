@@ -68,8 +68,8 @@ class ImportAdmin(RecordAdmin):
             raise PermissionDenied
         return super().button_view(request, name, pk)
 
-    def _links(self, request: HttpRequest, subject: models.Model | None) -> list[tuple[str, Any]]:
-        groups = super()._links(request, subject)
+    def links(self, request: HttpRequest, subject: models.Model | None) -> list[tuple[str, Any]]:
+        groups = super().links(request, subject)
         for link in (link for _group, links in groups for link in links):
             # What is confirmed is the preview on this page, even if a newer one is made meanwhile.
             if isinstance(subject, Import) and link["url"] == self.url("confirm", subject):

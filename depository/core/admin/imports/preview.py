@@ -12,6 +12,7 @@ from django_stubs_ext import StrOrPromise
 
 from depository.core import jobs
 from depository.core.actors import Actor
+from depository.core.display import show
 from depository.core.imports import reports
 from depository.core.imports.flow import COUNTS, resource_of
 from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, SheetField, SheetResource
@@ -174,8 +175,8 @@ class _Sections:
         items = (
             (
                 capfirst(self.resource.fields[key].title),
-                self._value(key, old) or "—",
-                self._value(key, line["values"][key]),
+                show(self._value(key, old)) or "—",
+                show(self._value(key, line["values"][key])) or "—",
             )
             for key, old in line["old"].items()
         )
