@@ -13,7 +13,7 @@ from depository.core.figures import Figure
 from depository.core.refusals import Problem, refuse_if_any
 from holders.ledger.rules import placements
 from issues.models import Issue
-from issues.terms.changes import changes, forbidden_changes
+from issues.terms.changes import changes, forbidden_changes, obstacles_to_amending
 from issues.terms.keys import ISSUE_FIELDS, Terms
 from issues.terms.storing import amended, checked_terms, store
 from issues.terms.writing import as_text, terms_of
@@ -52,14 +52,9 @@ def amend_terms(
 
 def _problems(actor: Actor, old: Terms, new: Terms, day: date) -> Iterator[Problem]:
     issue = old.issue
-    if issue.closed_on:
-        yield Problem("issue_closed", _("issue %(code)s is closed") % {"code": issue.code})
+    yield from obstacles_to_amending(issue, day, actor.today)
     if not any(changes(old, new)):
         yield Problem("bad_terms", str(_("these terms are the same as those in force")))
-    previous = issue.versions.latest("number").date
-    if not previous <= day <= actor.today:
-        message = _("an amendment is dated from %(first)s, the date of the last version, to today")
-        yield Problem("bad_value", message % {"first": show(previous)}, field="day")
     window = (new.issue.placement_start, new.issue.placement_end)
     if outside := placements(issue).exclude(date__range=window).first():
         message = _("entry %(reference)s placed bonds on %(day)s, outside the new placement dates")

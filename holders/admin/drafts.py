@@ -20,10 +20,10 @@ from depository.core.refusals import Refusal
 from holders.registration import submit_draft
 from issues.admin.drafting.forms import FIRST_END, MONTHS, DecisionForm, TermsForm
 from issues.admin.drafting.layout import sections_of
-from issues.decisions.findings import PERIODS
 from issues.decisions.writing import as_commented_text
 from issues.drafts import discard_draft, keep_draft, start_draft
 from issues.models import Issue, IssueDraft
+from issues.terms.keys import PERIODS
 
 MAY_ADD = "issues.add_issue"
 NEW_ISSUE = Action(

@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 
 from depository.core.display import show
 from depository.core.refusals import Problem, Refusal
-from issues.decisions.findings import PERIODS, TOTAL_DAYS, VOLUME
+from issues.decisions.findings import TOTAL_DAYS, VOLUME
 from issues.terms.checks import errors_in
-from issues.terms.keys import Terms
+from issues.terms.keys import PERIODS, Terms
 from issues.terms.reading import terms_from
 from issues.terms.writing import nested
 

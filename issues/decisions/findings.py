@@ -10,7 +10,6 @@ from depository.core.packing import pack, unpack
 
 # Figures that a decision states and that only serve to check its terms.
 VOLUME, TOTAL_DAYS = "volume", "schedule.total_days"
-PERIODS = "schedule.periods"
 
 
 class Remark(models.TextChoices):

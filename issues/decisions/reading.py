@@ -9,13 +9,13 @@ from django.utils.translation import gettext as _
 from depository.core.refusals import Problem, Refusal
 from issues.bonds.calendar import Calendar
 from issues.decisions.clauses import read_clauses
-from issues.decisions.findings import PERIODS, TOTAL_DAYS, Finding, Findings, Remark
+from issues.decisions.findings import TOTAL_DAYS, Finding, Findings, Remark
 from issues.decisions.income import read_coupon, read_currencies
 from issues.decisions.parties import read_parties
 from issues.decisions.periods import read_periods
 from issues.decisions.size import read_size
 from issues.decisions.text import Text
-from issues.terms.keys import AT_WILL_TABLE
+from issues.terms.keys import AT_WILL_TABLE, PERIODS
 
 RECORD_RULE = "record.working_days_before"
 _LONGEST_RULE = 15  # working days

@@ -1,6 +1,5 @@
 """An issue's table of periods, as its decision prints it. It makes a new version of the terms."""
 
-import re
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -26,33 +25,30 @@ from depository.core.tables.reading import Cell, Record, dates, values
 from issues.decrees import current_calendar
 from issues.models import Issue, PrintedPeriod
 from issues.tables import schedule_rows
-from issues.terms.checks import errors_in, warnings_in
-from issues.terms.keys import Terms
+from issues.terms.changes import obstacles_to_amending
+from issues.terms.checks import errors_in, period_errors, period_warnings, warnings_in
+from issues.terms.keys import PERIODS, Terms
 from issues.terms.storing import amended, store
 from issues.terms.writing import terms_of
 
-PERIODS = "schedule.periods"
 PERIOD = "периода процентного купонного начисления дохода перыяду period coupon interest"
 # A period's start and length follow from the ends, whichever way a table prints them.
 MEANING = ("end", "record", "rate")
 MOST_DAYS = 32_767
+OUT_OF_RANGE = _("%(value)s cannot stand here; check it against the decision")
 
 
 def count(cell: Cell) -> int:
     number = values.whole(cell.removesuffix(".") or cell if isinstance(cell, str) else cell)
     if not 0 < number <= MOST_DAYS:
-        raise values.bad_value(
-            str(_("%(value)s cannot stand here; check it against the decision")), cell
-        )
+        raise values.bad_value(OUT_OF_RANGE, cell)
     return number
 
 
 def yearly_rate(cell: Cell) -> Decimal:
     rate = values.percentage(cell)
     if not 0 <= rate <= 1000 or rate != round(rate, 10):
-        raise values.bad_value(
-            str(_("%(value)s cannot stand here; check it against the decision")), cell
-        )
+        raise values.bad_value(OUT_OF_RANGE, cell)
     return rate
 
 
@@ -160,15 +156,19 @@ class ScheduleResource(SheetResource):
             plan.add(
                 Change(None, CHANGED, _name(gone), {"end": None}, {"end": gone.end}, self.issue.pk)
             )
+        if not plan.changes_nothing:
+            for problem in obstacles_to_amending(self.issue, self.day, self.actor.today):
+                plan.error(problem.code, problem.message)
         plan.needs_approval = True
 
     def _check(self, plan: Plan, rows: dict[int, int]) -> None:
-        errors = errors_in(self.terms)
-        warnings = [] if errors else warnings_in(self.terms, current_calendar())
+        errors, calendar = errors_in(self.terms), current_calendar()
+        warnings = [] if errors else warnings_in(self.terms, calendar)
+        of_periods = [*period_errors(self.terms), *period_warnings(self.terms, calendar)]
+        row_of = {message: rows[period.number] for period, message in of_periods}
         for report, problems in ((plan.error, errors), (plan.warn, warnings)):
             for problem in problems:
-                about = re.match(r"\w+ (\d+)\b", problem.message)  # "period 7 has…"
-                report(problem.code, problem.message, rows.get(int(about[1])) if about else None)
+                report(problem.code, problem.message, row_of.get(problem.message))
 
     def write(self, plan: Plan) -> None:
         amended(self.actor, store(self.terms, self.day, self.ground))

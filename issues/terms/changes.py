@@ -1,11 +1,13 @@
 """How one version of an issue's terms differs from another."""
 
 from collections.abc import Iterator
+from datetime import date
 from itertools import zip_longest
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.refusals import Problem
 from issues.models import HolderKind, Issue
@@ -47,6 +49,16 @@ def forbidden_changes(old: Terms, new: Terms, source: str) -> Iterator[Problem]:
     for key, name in ISSUER_KEYS.items():
         if getattr(new.issuer, name) not in ("", getattr(old.issuer, name)):
             yield Problem("bad_terms", str(fixed if name == "unp" else shared), source, column=key)
+
+
+def obstacles_to_amending(issue: Issue, day: date, today: date) -> Iterator[Problem]:
+    """Why there can be no version dated `day`, whatever it says."""
+    if issue.closed_on:
+        yield Problem("issue_closed", _("issue %(code)s is closed") % {"code": issue.code})
+    previous = issue.versions.latest("number").date
+    if not previous <= day <= today:
+        message = _("an amendment is dated from %(first)s, the date of the last version, to today")
+        yield Problem("bad_value", message % {"first": show(previous)}, field="day")
 
 
 def _shown(field: Any, value: Any) -> Any:

@@ -13,11 +13,12 @@ from depository.core.identifiers import is_valid_unp
 from depository.core.money import BYN, LARGEST_AMOUNT
 from depository.core.refusals import Problem
 from issues.bonds.calendar import Calendar
-from issues.models import HolderKind, Issue
+from issues.models import HolderKind, Issue, PrintedPeriod
 from issues.models.rates import INDEXES
-from issues.terms.keys import Terms
+from issues.terms.keys import PERIODS, Terms
 
 Findings = Iterator[tuple[str, str]]  # a key, and what is wrong with it
+PeriodFindings = Iterator[tuple[PrintedPeriod, str]]
 
 COUPON_KEYS = {
     Issue.CouponType.FIXED: {"rate"},
@@ -112,7 +113,7 @@ def _coupon(terms: Terms) -> Findings:
 
 
 def _schedule(terms: Terms) -> Findings:
-    issue, periods, key = terms.issue, terms.periods, "schedule.periods"
+    issue, periods, key = terms.issue, terms.periods, PERIODS
     if not periods:
         yield key, _("the schedule needs at least one period")
         return
@@ -122,8 +123,15 @@ def _schedule(terms: Terms) -> Findings:
         message = _("the last period ends on %(end)s, but maturity is %(maturity)s")
         yield key, message % {"end": show(periods[-1].end), "maturity": show(issue.maturity)}
 
+    yield from ((key, message) for _period, message in period_errors(terms))
+    if any(later.record < earlier.record for earlier, later in pairwise(periods)):
+        yield key, _("a record date comes before that of the previous period")
+
+
+def period_errors(terms: Terms) -> PeriodFindings:
+    start, periods = terms.issue.placement_start, terms.periods
     # A table prints either the first earning day or the day before, and keeps to its habit.
-    ends = [issue.placement_start] + [period.end for period in periods[:-1]]
+    ends = [start] + [period.end for period in periods[:-1]]
     offsets = [(period.start - end).days for period, end in zip(periods, ends, strict=True)]
     habit = Counter(each for each in offsets[1:] if each in (0, 1)).most_common(1) or [(1, 0)]
     for period, previous_end, offset in zip(periods, ends, offsets, strict=True):
@@ -131,27 +139,20 @@ def _schedule(terms: Terms) -> Findings:
         facts = {"number": period.number, "previous": show(previous_end), "days": days}
         facts |= {"start": show(period.start), "given": period.days, "record": show(period.record)}
         if offset not in ((0, 1) if period is periods[0] else (habit[0][0],)) or days < 1:
-            yield (
-                key,
-                _(
-                    "period %(number)s starts on %(start)s, which leaves a gap or an overlap"
-                    " after %(previous)s"
-                )
-                % facts,
+            message = _(
+                "period %(number)s starts on %(start)s, which leaves a gap or an overlap"
+                " after %(previous)s"
             )
+            yield period, message % facts
         elif period.days != days:
-            yield key, _("period %(number)s has %(days)s days by its dates, not %(given)s") % facts
-        if not issue.placement_start <= period.record <= period.end:
-            yield (
-                key,
-                _(
-                    "period %(number)s has its record date, %(record)s, before placement"
-                    " or after its own end"
-                )
-                % facts,
+            message = _("period %(number)s has %(days)s days by its dates, not %(given)s")
+            yield period, message % facts
+        if not start <= period.record <= period.end:
+            message = _(
+                "period %(number)s has its record date, %(record)s, before placement"
+                " or after its own end"
             )
-    if any(later.record < earlier.record for earlier, later in pairwise(periods)):
-        yield key, _("a record date comes before that of the previous period")
+            yield period, message % facts
 
 
 def _events(terms: Terms) -> Findings:
@@ -169,20 +170,23 @@ def _events(terms: Terms) -> Findings:
 
 
 def _oddities(terms: Terms, calendar: Calendar) -> Findings:
-    issue, key = terms.issue, "schedule.periods"
+    issue = terms.issue
     if issue.index and issue.index not in INDEXES:
         message = _("%(index)s is not a built-in index; its values must be loaded under this name")
         yield "coupon.index", message % {"index": issue.index}
-    for expected, period in zip(
-        [1] + [each.number + 1 for each in terms.periods], terms.periods, strict=False
-    ):
+    yield from ((PERIODS, message) for _period, message in period_warnings(terms, calendar))
+
+
+def period_warnings(terms: Terms, calendar: Calendar) -> PeriodFindings:
+    numbers = [1] + [period.number + 1 for period in terms.periods]
+    for expected, period in zip(numbers, terms.periods, strict=False):
         if period.number != expected:
-            yield key, _("the numbering skips period %(number)s") % {"number": expected}
-        by_rule = calendar.working_days_before(period.end, issue.record_working_days)
+            yield period, _("the numbering skips period %(number)s") % {"number": expected}
+        by_rule = calendar.working_days_before(period.end, terms.issue.record_working_days)
         if period.record != by_rule:
             message = _(
                 "period %(number)s prints the record date %(printed)s, where the rule gives"
                 " %(rule)s; the printed date is used"
             )
             dates = {"printed": show(period.record), "rule": show(by_rule)}
-            yield key, message % {"number": period.number, **dates}
+            yield period, message % {"number": period.number, **dates}

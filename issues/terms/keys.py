@@ -93,13 +93,15 @@ ISSUE_KEYS = {
 # The type of the items of each key that is stored as a JSON list.
 ITEM_TYPES: dict[str, type] = {"holder_kinds": str, "currencies": str, "reset_periods": int}
 
+PERIODS = "schedule.periods"
+
 # Lists of tables, whose keys are the model's fields. A model of one field is a list of values.
 LISTS: dict[str, Any] = {
     "placement.buyers": Buyer,
     "buyback.dates": BuybackDate,
     "security.collateral": Collateral,
     "security.prior_claims": PriorClaim,
-    "schedule.periods": PrintedPeriod,
+    PERIODS: PrintedPeriod,
 }
 
 # The table's presence is itself a term.
@@ -124,4 +126,4 @@ class Terms:
 
     @property
     def periods(self) -> list[PrintedPeriod]:
-        return self.lists["schedule.periods"]
+        return self.lists[PERIODS]

@@ -4,9 +4,11 @@ from decimal import Decimal
 
 import pytest
 from django.core.management import call_command
+from django.utils import translation
 
 from depository.desk.demo.cases import DATA
 from issues.imports import RateResource, ScheduleResource
+from issues.models import Issue
 from issues.rates import load_index
 from tests.builders import new_issue, place, rows
 from tests.importing import imported, outcomes, refusal_of, warnings
@@ -132,3 +134,19 @@ class TestSchedule:
         assert refusal_of(ScheduleResource, moved, dry_run=True, **amendment) == [
             ("bad_terms", None, "")
         ]
+
+    @pytest.mark.parametrize("language", ["en", "ru"])
+    def test_a_period_is_faulted_in_its_own_row(self, amendment, language):
+        wrong = self.TABLE.replace(";92;10.10.2024", ";93;16.10.2024").replace("366", "367")
+        with translation.override(language):
+            assert refusal_of(ScheduleResource, wrong, **amendment) == [("bad_terms", 4, "")] * 2
+
+    @pytest.mark.parametrize("dated", [date(2023, 1, 1), date(2030, 1, 1)])
+    def test_it_is_dated_as_any_amendment_is(self, amendment, dated):
+        moved, options = self.TABLE.replace("10.10.2024", "09.10.2024"), amendment | {"day": dated}
+        assert refusal_of(ScheduleResource, moved, **options) == [("bad_value", None, "")]
+
+    def test_a_closed_issue_keeps_its_schedule(self, amendment):
+        Issue.objects.update(closed_on=date(2025, 1, 20))
+        moved = self.TABLE.replace("10.10.2024", "09.10.2024")
+        assert refusal_of(ScheduleResource, moved, **amendment) == [("issue_closed", None, "")]

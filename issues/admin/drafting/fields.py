@@ -11,13 +11,13 @@ from depository.core.display import show
 from depository.core.fields import DecimalInput
 from depository.core.identifiers import compact
 from issues.decisions.files import MOST_CHARACTERS
-from issues.decisions.findings import PERIODS, TOTAL_DAYS, VOLUME, Remark
+from issues.decisions.findings import TOTAL_DAYS, VOLUME, Remark
 from issues.decisions.periods import read_table
 from issues.decisions.spelling import DATE, Unclear, day
 from issues.decisions.text import Text
 from issues.models import HolderKind, Issue, Issuer, RateSeries
 from issues.models.rates import INDEXES
-from issues.terms.keys import AT_WILL_TABLE, ISSUE_KEYS, ISSUER_KEYS, LISTS, row_fields
+from issues.terms.keys import AT_WILL_TABLE, ISSUE_KEYS, ISSUER_KEYS, LISTS, PERIODS, row_fields
 
 MOST_LINES = 2000
 

@@ -14,12 +14,12 @@ from issues.bonds.generating import period_ends, table_of_periods
 from issues.decisions.checks import checked, wrong_totals
 from issues.decisions.codes import proposed_code
 from issues.decisions.files import LARGEST_MB, MOST_CHARACTERS
-from issues.decisions.findings import PERIODS, Findings
+from issues.decisions.findings import Findings
 from issues.decisions.reading import RECORD_RULE
 from issues.decrees import current_calendar
 from issues.models import Issue, IssueDraft
 from issues.terms.checks import COUPON_KEYS, warnings_in
-from issues.terms.keys import AT_WILL_TABLE, Terms
+from issues.terms.keys import AT_WILL_TABLE, PERIODS, Terms
 
 MONTHS, FIRST_END = "generate.months", "generate.first_end"
 FREQUENCIES = [
