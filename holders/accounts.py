@@ -1,6 +1,5 @@
 """Holders and their depo accounts, entered one at a time."""
 
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -11,10 +10,10 @@ from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.hooks import Hook
 from depository.core.identifiers import compact, is_valid_unp
+from depository.core.imports import bulk
 from depository.core.refusals import Problem, Refusal, refuse_if_any
+from holders.account_numbers import ACCOUNT_NUMBER, find_twin
 from holders.models import Account, Holder
-
-ACCOUNT_NUMBER = re.compile(r"\w[\w./-]{0,39}")
 
 # Comes before an account is closed: whoever knows of money owed on it refuses.
 before_closing: Hook[[Actor, Account]] = Hook()
@@ -35,6 +34,7 @@ def unknown_account(number: str, field: str) -> Problem:
 @transaction.atomic
 def save_holder(actor: Actor, holder: Holder, details: Mapping[str, Any]) -> Holder:
     """Enters a new holder, or changes a saved one."""
+    bulk.lock(Holder)
     details = dict(details)
     for name in {"unp", "personal_id", "country"} & details.keys():
         details[name] = compact(details[name])
@@ -52,10 +52,9 @@ def open_account(
     if not ACCOUNT_NUMBER.fullmatch(number):
         message = _("an account number has letters, digits, dots, slashes and hyphens only")
         raise Refusal("bad_value", str(message), field="number")
-    core = number.lstrip("0")
-    twins = ["0" * zeros + core for zeros in range(41 - len(core))]
-    if twin := Account.objects.filter(number__in=twins).first():
-        message = _("account %(account)s already has this number, leading zeros aside")
+    bulk.lock(Account)
+    if twin := find_twin(number):
+        message = _("account %(account)s already has this number, zeros, case and alphabet aside")
         raise Refusal("account_exists", message % {"account": twin}, field="number")
     account = Account()
     values = {"number": number, "kind": kind, "holder": holder, "opened_on": actor.today}

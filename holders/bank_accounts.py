@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from datetime import date
+from string import ascii_uppercase
 from typing import Any
 
 from babel.numbers import is_currency
@@ -20,15 +21,28 @@ Form = BankAccount.Form
 
 IBAN_REQUIRED_FROM = date(2017, 7, 4)
 
+_BELARUSIAN_IBAN = re.compile(r"BY[0-9]{2}[A-Z0-9]{4}[0-9]{4}[A-Z0-9]{16}")
+_AS_DIGITS = str.maketrans({letter: str(int(letter, 36)) for letter in ascii_uppercase})
+_DECORATION = re.compile(r"(?i)^(IBAN|р/с)|[-–.:№]")
+
 
 def read_bank_account(typed: str) -> tuple[str, Form]:
     """The number to store and its form. One that cannot be read is kept as typed."""
-    number = compact(typed)
+    if _is_plain_belarusian_iban(typed):
+        return typed, Form.BELARUS
+    number = compact(_DECORATION.sub("", typed.strip()))
     if is_valid_iban(number):
         return number, Form.BELARUS if number.startswith("BY") else Form.FOREIGN
     if re.fullmatch(r"[0-9]{13}", number):
         return number, Form.LEGACY
     return typed.strip(), Form.INVALID
+
+
+def _is_plain_belarusian_iban(text: str) -> bool:
+    """A short cut for large imports, where the library's check would take much of the time."""
+    if not _BELARUSIAN_IBAN.fullmatch(text):
+        return False
+    return int((text[4:] + text[:4]).translate(_AS_DIGITS)) % 97 == 1
 
 
 def usable_forms(payment_date: date) -> list[Form]:

@@ -14,7 +14,7 @@ from depository.core.pages.panels import Panel, Rows
 from depository.core.pages.records import RecordAdmin
 from depository.core.tables.table import Table
 from holders.admin import register_versions
-from holders.disclosures import DisclosureResource
+from holders.imports import DisclosureResource
 from holders.models import Register
 from holders.registers import form_register
 from holders.tables import register_table

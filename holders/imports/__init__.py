@@ -1,6 +1,7 @@
-"""Imports of holders and transfers. `depository.core.imports.flow.import_file` runs them."""
+"""Imports of holders, transfers and disclosed owners. `core.imports.flow` runs them."""
 
+from holders.imports.disclosures import DisclosureResource
 from holders.imports.holders import HolderResource
 from holders.imports.transfers import TransferResource
 
-__all__ = ["HolderResource", "TransferResource"]
+__all__ = ["DisclosureResource", "HolderResource", "TransferResource"]

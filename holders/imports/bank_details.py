@@ -1,9 +1,7 @@
 """How a holder list changes an account's bank details."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
-from string import ascii_uppercase
 from sys import intern
 from typing import NamedTuple
 
@@ -16,9 +14,6 @@ from depository.core.tables.reading.cells import tidy
 from holders.bank_accounts import Form, read_bank_account
 from holders.imports.holder_rows import GivenBank, Listed
 from holders.models import BankAccount
-
-BELARUSIAN_IBAN = re.compile(r"BY[0-9]{2}[A-Z0-9]{4}[0-9]{4}[A-Z0-9]{16}")
-AS_DIGITS = str.maketrans({letter: str(int(letter, 36)) for letter in ascii_uppercase})
 
 
 class Bank(NamedTuple):
@@ -47,24 +42,10 @@ def stored_banks(account_ids: Collection[int]) -> dict[int, dict[str, Bank]]:
     return banks
 
 
-def read_number(typed: str) -> tuple[str, Form]:
-    """As `read_bank_account`, but quick for the usual case, and seeing through punctuation."""
-    if (
-        BELARUSIAN_IBAN.fullmatch(typed)
-        and int((typed[4:] + typed[:4]).translate(AS_DIGITS)) % 97 == 1
-    ):
-        return typed, Form.BELARUS
-    number, form = read_bank_account(typed)
-    if form is Form.INVALID:
-        bare = read_bank_account(re.sub(r"(?i)^(IBAN|р/с)|[-–.:№]", "", typed))
-        return (number, form) if bare[1] is Form.INVALID else bare
-    return number, form
-
-
 def bank_changes(plan: Plan, listed: Listed, stored: Mapping[str, Bank]) -> Iterator[BankChange]:
     seen = set()
     for given in listed.banks():
-        number, form = read_number(given.number)
+        number, form = read_bank_account(given.number)
         currency = given.currency or _currency(plan, given, number, stored)
         old = stored.get(currency)
         if currency in seen:
@@ -75,9 +56,7 @@ def bank_changes(plan: Plan, listed: Listed, stored: Mapping[str, Bank]) -> Iter
         if old and (not number or tidy(old.iban) in (number, given.number)):
             new = old._replace(bic=given.bic or old.bic)
         elif number:
-            # An empty cell keeps the stored BIC, unless that names another bank than the new IBAN.
-            moves = form is Form.BELARUS and old is not None and old.bic[:4] != number[4:8]
-            bic = given.bic or (old.bic if old and not moves else "")
+            bic = given.bic or (old.bic if old and not _is_elsewhere(old, number, form) else "")
             new = Bank(old.id if old else None, currency, number, bic, form.value)
         else:
             message = _("there is no bank account for this BIC, so it is not stored")
@@ -86,6 +65,13 @@ def bank_changes(plan: Plan, listed: Listed, stored: Mapping[str, Bank]) -> Iter
         _warn(plan, given, new)
         if new != old:
             yield BankChange(new, old)
+
+
+def _is_elsewhere(old: Bank, number: str, form: Form) -> bool:
+    """Whether the new IBAN shows that the stored BIC names another bank."""
+    if form is Form.FOREIGN:
+        return old.bic[4:6] != number[:2]
+    return form is Form.BELARUS and old.bic[:4] != number[4:8]
 
 
 def _currency(plan: Plan, given: GivenBank, number: str, stored: Mapping[str, Bank]) -> str:

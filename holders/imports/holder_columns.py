@@ -1,8 +1,5 @@
 """The columns of a holder list, under the titles that issuers, banks and older systems use."""
 
-from collections.abc import Callable
-
-from django.db import models
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
@@ -10,7 +7,7 @@ from depository.core.identifiers import is_valid_unp
 from depository.core.imports.resources import SheetField, SheetResource
 from depository.core.refusals import Refusal
 from depository.core.tables.reading import Cell, countries, values
-from holders.imports.numbers import account_number
+from holders.imports.cells import account_number, fitting
 from holders.models import BankAccount, Holder
 from issues.models import HolderKind
 
@@ -53,13 +50,6 @@ KINDS = {
 holder_kind = values.one_of(
     KINDS, _("“%(value)s” is not a kind of holder; write individual, entrepreneur or company")
 )
-
-
-def fitting(
-    model: type[models.Model], name: str, parse: Callable[[Cell], str] = values.text
-) -> Callable[[Cell], str]:
-    """`parse`, refusing what the model's field has no room for."""
-    return values.at_most(getattr(model._meta.get_field(name), "max_length"), parse)  # noqa: B009
 
 
 def checked_unp(cell: Cell) -> str:

@@ -13,11 +13,12 @@ from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Change, P
 from depository.core.jobs import report_progress
 from depository.core.refusals import Refusal
 from depository.core.tables.table import Column, Table
+from holders.account_numbers import StoredNumbers, without_zeros
 from holders.imports.bank_details import bank_changes, stored_banks
+from holders.imports.cells import report_lost_zeros
 from holders.imports.holder_columns import HolderColumns
 from holders.imports.holder_rows import Listed, listed_accounts
 from holders.imports.identities import Owners
-from holders.imports.numbers import StoredNumbers, without_zeros
 from holders.imports.openings import check_openings, opening_movements
 from holders.imports.storing import Target, Writer
 from holders.ledger.posting import post
@@ -157,13 +158,7 @@ def _locate(
         elif (
             twin := numbers.twin_of(number) or new.setdefault(without_zeros(number), number)
         ) != number:
-            message = _(
-                "%(number)s differs from account %(twin)s only in leading zeros;"
-                " format the column as text and retype the number from the document"
-            )
-            plan.error(
-                "digits_lost", message % {"number": number, "twin": twin}, each.row, "account"
-            )
+            report_lost_zeros(plan, each.row, number, twin)
             continue
         if each.sound:
             listed[found or number] = each

@@ -68,9 +68,12 @@ class Owners:
         self._by_unp: dict[str, Owner] = {}
         self._by_person: dict[tuple[str, str], Owner] = {}
         self._load(holder_ids)
-        for key in ("unp", "personal_id"):
-            numbers = {each.values[key] for each in listed if key in each.values}
-            self._load_by(key, numbers)
+        self._load_by("unp", _given(listed, "unp"))
+        personal_ids = _given(listed, "personal_id")
+        if any("kind" in each.values and "personal_id" not in each.values for each in listed):
+            # A change of kind alone may make a holder another's double.
+            personal_ids |= {personal_id for personal_id, _kind in self._by_person}
+        self._load_by("personal_id", personal_ids)
 
     def _load_by(self, key: str, wanted: Collection[str]) -> None:
         # The indexes of both numbers leave out holders that have none, and so must the query.
@@ -202,6 +205,10 @@ class Owners:
                 message = _("“%(old)s” becomes “%(new)s”; make sure that it is the same holder")
                 facts = {"old": _shown(key, old[key]), "new": _shown(key, values[key])}
                 self.plan.warn("holder_changed", message % facts, listed.row, key)
+
+
+def _given(listed: Collection[Listed], key: str) -> set[str]:
+    return {each.values[key] for each in listed if key in each.values}
 
 
 def _first_giving(owner: Owner, key: str) -> Listed | None:

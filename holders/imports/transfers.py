@@ -21,8 +21,9 @@ from depository.core.imports.resources import (
 from depository.core.refusals import Problem, Refusal
 from depository.core.sql import batches
 from depository.core.tables.reading import Record, dates, values
-from holders.imports.holder_columns import fitting
-from holders.imports.numbers import StoredNumbers, account_number
+from holders import references
+from holders.account_numbers import StoredNumbers
+from holders.imports.cells import account_number, fitting
 from holders.ledger import planning
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
@@ -181,6 +182,9 @@ class TransferResource(SheetResource):
             if record.row in repeated and first != record.row:
                 message = _("the row repeats row %(row)s, and is posted once") % {"row": first}
                 plan.warn("duplicate_row", message, record.row, "reference")
+            if record.row in new and references.is_own(reference):
+                message = _("references like this are kept for the system's own entries")
+                plan.error("bad_value", str(message), record.row, "reference")
             if record.row in new or record.row in repeated:
                 plan.add(
                     Change(

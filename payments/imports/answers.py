@@ -17,8 +17,8 @@ from depository.core.imports.resources import (
     register,
 )
 from depository.core.tables.reading import Record, dates, values
-from holders.imports.holder_columns import fitting
-from holders.imports.numbers import StoredNumbers, account_number
+from holders.account_numbers import StoredNumbers
+from holders.imports.cells import account_number, fitting
 from payments.conversion import answers
 from payments.conversion.answers import Answer, Item
 from payments.models import Consent, Offer

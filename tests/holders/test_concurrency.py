@@ -10,12 +10,14 @@ from django.test import Client
 
 from depository.core import approvals
 from depository.core.refusals import Refusal
-from holders.accounts import find_account
+from holders.accounts import find_account, open_account
 from holders.closing import close_account
+from holders.imports import HolderResource
 from holders.models import Order
 from holders.registers import form_register
-from tests.builders import at, day, held, new_issue, new_order
+from tests.builders import at, day, held, new_account, new_issue, new_order
 from tests.holders.books import assert_books_hold, lines
+from tests.importing import imported
 from tests.servers import holds_another_up, wait_until
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -115,6 +117,26 @@ def test_an_account_is_not_closed_under_bonds_on_their_way(placed):
 def test_bonds_do_not_reach_an_account_being_closed(placed):
     result = while_uncommitted(close_the_third, lambda: new_order(placed, "sale", 1, "1", "3"))
     assert result == "account_closed"
+
+
+@pytest.mark.parametrize(
+    ("number", "details", "code"),
+    [("0000007", {}, "account_exists"), ("0000008", {"unp": "190753083"}, "holder_exists")],
+)
+def test_a_holder_entered_by_hand_waits_for_an_import_of_the_same(number, details, code):
+    listed = [["account", "name", "unp"], ["0000007", "ООО «Пример»", "190753083"]]
+    result = while_uncommitted(
+        lambda: imported(HolderResource, listed), lambda: new_account(number, **details)
+    )
+    assert result == code
+
+
+def test_an_account_is_not_opened_beside_its_twin(placed):
+    holder = find_account("3").holder
+    result = while_uncommitted(
+        lambda: open_account(at(), holder, "07"), lambda: open_account(at(), holder, "007")
+    )
+    assert result == "account_exists"
 
 
 def test_a_double_click_makes_one_order(placed, clerk):

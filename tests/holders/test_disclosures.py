@@ -4,7 +4,7 @@ import pytest
 
 from holders.accounts import find_account
 from holders.corrections import correct
-from holders.disclosures import DisclosureResource
+from holders.imports import DisclosureResource
 from holders.models import Account, DisclosedHolding
 from holders.registers import current_register, form_register
 from holders.verification import register_problems
@@ -80,6 +80,15 @@ def test_the_list_says_whose_bonds_are_arrested(issue):
     line = disclose(issue, rows).lines.get(number="900/0011")
     assert (line.quantity, line.arrested) == (25, 10)
     assert_books_hold(issue)
+
+
+def test_a_total_of_encumbered_bonds_is_not_taken_for_that_of_all(issue):
+    new_order(issue, "arrest", 10, "900", beneficiary="Суд")
+    rows = [[*HEADER, "Под арестом"], [*IVANOV, 25, 10], [*COMPANY, 15, ""]]
+    assert refusal_of(
+        DisclosureResource, [*rows, ["Итого", *[""] * 4, 41, 10]], **options(issue)
+    ) == [("bad_value", 4, "")]
+    assert disclose(issue, [*rows, ["Итого", *[""] * 4, 40, 10]]).undisclosed == 0
 
 
 def test_a_corrected_list_replaces_the_first_and_the_same_one_changes_nothing(issue):

@@ -4,7 +4,7 @@ import pytest
 
 from depository.desk import due
 from depository.desk.verification import verify
-from holders.disclosures import DisclosureResource
+from holders.imports import DisclosureResource
 from holders.models import Account
 from holders.registers import form_register
 from payments import returns

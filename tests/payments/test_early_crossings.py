@@ -8,7 +8,7 @@ import pytest
 from depository.core.refusals import Refusal
 from depository.desk.due import service
 from holders.corrections import correct
-from holders.disclosures import DisclosureResource
+from holders.imports import DisclosureResource
 from holders.models import Account, Encumbrance
 from payments.approving import approve_payout
 from payments.models import PayoutLine

@@ -9,11 +9,11 @@ from stdnum import iban
 
 from depository.core import audit
 from depository.core.figures import thaw
+from depository.core.identifiers import is_valid_iban
 from holders.bank_accounts import read_bank_account
 from holders.imports import HolderResource
-from holders.imports.bank_details import read_number
 from holders.models import Account, BankAccount, Holder, Transfer
-from tests.builders import day, made_up_iban, move, new_account, new_issue, rows
+from tests.builders import day, made_up_iban, move, new_account, new_issue, refused, rows
 from tests.importing import imported, outcomes, refusal_of, warnings
 
 pytestmark = pytest.mark.django_db
@@ -21,6 +21,7 @@ pytestmark = pytest.mark.django_db
 UNP, OTHER_UNP, PERSON = "190753083", "890000012", "3280252H607PB0"
 IBAN, OTHER_IBAN = made_up_iban(1), made_up_iban(2)
 OTHER_BANK = "BY41BPSB30125194569451755382"
+ABROAD = f"LT{iban.calc_check_digits('LT001000000000000001')}1000000000000001"
 
 
 def table(*records):
@@ -144,6 +145,20 @@ def test_an_account_cannot_take_another_holders_number():
     assert errors(company("0000002")) == [("bad_value", 2, "unp")]
 
 
+def test_a_change_of_kind_cannot_make_two_holders_one():
+    new_account("0000001", personal_id=PERSON)
+    new_account("0000002", personal_id=PERSON, kind="entrepreneur")
+    row = {"account": "0000001", "name": "Владелец 0000001", "kind": "ИП"}
+    assert errors(row) == [("bad_value", 2, "personal_id")]
+
+
+@pytest.mark.parametrize("number", ["ab-1", "АВ-1", "0AB-1"])
+def test_no_account_is_opened_that_a_file_would_take_for_another(number):
+    new_account("AB-1", currencies=())
+    with refused("account_exists"):
+        new_account(number, currencies=())
+
+
 def test_rows_of_one_holder_that_differ_in_a_detail_keep_the_first():
     plan = load(company(address="Минск"), company("0000002", address="Брест", phone="1"))
     assert warnings(plan) == [("details_differ", 3)]
@@ -174,6 +189,12 @@ def test_a_change_of_bank_details_stands_out_and_drops_another_banks_bic():
     assert (figure.old, figure.new) == (OTHER_IBAN, OTHER_BANK)
 
 
+def test_a_belarusian_banks_bic_does_not_stay_with_an_account_abroad():
+    load(company(iban=IBAN, bic="ALFABY2X"))
+    load(company(iban=ABROAD))
+    assert banks() == [("BYN", ABROAD, "")]
+
+
 @pytest.mark.parametrize(
     ("typed", "form"), [("BY00 ALFA 1", "invalid"), ("3012000000001", "legacy")]
 )
@@ -188,7 +209,7 @@ def test_an_unusable_bank_account_is_kept_with_a_warning(typed, form):
 def test_the_short_cut_reads_an_iban_as_the_library_does(number, make_valid):
     if make_valid:
         number = f"BY{iban.calc_check_digits(number)}{number[4:]}"
-    assert read_number(number) == read_bank_account(number)
+    assert read_bank_account(number)[1] == ("belarus" if is_valid_iban(number) else "invalid")
 
 
 def test_identifiers_with_labels_and_punctuation():

@@ -7,7 +7,8 @@ from django.utils import translation
 from holders.imports import TransferResource
 from holders.imports.transfers import TYPES
 from holders.models import Transfer
-from tests.builders import new_account, new_issue
+from issues.models import Issue
+from tests.builders import new_account, new_issue, new_order
 from tests.importing import imported, outcomes, refusal_of, warnings
 from tests.spreadsheets import FORMATS, Merged, Styled, saved
 
@@ -76,6 +77,18 @@ def test_the_same_reference_is_skipped_or_refused():
     other = PLACEMENT.replace(",10", ",11")
     assert refusal_of(TransferResource, HEADER + other) == [("reference_reused", 2, "reference")]
     assert len(journal()) == 1
+
+
+@pytest.mark.parametrize("reference", ["order:2024-000001", "reversal:2", "TEST-1:returned:1"])
+def test_a_file_cannot_take_a_reference_that_the_product_will_need(reference):
+    content = HEADER + PLACEMENT.replace("P-1", reference)
+    assert refusal_of(TransferResource, content) == [("bad_value", 2, "reference")]
+
+
+def test_an_orders_entry_is_recognised_in_a_file():
+    new_order(Issue.objects.get(), "placement", 10, target="0100001", on="2024-01-15", number="7")
+    content = HEADER + PLACEMENT.replace("P-1", "order:7")
+    assert outcomes(imported(TransferResource, content)) == ["skip"]
 
 
 def test_all_errors_are_listed_and_nothing_is_posted():

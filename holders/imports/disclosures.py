@@ -6,6 +6,7 @@ holds nothing in the ledger and carries their bank details.
 
 from collections import Counter
 from collections.abc import Mapping
+from pathlib import Path
 
 from django.utils.translation import gettext_lazy as _
 
@@ -17,12 +18,13 @@ from depository.core.imports import bulk, resources
 from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Change, Plan, SheetField
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
-from depository.core.tables.reading import values
+from depository.core.tables.reading import Choices, Reading, values
+from holders.account_numbers import LONGEST_NUMBER, without_zeros
 from holders.imports.bank_details import bank_changes, stored_banks
+from holders.imports.cells import report_lost_zeros
 from holders.imports.holder_columns import HolderColumns
 from holders.imports.holder_rows import Listed, listed_accounts
 from holders.imports.identities import IDENTITY, Owner, Owners
-from holders.imports.numbers import without_zeros
 from holders.imports.storing import Target, Writer
 from holders.ledger import disclosed
 from holders.models import Account, BankAccount, DisclosedHolding, Holder, Register, Section
@@ -30,8 +32,6 @@ from holders.models.journal import EARNING_SECTIONS, ENCUMBERED_SECTIONS
 from holders.registers import replace_register
 
 Bonds = dict[str, int]  # by section, with no zeros
-
-LONGEST_NUMBER = 40
 
 
 def _encumbered(section: Section, titles: str) -> SheetField:
@@ -67,6 +67,15 @@ class DisclosureResource(HolderColumns):
             Figure(_("register"), f"{self.issue.code}, {show(self.day)}"),
             Figure(_("correspondent (LORO) account"), self.correspondent),
         ]
+
+    def read(self, path: Path, source: str, choices: Choices | None = None) -> Reading:
+        """The reader holds any total against all the bonds; `compare` checks encumbered ones."""
+        reading = super().read(path, source, choices)
+        titles = {each.title for each in reading.headings if each.key in ENCUMBERED_SECTIONS}
+        reading.errors = [
+            problem for problem in reading.errors if problem.field or problem.column not in titles
+        ]
+        return reading
 
     def compare(self, plan: Plan) -> None:
         self.issue.lock()
@@ -130,12 +139,7 @@ class DisclosureResource(HolderColumns):
             number = prefix + theirs
             twin = twins.setdefault(without_zeros(theirs), number)
             if twin != number:
-                message = _(
-                    "%(number)s differs from account %(twin)s only in leading zeros;"
-                    " format the column as text and retype the number from the document"
-                )
-                facts = {"number": theirs, "twin": twin.removeprefix(prefix)}
-                plan.error("digits_lost", message % facts, each.row, "account")
+                report_lost_zeros(plan, each.row, theirs, twin.removeprefix(prefix))
             elif len(number) > LONGEST_NUMBER or (
                 number in stored and stored[number].kind != Account.Kind.DISCLOSED
             ):

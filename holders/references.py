@@ -1,0 +1,34 @@
+"""The references that the product gives its own journal entries, and what clerks are shown."""
+
+import re
+
+from django.utils.translation import gettext_lazy as _
+
+# By the stored form, which never changes. An issue's code comes first in some.
+_NAMES = {
+    r"order:(?P<number>.+)": _("order No. %(number)s"),
+    r"unpaid:(?P<number>.+)": _("block under order No. %(number)s"),
+    r"reversal:(?P<number>\d+)": _("reversal No. %(number)s"),
+    r"correction:.+:(?P<number>\d+)": _("correction No. %(number)s"),
+    r"buyback:(?P<number>\d+):.+": _("buyback No. %(number)s"),
+    r"(?P<code>.+):issued": _("registration of %(code)s"),
+    r".+:opening:(?P<number>[^:]+)(:\d+)?": _("opening balance of account %(number)s"),
+    r".+:consent:(?P<number>\d+):.+": _("consent No. %(number)s"),
+    r".+:early:(?P<number>\d+)(:\d+)?": _("early withdrawal No. %(number)s"),
+    r".+:redeemed:(?P<number>\d+):.+": _("redemption No. %(number)s"),
+    r".+:returned:(?P<number>\d+)": _("return of bonds No. %(number)s"),
+    r"(?P<code>.+):annulled:\d+:.+": _("annulment of %(code)s"),
+}
+
+
+def is_own(reference: str) -> bool:
+    return name_of(reference) != reference
+
+
+def name_of(reference: str) -> str:
+    """What the entry comes from, in the reader's language. A file's reference stays as it is."""
+    if ":" in reference:
+        for form, name in _NAMES.items():
+            if found := re.fullmatch(form, reference):
+                return name % found.groupdict()
+    return reference
