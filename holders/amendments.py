@@ -57,6 +57,6 @@ def _problems(actor: Actor, old: Terms, new: Terms, day: date) -> Iterator[Probl
         yield Problem("bad_terms", str(_("these terms are the same as those in force")))
     window = (new.issue.placement_start, new.issue.placement_end)
     if outside := placements(issue).exclude(date__range=window).first():
-        message = _("entry %(reference)s placed bonds on %(day)s, outside the new placement dates")
-        facts = {"reference": outside.reference, "day": show(outside.date)}
+        message = _("entry “%(entry)s” placed bonds on %(day)s, outside the new placement dates")
+        facts = {"entry": outside, "day": show(outside.date)}
         yield Problem("outside_placement", message % facts)

@@ -6,18 +6,18 @@ from django.utils.translation import gettext_lazy as _
 
 # By the stored form, which never changes. An issue's code comes first in some.
 _NAMES = {
-    r"order:(?P<number>.+)": _("order No. %(number)s"),
-    r"unpaid:(?P<number>.+)": _("block under order No. %(number)s"),
-    r"reversal:(?P<number>\d+)": _("reversal No. %(number)s"),
-    r"correction:.+:(?P<number>\d+)": _("correction No. %(number)s"),
-    r"buyback:(?P<number>\d+):.+": _("buyback No. %(number)s"),
-    r"(?P<code>.+):issued": _("registration of %(code)s"),
-    r".+:opening:(?P<number>[^:]+)(:\d+)?": _("opening balance of account %(number)s"),
-    r".+:consent:(?P<number>\d+):.+": _("consent No. %(number)s"),
-    r".+:early:(?P<number>\d+)(:\d+)?": _("early withdrawal No. %(number)s"),
-    r".+:redeemed:(?P<number>\d+):.+": _("redemption No. %(number)s"),
-    r".+:returned:(?P<number>\d+)": _("return of bonds No. %(number)s"),
-    r"(?P<code>.+):annulled:\d+:.+": _("annulment of %(code)s"),
+    r"order:(?P<number>.+)": _("Order No. %(number)s"),
+    r"unpaid:(?P<number>.+)": _("Block under order No. %(number)s"),
+    r"reversal:(?P<number>\d+)": _("Reversal No. %(number)s"),
+    r"correction:.+:(?P<number>\d+)": _("Correction No. %(number)s"),
+    r"buyback:(?P<number>\d+):.+": _("Buyback No. %(number)s"),
+    r"(?P<code>.+):issued": _("Registration of %(code)s"),
+    r".+:opening:(?P<number>[^:]+)(:\d+)?": _("Opening balance of account %(number)s"),
+    r".+:consent:(?P<number>\d+):.+": _("Consent No. %(number)s"),
+    r".+:early:(?P<number>\d+)(:\d+)?": _("Early withdrawal No. %(number)s"),
+    r".+:redeemed:(?P<number>\d+):.+": _("Redemption No. %(number)s"),
+    r".+:returned:(?P<number>\d+)": _("Return of bonds No. %(number)s"),
+    r"(?P<code>.+):annulled:\d+:.+": _("Annulment of %(code)s"),
 }
 
 

@@ -41,8 +41,8 @@ def suspend_placement(actor: Actor, *, issue: Issue, day: date, ground: str) -> 
         message = _("placement is already suspended on that day or later")
         raise Refusal("bad_value", str(message), field="day")
     if late := placements(issue).filter(date__gt=day).first():
-        message = _("entry %(reference)s placed bonds on %(day)s; reverse it first")
-        facts = {"reference": late.reference, "day": show(late.date)}
+        message = _("entry “%(entry)s” placed bonds on %(day)s; reverse it first")
+        facts = {"entry": late, "day": show(late.date)}
         raise Refusal("bad_value", message % facts, field="day")
     issue.stops.create(kind=TradingStop.Kind.SUSPENSION, first_day=day, ground=ground)
     happened(actor, issue, Occasion.SUSPENDED, day)

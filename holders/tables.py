@@ -7,11 +7,21 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
 from depository.core.display import show
-from depository.core.tables.table import Column, Table
+from depository.core.tables.table import Column, Row, Table
 from holders import registers, statements
 from holders.models import Account, Encumbrance, Register, Section, Transfer
 from holders.models.journal import ENCUMBERED_SECTIONS, ISSUE
+from holders.references import name_of
 from issues.models import HolderKind, Issue
+
+
+class ReferenceColumn(Column):
+    """For people to read. Files that programs read keep the stored reference."""
+
+    def value(self, row: Row) -> str | None:
+        reference = super().value(row)
+        return reference and name_of(reference)
+
 
 ACCOUNT_LINK = ("holders.account", "account_id")
 
@@ -33,9 +43,7 @@ REGISTER_COLUMNS = [
     Column("currency", _("account currency"), "bank_currency", width=9),
 ]
 
-JOURNAL_COLUMNS = [
-    Column("date", _("date")),
-    Column("reference", _("reference"), link=("holders.transfer", "id"), width=24),
+_MOVEMENT_COLUMNS = [
     Column("issue", ISSUE, "issue__code", link=("issues.issue", "issue_id"), width=18),
     Column("type", _("operation"), "kind", choices=Transfer.Kind, width=24),
     Column(
@@ -94,5 +102,9 @@ def statement_table(actor: Actor, account: Account, day: date) -> Table:
     return Table(title % facts, STATEMENT_COLUMNS, statements.statement(actor, account, day))
 
 
-def journal_table(transfers: models.QuerySet[Transfer]) -> Table:
-    return Table(_("Journal"), JOURNAL_COLUMNS, transfers)
+def journal_table(transfers: models.QuerySet[Transfer], *, is_file: bool = False) -> Table:
+    reference = (Column if is_file else ReferenceColumn)(
+        "reference", _("reference"), link=("holders.transfer", "id"), width=24
+    )
+    columns = [Column("date", _("date")), reference, *_MOVEMENT_COLUMNS]
+    return Table(_("Journal"), columns, transfers)

@@ -19,9 +19,14 @@ class ExtractForm(ActionForm):
     date__lte = forms.DateField(label=_("last day"), required=False)
 
 
+@admin.display(description=_("reference"), ordering="reference")
+def name(entry: Transfer) -> str:
+    return str(entry)
+
+
 @admin.register(Transfer)
 class TransferAdmin(RecordAdmin):
-    list_display = ["reference", "date", "issue", "kind", "from_account", "to_account", "quantity"]
+    list_display = [name, "date", "issue", "kind", "from_account", "to_account", "quantity"]
     list_filter = ["issue", "kind"]
     list_select_related = [
         "issue",
@@ -37,4 +42,4 @@ class TransferAdmin(RecordAdmin):
     @Download(_("Journal"), on_list=True, form=ExtractForm)
     def download(self, actor: Actor, _subject: None, **limits: Any) -> Table:
         chosen = Transfer.objects.filter(**{key: value for key, value in limits.items() if value})
-        return journal_table(chosen.order_by("date", "id"))
+        return journal_table(chosen.order_by("date", "id"), is_file=True)

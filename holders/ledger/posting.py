@@ -13,12 +13,14 @@ from depository.core.actors import Actor
 from depository.core.figures import Figure
 from depository.core.hooks import Hook
 from depository.core.jobs import report_progress
+from depository.core.language import in_office_language
 from depository.core.refusals import Refusal, refuse_if_any
 from depository.core.sql import batches
 from holders.ledger import encumbrances
 from holders.ledger.planning import Entry, Plan, plan
 from holders.ledger.routes import Movement
 from holders.models import Balance, Ledger, Transfer
+from holders.references import name_of
 from issues.models import Issue
 
 # Follows the posting of an issue's new entries.
@@ -106,9 +108,11 @@ def _append(actor: Actor, issue: Issue, planned: list[tuple[Movement, Entry]]) -
 
 def _audit(actor: Actor, issue: Issue, movements: list[Movement]) -> None:
     references = dict.fromkeys([movements[0].reference, movements[-1].reference])
+    with in_office_language():
+        names = " … ".join(map(name_of, references))
     figures = [
         Figure(_("entries"), len(movements)),
         Figure(_("bonds"), sum(movement.quantity for movement in movements)),
-        Figure(_("reference"), " … ".join(references)),
+        Figure(_("reference"), names),
     ]
     audit.record(actor, _("Entries posted"), issue, figures)

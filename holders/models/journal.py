@@ -4,6 +4,7 @@ from django.utils.translation import pgettext_lazy
 
 from depository.core.models import History
 from holders.models.holders import Account
+from holders.references import name_of
 from issues.models import Issue
 
 ISSUE = pgettext_lazy("of bonds", "issue")
@@ -105,7 +106,7 @@ class Transfer(History):
         ]
 
     def __str__(self) -> str:
-        return self.reference
+        return name_of(self.reference)
 
 
 class Balance(models.Model):

@@ -96,11 +96,12 @@ def _outcome(actor: Actor, state: Order.State) -> dict[str, Any]:
 
 
 def _post(actor: Actor, movement: Movement) -> Transfer:
-    if post(actor, [movement]).repeated:
-        message = _("the journal already has this entry, under the reference %(reference)s")
-        facts = {"reference": movement.reference}
-        raise Refusal("reference_reused", message % facts, field="number")
-    return Transfer.objects.get(reference=movement.reference)
+    is_repeated = post(actor, [movement]).repeated
+    entry = Transfer.objects.get(reference=movement.reference)
+    if is_repeated:
+        message = _("the journal already has the entry “%(entry)s”")
+        raise Refusal("reference_reused", message % {"entry": entry}, field="number")
+    return entry
 
 
 def _open(kind: Encumbrance.Kind, order: Order, transfer: Transfer) -> None:

@@ -28,7 +28,7 @@ def order_report(order: Order) -> Form:
         order.number,
         timezone.localdate(entry.recorded_at),
         marks=[
-            f"Операция сторнирована {show(reversal.date)} записью № {reversal.reference}."
+            f"Операция сторнирована {show(reversal.date)} записью «{reversal}»."
             for reversal in Transfer.objects.filter(reverses=entry)
         ],
         facts=[
@@ -39,7 +39,7 @@ def order_report(order: Order) -> Form:
             ("Обременение", order.encumbrance),
             *issue_facts(order.issue),
             ("Дата операции", entry.date),
-            ("Запись в журнале", f"№ {entry.reference}, внесена {show(entry.recorded_at)}"),
+            ("Запись в журнале", f"«{entry}», внесена {show(entry.recorded_at)}"),
             ("Поручение ввёл", order.entered_by),
             ("Исполнение подтвердил", order.decided_by),
         ],

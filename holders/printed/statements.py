@@ -14,6 +14,7 @@ from holders.models import Account, Section, Transfer
 from holders.printed.facts import issue_facts, lines, owner_facts
 from holders.registers import is_closed
 from holders.statements import TURNOVERS, Tally
+from holders.tables import ReferenceColumn
 from issues.models import Issue
 
 ISSUE = Column("issue", "Выпуск", width=20)
@@ -35,7 +36,7 @@ HOLDING_COLUMNS = [
 ]
 OPERATION_COLUMNS = [
     Column("date", "Дата", width=12),
-    Column("reference", "Номер операции", width=22),
+    ReferenceColumn("reference", "Номер операции", width=22),
     Column("issue", "Выпуск", "issue__code", width=18),
     Column("kind", "Операция", choices=Transfer.Kind, width=22),
     Column("ground", "Основание", width=34),

@@ -124,7 +124,7 @@ def _clashes(redemption: EarlyRedemption) -> Iterator[Problem]:
     since = issue.transfers.filter(date__gt=record_date, reversal=None)
     if entry := since.filter(kind__in=_TRADES).first():
         message = _(
-            "entry %(reference)s of %(day)s would fall after the record date; name a later date"
+            "entry “%(entry)s” of %(day)s would fall after the record date; name a later date"
         )
-        facts = {"reference": entry.reference, "day": show(entry.date)}
+        facts = {"entry": entry, "day": show(entry.date)}
         yield Problem("trading_stopped", message % facts, field="day")
