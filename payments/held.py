@@ -15,6 +15,7 @@ from depository.core.approvals import controlled
 from depository.core.display import show, show_money
 from depository.core.figures import Figure
 from depository.core.identifiers import compact
+from depository.core.language import stored_name
 from depository.core.money import convert
 from depository.core.refusals import Refusal
 from holders.bank_accounts import Form, bank_choice, read_bank_account, usable_forms
@@ -151,7 +152,7 @@ def pick_up(actor: Actor, redemption: Payout) -> None:
     if earlier := payable_earlier_lines(redemption):
         next_day = current_calendar().working_days_after(actor.today, 1)
         due_on = max(redemption.payment_date, next_day)
-        _make_ready(actor, earlier, due_on, str(redemption), carried_by=redemption)
+        _make_ready(actor, earlier, due_on, stored_name(redemption), carried_by=redemption)
 
 
 def _lock(account: Account, line_ids: list[int]) -> list[PayoutLine]:

@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
 
 from django.conf import settings
-from django.core.exceptions import ObjectDoesNotExist
 from django.db import models, transaction
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -18,7 +17,7 @@ from depository.core.figures import Figure, freeze
 from depository.core.hooks import Hook
 from depository.core.language import stored_name, untranslated, worded_in
 from depository.core.models import Approval, Office
-from depository.core.packing import pack, unpack
+from depository.core.packing import pack, unpack, unpack_unless_gone
 from depository.core.refusals import Refusal
 
 Arguments = ParamSpec("Arguments")
@@ -121,7 +120,7 @@ def approve(actor: Actor, approval: Approval) -> Approval:
             )
         if not own:
             _refuse_unless_controller(actor)
-        arguments = _arguments(approval)
+        arguments = unpack_unless_gone(approval.arguments)
         figures = _OPERATIONS[approval.kind].frozen_figures
         if arguments is not None and _are_alike(figures(arguments), approval.figures):
             approval.checker = None if own else actor.user
@@ -162,14 +161,6 @@ def _refuse_unless_controller(actor: Actor) -> None:
         raise Refusal("not_allowed", str(_("only a controller decides on another's request")))
 
 
-def _arguments(approval: Approval) -> dict[str, Any] | None:
-    """None if a record that they name is gone, as the lines of a recomputed list are."""
-    try:
-        return unpack(approval.arguments)
-    except ObjectDoesNotExist:
-        return None
-
-
 def _are_alike(one: list[Any], other: list[Any]) -> bool:
     """In any order: PostgreSQL gives stored arguments back with their keys rearranged."""
     as_text = partial(json.dumps, sort_keys=True)
@@ -197,7 +188,10 @@ def _carry_out(actor: Actor, approval: Approval, event: StrOrPromise) -> None:
 def _close(actor: Actor, approval: Approval, state: Approval.State, event: StrOrPromise) -> None:
     approval.state, approval.checker, approval.decided_at = state, actor.user, actor.now
     approval.save()
-    on_refusal, arguments = _OPERATIONS[approval.kind].on_refusal, _arguments(approval)
+    on_refusal, arguments = (
+        _OPERATIONS[approval.kind].on_refusal,
+        unpack_unless_gone(approval.arguments),
+    )
     if on_refusal and arguments is not None:
         on_refusal(actor, approval.reason or str(state.label), **arguments)
     reason = [Figure(_("reason"), approval.reason)] if approval.reason else []

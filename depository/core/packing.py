@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.apps import apps
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import models
 
 _PARSERS: dict[str, Any] = {
@@ -37,6 +38,14 @@ def pack(value: Any) -> Any:
         case str():
             return str(value)
     raise TypeError(f"Cannot store a {type(value).__name__}")
+
+
+def unpack_unless_gone(value: Any) -> Any:
+    """None if a record that it names has been deleted, as a discarded list or its lines are."""
+    try:
+        return unpack(value)
+    except ObjectDoesNotExist:
+        return None
 
 
 def unpack(value: Any) -> Any:

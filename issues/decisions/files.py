@@ -22,6 +22,7 @@ LARGEST_MB = 20
 MOST_CHARACTERS = 500_000
 PDF_SECONDS = 60
 
+_UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 _CODE_PAGES = ("cp1251", "cp866", "koi8_r", "mac_cyrillic", "iso8859_5")
 _USUAL_WORDS = re.compile("[Оо]блигаци[ийя]|[Ээ]митент|[Пп]ериод|[Дд]ата")
 _PICTURES = (b"\xff\xd8\xff", b"\x89PNG", b"II*\0", b"MM\0*", b"GIF8", b"AT&TFORM")
@@ -98,7 +99,7 @@ def _from_plain_text(content: bytes, path: Path) -> str:
         encoding = detect_encoding(path)
     except Refusal:
         encoding = ""
-    if encoding.startswith("utf"):
+    if encoding in _UNICODE:  # a web page may declare any name at all
         return content.decode(encoding, "replace")
     # Unlike a list of names, a decision has words that tell any code page from the others.
     readings = (content[: MOST_CHARACTERS + 1].decode(name, "replace") for name in _CODE_PAGES)

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from depository.core.actors import Actor
 from depository.core.display import show
+from depository.core.language import stored_name
 from depository.core.refusals import Refusal
 from holders import registers
 from holders.ledger.planning import Entry
@@ -156,6 +157,6 @@ def note_payment(actor: Actor, payout: Payout) -> None:
         return
     paid = Payment.objects.filter(line__payout=payout, state=Payment.State.PAID)
     day = paid.latest("paid_on").paid_on if paid.exists() else None
-    calendar.fulfil(actor, redemption, "pay", reference=str(payout), day=day)
+    calendar.fulfil(actor, redemption, "pay", reference=stored_name(payout), day=day)
     if redemption.is_refund and not has_lines(payout, Status.HELD):
         happened(actor, payout.issue, Occasion.REFUNDED, day or actor.today, redemption)

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import approvals
 from depository.core.actors import Actor
 from depository.core.models import Approval, Office
-from depository.core.packing import unpack
+from depository.core.packing import unpack_unless_gone
 from depository.core.pages.buttons import Action
 from depository.core.pages.forms import ReasonForm
 from depository.core.pages.panels import (
@@ -45,7 +45,7 @@ class ApprovalAdmin(RecordAdmin):
             yield Notice(_("You entered this, so another person must approve it."), "plain")
         subject = link(record.subject_name, record_url(record.subject_type, record.subject_id))
         names = ["state", "maker", "made_at", "checker", "decided_at", "reason"]
-        result = (_("result"), unpack(record.result))
+        result = (_("result"), unpack_unless_gone(record.result))
         yield Facts("", [(_("subject"), subject), *fields_of(record, names), result])
         yield figure_rows(request, _("What is approved"), record.figures)
 

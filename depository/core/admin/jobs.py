@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit, jobs
 from depository.core.actors import Actor
 from depository.core.models import Job
-from depository.core.packing import unpack
+from depository.core.packing import unpack_unless_gone
 from depository.core.pages import prepared
 from depository.core.pages.buttons import Action
 from depository.core.pages.panels import Facts, Notice, Panel, fields_of, progress_panel
@@ -28,7 +28,9 @@ class JobAdmin(RecordAdmin):
         for problem in jobs.problems_of(record):
             yield Notice(problem, "bad")
         names = ["state", "user", "channel", "queued_at", "started_at", "finished_at"]
-        yield Facts("", [(_("result"), unpack(record.result)), *fields_of(record, names)])
+        yield Facts(
+            "", [(_("result"), unpack_unless_gone(record.result)), *fields_of(record, names)]
+        )
 
     @Action(_("Try again"), "core.change_job", when=lambda job: job.state == Job.State.FAILED)
     def retry(self, actor: Actor, job: Job) -> Job:

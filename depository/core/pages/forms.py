@@ -65,12 +65,22 @@ def form_for(model: type[models.Model], names: list[str]) -> type[ActionForm]:
     return type(f"{model.__name__}Form", (ActionForm,), {**fields, "prepare": prepare})
 
 
+class _SearchBox(AutocompleteSelect):
+    def format_value(self, value: Any) -> list[str]:
+        """Django would look up whatever was sent, and fail on what cannot be a key."""
+        return [each for each in super().format_value(value) if is_id(each)]
+
+
+def is_id(text: str) -> bool:
+    return text.isdecimal() and len(text) < 19
+
+
 def autocomplete(model: type[models.Model], name: str, **options: Any) -> forms.ModelChoiceField:
     """A search box for the foreign key `model.name`, in place of a drop-down of every row."""
     key: Any = model._meta.get_field(name)
     return forms.ModelChoiceField(
         key.related_model._default_manager.complex_filter(key.get_limit_choices_to()),
-        widget=AutocompleteSelect(key, admin.site),
+        widget=_SearchBox(key, admin.site),
         **{"label": key.verbose_name, **options},
     )
 

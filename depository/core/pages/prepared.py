@@ -20,6 +20,7 @@ from django.utils.translation import gettext_lazy
 from depository.core import jobs, storage
 from depository.core.actors import Actor
 from depository.core.models import Job
+from depository.core.pages.forms import is_id
 from depository.core.pages.panels import Notice, Panel, progress_panel
 from depository.core.refusals import Refusal
 
@@ -57,7 +58,7 @@ def is_own_file(request: HttpRequest, job: Job) -> bool:
 
 def ordered_job(request: HttpRequest) -> Job:
     number = request.GET[PARAMETER]
-    job = Job.objects.filter(pk=number).first() if number.isdecimal() and len(number) < 19 else None
+    job = Job.objects.filter(pk=number).first() if is_id(number) else None
     if not job or not is_own_file(request, job) or job.arguments["path"] != request.path:
         raise Http404
     return job

@@ -238,6 +238,7 @@ def locked_pdf():
         (lambda: as_docx(SAMPLE)[:900], "unreadable_file", "damaged"),
         (lambda: as_docx(SAMPLE, lambda xml: xml + "<"), "unreadable_file", "damaged"),
         (lambda: b"{\\rtf1", "unreadable_file", "DOCX"),
+        (lambda: b'<meta charset="utf-9"> \xff\x98 a\xc0', "unreadable_file", "not a decision"),
         (lambda: b"", "unreadable_file", "no text"),
         (lambda: Random(1).randbytes(999), "unreadable_file", "not a decision"),
         (lambda: SAMPLE.encode() + SAMPLE.encode("cp1251"), "unreadable_file", "mixed"),
