@@ -16,7 +16,7 @@ from issues.security.books import follow_terms
 from issues.terms.checks import errors_in
 from issues.terms.keys import ISSUE_KEYS, ISSUER_KEYS, LISTS, Terms, row_fields
 from issues.terms.reading import read_terms
-from issues.terms.writing import as_text
+from issues.terms.writing import as_text, terms_of
 
 # Follows an amendment, with the new terms in force: what was already paid must not change.
 amended: Hook[[Actor, Issue]] = Hook()
@@ -30,10 +30,9 @@ def checked_terms(text: str, source: str = "") -> Terms:
 
 def store(terms: Terms, day: date, ground: str = "") -> Issue:
     """Makes `terms` those in force: a new issue's, or the next version of a saved one's."""
-    issue, details = (
-        terms.issue,
-        {name: getattr(terms.issuer, name) for name in ISSUER_KEYS.values()},
-    )
+    issue = terms.issue
+    before = terms_of(Issue.objects.get(pk=issue.pk)) if issue.pk else None
+    details = {name: getattr(terms.issuer, name) for name in ISSUER_KEYS.values()}
     issue.issuer, _created = Issuer.objects.get_or_create(unp=terms.issuer.unp, defaults=details)
     issue.save()
     for key, model in LISTS.items():
@@ -45,7 +44,7 @@ def store(terms: Terms, day: date, ground: str = "") -> Issue:
     TermsVersion.objects.create(
         issue=issue, number=number, date=day, ground=ground, document=as_text(terms)
     )
-    follow_terms(issue, day, ground)
+    follow_terms(issue, day, ground, before)
     return issue
 
 
