@@ -1,4 +1,5 @@
 import io
+import re
 import tomllib
 from decimal import Decimal
 
@@ -6,14 +7,16 @@ import pytest
 import tomli_w
 from django.core.management import call_command
 
+from depository.core.refusals import Refusal
 from depository.desk.demo.cases import DATA
 from holders.models import Account, Transfer
 from holders.registration import register_issue
-from issues.models import Issue, Issuer
+from issues.models import HolderKind, Issue, Issuer
 from issues.rates import record_rates
+from issues.terms.keys import ISSUE_KEYS, ISSUER_KEYS, LISTS, PERIODS, row_fields
 from issues.terms.reading import decode_terms
 from issues.terms.writing import as_document, terms_of
-from tests.builders import at, day, new_account, new_issue, refused, rows, terms
+from tests.builders import ROOT, at, day, new_account, new_issue, refused, rows, terms
 
 pytestmark = pytest.mark.django_db
 
@@ -155,3 +158,36 @@ def test_a_price_never_guesses_a_rate():
             rows("price", "TEST-1", *arguments)
     with refused("bad_value"):
         rows("price", "TEST-1", "2025-01-16")
+
+
+def documented_keys():
+    """Each key in the manual's table: whether it is in bold, and what its row says."""
+    table, keys = "", {}
+    text = (ROOT / "docs" / "terms.md").read_text("utf-8")
+    for line in text.partition("|---|---|---|\n")[2].partition("\n\n")[0].splitlines():
+        heading, names, meaning = (cell.strip() for cell in line.split("|")[1:4])
+        table = f"{heading.strip('`')}." if heading else table
+        for bold, name in re.findall(r"(\*\*)?`(\w+)`", names):
+            assert table + name not in keys
+            keys[table + name] = bool(bold), meaning
+    return keys
+
+
+def test_the_manual_names_exactly_the_keys_and_marks_the_required_ones():
+    documented = documented_keys()
+    assert documented.keys() == {*ISSUER_KEYS, *ISSUE_KEYS, *LISTS}
+    with pytest.raises(Refusal) as caught:
+        load("")
+    required = {problem.column for problem in caught.value.problems} | {PERIODS}
+    assert {key for key, (is_bold, _meaning) in documented.items() if is_bold} == required
+
+
+def test_the_manual_names_each_choice_and_the_keys_of_each_list():
+    wanted = {key: Issue._meta.get_field(name).choices or () for key, name in ISSUE_KEYS.items()}
+    wanted = {key: [value for value, _label in choices] for key, choices in wanted.items()}
+    wanted |= {key: row_fields(model) for key, model in LISTS.items() if key != "buyback.dates"}
+    wanted["circulation.holder_kinds"] = HolderKind.values
+    documented = documented_keys()
+    for key, names in wanted.items():
+        quoted = " ".join(re.findall("`(.+?)`", documented[key][1]))
+        assert set(names) <= set(re.findall(r"\w+", quoted)), key
