@@ -89,11 +89,11 @@ class Records(viewsets.ReadOnlyModelViewSet):
         """Personal data is leaving. The trail gets it once an hour, not once a page."""
         token: Any = self.request.auth
         what = self.get_queryset().model._meta
-        if cache.add(
-            f"api:read:{token.pk}:{what.label_lower}:{subject and subject.pk}", True, 3600
-        ):
+        noted = f"api:read:{token.pk}:{what.label_lower}:{subject and subject.pk}"
+        if not cache.get(noted):
             figures = [Figure(_("API token"), token), Figure(_("what"), what.verbose_name_plural)]
             audit.record(self.actor, _("Read through the API"), subject, figures)
+            cache.set(noted, True, 3600)  # only now, or a failed record would excuse the retry
 
     def page_of(self, rows: Any, serializer: type[serializers.Serializer]) -> Response:
         return self.get_paginated_response(serializer(self.paginate_queryset(rows), many=True).data)

@@ -1,5 +1,6 @@
 """One shape for every error: a list of problems, each with a code."""
 
+import logging
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,13 +9,21 @@ from django.db import InterfaceError, OperationalError
 from django.http import Http404, HttpRequest, JsonResponse
 from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt
+from redis import RedisError
 from rest_framework import exceptions, serializers, status
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
 from depository.core.refusals import Problem, Refusal
 
-_STATUS_OF_CODE = {"idempotency_key_reused": 409, "too_large": 413, "database_busy": 503}
+logger = logging.getLogger(__name__)
+
+_STATUS_OF_CODE = {
+    "idempotency_key_reused": 409,
+    "too_large": 413,
+    "database_busy": 503,
+    "internal_error": 500,
+}
 
 
 class ProblemSerializer(serializers.Serializer):
@@ -35,18 +44,17 @@ def as_data(problem: Problem) -> dict[str, Any]:
     return {"code": problem.code, "message": str(problem.message), **places}
 
 
-def reply_to(error: Exception, context: dict[str, Any]) -> Response | None:
+def reply_to(error: Exception, context: dict[str, Any]) -> Response:
     error = _as_known(error)
     if isinstance(error, Refusal):
         code = _STATUS_OF_CODE.get(error.codes[0], status.HTTP_422_UNPROCESSABLE_ENTITY)
         return Response({"errors": [as_data(each) for each in error.problems]}, code)
-    response = exception_handler(error, context)
-    if response is not None and isinstance(error, exceptions.APIException):
-        if isinstance(error, exceptions.ValidationError):
-            problems = list(_field_problems(error.detail))
-        else:
-            problems = [Problem(error.default_code, str(error.detail))]
-        response.data = {"errors": [as_data(each) for each in problems]}
+    if isinstance(error, exceptions.ValidationError):
+        problems = list(_field_problems(error.detail))
+    else:
+        problems = [Problem(error.default_code, str(error.detail))]
+    response: Any = exception_handler(error, context)  # for its status and headers
+    response.data = {"errors": [as_data(each) for each in problems]}
     return response
 
 
@@ -56,16 +64,20 @@ def no_such_route(request: HttpRequest) -> JsonResponse:
     return JsonResponse({"errors": [as_data(problem)]}, status=404)
 
 
-def _as_known(error: Exception) -> Exception:
+def _as_known(error: Exception) -> Refusal | exceptions.APIException:
     if isinstance(error, Http404):
         return exceptions.NotFound()
     if isinstance(error, RequestDataTooBig):
         return Refusal("too_large", _("the request is too large"))
     if isinstance(error, SuspiciousOperation | RecursionError):
         return exceptions.ParseError()
-    if isinstance(error, OperationalError | InterfaceError):
+    if isinstance(error, OperationalError | InterfaceError | RedisError):
         return Refusal("database_busy", _("the database is busy or out of reach; try again"))
-    return error
+    if isinstance(error, Refusal | exceptions.APIException):
+        return error
+    logger.error("A request to the API failed", exc_info=error)
+    message = _("an unexpected error stopped the work; ask the administrator to read the log")
+    return Refusal("internal_error", message)
 
 
 def _field_problems(detail: Any, field: str = "") -> Iterator[Problem]:

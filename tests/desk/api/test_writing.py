@@ -1,12 +1,17 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
+from rest_framework.test import APIClient
 
 from depository.core import approvals
 from depository.core.models import Approval
 from holders.models import Account, Holder, Order
 from tests.builders import at, made_up_iban, run_queued_jobs
-from tests.desk.api.conftest import caller, codes
+from tests.desk.api.conftest import caller, codes, secret_for
 from tests.payments.conversion.steps import offered
 
 SALE = {
@@ -60,6 +65,30 @@ def test_a_retry_under_its_key_does_the_work_once(api, controller):
     assert (again.status_code, again.json(), Order.objects.count()) == (201, first.json(), 1)
     assert codes(send(api, SALE | {"quantity": 6})) == (409, ["idempotency_key_reused"])
     assert send(caller(user=controller), SALE).json()["id"] != first.json()["id"]
+
+
+@pytest.mark.django_db(transaction=True)
+def test_retries_that_race_under_one_key_do_the_work_once(clerk, issue):
+    secret, together = secret_for(user=clerk), threading.Barrier(6)
+
+    def send(quantity):
+        headers = {"Authorization": f"Bearer {secret}", "Idempotency-Key": "a"}
+        try:
+            together.wait()
+            order = SALE | {"quantity": quantity}
+            return APIClient().post("/api/v1/orders/", order, format="json", headers=headers)
+        finally:
+            connection.close()
+
+    quantities = [5, 6] * 3
+    with ThreadPoolExecutor(len(quantities)) as callers:
+        replies = list(zip(quantities, callers.map(send, quantities), strict=True))
+    order = Order.objects.get()
+    twins = [reply for quantity, reply in replies if quantity == order.quantity]
+    others = [reply for quantity, reply in replies if quantity != order.quantity]
+    assert [(reply.status_code, reply.json()["id"]) for reply in twins] == [(201, order.pk)] * 3
+    assert sum("Idempotent-Replay" in reply for reply in twins) == 2
+    assert list(map(codes, others)) == [(409, ["idempotency_key_reused"])] * 3
 
 
 def test_a_holder_is_created_and_changed_and_bank_details_wait(api, controller):
