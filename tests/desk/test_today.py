@@ -6,8 +6,10 @@ from decimal import Decimal
 import pytest
 import time_machine
 
-from depository.core.models import Office
+from depository.core.actors import Actor
+from depository.core.models import Channel, Office
 from depository.core.office import change_settings
+from depository.desk.api.tokens import create_token, new_secret
 from depository.desk.portfolio import Portfolio
 from depository.desk.today.agenda import agenda
 from depository.desk.today.machinery import overdue_work
@@ -15,7 +17,8 @@ from issues.duties.entering import add_duty
 from issues.rates import record_rates
 from issues.security.figures import record_loss
 from payments.approving import approve_payout
-from payments.confirming import confirm
+from payments.confirming import confirm, mark_paid
+from payments.funding import record_receipt
 from payments.models import BondReturn
 from payments.scheduled import compute_payout
 from payments.sending import send
@@ -62,6 +65,34 @@ def test_a_list_is_led_from_approval_to_confirmation(client, clerk):
     )
     confirm(at("2024-04-16"), batch, None, day("2024-04-15"), "п/п 1")
     assert told("2024-04-16") == []
+
+
+def test_a_step_that_awaits_approval_is_not_offered_again(clerk):
+    issue = place(new_issue(), {"01": 100})
+    depositary_pays(issue)
+    payout, paper = approved(issue), {"day": day("2024-04-12"), "document": "п/п 1"}
+
+    def step():
+        (item,) = [it for it in items("2024-04-15", clerk) if it.section == "to_do"]
+        return item.text.partition(" — ")[2], item.remedy
+
+    record_receipt.submit(
+        at(user=clerk), payout=payout, currency="BYN", amount=Decimal("2984.00"), **paper
+    )
+    assert step() == ("the issuer's money is entered, and awaits approval", None)
+    fund(payout)
+    batch = send(at("2024-04-12"), payout)
+    mark_paid.submit(at(user=clerk), dispatch=batch, payment=None, **paper)
+    assert step() == (f"a payment of batch {batch} is marked, and awaits approval", None)
+
+
+def test_a_token_in_a_colleagues_name_is_among_the_changes_of_access(
+    client, clerk, controller, administrator
+):
+    create_token(Actor(Channel.ADMIN, administrator), new_secret(), "Учёт", 1, clerk)
+    client.force_login(controller)
+    page = client.get("/admin/").text
+    assert "API token created" in page.partition("Changes of access in the last week")[2]
 
 
 def test_a_request_waits_for_everybody_but_its_maker(client, clerk, controller, administrator):

@@ -16,6 +16,7 @@ from depository.desk.models import Token
 from issues.models import Issuer
 
 USUAL_DAYS, LONGEST_DAYS = 90, 366
+CREATED = _("API token created")
 
 
 def new_secret() -> str:
@@ -47,7 +48,7 @@ def create_token(
         "issuer": issuer,
         "expires_at": actor.now + timedelta(days),
     }
-    audit.save(actor, _("API token created"), token, values)
+    audit.save(actor, CREATED, token, values)
     return token
 
 

@@ -13,12 +13,13 @@ from depository.core.models import AuditRecord
 from depository.core.pages.panels import Panel, Rows
 from depository.core.sign_in import codes
 from depository.core.tables.table import Column, Table
+from depository.desk.api import tokens
 
 WATCHED_FOR = timedelta(days=7)
 # The ways in which an administrator could become their own second person.
 WATCHED = [
     *(staff.ADDED, staff.ROLE_CHANGED, staff.PASSWORD_RESET, staff.ENABLED),
-    *(codes.RESET, office.FOUR_EYES_OFF, guards.RESTORED),
+    *(codes.RESET, tokens.CREATED, office.FOUR_EYES_OFF, guards.RESTORED),
 ]
 COLUMNS = [
     Column("at", _("when")),

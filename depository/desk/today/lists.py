@@ -16,28 +16,31 @@ from depository.core.pages.panels import admin_url, url_of
 from depository.desk.today.items import Item, Remedy, Section
 from issues.bonds.calendar import Calendar
 from payments.approving import approve_payout
+from payments.confirming import mark_paid
+from payments.funding import record_receipt
 from payments.models import Arrangement, Dispatch, Payer, Payment, Payout, PayoutLine, Receipt
 from payments.totals import due_in_all, has_lines, totals_of
 
 Status = PayoutLine.Status
 Sums = defaultdict[int, defaultdict[str, Decimal]]  # by list and currency
+# Waiting requests, by kind and subject. Their steps get no button, or they would be entered twice.
+Asked = set[tuple[str, int | None]]
 
 _to_do = partial(Item, Section.TO_DO, permission="payments.view_payout")
 
 
 def items(today: date, calendar: Calendar) -> Iterator[Item]:
     unpaid = Payout.objects.exclude(state=Payout.State.PAID).select_related("issue")
-    yield from _to_approve(unpaid.filter(state=Payout.State.COMPUTED), today)
-    yield from _to_fund_or_send(unpaid.exclude(state=Payout.State.COMPUTED), calendar)
-    yield from _to_confirm(unpaid, calendar)
+    asked = set(approvals.waiting().values_list("kind", "subject_id"))
+    yield from _to_approve(unpaid.filter(state=Payout.State.COMPUTED), asked, today)
+    yield from _to_fund_or_send(unpaid.exclude(state=Payout.State.COMPUTED), asked, calendar)
+    yield from _to_confirm(unpaid, asked, calendar)
 
 
-def _to_approve(computed: QuerySet[Payout], today: date) -> Iterator[Item]:
-    requests = approvals.waiting().filter(kind=approve_payout.kind)
-    asked = set(requests.values_list("subject_id", flat=True))
+def _to_approve(computed: QuerySet[Payout], asked: Asked, today: date) -> Iterator[Item]:
     for payout in computed:
         remedy = None
-        if payout.pk in asked:
+        if (approve_payout.kind, payout.pk) in asked:
             step = _("awaits approval")
         elif payout.provisional or has_lines(payout, Status.WAITING_RATE):
             step = _("awaits a rate")
@@ -52,7 +55,9 @@ def _to_approve(computed: QuerySet[Payout], today: date) -> Iterator[Item]:
             yield _to_do(text, url_of(payout), remedy=remedy, due_on=payout.payment_date)
 
 
-def _to_fund_or_send(approved: QuerySet[Payout], calendar: Calendar) -> Iterator[Item]:
+def _to_fund_or_send(
+    approved: QuerySet[Payout], asked: Asked, calendar: Calendar
+) -> Iterator[Item]:
     ready = _ready(approved)
     unsent = [payout for payout in approved if any(ready[payout.pk].values())]
     arranged = Arrangement.objects.filter(payer=Payer.DEPOSITARY)
@@ -62,7 +67,10 @@ def _to_fund_or_send(approved: QuerySet[Payout], calendar: Calendar) -> Iterator
     for payout in unsent:
         amounts, due_on = ready[payout.pk], due_days.get(payout.pk, payout.payment_date)
         short = {code: amount - in_hand[payout.pk][code] for code, amount in amounts.items()}
-        if payout.issue_id in we_pay and (missing := _show(short)):
+        missing = payout.issue_id in we_pay and _show(short)
+        if missing and (record_receipt.kind, payout.pk) in asked:
+            step, remedy = _("the issuer's money is entered, and awaits approval"), None
+        elif missing:
             step = _("awaits the issuer's money, %(amount)s") % {"amount": missing}
             url = admin_url("payments_payout_receipt", payout.pk)
             remedy = Remedy(_("Record the issuer's money"), url, "payments.change_payout")
@@ -74,16 +82,20 @@ def _to_fund_or_send(approved: QuerySet[Payout], calendar: Calendar) -> Iterator
         yield _to_do(f"{payout} — {step}", url_of(payout), remedy=remedy, due_on=due_on)
 
 
-def _to_confirm(unpaid: QuerySet[Payout], calendar: Calendar) -> Iterator[Item]:
+def _to_confirm(unpaid: QuerySet[Payout], asked: Asked, calendar: Calendar) -> Iterator[Item]:
     out = Payment.objects.filter(dispatch=OuterRef("pk"), state=Payment.State.SENT)
     batches = Dispatch.objects.filter(Exists(out), payout__in=unpaid)
     for batch in batches.select_related("payout__issue"):
         step = _("batch %(number)s is sent, and not confirmed") % {"number": batch.reference}
         url = admin_url("payments_dispatch_mark_paid", batch.pk)
+        remedy: Remedy | None = Remedy(_("Confirm the payment"), url, "payments.change_payment")
+        if (mark_paid.kind, batch.pk) in asked:
+            step = _("a payment of batch %(number)s is marked, and awaits approval")
+            step, remedy = step % {"number": batch.reference}, None
         yield _to_do(
             f"{batch.payout} — {step}",
             url_of(batch),
-            remedy=Remedy(_("Confirm the payment"), url, "payments.change_payment"),
+            remedy=remedy,
             # The bank's statement for a day comes on the next.
             due_on=calendar.working_days_after(batch.execute_on, 1),
         )

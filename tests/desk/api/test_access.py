@@ -11,7 +11,7 @@ from depository.core.models import User
 from depository.desk.api.tokens import new_secret
 from depository.desk.api.urls import router
 from depository.desk.models import Token
-from tests.builders import at, new_user, press
+from tests.builders import at, new_user, press, refused
 from tests.desk.api.conftest import caller, codes, serviced
 
 METHODS = ("get", "post", "put", "patch", "delete")
@@ -94,3 +94,9 @@ def test_callers_and_guessers_are_throttled_apart(clerk, settings):
     with time_machine.travel(at().now, tick=False):
         assert [bearing("wrong").status_code for _ in range(31)][-2:] == [401, 429]
         assert [bearing(output.getvalue().strip()).status_code for _ in range(3)] == [200, 200, 429]
+
+
+def test_no_token_is_made_for_a_person_without_access(clerk):
+    User.objects.update(is_active=False)
+    with refused("bad_value"):
+        call_command("create_token", "1С", "--user=clerk")

@@ -20,7 +20,7 @@ class Command(commands.Command):
         parser.add_argument("--days", type=int, default=USUAL_DAYS)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        user = User.objects.filter(username=options["user"]).first()
+        user = User.objects.filter(username=options["user"], is_active=True).first()
         issuer = Issuer.objects.filter(unp=options["issuer"]).first()
         secret = new_secret()
         create_token(Actor.command(), secret, options["name"], options["days"], user, issuer)
