@@ -17,6 +17,7 @@ from django.utils.translation import gettext_lazy
 
 from depository.core import audit
 from depository.core.actors import Actor
+from depository.core.dates import is_plausible
 from depository.core.figures import Figure
 from depository.core.models import Office
 from depository.core.printing.form import Form, in_russian
@@ -33,7 +34,7 @@ def day(text: str) -> date:
             parsed = datetime.strptime(text, pattern).date()  # noqa: DTZ007
         except ValueError:
             continue
-        if 1990 <= parsed.year <= 2100:
+        if is_plausible(parsed):
             return parsed
     message = _("“%(text)s” is not a date; write it as 2023-09-28 or 28.09.2023")
     raise Refusal("bad_value", message % {"text": text})

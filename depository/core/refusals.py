@@ -1,7 +1,8 @@
 """How the product says no: every problem has a stable code and a sentence for the clerk."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import Self
 
 from django.utils.translation import gettext as _
@@ -50,3 +51,12 @@ class Refusal(Exception):
 def refuse_if_any(problems: Iterable[Problem]) -> None:
     if listed := list(problems):
         raise Refusal.of(listed)
+
+
+@contextmanager
+def about_file(name: str) -> Iterator[None]:
+    """Names the file in whatever is refused meanwhile."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise Refusal.of(replace(each, source=name) for each in refusal.problems) from refusal

@@ -12,7 +12,7 @@ from django.utils.translation import pgettext_lazy
 
 from depository.core.actors import Actor
 from depository.core.pages.buttons import Action, Download
-from depository.core.pages.forms import ActionForm, ReasonForm, autocomplete
+from depository.core.pages.forms import ActionForm, DayForm, ReasonForm, autocomplete
 from depository.core.pages.panels import Facts, Panel, Rows, fields_of, link, record_url, render
 from depository.core.pages.records import RecordAdmin, panels_on
 from depository.core.tables.table import Column, Table
@@ -81,16 +81,13 @@ class OwnDutyForm(ActionForm):
     due_on = forms.DateField(label=_("due on"))
 
 
-class DoneForm(ActionForm):
+class DoneForm(DayForm):
     day = forms.DateField(label=pgettext_lazy("duty", "done on"))
     reference = forms.CharField(
         label=_("supporting document"),
         max_length=300,
         help_text=_("A letter's number and date, or the address of the publication."),
     )
-
-    def prepare(self) -> None:
-        self.initial = {"day": self.actor.today}
 
 
 @admin.register(Duty)

@@ -2,7 +2,6 @@ from collections.abc import Iterable, Iterator
 from io import BytesIO
 from typing import Any
 
-from django import forms
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.text import capfirst
@@ -12,7 +11,7 @@ from depository.core.actors import Actor
 from depository.core.display import show, show_money
 from depository.core.money import BYN
 from depository.core.pages.buttons import DOWNLOADS, Button, Download, send_file
-from depository.core.pages.forms import ActionForm
+from depository.core.pages.forms import DayForm
 from depository.core.pages.panels import Custom, Facts, Notice, Panel, Rows, fields_of
 from depository.core.pages.records import RecordAdmin
 from depository.core.refusals import Refusal
@@ -39,10 +38,6 @@ TABLE_TITLES = {
     "security": _("Security"),
     "disclosure": _("Notices and disclosure"),
 }
-
-
-class PriceForm(ActionForm):
-    day = forms.DateField(label=_("date"))
 
 
 def rate_in_words(issue: Issue) -> str:
@@ -99,7 +94,7 @@ class IssueAdmin(RecordAdmin):
 def _calculator(request: HttpRequest, issue: Issue) -> Panel:
     actor = Actor.of(request)
     usual = min(max(actor.today, issue.placement_start), issue.maturity)
-    form = PriceForm({"day": request.GET.get("day", show(usual))}, actor=actor)
+    form = DayForm({"day": request.GET.get("day", show(usual))}, actor=actor)
     results = list(_price_panels(issue, form.cleaned_data["day"])) if form.is_valid() else []
     return Custom("admin/panels/price.html", {"form": form, "results": results}, "price")
 

@@ -4,16 +4,14 @@ import re
 import subprocess
 import sys
 import tempfile
-import zlib
 from pathlib import Path
 from typing import IO
-from xml.parsers.expat import ExpatError
-from zipfile import BadZipFile
 
 from django.utils.translation import gettext as _
 
 from depository.core.display import show
-from depository.core.refusals import Problem, Refusal
+from depository.core.refusals import Refusal, about_file
+from depository.core.tables.reading.formats import DAMAGE
 from depository.core.tables.reading.formats.encodings import detect_encoding
 from depository.core.tables.reading.formats.packages import Package
 from issues.decisions import docx, pdf_pages
@@ -32,7 +30,7 @@ _LETTERS_ON_A_PAGE = 40  # a scanner's stamp has fewer
 
 def text_of(file: IO[bytes], source: str) -> str:
     content = file.read(LARGEST_MB * 1024 * 1024 + 1)
-    try:
+    with about_file(source):
         if len(content) > LARGEST_MB * 1024 * 1024:
             message = _("a decision may be up to %(limit)s MB; paste its text instead")
             raise Refusal("too_large", message % {"limit": LARGEST_MB})
@@ -42,9 +40,6 @@ def text_of(file: IO[bytes], source: str) -> str:
             text = _by_content(content, path)
         if len(text) > MOST_CHARACTERS:
             raise _too_long()
-    except Refusal as refusal:
-        named = (Problem(each.code, each.message, source) for each in refusal.problems)
-        raise Refusal.of(named) from refusal
     return text
 
 
@@ -69,9 +64,7 @@ def _from_docx(path: Path) -> str:
             return docx.text_in(package, MOST_CHARACTERS)
     except docx.TooLong as error:
         raise _too_long() from error
-    except (BadZipFile, ExpatError, zlib.error, EOFError, ValueError, LookupError) as error:
-        raise _damaged() from error
-    except (NotImplementedError, OSError) as error:  # a compression that Word never uses
+    except DAMAGE as error:
         raise _damaged() from error
 
 

@@ -8,6 +8,7 @@ from itertools import product
 
 from num2words import num2words
 
+from depository.core.dates import is_plausible
 from depository.core.refusals import Refusal
 from depository.core.tables.reading import dates, values
 from issues.decisions.findings import Remark
@@ -85,7 +86,7 @@ def day(spelled: str) -> date:
         found = dates.day(spelled)
     except Refusal as error:
         raise Unclear from error
-    if not 1990 <= found.year <= 2100:
+    if not is_plausible(found):
         raise Unclear
     return found
 

@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
+from depository.core.dates import is_plausible
 from depository.core.fields import ScaledField
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from issues.models import Issue, Issuer
@@ -122,7 +123,7 @@ def _typed(field: Any, value: Any) -> Any:
         fits = isinstance(value, list) and all(type(item) is kind for item in value)
         hint = _("write a list of whole numbers") if kind is int else _("write a list of texts")
     elif isinstance(field, models.DateField):
-        fits = type(value) is date and 1990 <= value.year <= 2100
+        fits = type(value) is date and is_plausible(value)
         hint = _("write a date from 1990 to 2100, without quotes, such as 2024-05-23")
     elif isinstance(field, models.BooleanField):
         fits, hint = type(value) is bool, _("write true or false")

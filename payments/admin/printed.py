@@ -6,8 +6,9 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
+from depository.core.dates import EARLIEST_DATE
 from depository.core.pages.buttons import Download, Print
-from depository.core.pages.forms import EARLIEST_DATE, ActionForm
+from depository.core.pages.forms import ActionForm
 from depository.core.pages.records import button_on
 from depository.core.printing.form import Form
 from depository.core.tables.table import Table

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import IO, NamedTuple
 
 from django.core.files.storage import default_storage
@@ -16,7 +15,7 @@ from depository.core.figures import Figure
 from depository.core.imports.files import Copy, copy_of
 from depository.core.jobs import background, report_progress
 from depository.core.models import Job
-from depository.core.refusals import Problem, Refusal, refuse_if_any
+from depository.core.refusals import Problem, about_file, refuse_if_any
 from issues.models import Issue
 from payments.models import BankStatement, Booking, Dispatch, Doubt
 from payments.statements.camt053 import is_iso_20022, read_camt053
@@ -74,7 +73,7 @@ def _keep(copy: Copy) -> None:
 
 
 def _read(actor: Actor, copy: Copy, currency: str, unsigned: str) -> Contents:
-    try:
+    with about_file(copy.name):
         if is_iso_20022(copy.path):
             contents = read_camt053(copy.path)
         else:
@@ -85,8 +84,6 @@ def _read(actor: Actor, copy: Copy, currency: str, unsigned: str) -> Contents:
             for entry in contents.entries
             if entry.day > actor.today
         )
-    except Refusal as refusal:
-        raise Refusal.of(replace(each, source=copy.name) for each in refusal.problems) from None
     return contents
 
 

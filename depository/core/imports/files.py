@@ -4,7 +4,7 @@ import hashlib
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
@@ -12,7 +12,7 @@ from django.core.files.storage import default_storage
 from django.utils.translation import gettext as _
 
 from depository.core import storage
-from depository.core.refusals import Problem, Refusal
+from depository.core.refusals import Problem, Refusal, about_file
 from depository.core.tables.reading import limits
 
 
@@ -36,16 +36,11 @@ def copy_of(file: IO[bytes], name: str) -> Iterator[Copy]:
     name = "".join(filter(str.isprintable, name))[-200:]
     with tempfile.TemporaryDirectory() as folder:
         path, digest = Path(folder) / "copy", hashlib.sha256()
-        with path.open("wb") as copy:
+        with about_file(name), path.open("wb") as copy:
             while chunk := file.read(limits.MEGABYTE):
                 digest.update(chunk)
                 copy.write(chunk)
-                try:
-                    limits.check_file_size(copy.tell())
-                except Refusal as refusal:
-                    raise Refusal.of(
-                        replace(each, source=name) for each in refusal.problems
-                    ) from None
+                limits.check_file_size(copy.tell())
         yield Copy(path, name, digest.hexdigest())
 
 

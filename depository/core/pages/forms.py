@@ -1,6 +1,5 @@
 """Plain forms in Unfold's clothes. They only read input; the rules are in the operations."""
 
-from datetime import date
 from typing import Any
 
 from django import forms
@@ -13,9 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from unfold import widgets
 
 from depository.core.actors import Actor
+from depository.core.dates import EARLIEST_DATE, LATEST_DATE
 from depository.core.refusals import Refusal
-
-EARLIEST_DATE, LATEST_DATE = date(1990, 1, 1), date(2100, 12, 31)
 
 
 class ActionForm(forms.Form):

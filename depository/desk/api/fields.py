@@ -6,8 +6,8 @@ from typing import Any
 from django.db import models
 from rest_framework import serializers
 
+from depository.core.dates import EARLIEST_DATE, LATEST_DATE, is_plausible
 from depository.core.fields import MoneyField, RateField
-from depository.core.pages.forms import EARLIEST_DATE, LATEST_DATE
 from holders.accounts import find_account
 from holders.ledger.planning import MOST_BONDS
 from issues.pricing import find_issue
@@ -26,7 +26,7 @@ class Rate(serializers.CharField):
 class Day(serializers.DateField):
     def to_internal_value(self, value: Any) -> date:
         day = super().to_internal_value(value)
-        if not EARLIEST_DATE <= day <= LATEST_DATE:
+        if not is_plausible(day):
             self.fail("invalid", format=f"{EARLIEST_DATE} … {LATEST_DATE}")
         return day
 

@@ -11,8 +11,8 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
 from depository.core.actors import Actor
+from depository.core.dates import is_plausible
 from depository.core.pages.buttons import send_file
-from depository.core.pages.forms import EARLIEST_DATE, LATEST_DATE
 from depository.desk.events import Event, Kind, events_between
 from depository.desk.pages.frame import desk_page
 from depository.desk.portfolio import Portfolio
@@ -80,4 +80,4 @@ def _month_asked(request: HttpRequest) -> date | None:
         first = date.fromisoformat(request.GET.get("month", "") + "-01")
     except ValueError:
         return None
-    return first if EARLIEST_DATE <= first <= LATEST_DATE else None
+    return first if is_plausible(first) else None

@@ -7,7 +7,8 @@ from django.utils.translation import gettext as _
 
 from depository.core import commands
 from depository.core.actors import Actor
-from depository.core.refusals import Problem, Refusal, refuse_if_any
+from depository.core.imports.files import opened
+from depository.core.refusals import Refusal, refuse_if_any
 from holders.registration import register_issue
 from issues.decrees import current_calendar
 from issues.terms.checks import warnings_in
@@ -34,7 +35,8 @@ class Command(commands.Command):
         with transaction.atomic():
             for path in options["files"]:
                 try:
-                    text = _read(path)
+                    with opened(path) as file:
+                        text = decode_terms(file, path.name)
                     issues.append(
                         register_issue(actor, text=text, source=path.name, serviced_from=since)
                     )
@@ -45,12 +47,3 @@ class Command(commands.Command):
             for warning in warnings_in(terms_of(issue), current_calendar(), issue.code):
                 self.tell(warning)
             self.stdout.write(_("Issue %(code)s is on file.") % {"code": issue.code})
-
-
-def _read(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return decode_terms(file, path.name)
-    except OSError as error:
-        message = _("the file cannot be opened; check its path")
-        raise Refusal.of([Problem("unreadable_file", message, str(path))]) from error

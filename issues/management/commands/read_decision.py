@@ -2,10 +2,9 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.utils.translation import gettext as _
 
 from depository.core import commands
-from depository.core.refusals import Problem, Refusal
+from depository.core.imports.files import opened
 from issues.decisions.checks import checked
 from issues.decisions.files import text_of
 from issues.decisions.reading import read_decision
@@ -22,12 +21,8 @@ class Command(commands.Command):
 
     def handle(self, *args: Any, **options: Any) -> None:
         path = options["file"]
-        try:
-            with path.open("rb") as file:
-                findings = read_decision(text_of(file, path.name), path.name)
-        except OSError as error:
-            message = _("the file cannot be opened; check its path")
-            raise Refusal.of([Problem("unreadable_file", message, str(path))]) from error
+        with opened(path) as file:
+            findings = read_decision(text_of(file, path.name), path.name)
         values = findings.settled() | ({"code": options["code"]} if options["code"] else {})
         with self.destination(options["output"]) as output:
             output.write(as_commented_text(values, findings).encode())
