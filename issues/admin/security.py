@@ -20,7 +20,7 @@ from issues.admin import issuers as _issuer_page  # noqa: F401 - it must exist t
 from issues.admin.duties import duty_panels
 from issues.duties.calendar import duties_about
 from issues.models import CollateralItem, Issuer, NetAssets, Valuation
-from issues.security import figures
+from issues.security import facts
 from issues.security.books import valuation_on
 
 VALUATION_COLUMNS = [
@@ -91,7 +91,7 @@ class CollateralItemAdmin(RecordAdmin):
         consequence=CORRECTS,
     )
     def revalue(self, actor: Actor, item: CollateralItem, **values: Any) -> None:
-        figures.revalue(actor, item, **values)
+        facts.revalue(actor, item, **values)
 
     @Action(
         _("Record a loss"),
@@ -104,7 +104,7 @@ class CollateralItemAdmin(RecordAdmin):
         ),
     )
     def lose(self, actor: Actor, item: CollateralItem, **values: Any) -> None:
-        figures.record_loss(actor, item, **values)
+        facts.record_loss(actor, item, **values)
 
     @Action(
         _("Cancel the record of the loss"),
@@ -114,7 +114,7 @@ class CollateralItemAdmin(RecordAdmin):
         consequence=_("The open duties that followed from the loss are dropped."),
     )
     def cancel_loss(self, actor: Actor, item: CollateralItem, reason: str) -> None:
-        figures.cancel_loss(actor, item, reason)
+        facts.cancel_loss(actor, item, reason)
 
 
 @button_on(
@@ -122,7 +122,7 @@ class CollateralItemAdmin(RecordAdmin):
     Action(_("Enter net assets"), "issues.change_issuer", form=NetAssetsForm, consequence=CORRECTS),
 )
 def enter_net_assets(actor: Actor, issuer: Issuer, **values: Any) -> None:
-    figures.record_net_assets(actor, issuer, **values)
+    facts.record_net_assets(actor, issuer, **values)
 
 
 @panels_on(Issuer)

@@ -11,6 +11,7 @@ from depository.core.actors import Actor
 from depository.core.dates import refuse_future
 from depository.core.figures import Figure
 from depository.core.refusals import Refusal
+from depository.core.texts import required_text
 from issues.duties.calendar import drop, fulfil, put
 from issues.duties.occasions import Occasion, happened
 from issues.duties.reports import approval_key
@@ -88,10 +89,3 @@ def _lock(duty: Duty, *, done: bool) -> None:
     if not Duty.objects.filter(pk=duty.pk, done_on__isnull=not done).exists():
         raise Refusal("already_decided", str(_("this duty has changed; open it again")))
     duty.refresh_from_db()
-
-
-def required_text(text: str, field: str, longest: int = 300) -> str:
-    if not 0 < len(text := text.strip()) <= longest:
-        message = _("write from 1 to %(longest)s characters") % {"longest": longest}
-        raise Refusal("bad_value", message, field=field)
-    return text

@@ -15,10 +15,10 @@ from depository.core.figures import Figure
 from depository.core.models import Approval
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
+from depository.core.texts import required_text
 from holders.models import Account
 from issues.decrees import current_calendar
 from issues.duties import calendar
-from issues.duties.entering import required_text
 from payments.buybacks.arranging import arrange
 from payments.early import announcing
 from payments.models import Answer, Application, EarlyRedemption, Replacement

@@ -16,9 +16,9 @@ from depository.core.dates import refuse_future
 from depository.core.display import show, show_money
 from depository.core.figures import Figure
 from depository.core.refusals import Refusal, refuse_if_any
+from depository.core.texts import required_text
 from holders.amendments import amend_terms
 from issues.duties import calendar
-from issues.duties.entering import required_text
 from issues.duties.occasions import Occasion, happened
 from issues.models import CollateralItem, Duty, Issue
 from issues.security.books import securing, valuation_on

@@ -10,7 +10,7 @@ from depository.core.language import in_office_language
 from issues.duties.calendar import drop, duties_about, fulfil, put
 from issues.duties.occasions import Occasion, happened, keys_of
 from issues.models import Duty, Issue
-from issues.security import figures
+from issues.security import facts
 from issues.terms.storing import amended
 from payments.closing import closed
 from payments.security.cover import Cover, cover_of, is_secured
@@ -21,7 +21,7 @@ SHORTFALL = "shortfall."
 def duties_to_make_good(issue: Issue) -> QuerySet[Duty]:
     """The open duties that a loss or a shortfall began."""
     duties = issue.duties.filter(done_on=None)
-    return duties.filter(key=figures.LOSS) | duties.filter(key__startswith=SHORTFALL)
+    return duties.filter(key=facts.LOSS) | duties.filter(key__startswith=SHORTFALL)
 
 
 def needs_review(issue: Issue, today: date) -> bool:
@@ -44,11 +44,11 @@ def review(actor: Actor, issue: Issue) -> None:
                 fulfil(actor, issue, *keys, reference=str(_("Cover is back within the limit")))
     elif since := _unlisted_shortfall(issue, cover):
         title = _("Cover falls short: add security or redeem early")
-        due_on = figures.time_to_make_good(issue, since)
+        due_on = facts.time_to_make_good(issue, since)
         put(actor, issue, f"{SHORTFALL}{since}", title, due_on, counted_from=since)
 
 
-figures.changed.follow(review)
+facts.changed.follow(review)
 
 
 @amended.follow
@@ -59,8 +59,8 @@ def follow_amendment(actor: Actor, issue: Issue) -> None:
     last_pledge = issue.pledged_items.aggregate(day=Max("pledged_on"))["day"]
     if last_pledge == version.date and not (cover and cover.falls_short):
         for item in issue.pledged_items.filter(lost_on__lte=version.date):
-            if duties_about(item).filter(key=figures.LOSS, done_on=None).exists():
-                fulfil(actor, item, figures.LOSS, reference=version.ground, day=version.date)
+            if duties_about(item).filter(key=facts.LOSS, done_on=None).exists():
+                fulfil(actor, item, facts.LOSS, reference=version.ground, day=version.date)
                 drop(actor, item, *keys_of(Occasion.COLLATERAL_LOST))
                 happened(actor, issue, Occasion.COLLATERAL_REPLACED, version.date, version)
     review(actor, issue)
@@ -71,7 +71,7 @@ def follow_closing(actor: Actor, issue: Issue) -> None:
     """Nothing is left to secure, and the regulator is to be told."""
     assert issue.closed_on
     for item in issue.pledged_items.exclude(lost_on=None):
-        fulfil(actor, item, figures.LOSS, day=issue.closed_on)
+        fulfil(actor, item, facts.LOSS, day=issue.closed_on)
     if keys := _open_shortfalls(issue):
         fulfil(actor, issue, *keys, day=issue.closed_on)
     happened(actor, issue, Occasion.REDEEMED, issue.closed_on, issue)

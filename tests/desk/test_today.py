@@ -15,7 +15,7 @@ from depository.desk.today.agenda import agenda
 from depository.desk.today.machinery import overdue_work
 from issues.duties.entering import add_duty
 from issues.rates import record_rates
-from issues.security.figures import record_loss
+from issues.security.facts import record_loss
 from payments.approving import approve_payout
 from payments.confirming import confirm, mark_paid
 from payments.funding import record_receipt

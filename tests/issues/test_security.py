@@ -7,7 +7,7 @@ import tomli_w
 
 from holders.amendments import amend_terms
 from issues.security.books import valuation_on
-from issues.security.figures import record_net_assets, revalue
+from issues.security.facts import record_net_assets, revalue
 from tests.builders import at, day, new_issue, terms
 
 pytestmark = pytest.mark.django_db

@@ -6,7 +6,7 @@ from depository.core.office import change_settings
 from depository.desk import due
 from issues.models import Duty
 from issues.rates import record_rates
-from issues.security.figures import cancel_loss, record_loss, record_net_assets, revalue
+from issues.security.facts import cancel_loss, record_loss, record_net_assets, revalue
 from payments.security.cover import Unknown, cover_of, is_secured
 from tests.builders import at, day, move, new_issue, place, press, real_issue, refused
 from tests.payments.steps import approved, pay

@@ -13,7 +13,7 @@ from holders.amendments import amend_terms
 from holders.models import Account
 from issues.duties.calendar import duties_about
 from issues.rates import record_rates
-from issues.security.figures import record_loss
+from issues.security.facts import record_loss
 from payments.approving import approve_payout
 from payments.buybacks.applications import withdraw
 from payments.early.announcing import cancel as call_off

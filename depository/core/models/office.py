@@ -2,46 +2,12 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Self
 
-from django.contrib.auth.models import AbstractUser
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.fields import RateField
-
-
-class Role(models.TextChoices):
-    """Each is a group of that name, whose permissions `roles` keeps up to date."""
-
-    CLERK = "clerk", _("clerk")
-    CONTROLLER = "controller", _("controller")
-    AUDITOR = "auditor", _("auditor")
-    ADMINISTRATOR = "administrator", _("administrator")
-
-
-class User(AbstractUser):
-    full_name = models.CharField(_("surname and name"), max_length=150, blank=True, default="")
-    must_change_password = models.BooleanField(default=False)
-
-    class Meta:
-        verbose_name = _("member of staff")
-        verbose_name_plural = _("Staff")
-        default_permissions = ("view", "add", "change")
-
-    def __str__(self) -> str:
-        return self.full_name or self.username
-
-    def get_full_name(self) -> str:
-        return self.full_name
-
-    @property
-    def role(self) -> Role | None:
-        if self.is_superuser:
-            return Role.ADMINISTRATOR
-        return next(
-            (Role(each.name) for each in self.groups.all() if each.name in Role.values), None
-        )
 
 
 class Office(models.Model):
@@ -103,14 +69,3 @@ class Office(models.Model):
     def last_closed_day(self, now: datetime) -> date:
         local = timezone.localtime(now)
         return local.date() - timedelta(days=local.time() < self.day_closes_at)
-
-
-class Submission(models.Model):
-    """A form that was carried out. Sending it again only leads to its result."""
-
-    token = models.UUIDField(primary_key=True)
-    location = models.CharField(max_length=500)
-    at = models.DateTimeField(default=timezone.now, db_index=True)
-
-    class Meta:
-        default_permissions = ()

@@ -12,7 +12,7 @@ from issues.duties.entering import mark_done, record_event
 from issues.duties.occasions import Occasion
 from issues.models import Duty, Issue
 from issues.security.books import last_secured_day
-from issues.security.figures import record_net_assets, revalue
+from issues.security.facts import record_net_assets, revalue
 from payments.security import objecting, replacing
 from payments.security.pledging import release_item
 

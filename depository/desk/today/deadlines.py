@@ -10,7 +10,7 @@ from depository.core.pages.panels import admin_url
 from depository.desk.duties import MET_ON_SUBJECT, bundled
 from depository.desk.today.items import AHEAD, Item, Remedy, Section
 from issues.models import Duty
-from issues.security.figures import LOSS
+from issues.security.facts import LOSS
 from payments.security.watching import SHORTFALL
 
 
