@@ -47,7 +47,7 @@ def differences(record: models.Model, values: Mapping[str, Any]) -> list[Figure]
     return figures
 
 
-def _key(text: StrOrPromise) -> str:
+def _key(text: Any) -> str:
     """A text's key in the catalogue. One with a context has it in front, as gettext keeps it."""
     if isinstance(text, Promise):
         function, arguments, *_rest = cast(Any, text.__reduce__())[1]

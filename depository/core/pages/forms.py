@@ -64,9 +64,9 @@ def form_for(model: type[models.Model], names: list[str]) -> type[ActionForm]:
 
 
 class _SearchBox(AutocompleteSelect):
-    def format_value(self, value: Any) -> list[str]:
+    def format_value(self, value: Any) -> Any:
         """Django would look up whatever was sent, and fail on what cannot be a key."""
-        return [each for each in super().format_value(value) if is_id(each)]
+        return [each for each in super().format_value(value) or () if is_id(each)]
 
 
 def is_id(text: str) -> bool:
