@@ -11,7 +11,7 @@ import django
 from benchmarks.harness import Bench, in_own_process
 
 # Each is a module of benchmarks.jobs. The cheapest and most important come first.
-JOBS = ["register", "pages", "transfers", "holders", "printing", "bank_file", "conversion"]
+JOBS = ["register", "pages", "audit", "transfers", "holders", "printing", "bank_file", "conversion"]
 DATABASES = ["sqlite", "postgresql"]
 
 

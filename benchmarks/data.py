@@ -13,7 +13,7 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 
 from benchmarks.databases import Stage
-from depository.core import sql
+from depository.core import search_index, sql
 from holders.models import Account, Balance, BankAccount, Holder, Transfer
 from issues.models import Issue
 from payments.scheduled import compute_payout
@@ -33,6 +33,10 @@ def account_number(holder: int) -> str:
     return f"{holder:07}"
 
 
+def surname(holder: int) -> str:
+    return SURNAMES[holder % len(SURNAMES)]
+
+
 def migrate(_size: int) -> None:
     call_command("migrate", verbosity=0)
 
@@ -48,14 +52,14 @@ def place(size: int) -> None:
     with transaction.atomic(), _indexed_afterwards():
         for statement in (*_holders(), *_journal(), _BALANCES):
             sql.execute(statement, parameters)
-    for statement in [*connection.ops.sequence_reset_sql(no_style(), MODELS), *_settling()]:
+    for statement in connection.ops.sequence_reset_sql(no_style(), MODELS):
         sql.execute(statement, {})
+    settle()
 
 
 def list_first_coupon(_size: int) -> None:
     compute_payout(at(), the_issue(), 1)
-    for statement in _settling():
-        sql.execute(statement, {})
+    settle()
 
 
 EMPTY = Stage(migrate)
@@ -74,12 +78,12 @@ def _digits(value: str, count: int) -> str:
 
 
 def _holders() -> Iterator[str]:
-    surname = " ".join(f"WHEN {index} THEN '{each}'" for index, each in enumerate(SURNAMES))
+    surnames = " ".join(f"WHEN {index} THEN '{each}'" for index, each in enumerate(SURNAMES))
     yield f"""
         INSERT INTO holders_holder (
             id, name, kind, unp, personal_id, document, country, address, phone, email
         )
-        SELECT {FIRST_ID} + n, CASE n %% {len(SURNAMES)} {surname} END || ' Иван ' || n || '-й',
+        SELECT {FIRST_ID} + n, CASE n %% {len(SURNAMES)} {surnames} END || ' Иван ' || n || '-й',
             'individual', '', {_digits("n", 7)} || 'A001PB0', 'MP' || {_digits("n", 7)}, 'BY',
             'г. Минск, ул. Примерная, д. ' || n, '+37517' || {_digits("n", 7)},
             'holder' || n || '@example.org'
@@ -158,14 +162,18 @@ def _indexed_afterwards() -> Iterator[None]:
             WHERE contype IN ('f', 'u') AND conrelid::regclass::text IN ({tables})
         """
         sql.execute("SET LOCAL work_mem = '256MB'; SET LOCAL maintenance_work_mem = '256MB'", {})
+    search_index.lift()
     steps = list(sql.select(query, {}))
     for step in steps:
         sql.execute(step["undo"], {})
     yield
     for step in steps:
         sql.execute(step["redo"], {})
+    connection.check_constraints(table_names=[])  # PostgreSQL indexes no table with checks pending
+    search_index.install()
 
 
-def _settling() -> list[str]:
+def settle() -> None:
     """What autovacuum would have done by the next day. SQLite is left as the product leaves it."""
-    return ["VACUUM ANALYZE"] if connection.vendor == "postgresql" else []
+    if connection.vendor == "postgresql":
+        sql.execute("VACUUM ANALYZE", {})

@@ -55,6 +55,23 @@ def snapshot() -> Iterator[None]:
         sqlite.transaction_mode = usual
 
 
+@contextmanager
+def tuned(**settings: str) -> Iterator[None]:
+    """Gives PostgreSQL's settings these values for the block alone. SQLite has none of them."""
+    if connection.vendor != "postgresql":
+        yield
+        return
+    names = list(settings)
+    change = "SELECT set_config(n, v, TRUE) FROM unnest(%s::text[], %s::text[]) given (n, v)"
+    # After an error, the rollback puts them back.
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("SELECT current_setting(n) FROM unnest(%s::text[]) n", [names])
+        usual = [value for (value,) in cursor.fetchall()]
+        cursor.execute(change, [names, list(settings.values())])
+        yield
+        cursor.execute(change, [names, usual])
+
+
 def batches(items: Iterable[Item], size: int = 5000) -> Iterator[list[Item]]:
     """Slices small enough for an `IN (...)` on either database."""
     remaining = iter(items)

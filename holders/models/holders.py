@@ -25,6 +25,8 @@ DETAILS = [field.name for field in HolderDetails._meta.fields]
 
 
 class Holder(HolderDetails):
+    indexed_for_search = ("name", "unp", "personal_id", "document")
+
     class Meta:
         verbose_name = _("holder")
         verbose_name_plural = _("holders")
@@ -65,6 +67,8 @@ class Account(models.Model):
     )
     opened_on = models.DateField(_("opened on"))
     closed_on = models.DateField(_("closed on"), null=True)
+
+    indexed_for_search = ("number",)
 
     class Meta:
         verbose_name = _("depo account")

@@ -95,6 +95,8 @@ class Transfer(History):
     recorded_by = models.CharField(_("recorded by"), max_length=150, blank=True)
     checksum = models.CharField(max_length=32)
 
+    indexed_for_search = ("reference",)
+
     class Meta:
         verbose_name = _("journal entry")
         verbose_name_plural = _("journal")

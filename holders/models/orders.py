@@ -92,6 +92,8 @@ class Order(models.Model):
         Transfer, models.PROTECT, verbose_name=_("journal entry"), null=True
     )
 
+    indexed_for_search = ("number", "ground")
+
     class Meta:
         verbose_name = _("depo order")
         verbose_name_plural = _("depo orders")

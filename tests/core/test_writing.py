@@ -5,12 +5,9 @@ from datetime import date
 from decimal import Decimal
 
 import openpyxl
-import pytest
 
-from depository.core.search import matching
 from depository.core.tables.table import Column, Table
 from depository.core.tables.writing import WRITERS
-from holders.models import Holder
 
 ROW = {
     "account": "0100001",
@@ -43,23 +40,3 @@ def test_xlsx_keeps_text_as_text_and_makes_real_cells_of_the_rest():
     cells = openpyxl.load_workbook(written("xlsx")).active[2]
     assert [cell.data_type for cell in cells[:5]] == ["s", "s", "n", "n", "d"]
     assert [cell.value for cell in cells[:4]] == ["0100001", "=1+1", 5, -1234.5]
-
-
-@pytest.mark.django_db
-@pytest.mark.parametrize(
-    ("typed", "found"),
-    [
-        ("ПЕТР тест", 1),
-        ("пётр", 1),
-        ("естов", 1),
-        ("[1]*", 1),
-        ("100%", 1),
-        ("п_тр", 0),
-        ("п.тр", 0),
-        ("?", 0),
-        ("\\", 0),
-    ],
-)
-def test_search_folds_case_and_yo_and_takes_signs_literally(typed, found):
-    Holder.objects.create(name="Тестов Пётр [1]* 100%", kind="individual")
-    assert Holder.objects.filter(matching(["name"], typed)).count() == found

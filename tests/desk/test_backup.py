@@ -19,6 +19,11 @@ from tests.servers import free_port, manage, wait_until
 pytestmark = pytest.mark.django_db(transaction=True)
 
 GROWS_ON_RESTORE = {"tables/core_auditrecord.jsonl", "tables/desk_verification.jsonl"}
+FOUND_BY_INDEX = """
+from depository.core import search_index
+last = Holder.objects.latest("id")
+print(last.pk in search_index.ready()[Holder].candidates([last.name], 1000))
+"""
 
 
 @pytest.fixture
@@ -72,6 +77,7 @@ def test_the_demo_restores_whole_from_each_database_into_the_other(tmp_path, emp
         assert [name for name in original if restored.get(name) != original[name]] == []
         # It also writes to the audit trail, which needs the sequences to have been restored.
         assert run("bank_file", "DELMAR-3", 1, **home) == bank_file
+        assert run("shell", "-v0", "-c", FOUND_BY_INDEX, **home).strip() == "True"
 
 
 def test_a_damaged_archive_or_a_database_with_data_is_refused(tmp_path, empty_homes):

@@ -1,7 +1,9 @@
 """Reads and writes plain rows by the hundred thousand, without building model instances."""
 
 import json
+import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 from django.db import connection, models
@@ -12,7 +14,7 @@ from depository.core.actors import Actor
 from depository.core.audit import words_of
 from depository.core.language import LONGEST_NAME, untranslated
 from depository.core.models import AuditRecord
-from depository.core.sql import batches
+from depository.core.sql import batches, execute_many
 
 Model = type[models.Model]
 Rows = Iterable[Sequence[Any]]
@@ -67,14 +69,12 @@ def insert(model: Model, columns: Sequence[str], rows: Rows) -> None:
                 for row in complete:
                     copy.write_row(row)
         else:
-            _execute_many(
-                cursor, f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(names))})", complete
-            )
-
-
-def _execute_many(cursor: Any, statement: str, rows: Rows) -> None:
-    for batch in batches(rows):  # Django would hold all the rows of one call in memory
-        cursor.executemany(statement, batch)
+            # Many rows to a statement, since a search index is written out after each statement.
+            most = connection.connection.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER)
+            marks = f"({', '.join(['%s'] * len(names))})"
+            for batch in batches(complete, min(most // len(names), 2000)):
+                statement = f"INSERT INTO {target} VALUES {', '.join([marks] * len(batch))}"
+                cursor.execute(statement, list(chain.from_iterable(batch)))
 
 
 def update_texts(model: Model, columns: Sequence[str], rows: Rows) -> None:
@@ -83,7 +83,7 @@ def update_texts(model: Model, columns: Sequence[str], rows: Rows) -> None:
     with connection.cursor() as cursor:
         if connection.vendor != "postgresql":
             settings = ", ".join(f"{name} = %s" for name in names)
-            _execute_many(cursor, f"UPDATE {table} SET {settings} WHERE id = %s", rows)
+            execute_many(f"UPDATE {table} SET {settings} WHERE id = %s", rows)
             return
         settings = ", ".join(f"{name} = given.{name}" for name in names)
         shape = ", ".join([*(f"{name} text" for name in names), "id bigint"])

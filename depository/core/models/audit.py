@@ -30,6 +30,8 @@ class AuditRecord(History):
     figures = models.JSONField(default=list)
     words = models.TextField(default="")  # what a search looks in, as `audit.fold` spells it
 
+    indexed_for_search = ("words",)
+
     class Meta:
         verbose_name = _("audit record")
         verbose_name_plural = _("audit trail")

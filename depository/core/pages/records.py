@@ -31,7 +31,7 @@ from depository.core.pages.panels import (
     value_of,
 )
 from depository.core.refusals import Refusal
-from depository.core.search import matching
+from depository.core.search import found_in
 
 HISTORY_SHOWN = 10
 
@@ -121,7 +121,7 @@ class RecordAdmin(ModelAdmin):
     def get_search_results(
         self, request: HttpRequest, queryset: models.QuerySet[Any], search_term: str
     ) -> tuple[models.QuerySet[Any], bool]:
-        return queryset.filter(matching(list(self.search_fields), search_term)), False
+        return found_in(queryset, list(self.search_fields), search_term), False
 
     def get_urls(self) -> list[URLPattern]:
         prefix, view = f"{self.opts.app_label}_{self.opts.model_name}", self.admin_site.admin_view

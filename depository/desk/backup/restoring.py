@@ -15,6 +15,7 @@ from django.db import connection, models, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.utils.translation import gettext as _
 
+from depository.core import search_index
 from depository.core.imports import bulk
 from depository.core.refusals import Refusal
 from depository.desk.backup import archive
@@ -61,6 +62,8 @@ def _drop_empty_tables() -> None:
     quote, present = connection.ops.quote_name, connection.introspection.table_names()
     with connection.cursor() as cursor:
         for table in set(present) - NOT_DATA:
+            if table.startswith(search_index.PREFIX):
+                continue
             cursor.execute(f"SELECT 1 FROM {quote(table)} LIMIT 1")
             if cursor.fetchone():
                 message = _("this database already holds data; restore into a new home or database")

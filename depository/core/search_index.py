@@ -1,0 +1,217 @@
+"""Trigram indexes over the columns that a model names in `indexed_for_search`.
+
+The database keeps them up to date. They hold nothing of their own, so `migrate` builds any that is
+missing, and a database that cannot have them goes without.
+"""
+
+import logging
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from hashlib import sha256
+from itertools import groupby
+from typing import Any
+
+from django.apps import apps
+from django.db import DatabaseError, connection, models, transaction
+from django.db.migrations import Migration
+
+from depository.core import sql
+
+PREFIX = "trigrams_"  # of every table, trigger and index made here
+TOKENIZER = "trigram"
+EXTENSION = "pg_trgm"
+SAMPLE, COMMON_IN_SAMPLE = 1000, 30
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Index:
+    table: str
+    columns: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        """It changes with the columns, so that an index over others is not taken for this one."""
+        return f"{PREFIX}{self.table}_{sha256(self.text().encode()).hexdigest()[:8]}"
+
+    def text(self, row: str = "") -> str:
+        joined = " || ' ' || ".join(f'{row}"{column}"' for column in self.columns)
+        if connection.vendor == "postgresql":
+            return f"replace(lower({joined}), 'ё', 'е')"
+        return f"replace(replace({joined}, 'ё', 'е'), 'Ё', 'е')"  # the tokenizer folds the case
+
+    def candidates(self, words: Sequence[str], most: int) -> list[int] | None:
+        """Up to `most` rows that may hold all the words, or None if the words are too common.
+
+        Each word must be one that the index `serves`.
+        """
+        pieces = [piece for word in words for piece in _pieces(word)]
+        if connection.vendor == "postgresql":
+            return self._candidates_on_postgresql(pieces, most)
+        phrases = " ".join('"{}"'.format(piece.replace('"', '""')) for piece in pieces)
+        return _column(f"SELECT rowid FROM {self.name}(%s) LIMIT %s", phrases, most)
+
+    def _candidates_on_postgresql(self, pieces: list[str], most: int) -> list[int] | None:
+        condition = " AND ".join([f"{self.text()} LIKE %s"] * len(pieces))
+        patterns = [f"%{connection.ops.prep_for_like_query(piece)}%" for piece in pieces]
+        # GIN gathers every match before it gives the first, so a common word is kept from it.
+        newest = f"(SELECT * FROM {self.table} ORDER BY id DESC LIMIT {SAMPLE}) newest"
+        sampled = f"SELECT id FROM {newest} WHERE {condition} LIMIT {COMMON_IN_SAMPLE}"
+        if len(_column(sampled, *patterns)) == COMMON_IN_SAMPLE:
+            return None
+        # The planner would read the table in the hope of meeting the limit early.
+        with sql.tuned(enable_seqscan="off", jit="off"):
+            return _column(
+                f"SELECT id FROM {self.table} WHERE {condition} LIMIT %s", *patterns, most
+            )
+
+    def parts(self) -> dict[str, str]:
+        """The statement that makes each part, by the part's name."""
+        name, table = self.name, self.table
+        if connection.vendor == "postgresql":
+            return {name: f"CREATE INDEX {name} ON {table} USING gin ({self.text()} gin_trgm_ops)"}
+        add = f"INSERT INTO {name} (rowid, text) VALUES (new.id, {self.text('new.')});"
+        remove = (
+            f"INSERT INTO {name} ({name}, rowid, text)"
+            f" VALUES ('delete', old.id, {self.text('old.')});"
+        )
+        watched = ", ".join(f'"{column}"' for column in self.columns)
+        changed = f"OF {watched} ON {table} WHEN {self.text('old.')} != {self.text('new.')}"
+        triggers = {
+            f"{name}_insert": f"AFTER INSERT ON {table} BEGIN {add} END",
+            f"{name}_update": f"AFTER UPDATE {changed} BEGIN {remove} {add} END",
+            f"{name}_delete": f"AFTER DELETE ON {table} BEGIN {remove} END",
+        }
+        options = f"content='', columnsize=0, tokenize='{TOKENIZER}'"
+        return {
+            name: f"CREATE VIRTUAL TABLE {name} USING fts5(text, {options})",
+            **{each: f"CREATE TRIGGER {each} {body}" for each, body in triggers.items()},
+        }
+
+
+def serves(word: str) -> bool:
+    return bool(_pieces(word))
+
+
+def _pieces(word: str) -> list[str]:
+    """The stretches of a word that have a trigram, and that both databases fold as we do."""
+    runs = ("".join(run) for is_plain, run in groupby(word, _is_plain) if is_plain)
+    return [
+        run.lower().replace("ё", "е")
+        for run in runs
+        if len(run) >= 3 and sum(map(str.isalnum, run)) >= 2
+    ]
+
+
+def _is_plain(character: str) -> bool:
+    has_no_case = character.lower() == character.upper() and character.isprintable()
+    return has_no_case or bool(re.match("[A-Za-zЀ-џ]", character))
+
+
+def _declared() -> dict[type[models.Model], Index]:
+    return {
+        model: Index(model._meta.db_table, tuple(columns))
+        for model in apps.get_models()
+        if (columns := getattr(model, "indexed_for_search", ()))
+    }
+
+
+def ready() -> dict[type[models.Model], Index]:
+    """The indexes that have all their parts. One that lost a trigger may have missed a row."""
+    present = _present().keys()
+    return {model: index for model, index in _declared().items() if index.parts().keys() <= present}
+
+
+@transaction.atomic
+def install() -> None:
+    if not _is_supported():
+        logger.info("This database cannot have trigram indexes: search will read whole tables.")
+        lift()
+        return
+    whole = ready().values()
+    kept = {name for index in whole for name in index.parts()}
+    for name, kind in _present().items():
+        if name not in kept:
+            sql.execute(f"DROP {kind} {name}", {})
+    for index in _declared().values():
+        if index not in whole and _has_columns(index):
+            _build(index)
+
+
+def lift() -> None:
+    """Stops the upkeep. SQLite's tables stay, since one without FTS5 could not drop them."""
+    for name, kind in _present().items():
+        if kind != "table":
+            sql.execute(f"DROP {kind} {name}", {})
+
+
+def _build(index: Index) -> None:
+    with sql.tuned(maintenance_work_mem="256MB"):
+        for statement in index.parts().values():
+            sql.execute(statement, {})
+    if connection.vendor == "sqlite":
+        rows = f"SELECT id, {index.text()} FROM {index.table}"
+        sql.execute(f"INSERT INTO {index.name} (rowid, text) {rows}", {})
+
+
+def _has_columns(index: Index) -> bool:
+    """It may not, after a migration to an earlier state."""
+    if index.table not in connection.introspection.table_names():
+        return False
+    with connection.cursor() as cursor:
+        found = connection.introspection.get_table_description(cursor, index.table)
+    return set(index.columns) <= {column.name for column in found}
+
+
+def _is_supported() -> bool:
+    try:
+        with transaction.atomic():
+            if connection.vendor == "postgresql":
+                sql.execute(f"CREATE EXTENSION IF NOT EXISTS {EXTENSION}", {})
+                # Under the C locale, Cyrillic has neither case nor trigrams.
+                return _column("SELECT lower('ЖI') = 'жi' AND show_trgm('жук') != '{}'")[0]
+            trial = f"temp.{PREFIX}trial"
+            sql.execute(f"CREATE VIRTUAL TABLE {trial} USING fts5(a, tokenize='{TOKENIZER}')", {})
+            sql.execute(f"DROP TABLE {trial}", {})
+            return True
+    except DatabaseError:
+        return False
+
+
+def _present() -> dict[str, str]:
+    """The kind of each part that the database has, by name."""
+    if connection.vendor == "postgresql":
+        query = "SELECT indexname, 'index' FROM pg_indexes WHERE schemaname = current_schema()"
+    else:
+        query = "SELECT name, type FROM sqlite_master WHERE rootpage = 0"  # not FTS5's own tables
+    with connection.cursor() as cursor:
+        cursor.execute(query)
+        return {name: kind for name, kind in cursor.fetchall() if name.startswith(PREFIX)}
+
+
+def _column(query: str, *parameters: object) -> list[Any]:
+    with connection.cursor() as cursor:
+        cursor.execute(query, parameters)
+        return [value for (value,) in cursor.fetchall()]
+
+
+def before_migrate(plan: Sequence[tuple[Migration, bool]] = (), **_more: Any) -> None:
+    """SQLite cannot drop a column that a trigger names, nor run a trigger whose module it lacks."""
+    touched = {
+        (getattr(step, "model_name_lower", ""), getattr(step, "name", ""))
+        for migration, _is_backwards in plan
+        for step in migration.operations
+    }
+    watched = {
+        (model._meta.model_name, column)
+        for model, index in _declared().items()
+        for column in index.columns
+    }
+    if connection.vendor == "sqlite" and (touched & watched or not _is_supported()):
+        lift()
+
+
+def after_migrate(**_more: Any) -> None:
+    install()
