@@ -70,7 +70,9 @@ def bank_choice(currencies: Sequence[str], payment_date: date) -> tuple[str, str
         for name in names
     ]
     options.append(f"({own} ORDER BY b.currency LIMIT 1)")
-    join = f"LEFT JOIN holders_bankaccount bank ON bank.id = COALESCE({', '.join(options)})"
+    # An outer join may leave `account` empty, and then there is nothing to look for.
+    chosen = f"CASE WHEN account.id IS NOT NULL THEN COALESCE({', '.join(options)}) END"
+    join = f"LEFT JOIN holders_bankaccount bank ON bank.id = {chosen}"
     listed = ", ".join(f"%({name})s" for name in names)
     payable = f"COALESCE(bank.form IN ({forms}) AND bank.currency IN ({listed}), FALSE)"
     return join, payable, names

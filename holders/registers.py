@@ -115,10 +115,11 @@ def _form(actor: Actor, issue: Issue, day: date, old: Register | None = None) ->
     disclosures = disclosed.in_force(issue, day)
     register.disclosures.set(disclosures)
     query, parameters = _lines_query(issue, day, "%(register)s, ", disclosures, old)
-    sql.execute(
-        f"INSERT INTO holders_registerline (register_id, {', '.join(_COLUMNS)}) {query}",
-        parameters | {"register": register.pk},
-    )
+    with sql.in_key_order():
+        sql.execute(
+            f"INSERT INTO holders_registerline (register_id, {', '.join(_COLUMNS)}) {query}",
+            parameters | {"register": register.pk},
+        )
     totals = register.lines.aggregate(
         holders=Count("id"),
         bonds=Sum("quantity", default=0),

@@ -21,7 +21,7 @@ def refill(payout: Payout) -> None:
     """Replaces all the lines of a list that was never approved."""
     sql.execute("DELETE FROM payments_payoutline WHERE payout_id = %(id)s", {"id": payout.pk})
     try:
-        with transaction.atomic():
+        with transaction.atomic(), sql.in_key_order():
             insert(payout, *claims_of(payout))
     except IntegrityError as error:
         raise more_than_held(payout) from error

@@ -71,8 +71,9 @@ def by_bare_sql(size: int) -> Cost:
 
     @transaction.atomic
     def fill() -> None:
-        sql.execute(_BARE_REGISTER, parameters)
-        sql.execute(_BARE_LIST, parameters)
+        with sql.in_key_order():
+            sql.execute(_BARE_REGISTER, parameters)
+            sql.execute(_BARE_LIST, parameters)
 
     return _checked(cost_of(size, fill))
 

@@ -1,7 +1,7 @@
 """Work on sets. Values always travel as parameters; only our own SQL is put together as text."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from datetime import date
 from itertools import islice
 from typing import Any, TypeVar
@@ -70,6 +70,14 @@ def tuned(**settings: str) -> Iterator[None]:
         cursor.execute(change, [names, list(settings.values())])
         yield
         cursor.execute(change, [names, usual])
+
+
+def in_key_order() -> AbstractContextManager[None]:
+    """For a statement that groups a million rows by a key, and then looks each key up.
+
+    Grouped by hashing, the keys come in no order, and nearly every look-up misses the cache.
+    """
+    return tuned(enable_hashagg="off", work_mem="64MB", jit="off")
 
 
 def batches(items: Iterable[Item], size: int = 5000) -> Iterator[list[Item]]:
