@@ -3,7 +3,7 @@ import pytest
 from depository.core.models import Approval, Job
 from depository.core.packing import pack
 from issues.decrees import cancel_move, move_day
-from tests.builders import at, day, press
+from tests.builders import at, day, new_issue, press
 
 EVENT = "/admin/issues/duty/event/"
 
@@ -27,3 +27,18 @@ def test_a_request_and_a_job_outlive_their_result(client):
     cancel_move(at(), move)
     for address in (f"approval/{request.pk}", f"job/{job.pk}"):
         assert "Made-up work" in client.get(f"/admin/core/{address}/change/").text
+
+
+@pytest.mark.parametrize(
+    ("address", "status"),
+    [
+        ("core/approval/?arguments__contains=1", 400),
+        ("issues/issue/?nominal__gt=1e400", 400),
+        ("issues/issue/?maturity__year=0", 400),
+        ("issues/duty/?state=open&party__exact=issuer&issue__id__exact=1&q=a&o=2", 200),
+    ],
+)
+def test_a_list_takes_only_its_own_filters(client, address, status):
+    new_issue()
+    new_issue(code="TEST-2")
+    assert client.get(f"/admin/{address}").status_code == status

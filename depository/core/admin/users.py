@@ -77,10 +77,6 @@ class UserAdmin(RecordAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
         return super().get_queryset(request).prefetch_related("groups")
 
-    def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
-        """A filter typed into the address could spell out a password's hash."""
-        return False
-
     @admin.display(description=_("access"))
     def access(self, user: User) -> str:
         if not user.is_active:

@@ -1,5 +1,6 @@
 """The admin of a record of business: a list, a read-only page, and buttons for operations."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from typing import Any
@@ -110,6 +111,11 @@ class RecordAdmin(ModelAdmin):
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
+
+    def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
+        """Only the list's own filters: any other could fail, or spell out a password's hash."""
+        own = {getattr(each, "parameter_name", each) for each in self.list_filter}
+        return re.sub("__(id__exact|exact|isnull)$", "", lookup) in own
 
     def get_list_display(self, request: HttpRequest) -> list[Any]:
         fields = {field.name: field for field in self.opts.concrete_fields}
