@@ -275,3 +275,14 @@ def test_a_value_that_goes_is_shown_as_a_dash(client):
     content = "number,start,end,record\n1,16.01.2024,15.01.2025,10.01.2025"
     record = upload(client, content, address, day="15.01.2024", ground="Решение")
     assert "<del>15.07.2024</del> → <b>—</b>" in page(client, record)
+
+
+def test_a_check_that_ends_late_leaves_the_import_as_it_is(client, clerk):
+    record = flow.upload(at(user=clerk), HolderResource, io.BytesIO(LIST.encode()), "a.csv")
+    as_the_slow_worker_read_it = Import.objects.get()
+    run_queued_jobs()
+    record.refresh_from_db()
+    confirm(client, record)
+    flow._check(at(user=clerk), as_the_slow_worker_read_it)
+    record.refresh_from_db()
+    assert (record.state, record.imported_by, record.counts["new"]) == (State.DONE, clerk, 1)

@@ -148,7 +148,12 @@ def _start(actor: Actor, record: Import) -> Import:
 def _check(actor: Actor, record: Import) -> Import:
     if record.state == State.CHECKING:
         resource = resource_of(record, actor)
-        _show_preview(record, resource.import_data(_read(record, resource), dry_run=True))
+        plan = resource.import_data(_read(record, resource), dry_run=True)
+        with transaction.atomic():
+            # A job that was taken for dead and sent again may end after the import has moved on.
+            latest = _locked(record)
+            if (latest.state, latest.round) == (State.CHECKING, record.round):
+                _show_preview(record, plan)
     return record
 
 
