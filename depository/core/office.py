@@ -20,9 +20,6 @@ def change_settings(actor: Actor, values: Mapping[str, Any]) -> Office:
     if (unp := values.get("unp")) and not is_valid_unp(unp):
         message = _("%(number)s has a wrong check digit; check it against the document")
         raise Refusal("bad_unp", message % {"number": unp}, field="unp")
-    if (unp := values.get("unp")) and not is_valid_unp(unp):
-        message = _("%(number)s has a wrong check digit; check it against the document")
-        raise Refusal("bad_unp", message % {"number": unp}, field="unp")
     office = Office.objects.select_for_update().get(pk=Office.get().pk)
     turns_off = office.four_eyes and not values.get("four_eyes", True)
     audit.save(actor, FOUR_EYES_OFF if turns_off else _("Settings changed"), office, values)

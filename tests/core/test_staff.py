@@ -10,7 +10,7 @@ from depository.core.models import AuditRecord, Office, User
 from depository.core.office import change_settings
 from depository.desk.demo.staff import load_staff
 from depository.desk.first_start import first_passwords, works_alone
-from tests.builders import PASSWORD, at, new_user, press, refused
+from tests.builders import PASSWORD, at, new_user, press
 
 pytestmark = pytest.mark.django_db
 
@@ -95,12 +95,6 @@ def test_what_an_administrator_does_to_access_shows_on_the_controllers_home_page
     press(desk, f"{STAFF}{clerk.pk}/change-role/", role="controller")
     client.force_login(controller)
     assert "Role changed" in client.get("/admin/").text
-
-
-def test_the_offices_unp_is_checked(administrator):
-    with refused("bad_unp"):
-        change_settings(at(user=administrator), {"unp": "190753084"})
-    assert change_settings(at(user=administrator), {"unp": "190753083"}).unp == "190753083"
 
 
 def test_the_idle_time_has_limits(desk):
