@@ -17,7 +17,7 @@ from depository.core.figures import Figure
 from depository.core.hooks import Hook
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
-from payments import penalties, returns
+from payments import penalties, return_duties, returns
 from payments.lists import recompute
 from payments.models import Dispatch, Hold, Payment, Payout, PayoutLine, Penalty
 from payments.revising import held_for
@@ -52,9 +52,14 @@ def confirm(
         PayoutLine.objects.filter(pk__in=lines).update(status=Status.PAID)
         Penalty.objects.filter(line__in=lines).update(state=Penalty.State.PAID)
         penalties.fix_issuers(payout.issue, payments, day)
-        returns.expect_after_payment(payout.issue, [payment.line for payment in payments], day)
+        return_duties.expect_after_payment(
+            payout.issue, [payment.line for payment in payments], day
+        )
     if count:
-        sum_up_lists_of(PayoutLine.objects.filter(pk__in=dispatch.payments.values("line")))
+        sent = PayoutLine.objects.filter(pk__in=dispatch.payments.values("line"))
+        sum_up_lists_of(sent)
+        for each in Payout.objects.filter(pk__in=sent.values("payout"), revision__gt=1):
+            return_duties.fit_to_claims(each)
         returns.withdraw_paid(actor, payout.issue)
         figures = [
             Figure(_("payments"), count),
@@ -131,7 +136,7 @@ def record_returns(actor: Actor, dispatch: Dispatch, returned: Iterable[Return])
         audit.save(actor, _("Payment returned by the bank"), payment, values)
         PayoutLine.objects.filter(pk=payment.line_id).update(**held_for(Hold.RETURNED))
         Penalty.objects.filter(line=payment.line_id).update(state=Penalty.State.LISTED)
-        returns.outstanding().filter(line=payment.line_id).update(due_on=None)
+        return_duties.outstanding().filter(line=payment.line_id).update(due_on=None)
     came_back = dispatch.payments.filter(state=Payment.State.RETURNED)
     lines = PayoutLine.objects.filter(pk__in=came_back.values("line"))
     sum_up_lists_of(lines)

@@ -18,6 +18,7 @@ from issues.pricing import bond_of, rates_required
 from issues.rates import exchange_rate
 from payments import lines
 from payments.models import Payout
+from payments.return_duties import fit_to_claims
 from payments.revising import revise
 from payments.totals import due_in_all, sum_up
 
@@ -90,6 +91,7 @@ def recompute(actor: Actor, payout: Payout, *, is_correction: bool = False) -> N
         if not revise(payout, is_correction=is_correction) and not news:
             payout.save()
             return
+        fit_to_claims(payout)
         if payout.lines.filter(status__in=[lines.Status.READY, lines.Status.WAITING_RATE]).exists():
             payout.state = Payout.State.COMPUTED
     payout.computed_at, payout.revision = actor.now, payout.revision + 1

@@ -18,7 +18,7 @@ from issues.models import Issue, RateSeries
 from issues.pricing import bond_of
 from issues.rates import rates_changed
 from issues.terms.storing import amended
-from payments import returns, sent_income, supplementary
+from payments import return_duties, sent_income, supplementary
 from payments.claims import CLAIM_MOVING, moves_claim
 from payments.lists import basis_of, recompute
 from payments.models import Payout, PayoutLine, Penalty
@@ -37,16 +37,7 @@ def move_claims(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
             recompute(actor, payout)
     for entry in moving:
         if entry.from_section == entry.to_section == Section.AWAITING_RETURN:
-            _move_duty_to_return(issue, entry)
-
-
-def _move_duty_to_return(issue: Issue, entry: Entry) -> None:
-    left = entry.quantity
-    for duty in returns.outstanding(issue).filter(account=entry.from_account_id, is_withdrawn=True):
-        if left:
-            duty = returns.split_off(duty, min(left, duty.quantity))
-            returns.outstanding(issue).filter(pk=duty.pk).update(account=entry.to_account_id)
-            left -= duty.quantity
+            return_duties.pass_on(issue, entry)
 
 
 @registers.replaced.follow

@@ -1,7 +1,7 @@
 """Redeemed bonds: they leave circulation when paid for, and their holders give them back."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
 
 from django.db.models import Max, QuerySet, Sum
@@ -16,16 +16,13 @@ from depository.core.sql import batches
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
 from holders.ledger.rules import sealed_through
-from holders.models import DisclosedHolding, Section
+from holders.models import Section
 from issues.bonds.calendar import DAY
 from issues.decrees import current_calendar
 from issues.models import Issue
 from payments import penalties
-from payments.models import BondReturn, Hold, Payout, PayoutLine
-
-# At maturity bonds leave circulation when they are paid for. Other events do that on their date.
-WITHDRAWN_WHEN_PAID = (Payout.Kind.REDEMPTION, Payout.Kind.SUPPLEMENTARY)
-RETURNED_WHEN_PAID = (*WITHDRAWN_WHEN_PAID, Payout.Kind.EARLY_REDEMPTION, Payout.Kind.REFUND)
+from payments.models import BondReturn, Hold, Payout
+from payments.return_duties import returnable, split_off
 
 USUAL_ORDER = (Section.FREE, Section.BLOCKED, Section.RESERVED, Section.PLEDGED, Section.ARRESTED)
 _FIRST_SECTION: dict[str, Section] = {Hold.ARREST: Section.ARRESTED, Hold.PLEDGE: Section.PLEDGED}
@@ -36,37 +33,6 @@ def first_open_day(issue: Issue, day: date) -> date:
     sealed = sealed_through(issue)
     last_entry = issue.transfers.aggregate(last=Max("date"))["last"]
     return current_calendar().following(max(day, last_entry, sealed + DAY if sealed else day))
-
-
-def outstanding(issue: Issue | None = None) -> QuerySet[BondReturn]:
-    duties = BondReturn.objects.filter(returned_on=None)
-    return duties.filter(issue=issue) if issue else duties
-
-
-def expect_after_payment(issue: Issue, lines: Sequence[PayoutLine], paid_on: date) -> None:
-    """Starts the holders' duty to return the bonds, once even for a line that is paid again."""
-    kinds = dict(issue.payouts.filter(kind__in=RETURNED_WHEN_PAID).values_list("id", "kind"))
-    lines = [line for line in lines if line.redeemed and line.payout_id in kinds]
-    if not lines:
-        return
-    known = set(BondReturn.objects.filter(line__in=lines).values_list("line", flat=True))
-    # A disclosed owner's bonds stand on their depositary's account.
-    disclosed = DisclosedHolding.objects.filter(account__in=[line.account_id for line in lines])
-    correspondents = dict(disclosed.values_list("account", "disclosure__correspondent"))
-    due_on = current_calendar().working_days_after(paid_on, 1)
-    outstanding(issue).filter(line__in=known).update(due_on=due_on)
-    BondReturn.objects.bulk_create(
-        BondReturn(
-            issue=issue,
-            account_id=correspondents.get(line.account_id, line.account_id),
-            line=line,
-            quantity=line.redeemed,
-            due_on=due_on,
-            is_withdrawn=kinds[line.payout_id] not in WITHDRAWN_WHEN_PAID,
-        )
-        for line in lines
-        if line.pk not in known
-    )
 
 
 def withdrawal_day(issue: Issue) -> date | None:
@@ -120,20 +86,9 @@ def _withdrawals(
     duty.quantity -= left
 
 
-def split_off(duty: BondReturn, quantity: int) -> BondReturn:
-    """A duty for just `quantity` of the bonds; the rest stay on another."""
-    if quantity < duty.quantity:
-        rest = BondReturn.objects.get(pk=duty.pk)
-        rest.pk, rest.quantity = None, duty.quantity - quantity
-        rest.save()
-        duty.quantity = quantity
-        duty.save()
-    return duty
-
-
 def _chosen(issue: Issue, duty: BondReturn | None, payout: Payout | None) -> QuerySet[BondReturn]:
     issue.lock()
-    duties = outstanding(issue).filter(is_withdrawn=True)
+    duties = returnable(issue)
     if duty:
         return duties.filter(pk=duty.pk)
     duties = duties.exclude(due_on=None)

@@ -18,7 +18,7 @@ from depository.core.pages.panels import Notice, Panel
 from depository.core.pages.records import button_on, panels_on
 from holders.models import Section
 from issues.models import Issue
-from payments import closing, returns
+from payments import closing, return_duties, returns
 from payments.models import Payer
 from payments.payers import payer_of, set_payer
 
@@ -55,7 +55,7 @@ def choose_payer(actor: Actor, issue: Issue, payer: str) -> Approval:
     Action(
         _("All bonds are returned"),
         "payments.change_bondreturn",
-        when=lambda issue: returns.outstanding(issue).filter(is_withdrawn=True).exists(),
+        when=lambda issue: return_duties.returnable(issue).exists(),
         group=OPERATIONS,
         form=DayForm,
         consequence=_("The bonds move to the issuer. A late holder owes a penalty."),
@@ -100,7 +100,7 @@ def close(actor: Actor, issue: Issue, day: date) -> Approval:
 
 @panels_on(Issue)
 def way_to_closure(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
-    if returns.outstanding(issue).exists():
+    if return_duties.outstanding(issue).exists():
         url = reverse("admin:payments_bondreturn_changelist")
         yield Notice(
             _("Some bonds await return."),

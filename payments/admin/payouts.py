@@ -19,7 +19,7 @@ from depository.core.pages.panels import Panel, render_money
 from depository.core.pages.records import RecordAdmin
 from depository.core.tables.table import Table
 from issues.models import Issue
-from payments import approving, penalties, returns, sending
+from payments import approving, penalties, return_duties, returns, sending
 from payments.admin.payout_panels import payout_panels
 from payments.funding import funding_of, record_receipt
 from payments.lists import refresh
@@ -172,7 +172,7 @@ class PayoutAdmin(RecordAdmin):
         _("All bonds are returned"),
         "payments.change_bondreturn",
         when=lambda payout: (
-            returns.outstanding().filter(line__payout=payout, is_withdrawn=True).exists()
+            return_duties.returnable(payout.issue).filter(line__payout=payout).exists()
         ),
         form=DayForm,
         consequence=_(

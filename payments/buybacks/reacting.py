@@ -1,5 +1,6 @@
 """How applications follow registers, payments, redemptions and amendments."""
 
+from collections import Counter
 from datetime import date
 
 from django.db.models import Q
@@ -10,13 +11,13 @@ from depository.core.actors import Actor
 from depository.core.printing.form import LANGUAGE
 from depository.core.refusals import Refusal
 from holders import accounts, registers
-from holders.models import Account, Section
+from holders.models import Account
 from issues.models import Issue
 from issues.terms.storing import amended
 from payments import confirming
 from payments.buybacks import money, settling
 from payments.early.allotment import allot
-from payments.early.execution import before_allotting
+from payments.early.execution import takes_reserved
 from payments.models import Application, EarlyRedemption, Payout
 
 State = Application.State
@@ -32,17 +33,14 @@ def note_payment(actor: Actor, payout: Payout) -> None:
     money.follow_payments(actor, payout.issue)
 
 
-@before_allotting.follow
+@takes_reserved.follow
 def yield_to_redemption(actor: Actor, redemption: EarlyRedemption) -> None:
     """Bonds to be redeemed cannot be bought back. The newest application gives them up first."""
     accepted = settling.open_applications(redemption.issue).filter(state=State.ACCEPTED)
-    if not accepted.exists():
-        return
-    taken, day = allot(redemption).taken, redemption.record_date
+    reserved, day = Counter(allot(redemption).reserved), redemption.record_date
     for application in accepted.reverse():
-        bonds = taken[application.account_id]
-        lost = min(bonds[Section.RESERVED], application.quantity)
-        bonds[Section.RESERVED] -= lost
+        lost = min(reserved[application.account_id], application.quantity)
+        reserved[application.account_id] -= lost
         if lost == application.quantity:
             with translation.override(LANGUAGE):
                 reason = _("The bonds leave circulation under “%(what)s”.") % {"what": redemption}

@@ -15,14 +15,14 @@ from depository.core.refusals import Refusal
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
 from holders.models import Section, TradingStop
-from issues.decrees import current_calendar
 from issues.duties import calendar as duties
 from issues.models import Duty
 from issues.pricing import bond_of, rates_required
 from payments import events
 from payments.conversion import consents, deadlines, invitations, offers, periods
 from payments.models import BondReturn, Consent, Invitation, Offer, Payout
-from payments.returns import first_open_day, outstanding
+from payments.return_duties import deadline_after, outstanding
+from payments.returns import first_open_day
 
 
 def contracted(offer: Offer) -> QuerySet[Consent]:
@@ -101,7 +101,7 @@ def execute(actor: Actor, *, offer: Offer) -> Offer:
         offer.save(update_fields=["payout"])
     duties.fulfil(actor, offer, "convert", reference=offer.document, day=day)
     offers.close(actor, offer, Offer.State.EXECUTED, day)
-    title, due_on = _("Return the converted bonds"), _return_deadline(day)
+    title, due_on = _("Return the converted bonds"), deadline_after(day)
     duties.put(actor, offer.issue, "return", title, due_on, about=offer, party=Duty.Party.HOLDER)
     return offer
 
@@ -119,12 +119,8 @@ def _posting_day(actor: Actor, offer: Offer) -> date:
     return day
 
 
-def _return_deadline(credited_on: date) -> date:
-    return current_calendar().working_days_after(credited_on, 1)
-
-
 def _mark_converted(actor: Actor, offer: Offer, some: Sequence[Consent], day: date) -> None:
-    due_on = _return_deadline(day)
+    due_on = deadline_after(day)
     returns = [
         BondReturn(issue=offer.issue, account=each.account, quantity=each.quantity, due_on=due_on)
         for each in some

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
+from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from depository.core.actors import Actor
@@ -13,13 +14,15 @@ from holders import registers
 from holders.ledger.planning import Entry
 from holders.ledger.posting import posted
 from holders.ledger.routes import Kind
+from holders.ledger.rules import sealed_through
 from holders.models import Section
+from issues.decrees import current_calendar
 from issues.models import Issue
 from issues.terms.storing import amended
 from payments.conversion import consents, deadlines, invitations, offers, periods
 from payments.early.allotment import allot
-from payments.models import Consent, Offer
-from payments.models.early import in_force
+from payments.early.execution import takes_reserved
+from payments.models import Consent, EarlyRedemption, Offer
 
 _OWN_KINDS = (Kind.RESERVATION, Kind.RESERVATION_END, Kind.CONVERSION, Kind.REDEMPTION)
 
@@ -36,31 +39,29 @@ def ask_newcomers(actor: Actor, issue: Issue, day: date) -> None:
         deadlines.keep_calendar(actor, offer)
 
 
-@registers.before_sealing.follow
-def yield_to_early_redemption(actor: Actor, issue: Issue, day: date) -> None:
+@takes_reserved.lead
+def yield_to_early_redemption(actor: Actor, redemption: EarlyRedemption) -> None:
     """Bonds on its register cannot be converted too, nor come off a period's list twice."""
+    issue, day = redemption.issue, redemption.record_date
     if not (offer := open_offer(issue)):
         return
-    for redemption in in_force(issue).filter(record_date=day):
-        allotment = allot(redemption, day)
-        short = [
-            consent
-            for consent in offer.consents.filter(state__in=Consent.STANDING)
-            if (taken := allotment.taken[consent.account_id][Section.RESERVED])
-            and allotment.held[consent.account_id][Section.RESERVED] - taken < consent.quantity
-        ]
-        if short:
-            # An entry after the record date would have the redemption form this very register.
-            posted_on = deadlines.last_working_day(day)
-            consents.end(
-                actor,
-                offer,
-                short,
-                Consent.State.LAPSED,
-                day,
-                consents.BONDS_GONE,
-                posted_on=posted_on,
-            )
+    allotment = allot(redemption)
+    taken = allotment.reserved
+    short = [
+        consent
+        for consent in offer.consents.filter(state__in=Consent.STANDING)
+        if (pk := consent.account_id) in taken
+        and allotment.held[pk][Section.RESERVED] - taken[pk] < consent.quantity
+    ]
+    if short:
+        # The bonds must be free before the day on which they leave, however late this runs.
+        reserving = issue.transfers.filter(
+            kind=Kind.RESERVATION, date__lt=redemption.withdrawal_day
+        )
+        last = reserving.aggregate(day=Max("date"))["day"]
+        posted_on = current_calendar().following(max(day, last, sealed_through(issue) or day))
+        state, ground = Consent.State.LAPSED, consents.BONDS_GONE
+        consents.end(actor, offer, short, state, posted_on, ground, posted_on=posted_on)
 
 
 @posted.lead

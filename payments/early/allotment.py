@@ -63,6 +63,12 @@ class Allotment:
     def quantity(self) -> int:
         return sum(bonds.total() for bonds in self.taken.values())
 
+    @property
+    def reserved(self) -> dict[int, int]:
+        """The redeemed bonds that stand in a reserve, by account."""
+        taken = self.taken.items()
+        return {pk: bonds[Section.RESERVED] for pk, bonds in taken if bonds[Section.RESERVED]}
+
     def apply(self, entry: Transfer) -> None:
         """Bonds that pass by law take their part of the claim. No other way out is open to them."""
         source, target = _holders(entry)

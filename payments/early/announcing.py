@@ -24,7 +24,7 @@ from issues.duties.occasions import Occasion, happened
 from issues.models import Issue
 from payments import events
 from payments.early import checks
-from payments.early.execution import adjusted_periods, post_withdrawals
+from payments.early.execution import adjusted_periods, catch_up, post_withdrawals
 from payments.models import EarlyRedemption
 
 Ground, State = EarlyRedemption.Ground, EarlyRedemption.State
@@ -117,6 +117,7 @@ def announce(
         calendar.fulfil(actor, redemption, "notice", reference=document, day=notified_on)
     title = _("Pay for the bonds that are redeemed early")
     calendar.put(actor, issue, "pay", title, redemption.withdrawal_day, about=redemption)
+    catch_up(actor, redemption)
     return redemption
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from depository.core.actors import Actor
@@ -105,6 +106,7 @@ def problems(actor: Actor, redemption: EarlyRedemption) -> Iterator[Problem]:
 
 def _clashes(redemption: EarlyRedemption) -> Iterator[Problem]:
     issue, record_date = redemption.issue, redemption.record_date
+    numbers = [period.number for period in shortened_periods(redemption)]
     for other in in_force(issue):
         facts = {"other": other, "day": show(other.withdrawal_day)}
         if other.is_whole:
@@ -113,7 +115,13 @@ def _clashes(redemption: EarlyRedemption) -> Iterator[Problem]:
         elif record_date < other.withdrawal_day:
             message = _("“%(other)s” comes first, so the next record date is %(day)s or later")
             yield Problem("already_announced", message % facts, field="day")
-    numbers = [period.number for period in shortened_periods(redemption)]
+        elif shared := [each for each in shortened_periods(other) if each.number in numbers]:
+            message = _(
+                "“%(other)s” already takes bonds off the list of period %(number)s;"
+                " name a date from %(day)s on"
+            )
+            facts |= {"number": shared[0].number, "day": show(shared[0].end)}
+            yield Problem("already_announced", message % facts, field="day")
     for payout in issue.payouts.filter(period__in=numbers, is_frozen=True):
         message = _(
             "“%(list)s” is approved and pays these bonds through %(end)s;"
@@ -121,8 +129,8 @@ def _clashes(redemption: EarlyRedemption) -> Iterator[Problem]:
         )
         facts = {"list": payout, "end": show(payout.scheduled_on)}
         yield Problem("already_approved", message % facts, field="day")
-    since = issue.transfers.filter(date__gt=record_date, reversal=None)
-    if entry := since.filter(kind__in=_TRADES).first():
+    trades = Q(date__gt=record_date, kind__in=_TRADES, reversal=None)
+    if entry := issue.transfers.filter(trades | Q(date__gte=redemption.withdrawal_day)).first():
         message = _(
             "entry “%(entry)s” of %(day)s would fall after the record date; name a later date"
         )

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from datetime import date
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit
@@ -21,7 +21,7 @@ from holders.ledger.rules import sealed_through
 from holders.models import Account, Transfer
 from holders.registers import form_register
 from issues.duties.occasions import Occasion, happened
-from payments import events, returns
+from payments import events
 from payments.early.allotment import Allotment, Bonds, allot
 from payments.early.shares import own_shares, period_shares
 from payments.lists import recompute
@@ -29,8 +29,8 @@ from payments.models import EarlyRedemption, Payout
 
 State = EarlyRedemption.State
 
-# Follows the register, while the bonds to be redeemed can still be let out of a reservation.
-before_allotting: Hook[[Actor, EarlyRedemption]] = Hook()
+# The redemption reaches reserved bonds: whoever reserved them must let them go.
+takes_reserved: Hook[[Actor, EarlyRedemption]] = Hook()
 
 
 @transaction.atomic
@@ -40,8 +40,7 @@ def take_register(actor: Actor, redemption: EarlyRedemption) -> None:
     if redemption.state != State.ANNOUNCED:
         return
     form_register(actor, redemption.issue, redemption.record_date)
-    before_allotting(actor, redemption)
-    allotment = allot(redemption)
+    allotment = _allot_unreserved(actor, redemption)
     values = {"state": State.REGISTERED, "quantity": allotment.quantity}
     audit.save(actor, _("Register formed"), redemption, values)
     for payout in write_claims(redemption, allotment):
@@ -87,12 +86,34 @@ def withdraw(actor: Actor, redemption: EarlyRedemption) -> None:
 
 def reallot(actor: Actor, redemption: EarlyRedemption) -> list[Payout]:
     """Follows a change in the journal or a register. It returns the lists to recompute."""
-    allotment = allot(redemption)
+    allotment = _allot_unreserved(actor, redemption)
     audit.save(actor, _("Shares recomputed"), redemption, {"quantity": allotment.quantity})
     lists = write_claims(redemption, allotment)
     if redemption.state == State.DONE:
         post_withdrawals(actor, redemption, allotment.taken)
     return lists
+
+
+def catch_up(actor: Actor, redemption: EarlyRedemption) -> None:
+    """For one announced after its record date: refuses now what the scheduler could not do."""
+    issue, since = redemption.issue, Q(date__gt=redemption.record_date)
+    if issue.transfers.filter(since).exists() or issue.registers.filter(since).exists():
+        take_register(actor, redemption)
+
+
+def _allot_unreserved(actor: Actor, redemption: EarlyRedemption) -> Allotment:
+    """Reserved bonds are promised to a buyback or a conversion, and must not be paid for twice."""
+    allotment = allot(redemption)
+    if allotment.reserved and redemption.state != State.DONE:
+        takes_reserved(actor, redemption)
+        allotment = allot(redemption)
+    for account_id in allotment.reserved:
+        message = _(
+            "“%(redemption)s” would have to take bonds that were reserved on account %(number)s"
+        )
+        facts = {"redemption": redemption, "number": Account.objects.get(pk=account_id).number}
+        raise Refusal("to_be_redeemed", message % facts)
+    return allotment
 
 
 def write_claims(redemption: EarlyRedemption, allotment: Allotment) -> list[Payout]:
@@ -157,7 +178,6 @@ def post_withdrawals(actor: Actor, redemption: EarlyRedemption, taken: Mapping[i
     ]
     # Only a correction changes them once they are sealed, and it replaces those registers.
     post(actor, movements, behind_seal=day <= (sealed_through(issue) or date.min))
-    _trim_returns(redemption, {entry.from_account_id or 0 for entry in wrong}, taken)
 
 
 def _prefix(redemption: EarlyRedemption) -> str:
@@ -184,21 +204,3 @@ def _reversal(redemption: EarlyRedemption, entry: Transfer, day: date) -> Moveme
         entry.from_section,
         reverses=entry,
     )
-
-
-def _trim_returns(
-    redemption: EarlyRedemption, accounts: set[int], taken: Mapping[int, Bonds]
-) -> None:
-    """A holder who was paid for more bonds than a correction leaves them returns only the rest."""
-    if redemption.payout is None:
-        return
-    for account_id in accounts:
-        left = taken[account_id].total() if account_id in taken else 0
-        own = returns.outstanding().filter(line__payout=redemption.payout, account=account_id)
-        for duty in own.order_by("id"):
-            duty.quantity = min(duty.quantity, left)
-            left -= duty.quantity
-            if duty.quantity:
-                duty.save()
-            else:
-                duty.delete()

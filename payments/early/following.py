@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import date
 
-from django.db.models import Sum
 from django.utils.translation import gettext as _
 
 from depository.core.actors import Actor
@@ -21,14 +20,15 @@ from issues.duties import calendar
 from issues.duties.occasions import Occasion, happened
 from issues.models import Issue
 from issues.terms.storing import amended
-from payments import approving, confirming, events
+from payments import approving, confirming
 from payments.early.allotment import allot, to_be_redeemed
-from payments.early.execution import make_list, reallot, take_register, withdraw
+from payments.early.execution import reallot, take_register, withdraw
+from payments.early.handing_over import hand_over
 from payments.early.shares import shortened_periods
 from payments.lists import recompute
 from payments.models import EarlyRedemption, Payment, Payout, PayoutLine
 from payments.models.early import in_force
-from payments.totals import has_lines, live_lines
+from payments.totals import has_lines
 
 State, Status = EarlyRedemption.State, PayoutLine.Status
 
@@ -54,25 +54,33 @@ def follow_entries(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None
         default=None,
     )
     for redemption in redemptions:
-        day = redemption.withdrawal_day
-        later = [entry for entry in entries if entry.date > redemption.record_date]
-        if redemption.is_whole and any(map(_enters_circulation, later)):
-            message = _("the whole issue leaves circulation under “%(redemption)s”")
-            raise Refusal("trading_stopped", message % {"redemption": redemption}, field="date")
-        if redemption.state != State.ANNOUNCED and any(entry.date < day for entry in entries):
-            for payout in reallot(actor, redemption):
-                # A correction goes on to replace these registers, and their lists follow that.
-                if not (corrected_from and payout.register) or (
-                    payout.register.date < corrected_from
-                ):
-                    recompute(actor, payout, is_correction=bool(corrected_from))
-        if redemption.state == State.DONE:
-            _hand_over(actor, redemption, later)
-        elif any(entry.date >= day for entry in later):
-            withdraw(actor, redemption)
-        elif later:
-            take_register(actor, redemption)
-            _refuse_reserving(redemption, later)
+        _follow(actor, redemption, entries, corrected_from)
+    for entry in entries:
+        if entry.from_section == entry.to_section == Section.AWAITING_RETURN:
+            hand_over(actor, issue, entry)
+
+
+def _follow(
+    actor: Actor, redemption: EarlyRedemption, entries: Sequence[Entry], corrected_from: date | None
+) -> None:
+    day = redemption.withdrawal_day
+    # Freeing bonds changes nobody's share, and the redemption itself frees those that it needs.
+    entries = [each for each in entries if each.kind != Kind.RESERVATION_END or each.date >= day]
+    later = [entry for entry in entries if entry.date > redemption.record_date]
+    if redemption.is_whole and any(map(_enters_circulation, later)):
+        message = _("the whole issue leaves circulation under “%(redemption)s”")
+        raise Refusal("trading_stopped", message % {"redemption": redemption}, field="date")
+    if later or redemption.state != State.ANNOUNCED:
+        _refuse_reserving(redemption, [entry for entry in entries if entry.date < day])
+    if redemption.state != State.ANNOUNCED and any(entry.date < day for entry in entries):
+        for payout in reallot(actor, redemption):
+            # A correction goes on to replace these registers, and their lists follow that.
+            if not (corrected_from and payout.register) or payout.register.date < corrected_from:
+                recompute(actor, payout, is_correction=bool(corrected_from))
+    if redemption.state != State.DONE and any(entry.date >= day for entry in later):
+        withdraw(actor, redemption)
+    elif later and redemption.state == State.ANNOUNCED:
+        take_register(actor, redemption)
 
 
 def _enters_circulation(entry: Entry) -> bool:
@@ -82,37 +90,11 @@ def _enters_circulation(entry: Entry) -> bool:
 def _refuse_reserving(redemption: EarlyRedemption, entries: Sequence[Entry]) -> None:
     """A buyback or conversion is refused when it is accepted, rather than at delivery."""
     if reserving := [entry for entry in entries if entry.kind == Kind.RESERVATION]:
-        taken = allot(redemption).taken
+        reserved = allot(redemption).reserved
         for entry in reserving:
             assert entry.from_account_id
-            if excess := taken[entry.from_account_id][Section.RESERVED]:
+            if excess := reserved.get(entry.from_account_id):
                 raise to_be_redeemed(entry.from_account_id, entry.quantity - excess)
-
-
-def _hand_over(actor: Actor, redemption: EarlyRedemption, entries: Sequence[Entry]) -> None:
-    """Withdrawn bonds that pass by law take their unpaid claim along. Paid ones pass first."""
-    for entry in entries:
-        if not entry.from_section == entry.to_section == Section.AWAITING_RETURN:
-            continue
-        make_list(actor, redemption)
-        payout, source, target = redemption.payout, entry.from_account_id, entry.to_account_id
-        assert payout and source and target  # noqa: PT018
-        unpaid = live_lines(payout).filter(account=source, returns=None).exclude(status=Status.PAID)
-        left = redemption.issue.balances.get(account=source, section=Section.AWAITING_RETURN)
-        owed = unpaid.aggregate(bonds=Sum("redeemed", default=0))["bonds"]
-        nominals = incomes = min(entry.quantity, owed - left.quantity)
-        if nominals <= 0:
-            continue
-        shares = []
-        for line in unpaid.order_by("part"):
-            income, nominal = min(line.quantity, incomes), min(line.redeemed, nominals)
-            incomes, nominals = incomes - income, nominals - nominal
-            shares += [
-                events.Share(source, -income, -nominal, line.part),
-                events.Share(target, income, nominal, line.part),
-            ]
-        cause = f"{redemption.cause}:passed:{payout.claims.count()}"
-        events.set_shares(actor, payout, cause, shares)
 
 
 @registers.replaced.lead

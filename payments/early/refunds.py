@@ -21,6 +21,7 @@ from issues.duties import calendar
 from issues.duties.occasions import Occasion, happened
 from issues.models import Issue
 from payments.early import checks
+from payments.early.execution import catch_up
 from payments.models import EarlyRedemption
 
 Ground = EarlyRedemption.Ground
@@ -105,6 +106,7 @@ def order_refund(
     audit.record(actor, _("Refund ordered"), refund, figures)
     happened(actor, issue, Occasion.BANNED, received_on, refund)
     calendar.put(actor, issue, "pay", _("Refund the holders"), refund.refund_by, about=refund)
+    catch_up(actor, refund)
     return refund
 
 

@@ -7,7 +7,7 @@ from depository.desk.verification import verify
 from holders.imports import DisclosureResource
 from holders.models import Account
 from holders.registers import form_register
-from payments import returns
+from payments import return_duties, returns
 from payments.closing import annul_returned, close_issue
 from payments.confirming import record_return
 from payments.models import Penalty
@@ -43,7 +43,7 @@ def test_from_redemption_to_the_close(issue):
         ("02", "free"): 5,
     }
 
-    duty = returns.outstanding(issue).get()
+    duty = return_duties.outstanding(issue).get()
     returns.return_bonds(at(), issue=issue, day=day("2025-01-16"), duty=duty, quantity=4)
     returns.return_bonds(at(), issue=issue, day=day("2025-01-20"), payout=redemption)
     # Six bonds, four days late.
@@ -70,10 +70,10 @@ def test_from_redemption_to_the_close(issue):
 def test_a_payment_made_again_withdraws_the_bonds_once(issue):
     payout = approved(issue, 4)
     line = record_return(at(), pay(payout).payments.get(), day("2025-01-16"), "Счёт закрыт").line
-    assert running_on_return(returns.outstanding(issue).get(), day("2025-01-30")) == 0
+    assert running_on_return(return_duties.outstanding(issue).get(), day("2025-01-30")) == 0
     release(line, on="2025-01-30", has_statement=True)
     pay(payout, "2025-01-31")
-    assert [(each.quantity, each.due_on) for each in returns.outstanding(issue)] == [
+    assert [(each.quantity, each.due_on) for each in return_duties.outstanding(issue)] == [
         (10, day("2025-02-03"))
     ]
 
@@ -82,7 +82,7 @@ def test_an_heir_of_paid_bonds_takes_only_the_duty_to_return_them(issue):
     payout = approved(issue, 4)
     pay(payout)
     move(issue, "inheritance", "2025-01-16", 4, "01", "02", from_section="awaiting_return")
-    assert sorted(returns.outstanding(issue).values_list("account__number", "quantity")) == [
+    assert sorted(return_duties.outstanding(issue).values_list("account__number", "quantity")) == [
         ("01", 6),
         ("02", 4),
     ]

@@ -12,7 +12,8 @@ from holders.imports import DisclosureResource
 from holders.models import Account, Encumbrance
 from payments.approving import approve_payout
 from payments.models import PayoutLine
-from payments.returns import outstanding, return_bonds
+from payments.return_duties import outstanding
+from payments.returns import return_bonds
 from tests.builders import at, day, held, move, new_account, new_order, refused
 from tests.importing import imported
 from tests.payments.buybacks import steps as buybacks

@@ -11,7 +11,7 @@ from holders.models import Account
 from issues.decrees import current_calendar
 from issues.models import Issue
 from issues.pricing import schedule_of
-from payments import closing, confirming, held, penalties, returns
+from payments import closing, confirming, held, penalties, return_duties, returns
 from payments.approving import approve_payout
 from payments.funding import funding_of, record_receipt
 from payments.models import Payer, Payout, PayoutLine
@@ -76,7 +76,7 @@ def wind_up(actor: Actor, issue: Issue) -> None:
                 redeemed, account=account, currency=bank.currency, iban=bank.iban, bic=BIC
             )
     _pay(redeemed, approve_payout(redeemed, payout=redemption))
-    if returns.outstanding(issue).exists():
+    if return_duties.outstanding(issue).exists():
         returns.return_bonds(applied, issue=issue, day=applied.today)
     for line in lines.filter(payout=redemption):
         held.release(
@@ -89,7 +89,7 @@ def wind_up(actor: Actor, issue: Issue) -> None:
         )
     redemption.refresh_from_db()
     _pay(paid, redemption)
-    if returns.outstanding(issue).exists():
+    if return_duties.outstanding(issue).exists():
         returns.return_bonds(closed, issue=issue, day=closed.today)
     closing.close_issue(closed, issue=issue, day=closed.today)
 

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from depository.core.display import show, show_money
 from depository.core.pages.panels import admin_url, record_url
 from depository.desk.today.items import Item, Section
-from payments import returns
+from payments import return_duties
 from payments.held import held_lines
 from payments.models import Penalty
 from payments.statements import resolving
@@ -46,7 +46,7 @@ def _bookings() -> Iterator[Item]:
 
 
 def _late_returns(today: date) -> Iterator[Item]:
-    late = returns.outstanding().filter(due_on__lt=today).values_list("issue", "issue__code")
+    late = return_duties.outstanding().filter(due_on__lt=today).values_list("issue", "issue__code")
     for issue, code, bonds, since in late.annotate(Sum("quantity"), Min("due_on")):
         text = _("%(code)s: bonds that holders have not given back: %(count)s")
         url = admin_url("payments_bondreturn_changelist", progress="late", issue__id__exact=issue)
