@@ -1,7 +1,6 @@
 """Putting the journal right: by a reversing entry, or by a correction behind formed registers."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date
 from itertools import permutations
 from typing import TypedDict
@@ -17,7 +16,7 @@ from depository.core.figures import Figure, differences
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from holders.ledger.planning import plan
 from holders.ledger.posting import post, post_one
-from holders.ledger.routes import Kind, Movement
+from holders.ledger.routes import Kind, Movement, reversal_of
 from holders.ledger.rules import Rules
 from holders.models import Account, Register, Section, Transfer
 from holders.models.journal import ISSUE
@@ -140,16 +139,7 @@ def _affected(issue: Issue, wrong: Transfer | None, right: BackDated | None) -> 
 
 def _reversal(entry: Transfer, day: date, ground: str) -> Movement:
     refuse_if_any(filter(None, [reversal_problem(entry)]))
-    movement = Movement(entry.issue, Kind.REVERSAL, day, entry.quantity, f"reversal:{entry.pk}")
-    return replace(
-        movement,
-        from_account=_number(entry.to_account),
-        from_section=entry.to_section,
-        to_account=_number(entry.from_account),
-        to_section=entry.from_section,
-        ground=ground,
-        reverses=entry,
-    )
+    return reversal_of(entry, day, ground)
 
 
 def _back_dated(issue: Issue, entry: BackDated, ground: str) -> Movement:

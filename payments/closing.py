@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
-from depository.core.dates import refuse_future
+from depository.core.dates import check_day
 from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.hooks import Hook
@@ -88,9 +88,8 @@ def annul_returned(actor: Actor, *, issue: Issue, day: date) -> Issue:
 def close_issue(actor: Actor, *, issue: Issue, day: date) -> Issue:
     """Annuls all that the issuer holds, and ends the issue's scheduled work."""
     issue.lock()
-    if issue.closed_on:
-        raise Refusal("issue_closed", _("issue %(code)s is closed") % {"code": issue.code})
-    refuse_future(actor, day)
+    refuse_if_any(issue.problems_if_closed())
+    check_day(actor, day)
     refuse_if_any(obstacles(issue, actor.today))
     _annul(actor, issue, day, ISSUER_SECTIONS)
     audit.save(actor, _("Closing of an issue"), issue, {"closed_on": day})

@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
-from depository.core.dates import refuse_future
-from depository.core.display import show, show_money
+from depository.core.dates import check_day
+from depository.core.display import show_money
 from depository.core.figures import Figure
 from depository.core.hooks import Hook
 from depository.core.refusals import Refusal
@@ -36,9 +36,7 @@ def confirm(
     """Marks payments of a batch, or with None all, as paid. It returns how many it marked."""
     payout = dispatch.payout
     payout.lock()
-    _check_day(
-        actor, day, payout.register.date if payout.register else payout.issue.placement_start
-    )
+    check_day(actor, day, payout.register.date if payout.register else payout.issue.placement_start)
     on_their_way = dispatch.payments.filter(state=Payment.State.SENT)
     if payment_ids is None:
         payment_ids = list(on_their_way.values_list("id", flat=True))
@@ -131,7 +129,7 @@ def record_returns(actor: Actor, dispatch: Dispatch, returned: Iterable[Return])
         payment = dispatch.payments.get(pk=payment_id)
         if payment.state not in (Payment.State.SENT, Payment.State.PAID):
             raise Refusal("not_sent", str(_("this payment has already come back or was cancelled")))
-        _check_day(actor, day, payment.paid_on or date.min)
+        check_day(actor, day, payment.paid_on or date.min)
         values = {"state": Payment.State.RETURNED, "returned_on": day, "reason": reason[:300]}
         audit.save(actor, _("Payment returned by the bank"), payment, values)
         PayoutLine.objects.filter(pk=payment.line_id).update(**held_for(Hold.RETURNED))
@@ -149,10 +147,3 @@ def undo_overpayments(actor: Actor, lines: QuerySet[PayoutLine]) -> None:
     lists = Payout.objects.filter(pk__in=lines.values("payout"))
     for payout in lists.exclude(kind=Payout.Kind.PENALTY):
         recompute(actor, payout, is_correction=True)
-
-
-def _check_day(actor: Actor, day: date, earliest: date) -> None:
-    refuse_future(actor, day)
-    if day < earliest:
-        message = _("the date cannot be before %(earliest)s") % {"earliest": show(earliest)}
-        raise Refusal("bad_value", message, field="day")

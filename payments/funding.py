@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
-from depository.core.dates import refuse_future
+from depository.core.dates import check_day
 from depository.core.display import show, show_money
 from depository.core.figures import Figure
 from depository.core.money import ZERO
@@ -83,7 +83,7 @@ def record_receipt(
 ) -> Payout:
     """Money from the issuer for this list, or, if negative, a remainder given back."""
     payout.lock()
-    refuse_future(actor, day)
+    check_day(actor, day)
     if currency not in payout.currencies or not amount:
         message = _("give an amount other than zero, in %(currencies)s")
         raise Refusal(

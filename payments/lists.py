@@ -35,6 +35,11 @@ def income_values(income: Income) -> dict[str, Any]:
     }
 
 
+def would_change_approved(payout: Payout) -> Refusal:
+    message = _("this would change “%(list)s”, which is approved; take its approval back first")
+    return Refusal("already_approved", message % {"list": payout})
+
+
 def basis_of(payout: Payout, bond: Bond) -> dict[str, Any]:
     """What the list pays on one bond, and when, by today's terms, calendar and rates."""
     issue = payout.issue

@@ -20,9 +20,10 @@ from issues.rates import rates_changed
 from issues.terms.storing import amended
 from payments import return_duties, sent_income, supplementary
 from payments.claims import CLAIM_MOVING, moves_claim
-from payments.lists import basis_of, recompute
-from payments.models import Payout, PayoutLine, Penalty
+from payments.lists import basis_of, recompute, would_change_approved
+from payments.models import Payout, Penalty
 from payments.scheduled import period_values
+from payments.totals import SETTLED
 
 
 @posted.follow
@@ -49,8 +50,7 @@ def follow_register(actor: Actor, old: Register, new: Register) -> None:
 
 @accounts.before_closing.follow
 def keep_accounts_with_money(actor: Actor, account: Account) -> None:
-    settled = (PayoutLine.Status.PAID, PayoutLine.Status.CANCELLED)
-    if line := account.payout_lines.exclude(status__in=settled).first():
+    if line := account.payout_lines.exclude(status__in=SETTLED).first():
         message = _("money is still owed on this account under “%(list)s”")
         raise Refusal("money_owed", message % {"list": line.payout})
     if account.penalties.filter(state=Penalty.State.DUE).exists():
@@ -77,7 +77,7 @@ def follow_terms(actor: Actor, issue: Issue) -> None:
         elif _would_change(payout, bond) or any(
             getattr(payout, name) != value for name, value in values.items() if name != "currencies"
         ):
-            raise _approved(payout)
+            raise would_change_approved(payout)
 
 
 @rates_changed.follow
@@ -88,20 +88,15 @@ def keep_used_rates(actor: Actor, series: RateSeries, replaced: Mapping[date, De
         used = approved.filter(issue__currency=series.code, exchange_rate__isnull=False)
         for payout in used:
             if payout.scheduled_on in replaced:
-                raise _approved(payout)
+                raise would_change_approved(payout)
         return
     for issue in Issue.objects.filter(index=series.code):
         bond = bond_of(issue)
         for payout in approved.filter(issue=issue):
             if _would_change(payout, bond):
-                raise _approved(payout)
+                raise would_change_approved(payout)
 
 
 def _would_change(payout: Payout, bond: Bond) -> bool:
     income = basis_of(payout, bond).get("income_per_bond", payout.income_per_bond)
     return income != payout.income_per_bond
-
-
-def _approved(payout: Payout) -> Refusal:
-    message = _("this would change “%(list)s”, which is approved; take its approval back first")
-    return Refusal("already_approved", message % {"list": payout})

@@ -126,9 +126,9 @@ def _relieve(payout: Payout, account_id: int, bonds: int) -> None:
     # A duty whose money came back from the bank goes first: its line may since have been replaced.
     for duty in own.alias(runs=Q(due_on__isnull=False)).order_by("runs", "-id"):
         if bonds:
-            duty = split_off(duty, min(bonds, duty.quantity))
-            bonds -= duty.quantity
-            duty.delete()
+            part = split_off(duty, min(bonds, duty.quantity))
+            bonds -= part.quantity
+            part.delete()
     if bonds:
         message = _("account %(number)s has already given up these bonds under “%(list)s”")
         facts = {"number": Account.objects.get(pk=account_id).number, "list": payout}

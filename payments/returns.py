@@ -15,10 +15,8 @@ from depository.core.refusals import Refusal
 from depository.core.sql import batches
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
-from holders.ledger.rules import sealed_through
+from holders.ledger.rules import first_open_day
 from holders.models import Section
-from issues.bonds.calendar import DAY
-from issues.decrees import current_calendar
 from issues.models import Issue
 from payments import penalties
 from payments.models import BondReturn, Hold, Payout
@@ -26,13 +24,6 @@ from payments.return_duties import returnable, split_off
 
 USUAL_ORDER = (Section.FREE, Section.BLOCKED, Section.RESERVED, Section.PLEDGED, Section.ARRESTED)
 _FIRST_SECTION: dict[str, Section] = {Hold.ARREST: Section.ARRESTED, Hold.PLEDGE: Section.PLEDGED}
-
-
-def first_open_day(issue: Issue, day: date) -> date:
-    """The first working day from `day` on that no register seals and no entry follows."""
-    sealed = sealed_through(issue)
-    last_entry = issue.transfers.aggregate(last=Max("date"))["last"]
-    return current_calendar().following(max(day, last_entry, sealed + DAY if sealed else day))
 
 
 def withdrawal_day(issue: Issue) -> date | None:

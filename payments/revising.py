@@ -11,7 +11,7 @@ from holders.models import Account
 from payments import lines
 from payments.claims import unmatched_claims
 from payments.models import Hold, Overpayment, Payout, PayoutLine
-from payments.totals import live_lines
+from payments.totals import GONE, live_lines
 
 Status = PayoutLine.Status
 Bonds = tuple[int, int]  # those whose income is paid, and those whose nominal is
@@ -104,7 +104,7 @@ def _revise_account(
 ) -> None:
     unsent: dict[str, list[PayoutLine]] = defaultdict(list)
     for line in own:
-        if line.status not in (Status.SENT, Status.PAID):
+        if line.status not in GONE:
             unsent[line.part].append(line)
     # What each part is still owed. It is negative where more was sent than the part now claims.
     parts = sorted({*unmatched, *unsent})

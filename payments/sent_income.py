@@ -8,11 +8,10 @@ from django.db.models import QuerySet, Sum
 
 from holders.ledger.planning import Entry
 from holders.models import Section
-from payments.models import Claim, Hold, Payout, PayoutLine
-from payments.totals import live_lines
+from payments.models import Claim, Hold, Payout
+from payments.totals import GONE, live_lines
 
 CAUSE = "income_sent"
-GONE = (PayoutLine.Status.SENT, PayoutLine.Status.PAID)
 
 Place = tuple[int, str]  # an account, and the part of its money
 

@@ -12,6 +12,9 @@ from payments.models import Payout, PayoutLine
 Status = PayoutLine.Status
 # Owed, and neither held nor paid.
 UNPAID = (Status.READY, Status.WAITING_RATE, Status.SENT)
+# The money has left us, so the line can no longer change.
+GONE = (Status.SENT, Status.PAID)
+SETTLED = (Status.PAID, Status.CANCELLED)
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,6 @@ def sum_up_lists_of(lines: QuerySet[PayoutLine]) -> None:
 
 
 def _state_after_approval(statuses: set[str]) -> str:
-    if statuses and not statuses & {Status.SENT, Status.PAID}:
+    if statuses and not statuses & set(GONE):
         return Payout.State.APPROVED
     return Payout.State.SENT if statuses & {Status.READY, Status.SENT} else Payout.State.PAID

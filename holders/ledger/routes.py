@@ -29,6 +29,22 @@ class Movement:
     row: int | None = None  # in the file that it came from
 
 
+def reversal_of(entry: Transfer, day: date, ground: str = "") -> Movement:
+    return Movement(
+        entry.issue,
+        Kind.REVERSAL,
+        day,
+        entry.quantity,
+        f"reversal:{entry.pk}",
+        from_account=entry.to_account.number if entry.to_account else "",
+        from_section=entry.to_section,
+        to_account=entry.from_account.number if entry.from_account else "",
+        to_section=entry.from_section,
+        ground=ground,
+        reverses=entry,
+    )
+
+
 class Stopped(Enum):
     NEVER = auto()
     BEFORE_REDEMPTION = auto()  # only by the stop that never ends

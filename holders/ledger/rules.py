@@ -13,7 +13,8 @@ from depository.core.refusals import Problem
 from holders.buyers import ListedBuyers
 from holders.ledger.routes import ROUTES, Kind, Stopped
 from holders.models import Account, TradingStop, Transfer
-from issues.bonds.calendar import Calendar
+from issues.bonds.calendar import DAY, Calendar
+from issues.decrees import current_calendar
 from issues.models import HolderKind, Issue
 from issues.pricing import schedule_of
 
@@ -39,6 +40,18 @@ PARTY_LOOKUPS = ["id", "number", "kind", "closed_on", "holder_id"] + [
 
 def sealed_through(issue: Issue) -> date | None:
     return issue.registers.aggregate(last=Max("date"))["last"]
+
+
+def unsealed_day(issue: Issue, calendar: Calendar, day: date) -> date:
+    """The first working day from `day` on that no register has sealed."""
+    sealed = sealed_through(issue)
+    return calendar.following(max(day, sealed + DAY) if sealed else day)
+
+
+def first_open_day(issue: Issue, day: date) -> date:
+    """The first unsealed working day from `day` on that no entry follows."""
+    last_entry = issue.transfers.aggregate(last=Max("date"))["last"]
+    return unsealed_day(issue, current_calendar(), max(day, last_entry))
 
 
 def placements(issue: Issue) -> QuerySet[Transfer]:
@@ -126,7 +139,7 @@ class Rules:
 
     def _date_problems(self, kind: str, day: date) -> Iterator[Problem]:
         issue, route = self.issue, ROUTES[kind]
-        facts = {"day": show(day), "start": show(issue.placement_start), "code": issue.code}
+        facts = {"day": show(day), "start": show(issue.placement_start)}
         facts["end"] = show(issue.placement_end)
         if day > self.today:
             message = _("%(day)s has not come yet; an entry cannot be dated in the future")
@@ -134,8 +147,7 @@ class Rules:
         if not route.any_day and not self.calendar.is_working_day(day):
             message = _("%(day)s is a day off; entries are made on working days")
             yield Problem("day_off", message % facts, field="date")
-        if issue.closed_on:
-            yield Problem("issue_closed", _("issue %(code)s is closed") % facts, field="issue")
+        yield from issue.problems_if_closed("issue")
         if route.places and not issue.placement_start <= day <= issue.placement_end:
             message = _("%(day)s is outside placement, which runs from %(start)s to %(end)s")
             yield Problem("outside_placement", message % facts, field="date")

@@ -48,6 +48,10 @@ class Calendar:
             day += DAY
         return day
 
+    def preceding(self, day: date) -> date:
+        """`day` if it is worked, or else the working day before."""
+        return self.working_days_before(day + DAY, 1)
+
     def working_days_before(self, day: date, count: int) -> date:
         return self._step(day, count, -DAY)
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit
 from depository.core.actors import Actor
-from depository.core.dates import refuse_future
+from depository.core.dates import check_day
 from depository.core.figures import Figure
 from depository.core.refusals import Refusal
 from depository.core.texts import required_text
@@ -34,7 +34,7 @@ def record_event(actor: Actor, issue: Issue, occasion: str, day: date) -> Duty:
     if occasion not in TOLD_BY_ISSUER:
         message = _("the product records this event by itself")
         raise Refusal("bad_value", str(message), field="occasion")
-    refuse_future(actor, day)
+    check_day(actor, day)
     duties = happened(actor, issue, Occasion(occasion), day)
     if not duties:
         message = _("the terms of %(code)s set no deadline for this; add a duty with its own date")
@@ -60,7 +60,7 @@ def is_entered_by_hand(duty: Duty) -> bool:
 @transaction.atomic
 def mark_done(actor: Actor, duty: Duty, day: date, reference: str) -> Duty:
     _lock(duty, done=False)
-    refuse_future(actor, day)
+    check_day(actor, day)
     outcome = {"done_on": day, "reference": required_text(reference, "reference")}
     audit.save(actor, _("Duty done"), duty, outcome)
     return duty

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
@@ -9,6 +10,7 @@ from django_stubs_ext import StrOrPromise
 
 from depository.core.fields import MoneyField, RateField
 from depository.core.models import History
+from depository.core.refusals import Problem
 
 POSITIVE_AMOUNT = [MinValueValidator(Decimal("0.01"))]
 PERCENT = [MinValueValidator(0), MaxValueValidator(1000)]
@@ -242,6 +244,11 @@ class Issue(models.Model):
     @property
     def volume(self) -> Decimal:
         return self.nominal * self.quantity
+
+    def problems_if_closed(self, field: str = "") -> Iterator[Problem]:
+        if self.closed_on:
+            message = _("issue %(code)s is closed") % {"code": self.code}
+            yield Problem("issue_closed", message, field=field)
 
     def lock(self) -> None:
         """Orders the issue's postings, registers and lists, and rereads its terms."""

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit
 from depository.core.actors import Actor
-from depository.core.dates import refuse_future
+from depository.core.dates import check_day
 from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.hooks import Hook
@@ -43,7 +43,7 @@ def lock_item(item: CollateralItem, *states: CollateralItem.State) -> Issue:
 @transaction.atomic
 def revalue(actor: Actor, item: CollateralItem, day: date, value: Decimal, ground: str) -> None:
     issue = lock_item(item, CollateralItem.State.PLEDGED)
-    refuse_future(actor, day)
+    check_day(actor, day)
     _check_amount(value, "value", least=Decimal("0.01"))
     item.valuations.create(valued_on=day, value=value, ground=ground)
     figures = [Figure(_("valuation"), value), Figure(_("date"), day), Figure(_("ground"), ground)]
@@ -54,7 +54,7 @@ def revalue(actor: Actor, item: CollateralItem, day: date, value: Decimal, groun
 @transaction.atomic
 def record_loss(actor: Actor, item: CollateralItem, day: date, ground: str) -> None:
     issue = lock_item(item, CollateralItem.State.PLEDGED)
-    refuse_future(actor, day)
+    check_day(actor, day)
     if day < item.pledged_on:
         message = _("it was pledged only on %(day)s") % {"day": show(item.pledged_on)}
         raise Refusal("bad_value", message, field="day")
@@ -82,7 +82,7 @@ def cancel_loss(actor: Actor, item: CollateralItem, reason: str) -> None:
 def record_net_assets(
     actor: Actor, issuer: Issuer, day: date, amount: Decimal, ground: str
 ) -> None:
-    refuse_future(actor, day)
+    check_day(actor, day)
     _check_amount(amount, "amount", least=-LARGEST_AMOUNT)
     issues = list(issuer.issues.filter(closed_on=None).order_by("id"))
     for issue in issues:

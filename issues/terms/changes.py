@@ -53,8 +53,7 @@ def forbidden_changes(old: Terms, new: Terms, source: str) -> Iterator[Problem]:
 
 def obstacles_to_amending(issue: Issue, day: date, today: date) -> Iterator[Problem]:
     """Why there can be no version dated `day`, whatever it says."""
-    if issue.closed_on:
-        yield Problem("issue_closed", _("issue %(code)s is closed") % {"code": issue.code})
+    yield from issue.problems_if_closed()
     previous = issue.versions.latest("number").date
     if not previous <= day <= today:
         message = _("an amendment is dated from %(first)s, the date of the last version, to today")

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
+from depository.core.dates import check_day, date_problems
 from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.identifiers import compact
@@ -51,7 +52,7 @@ def receive(
     issue.lock()
     listed_date(issue, day)
     refuse_if_any(contents.seller_problems(issue, account, quantity))
-    _check_arrival(actor, received_on, issue.placement_start, "received_on")
+    check_day(actor, received_on, issue.placement_start, field="received_on")
     stated = {key: text.strip() if isinstance(text, str) else text for key, text in stated.items()}
     application = Application(
         buyback=buyback_on(issue, day),
@@ -89,7 +90,7 @@ def record_original(actor: Actor, application: Application, day: date) -> Applic
     application.lock()
     if not application.awaits_original:
         raise Refusal("wrong_state", str(_("this application awaits no original")))
-    _check_arrival(actor, day, application.received_on, "day")
+    check_day(actor, day, application.received_on)
     if day > (last_day := settling.last_day(application)):
         message = _("the original had to arrive by %(day)s") % {"day": show(last_day)}
         raise Refusal("late_application", message, field="day")
@@ -158,8 +159,8 @@ def _obstacles(
     if pays_on and application.issue.buyback_payment_day_fixed:
         message = _("the decision fixes the day of payment, and a contract cannot move it")
         yield Problem("bad_value", str(message), field="pays_on")
-    else:
-        yield from payment_day_problems(application.date, pays_on)
+    elif pays_on:
+        yield from date_problems(pays_on, "pays_on", earliest=application.date)
 
 
 def ending_figures(application: Application, reason: str) -> Iterator[Figure]:
@@ -202,12 +203,6 @@ def buyback_on(issue: Issue, day: date) -> Buyback:
     return buyback
 
 
-def payment_day_problems(day: date, pays_on: date | None) -> Iterator[Problem]:
-    if pays_on and pays_on < day:
-        message = _("the date cannot be before %(earliest)s") % {"earliest": show(day)}
-        yield Problem("bad_value", message, field="pays_on")
-
-
 def check_lengths(application: Application) -> None:
     for field in Application._meta.fields:
         if field.max_length and len(getattr(application, field.attname)) > field.max_length:
@@ -226,12 +221,3 @@ def _lock_in(application: Application, *states: str) -> None:
     if application.state not in states:
         message = _("this cannot be done to an application in the state “%(state)s”")
         raise Refusal("wrong_state", message % {"state": application.get_state_display()})
-
-
-def _check_arrival(actor: Actor, day: date, earliest: date, field: str) -> None:
-    if day > actor.today:
-        message = _("%(day)s has not come yet") % {"day": show(day)}
-        raise Refusal("future_date", message, field=field)
-    if day < earliest:
-        message = _("the date cannot be before %(earliest)s") % {"earliest": show(earliest)}
-        raise Refusal("bad_value", message, field=field)

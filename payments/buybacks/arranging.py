@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
+from depository.core.dates import date_problems
 from depository.core.display import show, show_money
 from depository.core.figures import Figure
 from depository.core.money import LARGEST_AMOUNT, round_half_up
@@ -17,7 +18,7 @@ from holders.models import Account
 from issues.models import Issue
 from issues.pricing import price_of
 from payments.buybacks import contents, settling
-from payments.buybacks.applications import buyback_on, check_lengths, payment_day_problems
+from payments.buybacks.applications import buyback_on, check_lengths
 from payments.buybacks.figures import sale_figures
 from payments.models import Application, Buyback
 
@@ -39,7 +40,7 @@ def _draft(
         [
             *contents.seller_problems(issue, account, quantity),
             *_deal_problems(issue, day, quantity, contract, price, basis),
-            *payment_day_problems(day, pays_on),
+            *date_problems(pays_on or day, "pays_on", earliest=day),
         ]
     )
     application = Application(

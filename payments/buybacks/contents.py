@@ -54,9 +54,7 @@ def known_contents(issue: Issue, account: Account, day: date) -> dict[str, str]:
 
 
 def seller_problems(issue: Issue, account: Account, quantity: int = 1) -> Iterator[Problem]:
-    if issue.closed_on:
-        message = _("issue %(code)s is closed") % {"code": issue.code}
-        yield Problem("issue_closed", message, field="issue")
+    yield from issue.problems_if_closed("issue")
     if account.kind != Account.Kind.HOLDER or account.closed_on:
         message = _(
             "%(number)s is not an open account of a holder; an owner served by another"

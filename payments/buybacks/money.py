@@ -25,8 +25,9 @@ from payments import events
 from payments.buybacks.timetable import Timetable, delivery_day, payment_day, timetable_of
 from payments.models import Application, Buyback, Payout, PayoutLine
 from payments.scheduled import compute_payout
+from payments.totals import SETTLED
 
-State, Status = Application.State, PayoutLine.Status
+State = Application.State
 
 CAUSE = "buyback"
 
@@ -156,7 +157,7 @@ def out_of_step(issue: Issue) -> QuerySet[Application]:
     """Those whose money has all been paid since, or has come back from the bank."""
     unpaid = PayoutLine.objects.filter(
         payout__applications=OuterRef("pk"), account=OuterRef("account")
-    ).exclude(status__in=[Status.PAID, Status.CANCELLED])
+    ).exclude(status__in=SETTLED)
     listed = Payout.objects.filter(applications=OuterRef("pk"))
     own = Application.objects.filter(buyback__issue=issue)
     return own.filter(Exists(unpaid), state=State.PAID) | own.filter(

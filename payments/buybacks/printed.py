@@ -54,10 +54,7 @@ def acceptance_form(application: Application) -> Form:
         income = show_money(sale.income, currency) if sale.income else ""
         totals += [
             ("Цена облигации", show_money(sale.price, currency)),
-            (
-                "Доход на облигацию сверх цены",
-                income,
-            ),
+            ("Доход на облигацию сверх цены", income),
             ("К оплате эмитентом", money(sale.total, currency)),
         ]
         if sale.provisional:

@@ -19,7 +19,7 @@ from holders.ledger.posting import post_one
 from holders.ledger.routes import Kind, Movement
 from holders.ledger.rules import Rules, sealed_through
 from holders.models import Section, Transfer
-from issues.bonds.calendar import DAY, Calendar
+from issues.bonds.calendar import DAY
 from issues.decrees import current_calendar
 from issues.duties import calendar as duties
 from issues.models import Issue
@@ -40,7 +40,7 @@ def reserve(actor: Actor, application: Application) -> None:
     for day in days:
         if stop := rules.stop_on(_delivery_kind(application), day):
             raise Refusal("trading_stopped", stop, field="day")
-    day = min(_last_working_day(timetable.calendar, actor.today), timetable.deliver_by)
+    day = min(timetable.calendar.preceding(actor.today), timetable.deliver_by)
     application.reservation = _post(actor, application, Kind.RESERVATION, day, application.quantity)
     application.save(update_fields=["reservation"])
     money.check_coupon_list(actor, application)
@@ -86,7 +86,7 @@ def reduce(actor: Actor, application: Application, lost: int, day: date) -> None
 def free(actor: Actor, application: Application, quantity: int, day: date) -> None:
     issue, calendar = application.issue, current_calendar()
     assert application.reservation
-    day = max(_last_working_day(calendar, day), application.reservation.date)
+    day = max(calendar.preceding(day), application.reservation.date)
     day = calendar.following(max(day, sealed_through(issue) or day))
     if quantity := min(quantity, available(issue, application.account, Section.RESERVED, day)):
         _post(actor, application, Kind.RESERVATION_END, day, quantity)
@@ -169,10 +169,6 @@ def _delivery_kind(application: Application) -> str:
     """A trade stops for a coupon; what the issuer is obliged to buy does not."""
     is_trade = application.basis == Application.Basis.AGREEMENT
     return Kind.AGREED_BUYBACK if is_trade else Kind.BUYBACK
-
-
-def _last_working_day(calendar: Calendar, day: date) -> date:
-    return calendar.working_days_before(day + DAY, 1)
 
 
 def _post(actor: Actor, application: Application, kind: str, day: date, quantity: int) -> Transfer:

@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 
 from depository.core.display import show
 from depository.core.refusals import Refusal
-from holders.ledger.rules import sealed_through
-from issues.bonds.calendar import DAY, Calendar
+from holders.ledger.rules import unsealed_day
+from issues.bonds.calendar import Calendar
 from issues.decrees import current_calendar
 from issues.models import Issue
 from issues.pricing import price_of
@@ -84,12 +84,6 @@ def timetable_of(application: Application, calendar: Calendar | None = None) -> 
 def is_late(application: Application) -> bool:
     timetable = timetable_of(application)
     return timetable.is_listed and application.received_on > timetable.apply_by
-
-
-def unsealed_day(issue: Issue, calendar: Calendar, day: datetime.date) -> datetime.date:
-    """The first working day from `day` on that no register has sealed."""
-    sealed = sealed_through(issue)
-    return calendar.following(max(day, sealed + DAY) if sealed else day)
 
 
 def delivery_day(application: Application, timetable: Timetable) -> datetime.date:

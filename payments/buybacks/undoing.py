@@ -1,6 +1,7 @@
 """Taking back a delivery that was a mistake, while its money has not been sent."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from django.utils.translation import gettext_lazy as _
 
@@ -8,7 +9,7 @@ from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.figures import Figure
 from holders.ledger.posting import post_one
-from holders.ledger.routes import Kind, Movement
+from holders.ledger.routes import Kind, reversal_of
 from holders.models import Section
 from holders.registers import replace_register
 from payments.buybacks import money, settling
@@ -34,17 +35,10 @@ def undo_delivery(actor: Actor, *, application: Application, reason: str) -> App
     assert entry
     money.take_off_lists(actor, application)
     settling.end(actor, application, _("Buyback undone"), State.WITHDRAWN, reason, actor.today)
-    reversal = Movement(
-        issue,
-        Kind.REVERSAL,
-        entry.date,
-        entry.quantity,
-        application.reference(Kind.REVERSAL),
-        to_account=application.account.number,
-        from_section=Section.BOUGHT_BACK,
+    reversal = replace(
+        reversal_of(entry, entry.date, reason),
+        reference=application.reference(Kind.REVERSAL),
         to_section=Section.FREE,
-        ground=reason,
-        reverses=entry,
     )
     post_one(actor, reversal, behind_seal=True)
     for register in issue.registers.filter(is_current=True, date__gte=entry.date).order_by("date"):

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit
 from depository.core.actors import Actor
+from depository.core.dates import date_problems
 from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.refusals import Problem, refuse_if_any
@@ -197,10 +198,12 @@ class _Checker:
     def _problem_of_new(self, item: Item, standing: Standing) -> Problem | None:
         answer, offered_on = item.answer, self.offer.offered_on
         got_offer = item.invitation.received_on or offered_on
-        if problem := invitations.date_problem(
-            got_offer, offered_on, self.today, "offer_received_on"
-        ) or invitations.date_problem(answer.received_on, got_offer, self.today, "received_on"):
-            return problem
+        for day, earliest, name in (
+            (got_offer, offered_on, "offer_received_on"),
+            (answer.received_on, got_offer, "received_on"),
+        ):
+            for bad_date in date_problems(day, name, earliest=earliest, today=self.today):
+                return bad_date
         if item.account.kind != Account.Kind.HOLDER:
             message = _("only bonds on a holder's own depo account with us can be converted")
             return Problem("not_eligible", str(message), field="account")

@@ -12,6 +12,7 @@ from django_stubs_ext import StrOrPromise
 
 from depository.core import audit
 from depository.core.actors import Actor
+from depository.core.dates import date_problems
 from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.models import AuditRecord
@@ -22,7 +23,6 @@ from holders.ledger.routes import Kind, Movement
 from holders.models import Account, Section
 from issues.models import Issue
 from payments.conversion import deadlines, periods
-from payments.conversion.invitations import date_problem
 from payments.models import Consent, Invitation, Offer
 
 State = Consent.State
@@ -97,8 +97,10 @@ def contract_problems(
         yield Problem(
             "missing_value", str(message), field="contract_number" if day else "contract_date"
         )
-    elif problem := date_problem(day, consent.received_on, today, "contract_date"):
-        yield problem
+    elif bad := list(
+        date_problems(day, "contract_date", earliest=consent.received_on, today=today)
+    ):
+        yield from bad
     elif day > consent.contract_by:
         yield contract_late(consent)
 

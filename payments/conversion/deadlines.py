@@ -6,13 +6,12 @@ from django.db.models import Count, Max, Min
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
-from holders.ledger.rules import sealed_through
+from holders.ledger.rules import first_open_day, sealed_through
 from issues.bonds.calendar import DAY, Calendar
 from issues.decrees import current_calendar
 from issues.duties import calendar as duties
 from issues.models import Duty, Issue
 from payments.models import Consent, Invitation, Offer
-from payments.returns import first_open_day
 
 
 def latest_date(issue: Issue) -> date:
@@ -46,13 +45,9 @@ def contract_deadline(issue: Issue, consented_on: date, calendar: Calendar) -> d
     return min(limits)
 
 
-def last_working_day(today: date) -> date:
-    return current_calendar().working_days_before(today + DAY, 1)
-
-
 def reservation_day(actor: Actor, issue: Issue, wanted: date) -> date:
     """A reservation changes no holding, so it may share the date of the last register."""
-    day = min(first_open_day(issue, wanted), last_working_day(actor.today))
+    day = min(first_open_day(issue, wanted), current_calendar().preceding(actor.today))
     # If that is a day off under a register's seal, the ledger says so.
     return max(day, sealed_through(issue) or day)
 

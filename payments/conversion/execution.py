@@ -14,7 +14,9 @@ from depository.core.money import ZERO
 from depository.core.refusals import Refusal
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
+from holders.ledger.rules import first_open_day
 from holders.models import Section, TradingStop
+from issues.decrees import current_calendar
 from issues.duties import calendar as duties
 from issues.models import Duty
 from issues.pricing import bond_of, rates_required
@@ -22,7 +24,6 @@ from payments import events
 from payments.conversion import consents, deadlines, invitations, offers, periods
 from payments.models import BondReturn, Consent, Invitation, Offer, Payout
 from payments.return_duties import deadline_after, outstanding
-from payments.returns import first_open_day
 
 
 def contracted(offer: Offer) -> QuerySet[Consent]:
@@ -111,7 +112,7 @@ def _posting_day(actor: Actor, offer: Offer) -> date:
     if actor.today > last:
         message = _("the last day for this conversion was %(day)s") % {"day": show(last)}
         raise Refusal("offer_closed", message)
-    earliest = max(offer.conversion_date, deadlines.last_working_day(actor.today))
+    earliest = max(offer.conversion_date, current_calendar().preceding(actor.today))
     day = max(first_open_day(issue, earliest) for issue in (offer.issue, offer.new_issue))
     if day > actor.today:
         message = _("the conversion can be entered from %(day)s on") % {"day": show(day)}

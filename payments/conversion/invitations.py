@@ -7,9 +7,9 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit, sql
 from depository.core.actors import Actor
-from depository.core.display import show
+from depository.core.dates import check_day
 from depository.core.figures import Figure
-from depository.core.refusals import Problem, Refusal, refuse_if_any
+from depository.core.refusals import Refusal
 from holders.ledger.positions import POSITIONS_SQL
 from holders.models import Account
 from holders.registers import holdings_sql
@@ -58,16 +58,6 @@ def deadline_after_receipt(offer: Offer, received_on: date, calendar: Calendar) 
     return deadline
 
 
-def date_problem(day: date, earliest: date, today: date, field: str) -> Problem | None:
-    if day > today:
-        message = _("%(day)s has not come yet") % {"day": show(day)}
-        return Problem("future_date", message, field=field)
-    if day < earliest:
-        message = _("the date cannot be before %(earliest)s") % {"earliest": show(earliest)}
-        return Problem("bad_value", message, field=field)
-    return None
-
-
 @transaction.atomic
 def record_receipt(actor: Actor, invitation: Invitation, received_on: date) -> Invitation:
     """Notes when a holder got the offer. Where the terms count from that, their deadline moves."""
@@ -77,9 +67,7 @@ def record_receipt(actor: Actor, invitation: Invitation, received_on: date) -> I
     invitation.refresh_from_db()
     if invitation.state not in (State.WAITING, State.SILENT):
         raise Refusal("already_answered", str(_("this holder has already answered")))
-    refuse_if_any(
-        filter(None, [date_problem(received_on, offer.offered_on, actor.today, "received_on")])
-    )
+    check_day(actor, received_on, offer.offered_on, field="received_on")
     deadline = deadline_after_receipt(offer, received_on, current_calendar())
     state = State.WAITING if actor.today <= deadline else State.SILENT
     values = {"received_on": received_on, "consent_by": deadline, "state": state}

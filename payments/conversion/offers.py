@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
+from depository.core.dates import date_problems
 from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.refusals import Problem, Refusal, refuse_if_any
@@ -93,10 +94,8 @@ def terms_problems(offer: Offer) -> Iterator[Problem]:
         message = _("the terms of %(old)s do not provide for conversion")
         yield Problem("not_convertible", message % facts, field="issue")
         return
-    for field, issue in (("issue", old), ("new_issue", new)):
-        if issue.closed_on:
-            message = _("issue %(code)s is closed")
-            yield Problem("issue_closed", message % {"code": issue.code}, field=field)
+    yield from old.problems_if_closed("issue")
+    yield from new.problems_if_closed("new_issue")
     if new.issuer_id != old.issuer_id or new.maturity <= old.maturity:
         message = _("the new issue must be the same issuer's, and mature later than %(old)s")
         yield Problem("bad_value", message % facts, field="new_issue")
@@ -154,11 +153,8 @@ def _timing_problems(offer: Offer, today: date) -> Iterator[Problem]:
     if issue.conversion_offers.filter(state=Offer.State.OPEN).exists():
         message = _("%(code)s already has an open offer; carry it out or call it off first")
         yield Problem("offer_exists", message % {"code": issue.code}, field="issue")
-    dates = [
-        invitations.date_problem(offer.offered_on, issue.decided_on, today, "offered_on"),
-        invitations.date_problem(day, today, date.max, "conversion_date"),
-    ]
-    yield from filter(None, dates)
+    yield from date_problems(offer.offered_on, "offered_on", earliest=issue.decided_on, today=today)
+    yield from date_problems(day, "conversion_date", earliest=today)
     cut_short = [each.number for each in periods.registers_passed(offer) if day < each.end]
     for payout in issue.payouts.filter(period__in=cut_short):
         if payout.is_approved:

@@ -14,6 +14,7 @@ from holders.models import Account, Register, Section
 from holders.registers import current_register
 from payments.conversion import periods
 from payments.models import Consent, Hold, Invitation, Offer, Payout, PayoutLine
+from payments.totals import GONE
 
 Status = PayoutLine.Status
 
@@ -81,7 +82,6 @@ def _note_sent_money(found: dict[int, Standing], register: Register, bonds: str)
         part__in=["", Hold.CONSENT],
         **{f"{bonds}__gt": 0},
     ).exclude(status=Status.CANCELLED)
-    gone = [Status.SENT, Status.PAID]
-    unsent = dict(lines.exclude(status__in=gone).values_list("account").annotate(Sum(bonds)))
-    for pk in lines.filter(status__in=gone).values_list("account", flat=True):
+    unsent = dict(lines.exclude(status__in=GONE).values_list("account").annotate(Sum(bonds)))
+    for pk in lines.filter(status__in=GONE).values_list("account", flat=True):
         found[pk].unsent = unsent.get(pk, 0)

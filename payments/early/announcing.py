@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
+from depository.core.dates import date_problems
 from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.refusals import Problem, Refusal, refuse_if_any
@@ -134,10 +135,7 @@ def _notice_by(issue: Issue, day: date, entered: int | None) -> date:
 def _notice_problems(redemption: EarlyRedemption) -> Iterator[Problem]:
     assert redemption.notified_on
     assert redemption.notice_by
-    if redemption.notified_on < redemption.decided_on:
-        message = _("the date cannot be before %(earliest)s")
-        facts = {"earliest": show(redemption.decided_on)}
-        yield Problem("bad_value", message % facts, field="notified_on")
+    yield from date_problems(redemption.notified_on, "notified_on", earliest=redemption.decided_on)
     if redemption.notified_on > redemption.notice_by:
         message = _(
             "for a redemption on %(day)s holders must be notified by %(last)s;"

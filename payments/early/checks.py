@@ -93,7 +93,7 @@ def problems(actor: Actor, redemption: EarlyRedemption) -> Iterator[Problem]:
     """What stands in the way of one that is not yet saved."""
     issue, day, record_date = redemption.issue, redemption.date, redemption.record_date
     if issue.closed_on:
-        yield Problem("issue_closed", _("issue %(code)s is closed") % {"code": issue.code})
+        yield from issue.problems_if_closed()
         return
     yield from decision_problems(actor, redemption)
     if bad_dates := list(date_problems(issue, day, record_date)):

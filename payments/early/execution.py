@@ -16,7 +16,7 @@ from depository.core.hooks import Hook
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
 from holders.ledger.posting import post
-from holders.ledger.routes import Kind, Movement
+from holders.ledger.routes import Kind, Movement, reversal_of
 from holders.ledger.rules import sealed_through
 from holders.models import Account, Transfer
 from holders.registers import form_register
@@ -24,7 +24,7 @@ from issues.duties.occasions import Occasion, happened
 from payments import events
 from payments.early.allotment import Allotment, Bonds, allot
 from payments.early.shares import own_shares, period_shares
-from payments.lists import recompute
+from payments.lists import recompute, would_change_approved
 from payments.models import EarlyRedemption, Payout
 
 State = EarlyRedemption.State
@@ -139,8 +139,7 @@ def adjusted_periods(redemption: EarlyRedemption) -> set[int]:
 
 def _start_earning(payout: Payout) -> None:
     if payout.is_frozen:
-        message = _("this would change “%(list)s”, which is approved; take its approval back first")
-        raise Refusal("already_approved", message % {"list": payout})
+        raise would_change_approved(payout)
     payout.earns_through = payout.scheduled_on
     payout.save(update_fields=["earns_through"])
 
@@ -162,7 +161,7 @@ def post_withdrawals(actor: Actor, redemption: EarlyRedemption, taken: Mapping[i
         for pk, number in Account.objects.filter(pk__in=ids).values_list("id", "number")
     }
     prefix, first = _prefix(redemption), entries.count() + 1
-    movements = [_reversal(redemption, entry, day) for entry in wrong]
+    movements = [reversal_of(entry, day) for entry in wrong]
     movements += [
         Movement(
             issue,
@@ -187,20 +186,4 @@ def _prefix(redemption: EarlyRedemption) -> str:
 def _own_entries(redemption: EarlyRedemption) -> QuerySet[Transfer]:
     return redemption.issue.transfers.filter(
         date=redemption.withdrawal_day, reference__startswith=_prefix(redemption)
-    )
-
-
-def _reversal(redemption: EarlyRedemption, entry: Transfer, day: date) -> Movement:
-    assert entry.from_account
-    return Movement(
-        redemption.issue,
-        Kind.REVERSAL,
-        day,
-        entry.quantity,
-        f"reversal:{entry.pk}",
-        entry.from_account.number,
-        entry.from_account.number,
-        entry.to_section,
-        entry.from_section,
-        reverses=entry,
     )

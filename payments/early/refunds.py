@@ -49,7 +49,7 @@ def _draft(
         message = _("write one of: %(options)s") % {"options": ", ".join(EarlyRedemption.RULINGS)}
         raise Refusal("bad_value", message, field="ground")
     days, deadline = current_calendar(), deadline_of(issue, decided_on, received_on)
-    day = day or days.working_days_before(deadline + timedelta(days=1), 1)
+    day = day or days.preceding(deadline)
     lead = max(issue.early_record_days or issue.record_working_days, 1)
     return EarlyRedemption(
         issue=issue,

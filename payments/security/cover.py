@@ -18,13 +18,12 @@ from issues.models import Issue
 from issues.rates import exchange_rate, missing_rate
 from issues.security.books import last_secured_day, securing, valuation_on
 from payments.models import PayoutLine
-from payments.totals import has_lines
+from payments.totals import UNPAID, has_lines
 
 Status = PayoutLine.Status
 
 # The issuer may yet place or resell its own bonds, so they need cover too.
 UNREDEEMED = (Section.UNPLACED, Section.BOUGHT_BACK, *EARNING_SECTIONS)
-UNPAID = (Status.READY, Status.HELD, Status.WAITING_RATE, Status.SENT)
 WHOLE = Decimal(100)
 
 
@@ -80,7 +79,7 @@ def is_secured(issue: Issue, day: date) -> bool:
     sections = UNREDEEMED if day < issue.maturity else EARNING_SECTIONS
     if issue.balances.filter(section__in=sections, quantity__gt=0).exists():
         return True
-    return any(has_lines(payout, *UNPAID) for payout in issue.payouts.all())
+    return any(has_lines(payout, Status.HELD, *UNPAID) for payout in issue.payouts.all())
 
 
 def unredeemed_nominal(issue: Issue, day: date) -> Decimal:

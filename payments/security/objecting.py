@@ -10,10 +10,11 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit
 from depository.core.actors import Actor
+from depository.core.dates import check_day, date_problems
 from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.models import Approval
-from depository.core.refusals import Refusal
+from depository.core.refusals import Refusal, refuse_if_any
 from depository.core.sql import batches
 from depository.core.texts import required_text
 from holders.models import Account
@@ -23,7 +24,7 @@ from payments.buybacks.arranging import arrange
 from payments.early import announcing
 from payments.models import Answer, Application, EarlyRedemption, Replacement
 from payments.security import standing
-from payments.security.replacing import REMEDY, check_day, lock_open, put_time_to_object
+from payments.security.replacing import REMEDY, lock_open, put_time_to_object
 
 
 @transaction.atomic
@@ -133,9 +134,7 @@ def buy_back(
         raise Refusal("bad_value", str(message), field="price")
     answer, bonds = owed[account.pk]
     assert answer.answered_on
-    if day < answer.answered_on:
-        message = _("the date cannot be before %(earliest)s")
-        raise Refusal("bad_value", message % {"earliest": show(answer.answered_on)}, field="day")
+    refuse_if_any(date_problems(day, "day", earliest=answer.answered_on))
     return arrange.submit(
         actor,
         issue=issue,

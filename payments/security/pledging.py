@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
-from depository.core.dates import refuse_future
+from depository.core.dates import check_day
 from depository.core.figures import Figure
 from depository.core.models import Approval
 from depository.core.refusals import Problem, refuse_if_any
@@ -43,7 +43,7 @@ def add_collateral(
     actor: Actor, issue: Issue, item: Collateral, day: date, ground: str
 ) -> Approval:
     """Asks for the amendment that pledges the item, and strikes whatever was lost."""
-    refuse_future(actor, item.valued_on, "valued_on")
+    check_day(actor, item.valued_on, field="valued_on")
     lost = list(issue.pledged_items.filter(struck_on=None, lost_on__lte=day))
     text = with_collateral(issue, [item], lost)
     return amend_terms.submit(actor, issue=issue, text=text, source="", day=day, ground=ground)

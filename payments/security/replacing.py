@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
-from depository.core.dates import refuse_future
+from depository.core.dates import check_day
 from depository.core.display import show, show_money
 from depository.core.figures import Figure
 from depository.core.refusals import Refusal, refuse_if_any
@@ -207,10 +207,3 @@ def close_duties(actor: Actor, issue: Issue) -> None:
             calendar.drop(actor, replacement, key)
         else:
             calendar.fulfil(actor, replacement, key)
-
-
-def check_day(actor: Actor, day: date, earliest: date) -> None:
-    refuse_future(actor, day)
-    if day < earliest:
-        message = _("the date cannot be before %(earliest)s") % {"earliest": show(earliest)}
-        raise Refusal("bad_value", message, field="day")

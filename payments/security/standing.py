@@ -22,8 +22,7 @@ from issues.decrees import current_calendar
 from issues.models import Issue
 from payments.models import Answer, Application, EarlyRedemption, PayoutLine, Replacement
 from payments.models.early import in_force
-
-SETTLED = (PayoutLine.Status.PAID, PayoutLine.Status.CANCELLED)
+from payments.totals import SETTLED
 
 
 class RemedyState(models.TextChoices):

@@ -4,7 +4,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
-from depository.core.dates import refuse_future
+from depository.core.dates import check_day
 from depository.core.models import Job
 from depository.core.pages.buttons import Action
 from depository.core.pages.forms import ActionForm
@@ -35,5 +35,5 @@ class FetchForm(ActionForm):
     ),
 )
 def fetch_from_bank(actor: Actor, _subject: None, day: date | None) -> Job:
-    refuse_future(actor, day or actor.today)
+    check_day(actor, day or actor.today)
     return fetching.fetch_rates.enqueue(actor, fetching.KEY, since=day)

@@ -7,12 +7,12 @@ from issues.bonds.calendar import DAY
 from issues.decrees import current_calendar
 from issues.models import Issue
 from payments.conversion.answers import Answer, enter_answer
-from payments.conversion.deadlines import last_working_day
 from payments.conversion.offers import make_offer
 
 
 def load_conversions(actor: Actor) -> list[Issue]:
-    calendar, today = current_calendar(), last_working_day(actor.today)
+    calendar = current_calendar()
+    today = calendar.preceding(actor.today)
     soon, later = (calendar.working_days_after(today, count) for count in (2, 30))
     offered_on, answered_on = (calendar.working_days_before(today, count) for count in (8, 3))
 
