@@ -142,8 +142,8 @@ def bank_table(dispatch: Dispatch) -> Table:
     """The payments of the bank file, for a bank or an issuer that takes a spreadsheet."""
     columns = [
         *PAYMENT_COLUMNS,
-        Column("unp", _("UNP"), "line__account__holder__unp"),
-        Column("personal_id", _("personal number"), "line__account__holder__personal_id", width=18),
+        Column("unp", _("UNP")),
+        Column("personal_id", _("personal number"), width=18),
         Column("date", _("payment date"), "dispatch__execute_on"),
         Column("purpose", _("purpose of payment"), width=90),
     ]
@@ -153,7 +153,12 @@ def bank_table(dispatch: Dispatch) -> Table:
     standing = dispatch.payments.exclude(state=Payment.State.CANCELLED).order_by("currency", "id")
     # Many banks keep only the purpose, so it carries the reference that a statement is matched by.
     text = Concat("reference", Value(" "), Case(*purposes, default=Value("")))
-    rows = standing.annotate(purpose=Left(text, LONGEST_TEXT))
+    # The holder's numbers would misname another payee, such as a pledgee or a court.
+    numbers = {
+        name: Case(When(line__payee="", then=f"line__account__holder__{name}"), default=Value(""))
+        for name in ("unp", "personal_id")
+    }
+    rows = standing.annotate(purpose=Left(text, LONGEST_TEXT), **numbers)
     return Table(f"{capfirst(_('payments'))} {dispatch}", columns, rows)
 
 

@@ -9,13 +9,16 @@ from lxml import etree
 
 from holders.bank_accounts import set_bank_account
 from issues.rates import record_rates
+from payments import held
 from payments.models import Dispatch
 from payments.sending import send
+from payments.tables import bank_table
 from tests.builders import (
     SHARED,
     at,
     day,
     made_up_iban,
+    move,
     needs_shared,
     new_account,
     new_issue,
@@ -94,3 +97,15 @@ def test_without_the_payers_account_there_is_a_list_for_the_issuer_but_no_file(p
         bank_file()
     dispatch = send(at(), payout, ["USD"])
     assert (dispatch.count, bool(dispatch.file)) == (1, False)
+
+
+def test_the_spreadsheet_does_not_give_another_payee_the_holders_numbers():
+    new_account("01", kind="company", unp="890000012")
+    issue = place(new_issue(), {"01": 10})
+    move(issue, "arrest", "2024-02-01", 4, "01")
+    payout = approved(issue)
+    line = payout.lines.get(status="held")
+    bank = ["BYN", made_up_iban("999"), "ALFABY2X", "Отдел исполнения"]
+    held.release(at(), account=line.account, line_ids=[line.pk], bank=bank, ground="Постановление")
+    rows = bank_table(send(at(), payout)).rows
+    assert list(rows.values_list("payee", "unp")) == [("Владелец 01", "890000012"), (bank[3], "")]
