@@ -12,6 +12,7 @@ from depository.core.tables.reading.cells import Number
 from holders.account_numbers import ACCOUNT_NUMBER, LONGEST_NUMBER
 
 IBAN = re.compile(r"BY\d\d[A-Z0-9]{24}")
+PLAIN_NUMBER = re.compile(r"\d+([.,]00?)?")
 
 
 def account_number(cell: Cell) -> str:
@@ -36,6 +37,12 @@ def account_number(cell: Cell) -> str:
             _("“%(value)s” is not a depo account's number; check the cell"), cell
         )
     return number
+
+
+def document_number(cell: Cell) -> str:
+    """Any text, but a plain number is the same however a program wrote it: 101.0 is 101."""
+    typed = values.label(cell)
+    return values.identifier(cell) if PLAIN_NUMBER.fullmatch(typed) else typed
 
 
 def fitting(

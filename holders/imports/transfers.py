@@ -23,8 +23,9 @@ from depository.core.sql import batches
 from depository.core.tables.reading import Record, dates, values
 from holders import references
 from holders.account_numbers import StoredNumbers
-from holders.imports.cells import account_number, fitting
+from holders.imports.cells import account_number, document_number, fitting
 from holders.ledger import planning
+from holders.ledger.planning import Entry
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
 from holders.models import Transfer
@@ -76,7 +77,7 @@ class TransferResource(SheetResource):
 
     reference = SheetField(
         _("reference"),
-        fitting(Transfer, "reference", values.label),
+        fitting(Transfer, "reference", document_number),
         "номер поручения|номер операции|номер перевода|референс|ссылка|идентификатор|"
         "нумар даручэння|"
         "нумар аперацыі|ref|order number|transaction id|transfer id",
@@ -173,6 +174,7 @@ class TransferResource(SheetResource):
             issue.lock()
         checked = planning.plan(self.movements, self.actor.today)
         _report(plan, checked.problems)
+        _check_references(plan, checked.new)
         new = {movement.row for movement, _entry in checked.new}
         repeated = {movement.row for movement in checked.repeated}
         first_rows: dict[str, int] = {}
@@ -182,9 +184,6 @@ class TransferResource(SheetResource):
             if record.row in repeated and first != record.row:
                 message = _("the row repeats row %(row)s, and is posted once") % {"row": first}
                 plan.warn("duplicate_row", message, record.row, "reference")
-            if record.row in new and references.is_own(reference):
-                message = _("references like this are kept for the system's own entries")
-                plan.error("bad_value", str(message), record.row, "reference")
             if record.row in new or record.row in repeated:
                 plan.add(
                     Change(
@@ -212,6 +211,25 @@ def _report(plan: Plan, problems: list[Problem]) -> None:
     for problem in problems:
         if problem.code != "insufficient_bonds" or problem.row not in doubtful:
             plan.error(problem.code, problem.message, problem.row, problem.field)
+
+
+def _check_references(plan: Plan, new: list[tuple[Movement, Entry]]) -> None:
+    """A file that was saved again, or retyped, must not post its transfers twice."""
+    posted = Transfer.objects.filter(
+        issue__in={entry.issue_id for _movement, entry in new},
+        date__in={entry.date for _movement, entry in new},
+    )
+    alike = {
+        (_code(reference).lstrip("0"), *content): reference
+        for reference, *content in posted.values_list("reference", *Entry._fields).iterator()
+    }
+    for movement, entry in new:
+        if references.is_own(movement.reference):
+            message = _("references like this are kept for the system's own entries")
+            plan.error("bad_value", str(message), movement.row, "reference")
+        elif alike and (twin := alike.get((_code(movement.reference).lstrip("0"), *entry))):
+            message = _("this transfer is already posted as %(twin)s; write its reference so")
+            plan.error("reference_reused", message % {"twin": twin}, movement.row, "reference")
 
 
 def _issues(plan: Plan, records: list[Record]) -> dict[str, Issue]:

@@ -18,7 +18,7 @@ from depository.core.imports.resources import (
 )
 from depository.core.tables.reading import Record, dates, values
 from holders.account_numbers import StoredNumbers
-from holders.imports.cells import account_number, fitting
+from holders.imports.cells import account_number, document_number, fitting
 from payments.conversion import answers
 from payments.conversion.answers import Answer, Item
 from payments.models import Consent, Offer
@@ -72,7 +72,7 @@ class AnswerResource(SheetResource):
     )
     contract_number = SheetField(
         _("contract number"),
-        fitting(Consent, "contract_number", values.label),
+        fitting(Consent, "contract_number", document_number),
         "номер договора|№ договора|нумар дагавора",
         vague="договор|contract",
         qualifiers="конвертации",

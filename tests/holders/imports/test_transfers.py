@@ -79,6 +79,23 @@ def test_the_same_reference_is_skipped_or_refused():
     assert len(journal()) == 1
 
 
+@pytest.mark.parametrize("resaved", ["101.0", "101,00", "１０１"])
+def test_a_number_that_a_program_respelled_is_the_same_reference(resaved):
+    imported(TransferResource, HEADER + PLACEMENT.replace("P-1", "101"))
+    again = imported(TransferResource, HEADER + PLACEMENT.replace("P-1", f'"{resaved}"'))
+    assert outcomes(again) == ["skip"]
+
+
+@pytest.mark.parametrize(
+    ("posted", "retyped"), [("0101", "101"), ("101", "00101"), ("P-1", "р-1"), ("P-1", "P – 1")]
+)
+def test_a_transfer_is_not_posted_again_under_a_retyped_reference(posted, retyped):
+    imported(TransferResource, HEADER + PLACEMENT.replace("P-1", posted))
+    again = HEADER + PLACEMENT.replace("P-1", retyped)
+    assert refusal_of(TransferResource, again) == [("reference_reused", 2, "reference")]
+    assert outcomes(imported(TransferResource, again.replace(",10\n", ",11\n"))) == ["new"]
+
+
 @pytest.mark.parametrize("reference", ["order:2024-000001", "reversal:2", "TEST-1:returned:1"])
 def test_a_file_cannot_take_a_reference_that_the_product_will_need(reference):
     content = HEADER + PLACEMENT.replace("P-1", reference)
