@@ -6,12 +6,10 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Q
-from django.utils.translation import gettext as _
 
 from depository.core import sql
 from depository.core.actors import Actor
-from depository.core.display import show
-from depository.core.refusals import Refusal
+from depository.core.dates import check_day
 from holders.ledger.positions import holdings
 from holders.models import Account, Balance, Section, Transfer
 from issues.models import Issue
@@ -22,17 +20,9 @@ _SECTION_ORDER = "CASE section {} END".format(
 )
 
 
-def check_period(actor: Actor, first: date, last: date, field: str = "last") -> None:
-    if last > actor.today:
-        message = _("%(day)s has not come yet; choose today or an earlier day")
-        raise Refusal("future_date", message % {"day": show(last)}, field=field)
-    if first > last:
-        raise Refusal("bad_value", _("the period ends before it starts"), field=field)
-
-
 def statement(actor: Actor, account: Account, day: date) -> list[dict[str, Any]]:
     """A row for each issue and section with bonds at the close of `day`."""
-    check_period(actor, day, day, "day")
+    check_day(actor, day)
     held = holdings(account, day)
     issues = Issue.objects.select_related("issuer").in_bulk(
         {code for code, _section in held}, field_name="code"

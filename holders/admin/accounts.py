@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.actors import Actor
 from depository.core.models import Approval
 from depository.core.pages.buttons import Action
-from depository.core.pages.forms import ActionForm
+from depository.core.pages.forms import ActionForm, GroundForm
 from depository.core.pages.panels import Panel, Rows
 from depository.core.pages.records import RecordAdmin, column
 from depository.core.tables.table import Column, Table
@@ -49,10 +49,6 @@ class BankAccountForm(ActionForm):
 
     def clean_currency(self) -> str:
         return self.cleaned_data["currency"].upper()
-
-
-class ClosingForm(ActionForm):
-    ground = forms.CharField(label=_("ground"), max_length=300)
 
 
 def account_panels(request: HttpRequest, ids: list[int]) -> Iterator[Panel]:
@@ -102,7 +98,7 @@ class AccountAdmin(RecordAdmin):
         _("Close the account"),
         "holders.change_account",
         when=lambda account: account.takes_orders,
-        form=ClosingForm,
+        form=GroundForm,
         consequence=_("It must hold no bonds and be owed no money. It cannot be opened again."),
     )
     def close(self, actor: Actor, account: Account, ground: str) -> Approval:

@@ -1,4 +1,4 @@
-"""Cells that several kinds of import read alike."""
+"""Cells that several kinds of import read, and refuse, alike."""
 
 import re
 from collections.abc import Callable
@@ -50,6 +50,11 @@ def fitting(
 ) -> Callable[[Cell], str]:
     """`parse`, refusing what the model's field has no room for."""
     return values.at_most(getattr(model._meta.get_field(name), "max_length"), parse)  # noqa: B009
+
+
+def report_no_quantities(plan: Plan) -> None:
+    message = _("the column was not found; add it, or give its column this title")
+    plan.error("missing_column", message, plan.reading.header_row, "quantity")
 
 
 def report_lost_zeros(plan: Plan, row: int, number: str, twin: str) -> None:

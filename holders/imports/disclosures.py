@@ -21,7 +21,7 @@ from depository.core.sql import batches
 from depository.core.tables.reading import Choices, Reading, values
 from holders.account_numbers import LONGEST_NUMBER, without_zeros
 from holders.imports.bank_details import bank_changes, stored_banks
-from holders.imports.cells import report_lost_zeros
+from holders.imports.cells import report_lost_zeros, report_no_quantities
 from holders.imports.holder_columns import HolderColumns
 from holders.imports.holder_rows import Listed, listed_accounts
 from holders.imports.identities import IDENTITY, Owner, Owners
@@ -81,8 +81,7 @@ class DisclosureResource(HolderColumns):
         self.issue.lock()
         bulk.lock(Holder, Account, BankAccount)
         if not plan.reading.has_column("quantity"):
-            message = _("the column was not found; add it, or give its column this title")
-            plan.error("missing_column", str(message), plan.reading.header_row, "quantity")
+            report_no_quantities(plan)
             return
         listed, stored = self._locate(plan)
         self.bonds = {number: _bonds(plan, each) for number, each in listed.items()}

@@ -15,7 +15,7 @@ from depository.core.refusals import Refusal
 from depository.core.tables.table import Column, Table
 from holders.account_numbers import StoredNumbers, without_zeros
 from holders.imports.bank_details import bank_changes, stored_banks
-from holders.imports.cells import report_lost_zeros
+from holders.imports.cells import report_lost_zeros, report_no_quantities
 from holders.imports.holder_columns import HolderColumns
 from holders.imports.holder_rows import Listed, listed_accounts
 from holders.imports.identities import Owners
@@ -110,8 +110,7 @@ class HolderResource(HolderColumns):
         if self.issue and self.day and reading.has_column("quantity"):
             return opening_movements(plan, self.issue, self.day, listed)
         if self.issue:
-            message = _("the column was not found; add it, or give its column this title")
-            plan.error("missing_column", str(message), reading.header_row, "quantity")
+            report_no_quantities(plan)
         elif any("quantity" in each.values for each in listed.values()):
             message = _(
                 "the quantities are not loaded; name an issue and a date to make them opening "

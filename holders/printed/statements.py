@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from depository.core.actors import Actor
+from depository.core.dates import check_day
 from depository.core.display import show, show_money
 from depository.core.printing.form import Fact, Form, bonds, money
 from depository.core.tables.table import Column, Table
@@ -84,7 +85,7 @@ def statement_form(actor: Actor, accounts: Sequence[Account], day: date) -> Form
 def operations_form(
     actor: Actor, account: Account, first: date, last: date, issue: Issue | None = None
 ) -> Form:
-    statements.check_period(actor, first, last)
+    check_day(actor, last, first, field="last")
     balances = Tally(statements.turnover(first, last, issue, account), TURNOVERS)
     entries = Tally(statements.operations(account, first, last, issue), ["debit", "credit"])
     return Form(
@@ -109,7 +110,7 @@ def operations_form(
 
 
 def turnover_form(actor: Actor, first: date, last: date, issue: Issue | None = None) -> Form:
-    statements.check_period(actor, first, last)
+    check_day(actor, last, first, field="last")
     tally = Tally(statements.turnover(first, last, issue), TURNOVERS)
     owner = [Column("account", "Счёт «депо»", width=16), Column("owner", "Депонент", width=44)]
     columns = [ISSUE, *owner, SECTION, *TURNOVER_COLUMNS]

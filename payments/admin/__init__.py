@@ -1,4 +1,5 @@
 from payments.admin import (  # noqa: F401
+    bond_returns,
     buybacks,
     closing,
     consents,
@@ -8,9 +9,9 @@ from payments.admin import (  # noqa: F401
     invitations,
     issues,
     lines,
-    obligations,
     offers,
     payouts,
+    penalties,
     printed,
     replacements,
     settings,

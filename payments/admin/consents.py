@@ -66,7 +66,7 @@ class ContractForm(ActionForm):
         self.initial["contract_date"] = self.actor.today
 
 
-class GroundForm(ActionForm):
+class EndingForm(ActionForm):
     ground = forms.CharField(label=_("ground"), max_length=500, widget=forms.Textarea)
 
 
@@ -128,7 +128,7 @@ class ConsentAdmin(RecordAdmin):
         _("The holder withdraws it"),
         "payments.change_consent",
         when=awaits_contract,
-        form=GroundForm,
+        form=EndingForm,
         consequence=FREES,
     )
     def withdraw(self, actor: Actor, consent: Consent, ground: str) -> Consent:
@@ -138,7 +138,7 @@ class ConsentAdmin(RecordAdmin):
         _("The issuer refuses"),
         "payments.change_consent",
         when=awaits_contract,
-        form=GroundForm,
+        form=EndingForm,
         consequence=_refusal_consequence,
     )
     def refuse(self, actor: Actor, consent: Consent, ground: str) -> Consent:

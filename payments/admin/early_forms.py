@@ -3,6 +3,7 @@
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from depository.core.fields import DecimalInput
 from depository.core.pages.forms import ActionForm, autocomplete
 from holders.ledger.planning import MOST_BONDS
 from payments.early.checks import grounds_of
@@ -87,10 +88,9 @@ class RefundForm(ActionForm):
         required=False,
         help_text=_("By default, as many working days before it as for other payments."),
     )
-    paid_per_bond = forms.DecimalField(
+    paid_per_bond = DecimalInput(
         label=_("paid for one bond"),
         required=False,
-        localize=True,
         max_digits=15,
         decimal_places=2,
         help_text=_("In the issue's currency. By default, the nominal."),

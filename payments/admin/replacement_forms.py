@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminCheckboxSelectMultipleWidget
 
 from depository.core.fields import DecimalInput
-from depository.core.pages.forms import ActionForm, autocomplete, form_for
+from depository.core.pages.forms import ActionForm, GroundForm, autocomplete, form_for
 from holders.models import Account
 from issues.models import Collateral, CollateralItem
 from issues.terms.keys import row_fields
@@ -13,10 +13,6 @@ from payments.models import Answer
 from payments.security import objecting, replacing, standing
 
 ITEM_FIELDS = row_fields(Collateral)
-
-
-class GroundForm(ActionForm):
-    ground = forms.CharField(label=_("ground"), max_length=300)
 
 
 class PledgeForm(GroundForm, form_for(Collateral, ITEM_FIELDS)):  # type: ignore[misc]

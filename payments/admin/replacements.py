@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.actors import Actor
 from depository.core.models import Approval
 from depository.core.pages.buttons import OPERATIONS, Action
-from depository.core.pages.forms import ReasonForm
+from depository.core.pages.forms import GroundForm, ReasonForm
 from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of
 from depository.core.pages.records import RecordAdmin, button_on
 from depository.core.tables.table import Column, Table
@@ -245,7 +245,7 @@ def add_collateral(actor: Actor, issue: Issue, day: date, ground: str, **item: A
         _("Release from pledge"),
         "issues.change_collateralitem",
         when=lambda item: not any(pledging.release_problems(item, timezone.localdate())),
-        form=forms.GroundForm,
+        form=GroundForm,
         consequence=_("The property no longer secures the issue. This cannot be undone."),
     ),
 )

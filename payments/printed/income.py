@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from depository.core.actors import Actor
+from depository.core.dates import check_day
 from depository.core.display import show
 from depository.core.money import ZERO
 from depository.core.printing.form import Fact, Form
@@ -35,12 +36,7 @@ ON_PAYMENT_DATES = "Суммы указаны в валюте выплаты и 
 
 
 def income_form(actor: Actor, holder: Holder, first: date, last: date) -> Form:
-    if first > last:
-        message = _("the date cannot be before %(earliest)s") % {"earliest": show(first)}
-        raise Refusal("bad_value", message, field="last")
-    if last > actor.today:
-        message = _("%(day)s has not come yet") % {"day": show(last)}
-        raise Refusal("future_date", message, field="last")
+    check_day(actor, last, first, field="last")
     rows = _holders_rows(holder, first, last)
     columns = [
         *_what_columns(),

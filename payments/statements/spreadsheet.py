@@ -53,7 +53,8 @@ def read_spreadsheet(path: Path, name: str, currency: str = "", unsigned: str = 
 def _bookings(path: Path, reading: Reading) -> tuple[list[Record], str]:
     """The records that are not balances or turnovers, and the text above the table."""
     records = {record.row: record for record in reading.records}
-    above, problems = [], []
+    above: list[str] = []
+    problems: list[Problem] = []
     for row in rows_as_typed(path, COLUMNS, reading.sheet):
         if row.number < reading.header_row:
             above += _texts(row)

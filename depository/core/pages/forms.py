@@ -41,6 +41,10 @@ class ReasonForm(ActionForm):
     reason = forms.CharField(label=_("reason"), max_length=500, widget=forms.Textarea)
 
 
+class GroundForm(ActionForm):
+    ground = forms.CharField(label=_("ground"), max_length=300)
+
+
 class DayForm(ActionForm):
     day = forms.DateField(label=_("date"))
 

@@ -1,4 +1,4 @@
-"""Bonds that holders must give back, and penalties."""
+"""Bonds that holders must give back."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -15,11 +15,11 @@ from depository.core.actors import Actor
 from depository.core.display import show_money
 from depository.core.models import Approval
 from depository.core.pages.buttons import Action
-from depository.core.pages.forms import ActionForm, DayForm, ReasonForm
-from depository.core.pages.panels import Facts, Notice, Panel, fields_of, render_money
-from depository.core.pages.records import RecordAdmin, column
+from depository.core.pages.forms import DayForm
+from depository.core.pages.panels import Notice, Panel, render_money
+from depository.core.pages.records import RecordAdmin
 from payments import penalties, returns
-from payments.models import BondReturn, Payout, Penalty
+from payments.models import BondReturn
 
 
 class ReturnForm(DayForm):
@@ -28,10 +28,6 @@ class ReturnForm(DayForm):
     def prepare(self) -> None:
         super().prepare()
         self.initial["quantity"] = self.subject.quantity
-
-
-class ReceivedForm(ActionForm):
-    ground = forms.CharField(label=_("payment document and its date"), max_length=500)
 
 
 class Progress(admin.SimpleListFilter):
@@ -95,80 +91,3 @@ class BondReturnAdmin(RecordAdmin):
     )
     def record(self, actor: Actor, duty: BondReturn, **values: Any) -> Approval:
         return returns.return_bonds.submit(actor, issue=duty.issue, duty=duty, **values)
-
-
-def _is_due(penalty: Penalty, debtor: str | None = None) -> bool:
-    return penalty.state == Penalty.State.DUE and debtor in (None, penalty.debtor)
-
-
-def _close(actor: Actor, penalty: Penalty, state: str, ground: str) -> Approval:
-    return penalties.close_penalties.submit(
-        actor, issue=penalty.issue, penalty_ids=[penalty.pk], state=state, ground=ground
-    )
-
-
-@admin.register(Penalty)
-class PenaltyAdmin(RecordAdmin):
-    list_display = [
-        "__str__",
-        "debtor",
-        "account",
-        "due_on",
-        column("days", _("days late")),
-        "state",
-    ]
-    list_filter = ["state", "debtor", "issue"]
-    list_select_related = ["issue", "account__holder"]
-    search_fields = ["account__number", "account__holder__name", "issue__code"]
-    intro = _(
-        "A penalty is fixed when the late payment or return is made. Until then it runs on the"
-        " list's page, or among the returns of bonds."
-    )
-
-    def panels(self, request: HttpRequest, record: Penalty) -> Iterable[Panel]:
-        names = [
-            "state",
-            "debtor",
-            "issue",
-            "account",
-            "payment",
-            "base",
-            "due_on",
-            "met_on",
-            "rate",
-        ]
-        days = (_("days late"), record.days)
-        yield Facts(
-            "", [*fields_of(record, names), days, *fields_of(record, ["amount", "line", "ground"])]
-        )
-
-    @Action(
-        _("Pay the penalties"),
-        "payments.add_payout",
-        when=lambda penalty: _is_due(penalty, Penalty.Debtor.ISSUER),
-        consequence=_(
-            "The issuer's penalties for this list go onto a new list, to approve and send."
-        ),
-    )
-    def pay(self, actor: Actor, penalty: Penalty) -> Payout:
-        assert penalty.payment
-        return penalties.list_penalties(actor, penalty.payment.line.payout)
-
-    @Action(
-        _("The holder has paid"),
-        "payments.change_penalty",
-        when=lambda penalty: _is_due(penalty, Penalty.Debtor.HOLDER),
-        form=ReceivedForm,
-    )
-    def received(self, actor: Actor, penalty: Penalty, ground: str) -> Approval:
-        return _close(actor, penalty, Penalty.State.PAID, ground)
-
-    @Action(
-        _("Waive"),
-        "payments.change_penalty",
-        when=_is_due,
-        form=ReasonForm,
-        consequence=_("This penalty will no longer be owed."),
-    )
-    def waive(self, actor: Actor, penalty: Penalty, reason: str) -> Approval:
-        return _close(actor, penalty, Penalty.State.WAIVED, reason)
