@@ -43,11 +43,11 @@ class StatementForm(ActionForm):
         help_text=_("Only for a spreadsheet that names none."),
     )
     unsigned = forms.ChoiceField(
-        label=_("amounts are"),
+        label=_("amounts in doubt are"),
         choices=[
             ("", _("as the file says")),
-            ("debit", _("all debits")),
-            ("credit", _("all credits")),
+            ("debit", _("money paid out")),
+            ("credit", _("money that came in")),
         ],
         required=False,
         help_text=_(

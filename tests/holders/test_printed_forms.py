@@ -146,7 +146,7 @@ def test_the_turnover_sheet_as_a_workbook(issue, admin_client):
     assert ["Остаток на конец", "1\xa0000 (одна тысяча) облигаций"] in cells
     assert "Итого 2 000 51 51 2 000" in printed(turnover_form, at(), *FEBRUARY)
     backwards = admin_client.get(url, asked | {"first": "01.03.2024"})
-    assert "the period ends before it starts" in backwards.text.lower()
+    assert "the date cannot be before 01.03.2024" in backwards.text.lower()
 
 
 @pytest.mark.parametrize("first", ["2023-01-01", "2024-01-15", "2024-02-02", "2024-02-29"])
