@@ -56,6 +56,13 @@ def test_from_terms_to_a_downloaded_list(client, approve):
     assert [cell.value for cell in sheet[3]][:3] == ["Total", None, 100]
 
 
+def test_an_upload_is_not_announced_as_done(client, approve):
+    file = SimpleUploadedFile("list.csv", b"account,name,kind\n01,Anna,individual\n")
+    page = press(client, "/admin/holders/holder/import-holders/", file=file)
+    assert page.request["PATH_INFO"].startswith("/admin/core/import/")
+    assert "Done." not in page.text
+
+
 def test_a_register_is_paged_totalled_and_searched(client, approve):
     issue = place(new_issue(), {f"{number:03}": 2 for number in range(1, 61)})
     assert (

@@ -18,7 +18,7 @@ from django_stubs_ext import StrOrPromise
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.figures import Figure
-from depository.core.models import Approval, Job, Submission
+from depository.core.models import Approval, Import, Job, Submission
 from depository.core.packing import unpack
 from depository.core.pages import prepared
 from depository.core.pages.forms import ActionForm
@@ -235,6 +235,6 @@ def announce(request: HttpRequest, result: object) -> models.Model | None:
         return result
     if isinstance(result, Approval):
         result = unpack(result.result)
-    if not isinstance(result, Job):
+    if not isinstance(result, Job | Import):  # their work has only begun, and their pages follow it
         messages.success(request, _("Done."))
     return result if isinstance(result, models.Model) else None
