@@ -126,6 +126,14 @@ def test_every_string_is_translated_with_its_placeholders():
     assert faulty == []
 
 
+def test_the_catalogue_passes_the_check_that_compilemessages_makes():
+    if not shutil.which("msgfmt"):
+        pytest.skip("GNU gettext is not installed")
+    command = ["msgfmt", "--check-format", "--output-file", os.devnull, CATALOGUE]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+
+
 def test_the_compiled_catalogue_is_current():
     with CATALOGUE.with_suffix(".mo").open("rb") as file:
         compiled = gettext.GNUTranslations(file)

@@ -82,7 +82,7 @@ class PeriodsInput(ListInput):
         if not (table := read_table(text)):
             raise ValidationError(_("The table cannot be read; check its columns and dates."))
         if table.remark == Remark.COLUMN_UNREAD:
-            message = _("A column is not understood. Remove it, or add % if it is the rate.")
+            message = _("A column is not understood. Remove it, or add “%” if it is the rate.")
             raise ValidationError(message)
         outside = (
             found.span()
@@ -161,7 +161,7 @@ def term_fields() -> dict[str, forms.Field]:
     indexes = {"": "—", **{code: code for code in loaded}, **INDEXES}
     columns = _(
         "Paste it from Word or Excel, or generate it below. On each line: number, start, end,"
-        " days, record date, and the period's own rate with % if it has one."
+        " days, record date, and the period's own rate with “%” if it has one."
     )
     return fields | {
         "circulation.holder_kinds": forms.MultipleChoiceField(
