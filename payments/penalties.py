@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from django.db import transaction
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Exists, OuterRef, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit
@@ -115,7 +115,9 @@ def _fix(penalties: Iterable[Penalty]) -> None:
 
 def unlisted(payout: Payout) -> QuerySet[Penalty]:
     """The issuer's penalties for this list that are neither waived nor on a list of their own."""
-    return Penalty.objects.filter(payment__line__payout=payout, state=Penalty.State.DUE)
+    # With a join, SQLite would go through the list's lines, and not through the few penalties.
+    on_list = Payment.objects.filter(pk=OuterRef("payment"), line__payout=payout)
+    return payout.issue.penalties.filter(Exists(on_list), state=Penalty.State.DUE)
 
 
 @transaction.atomic

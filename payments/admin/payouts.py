@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
@@ -99,6 +99,12 @@ def _has_penalties(payout: Payout) -> bool:
     return penalties.unlisted(payout).exists()
 
 
+def _awaits_bonds(payout: Payout) -> bool:
+    # With a join, SQLite would go through all the list's lines, even if it is a coupon's.
+    on_list = payout.lines.filter(pk=OuterRef("line"))
+    return return_duties.returnable(payout.issue).filter(Exists(on_list)).exists()
+
+
 @admin.display(description=_("due in all"))
 def due(payout: Payout) -> str:
     return render_money(due_in_all(payout), payout.issue.currency)
@@ -171,9 +177,7 @@ class PayoutAdmin(RecordAdmin):
     @Action(
         _("All bonds are returned"),
         "payments.change_bondreturn",
-        when=lambda payout: (
-            return_duties.returnable(payout.issue).filter(line__payout=payout).exists()
-        ),
+        when=_awaits_bonds,
         form=DayForm,
         consequence=_(
             "The bonds paid for on this list move to the issuer. A late holder owes a penalty."
