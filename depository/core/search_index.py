@@ -191,7 +191,7 @@ def _present() -> dict[str, str]:
         return {name: kind for name, kind in cursor.fetchall() if name.startswith(PREFIX)}
 
 
-def _column(query: str, *parameters: object) -> list[Any]:
+def _column(query: str, *parameters: str | int) -> list[Any]:
     with connection.cursor() as cursor:
         cursor.execute(query, parameters)
         return [value for (value,) in cursor.fetchall()]
