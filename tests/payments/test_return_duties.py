@@ -48,6 +48,15 @@ def test_an_heir_takes_the_unpaid_claims_of_two_redemptions():
     assert owed_back(issue) == {"01": 2, "02": 5}
 
 
+def test_only_a_list_whose_bonds_are_owed_back_offers_to_record_their_return(client, clerk):
+    issue = redeemable({"01": 10})
+    first, second = redeemed(issue, "2024-03-01", 4), redeemed(issue, "2024-03-15", 3)
+    paid(first, "2024-03-19")
+    client.force_login(clerk)
+    pages = [client.get(f"/admin/payments/payout/{each.pk}/change/") for each in (first, second)]
+    assert ["/return-bonds/" in page.text for page in pages] == [True, False]
+
+
 def test_a_returned_payment_whose_line_is_replaced_is_owed_back_once():
     issue = redeemable({"01": 10, "02": 10})
     payout = redeemed(issue, "2024-03-15", 8)
