@@ -14,6 +14,7 @@ from depository.core.approvals import controlled
 from depository.core.display import show
 from depository.core.figures import Figure, differences
 from depository.core.refusals import Problem, Refusal, refuse_if_any
+from holders import references
 from holders.ledger.planning import plan
 from holders.ledger.posting import post, post_one
 from holders.ledger.routes import Kind, Movement, reversal_of
@@ -49,7 +50,11 @@ class BackDated(TypedDict):
 
 
 def reversal_problem(entry: Transfer) -> Problem | None:
-    if entry.kind not in _REVERSIBLE or entry.from_section in (Section.RESERVED, Section.REDEEMED):
+    if (
+        entry.kind not in _REVERSIBLE
+        or entry.from_section in (Section.RESERVED, Section.REDEEMED)
+        or references.is_early_redemption(entry.reference)
+    ):
         message = _("this entry is part of another procedure and cannot be reversed on its own")
     elif Transfer.objects.filter(reverses=entry).exists():
         message = _("this entry has already been reversed")

@@ -4,6 +4,7 @@ import re
 
 from django.utils.translation import gettext_lazy as _
 
+_EARLY = r".+:early:(?P<number>\d+)(:\d+)?"
 # By the stored form, which never changes. An issue's code comes first in some.
 _NAMES = {
     r"order:(?P<number>.+)": _("Order No. %(number)s"),
@@ -14,7 +15,7 @@ _NAMES = {
     r"(?P<code>.+):issued": _("Registration of %(code)s"),
     r".+:opening:(?P<number>[^:]+)(:\d+)?": _("Opening balance of account %(number)s"),
     r".+:consent:(?P<number>\d+):.+": _("Consent No. %(number)s"),
-    r".+:early:(?P<number>\d+)(:\d+)?": _("Early withdrawal No. %(number)s"),
+    _EARLY: _("Early withdrawal No. %(number)s"),
     r".+:redeemed:(?P<number>\d+):.+": _("Redemption No. %(number)s"),
     r".+:returned:(?P<number>\d+)": _("Return of bonds No. %(number)s"),
     r"(?P<code>.+):annulled:\d+:.+": _("Annulment of %(code)s"),
@@ -23,6 +24,10 @@ _NAMES = {
 
 def is_own(reference: str) -> bool:
     return name_of(reference) != reference
+
+
+def is_early_redemption(reference: str) -> bool:
+    return re.fullmatch(_EARLY, reference) is not None
 
 
 def name_of(reference: str) -> str:

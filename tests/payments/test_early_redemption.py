@@ -4,6 +4,7 @@ import pytest
 
 from depository.core import approvals
 from depository.desk.due import service
+from holders.corrections import reverse_entry
 from holders.models import Account
 from holders.registers import form_register
 from issues.duties.calendar import duties_about
@@ -230,6 +231,8 @@ def test_bought_back_bonds_are_redeemed_without_money():
     redeem_bought_back(at(), issue=issue, quantity=3, **values)
     assert held(issue, issue.ledger.issuer_account.number) == {"unplaced": 990}
     assert run(issue, "2024-03-01") == []
+    with refused("not_reversible"):
+        reverse_entry(at(), entry=issue.transfers.latest("id"), day=day("2024-03-01"), ground="Акт")
 
 
 def test_an_announcement_takes_a_second_person(clerk, controller):
