@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core import approvals, audit
 from depository.core.actors import Actor
+from depository.core.language import in_office_language
 from depository.core.models import Approval
 from depository.core.money import ZERO
 from depository.core.refusals import Refusal
@@ -87,8 +88,10 @@ def discard(actor: Actor, payout: Payout) -> None:
     if payout.is_frozen:
         message = _("“%(list)s” is approved, so it can no longer be called off")
         raise Refusal("already_approved", message % {"list": payout})
+    with in_office_language():
+        reason = str(_("List discarded"))
     for request in approvals.waiting(payout):
-        approvals.reject(actor, request, str(_("List discarded")))
+        approvals.reject(actor, request, reason)
     audit.record(actor, _("List discarded"), payout)
     payout.delete()
 

@@ -28,7 +28,7 @@ def outstanding(issue: Issue | None = None) -> QuerySet[BondReturn]:
 def returnable(issue: Issue) -> QuerySet[BondReturn]:
     """The duties whose bonds await return. An early redemption may be paid before its date."""
     ahead = issue.early_redemptions.filter(state=EarlyRedemption.State.REGISTERED)
-    lists = list(ahead.exclude(payout=None).values_list("payout", flat=True))
+    lists = ahead.exclude(payout=None).values("payout")
     return outstanding(issue).filter(is_withdrawn=True).exclude(line__payout__in=lists)
 
 
