@@ -14,6 +14,10 @@ from typing import NamedTuple
 ROOT = Path(__file__).resolve().parent.parent
 RACE = "tests/holders/test_concurrency.py::test_a_pledge_waits_for_a_sale_of_the_same_bonds"
 
+LIVES = (
+    "tests/faults/lives/test_lives.py::test_bonds_are_conserved_and_each_day_of_income_is_paid_once"
+)
+
 
 class Sabotage(NamedTuple):
     rule: str
@@ -45,6 +49,27 @@ ON_BOTH = [
         "if False:",
         "tests/core/test_approvals.py::test_the_maker_cannot_approve",
     ),
+    Sabotage(
+        "buyback",
+        "payments/buybacks/money.py",
+        "period.number: -application.quantity",
+        "period.number: 0",
+        LIVES,
+    ),
+    Sabotage(
+        "early",
+        "payments/early/shares.py",
+        "quantity=-share.quantity, redeemed",
+        "quantity=0, redeemed",
+        LIVES,
+    ),
+    Sabotage(
+        "conversion",
+        "payments/conversion/periods.py",
+        "-(is_shown and period.is_last))",
+        "0)",
+        LIVES,
+    ),
 ]
 LOCK_ON_SQLITE = Sabotage("lock", "depository/settings.py", '"IMMEDIATE"', '"DEFERRED"', RACE)
 LOCK_ON_POSTGRESQL = Sabotage(
@@ -58,7 +83,7 @@ LOCK_ON_POSTGRESQL = Sabotage(
 
 def pytest(copy: Path, *tests: str) -> subprocess.CompletedProcess[str]:
     # No bytecode: Python could take a file that was changed within the second for the old one.
-    command = [sys.executable, "-B", "-m", "pytest", "-q", "-rf", "--tb=line", *tests]
+    command = [sys.executable, "-B", "-m", "pytest", "-qx", "-rf", "--tb=line", *tests]
     return subprocess.run(command, cwd=copy, capture_output=True, text=True)
 
 

@@ -1,0 +1,109 @@
+"""Compares the product with the model."""
+
+from collections import Counter
+from datetime import date
+
+from django.db.models import Sum
+
+from depository.desk.verification import verify
+from holders.models import Transfer
+from holders.models.journal import EARNING_SECTIONS
+from payments.models import Application, Consent, Overpayment, Payment, PayoutLine
+from payments.models.early import in_force
+from tests.faults.lives.model import NOMINAL, Dues, Exit, following, payee
+
+
+def note_exits(life):
+    """Whether an event came off, and when it was posted, is taken from the product's records.
+
+    What it must pay, and what the periods' lists must then pay, is the model's to say.
+    """
+    model, issue = life.model, life.issue
+    model.exits = []
+    for sale in Application.objects.filter(buyback__issue=issue, state__in=Application.SOLD):
+        through = min(following(sale.date), life.maturity) if life.price_moves else sale.date
+        price = sale.agreed_price
+        facts = sale.account.number, sale.quantity, sale.delivery.date, through
+        model.exits.append(Exit(*facts, price or NOMINAL, is_all_in=bool(price)))
+    for consent in Consent.objects.filter(state=Consent.State.CONVERTED):
+        facts = consent.account.number, consent.quantity, consent.ended_on
+        model.exits.append(Exit(*facts, consent.offer.conversion_date, principal=0))
+    for redemption in in_force(issue).filter(state="done"):
+        shares, taken = model.shares(redemption.record_date, redemption.wanted), Counter()
+        own = issue.transfers.filter(reference__contains=f":{redemption.cause}:", reversal=None)
+        for number, bonds in own.values_list("from_account__number", "quantity"):
+            taken[payee(number)] += bonds
+            dates = following(redemption.date), redemption.date
+            model.exits.append(Exit(number, bonds, *dates, NOMINAL))
+        assert taken == shares
+
+
+def check_bonds(life):
+    note_exits(life)
+    model, issue = life.model, life.issue
+    for day in life.days:
+        assert min(model.holdings(day).values(), default=0) >= 0
+    annulled = issue.transfers.filter(kind="annulment").aggregate(all=Sum("quantity", default=0))
+    assert sum(issue.balances.values_list("quantity", flat=True)) + annulled["all"] == 1000
+    if not issue.transfers.filter(reference__contains=":redeemed:").exists():
+        earning = issue.balances.filter(section__in=EARNING_SECTIONS, quantity__gt=0)
+        held = dict(earning.values_list("account__number").annotate(Sum("quantity")))
+        assert held == model.holdings(date.max)
+        for register in issue.registers.filter(is_current=True):
+            shown = Counter()
+            for number, bonds in register.lines.values_list("number", "quantity"):
+                shown[number.partition("/")[0]] += bonds
+            assert shown == model.holdings(register.date)
+
+
+def check_books(life):
+    check_bonds(life)
+    assert verify() == []
+    _check_reserve(life)
+
+
+def _check_reserve(life):
+    """Each reserved bond belongs to one standing application or consent."""
+    promised = Counter()
+    for standing in (
+        Application.objects.filter(state=Application.State.ACCEPTED),
+        Consent.objects.filter(state__in=Consent.STANDING),
+    ):
+        for number, bonds in standing.values_list("account__number", "quantity"):
+            promised[number] += bonds
+    reserved = life.issue.balances.filter(section="reserved", quantity__gt=0)
+    assert dict(reserved.values_list("account__number", "quantity")) == promised
+
+
+def check_the_end(life):
+    """Each nominal and each day of income was paid once, to the kopeck, and no bond is left."""
+    check_books(life)
+    assert not life.issue.balances.filter(quantity__gt=0).exists()
+    assert not PayoutLine.objects.exclude(status__in=["paid", "cancelled"]).exists()
+    paid = Dues(Counter(), Counter(), Counter())
+
+    def count(record, payout, amount, sign):
+        who = payee(record.account.number)
+        paid.money[who] += sign * amount
+        paid.repaid[who] += sign * record.redeemed
+        if payout.earns_through:
+            paid.earning[who, payout.earns_through] += sign * record.quantity
+
+    for payment in Payment.objects.filter(state="paid").select_related("line__payout"):
+        count(payment.line, payment.line.payout, payment.amount, 1)
+    # Money that was sent before a correction is on record to be claimed back.
+    for overpayment in Overpayment.objects.all():
+        assert life.done["correct"] or life.done["undo_buyback"]
+        count(overpayment, overpayment.payout, overpayment.amount, -1)
+    due = life.model.dues()
+    assert min([0, *due.earning.values(), *due.repaid.values()]) == 0
+    assert _nonzero(paid.repaid) == _nonzero(due.repaid)
+    assert _nonzero(paid.earning) == _nonzero(due.earning)
+    assert _nonzero(paid.money) == _nonzero(due.money)
+    credited = life.new_issue.transfers.filter(kind=Transfer.Kind.CONVERSION)
+    converted = [(gone.account, gone.bonds) for gone in life.model.exits if not gone.principal]
+    assert sorted(credited.values_list("to_account__number", "quantity")) == sorted(converted)
+
+
+def _nonzero(counts):
+    return {key: count for key, count in counts.items() if count}
