@@ -141,21 +141,25 @@ def _candidates(places: list[_Place], words: list[str]) -> list[int] | None:
     """A few records among which is every match, or None if the indexes cannot name so few."""
     if not any(place.index for place in places):
         return None
-    # Words that can stand in one place only are looked up together: a surname, a first name
-    # and a patronymic may each be common, and rare as a whole.
+    # Words that only one index holds are looked up together: a surname, a first name and
+    # a patronymic may each be common, and rare as a whole.
     together: dict[_Place, list[str]] = {}
     apart = []
+    aside: set[int] = set()  # records that have such a word elsewhere, as in an issuer's name
     for word in sorted(words, key=len, reverse=True):
         possible = [place for place in places if len(places) == 1 or place.may_hold(word)]
         if not possible:
             return []
-        if len(possible) == 1:
-            together.setdefault(possible[0], []).append(word)
+        indexed = [place for place in possible if place.index]
+        others = [place for place in possible if not place.index]
+        if len(indexed) == 1 and (ids := _in_any(others, [word])) is not None:
+            together.setdefault(indexed[0], []).append(word)
+            aside.update(ids)
         else:
             apart.append((possible, [word]))
     for possible, sought in [*(([place], each) for place, each in together.items()), *apart]:
         if (ids := _in_any(possible, sought)) is not None:
-            return ids
+            return few(sorted(aside.union(ids)))
     return None
 
 

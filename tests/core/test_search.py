@@ -105,6 +105,19 @@ def test_words_that_are_rare_only_together_narrow_a_search(monkeypatch):
     assert f'"id" IN ({wanted.pk})' in str(found.query)
 
 
+def test_a_word_that_an_issuer_shares_with_holders_still_narrows_a_search(monkeypatch):
+    monkeypatch.setattr(search, "MOST_CANDIDATES", 2)
+    issuer = new_issue().issuer
+    issuer.name = "Тестов и Олег"
+    issuer.save()
+    people = ["Тестов Олег", *["Тестов Иван", "Пробный Олег"] * 2]
+    first, *_others = (new_account(f"0{n}", name=name) for n, name in enumerate(people))
+    wanted = [issuer.accounts.get(), first]
+    found = found_in(Account.objects.order_by("id"), ACCOUNT_FIELDS, "олег тестов")
+    assert list(found) == wanted
+    assert f'"id" IN ({wanted[0].pk}, {wanted[1].pk})' in str(found.query)
+
+
 def test_a_word_too_common_for_the_index_is_still_found(monkeypatch):
     monkeypatch.setattr(search, "MOST_CANDIDATES", 20)
     Holder.objects.bulk_create(Holder(name=f"Тестов {n}", kind="individual") for n in range(40))
