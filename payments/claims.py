@@ -96,15 +96,19 @@ def _holding_for_consent(payout: Payout, claims: str) -> str:
     offer_id = awaited.filter(offer__issue=payout.issue_id).values_list("offer", flat=True)[:1]
     if not offer_id:
         return claims
+    # Not a join: until PostgreSQL has counted a new offer's rows, it reads them all for each line.
+    answer = (
+        "SELECT state FROM payments_invitation"
+        f" WHERE offer_id = {offer_id[0]:d} AND account_id = nominal.account_id"
+    )
     return f"""
         SELECT account_id, part, quantity, 0 AS redeemed FROM ({claims}) income
         UNION ALL
         SELECT nominal.account_id,
-            CASE WHEN part = '' AND asked.id IS NOT NULL THEN '{Hold.CONSENT}' ELSE part END,
+            CASE WHEN part = '' AND ({answer}) = '{Invitation.State.WAITING}'
+                THEN '{Hold.CONSENT}' ELSE part END,
             0, redeemed
         FROM ({claims}) nominal
-        LEFT JOIN payments_invitation asked ON asked.offer_id = {offer_id[0]:d}
-            AND asked.account_id = nominal.account_id AND asked.state = '{Invitation.State.WAITING}'
     """
 
 
