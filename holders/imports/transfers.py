@@ -220,16 +220,25 @@ def _check_references(plan: Plan, new: list[tuple[Movement, Entry]]) -> None:
         date__in={entry.date for _movement, entry in new},
     )
     alike = {
-        (_code(reference).lstrip("0"), *content): reference
+        (_spelling(reference), *content): reference
         for reference, *content in posted.values_list("reference", *Entry._fields).iterator()
     }
+    in_file: dict[tuple[object, ...], int | None] = {}
     for movement, entry in new:
+        key = (_spelling(movement.reference), *entry)
         if references.is_own(movement.reference):
             message = _("references like this are kept for the system's own entries")
             plan.error("bad_value", str(message), movement.row, "reference")
-        elif alike and (twin := alike.get((_code(movement.reference).lstrip("0"), *entry))):
+        elif twin := alike.get(key):
             message = _("this transfer is already posted as %(twin)s; write its reference so")
             plan.error("reference_reused", message % {"twin": twin}, movement.row, "reference")
+        elif (row := in_file.setdefault(key, movement.row)) != movement.row:
+            message = _("row %(row)s has the same transfer, under nearly the same reference")
+            plan.error("reference_reused", message % {"row": row}, movement.row, "reference")
+
+
+def _spelling(reference: str) -> str:
+    return _code(re.sub(r"^(\d+)[.,]00?$", r"\1", reference)).lstrip("0")
 
 
 def _issues(plan: Plan, records: list[Record]) -> dict[str, Issue]:

@@ -96,6 +96,11 @@ def test_a_transfer_is_not_posted_again_under_a_retyped_reference(posted, retype
     assert outcomes(imported(TransferResource, again.replace(",10\n", ",11\n"))) == ["new"]
 
 
+def test_nor_twice_in_one_file():
+    twins = PLACEMENT.replace("P-1", "007") + PLACEMENT.replace("P-1", "7")
+    assert refusal_of(TransferResource, HEADER + twins) == [("reference_reused", 3, "reference")]
+
+
 @pytest.mark.parametrize("reference", ["order:2024-000001", "reversal:2", "TEST-1:returned:1"])
 def test_a_file_cannot_take_a_reference_that_the_product_will_need(reference):
     content = HEADER + PLACEMENT.replace("P-1", reference)
