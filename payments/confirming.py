@@ -57,7 +57,8 @@ def confirm(
         sent = PayoutLine.objects.filter(pk__in=dispatch.payments.values("line"))
         sum_up_lists_of(sent)
         for each in Payout.objects.filter(pk__in=sent.values("payout"), revision__gt=1):
-            return_duties.fit_to_claims(each)
+            if each.overpayments.exists() or each.lines.filter(status=Status.CANCELLED).exists():
+                return_duties.fit_to_claims(each)
         returns.withdraw_paid(actor, payout.issue)
         figures = [
             Figure(_("payments"), count),
