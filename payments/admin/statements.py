@@ -52,7 +52,7 @@ class StatementForm(ActionForm):
         required=False,
         help_text=_(
             "Only for a spreadsheet with one column of amounts and no minus in it, or with a minus"
-            " before most debits."
+            " before debits."
         ),
     )
 

@@ -96,6 +96,9 @@ def _status_problems(reading: Reading, record: Record, row: Row) -> Iterator[Pro
             message = _("the cell is empty; fill it in")
             yield reading.problem("missing_value", message, row.number, "status")
         return
+    cells = record.values
+    if cells.get("credit") or cells.get("side") == Side.CREDIT:
+        return  # money that comes back pays nothing, and often says what went wrong
     for heading in reading.headings:
         text = "" if heading.key else str(row.at(heading.index))
         if NOT_PAID.match(text.lower().replace("ё", "е")):
@@ -141,19 +144,22 @@ def _side_of_positive_amounts(reading: Reading, records: list[Record], unsigned:
 
 def _sign_of_debits(records: list[Record], unsigned: str) -> int:
     """Most banks keep the minus for a reversal, but some write every debit with it."""
-    rows = [record.values for record in records]
-    in_column = [row["debit"] for row in rows if row.get("debit")]
+    in_column = [(each.values["debit"], each) for each in records if each.values.get("debit")]
     debits = in_column or [
-        row["amount"] for row in rows if row.get("amount") and row.get("side") == Side.DEBIT
+        (each.values["amount"], each)
+        for each in records
+        if each.values.get("amount") and each.values.get("side") == Side.DEBIT
     ]
-    negative = sum(amount < 0 for amount in debits)
-    if 2 * negative <= len(debits):
+    negative = sum(amount < 0 for amount, _record in debits)
+    # A payment taken for its reversal could be paid again, so fees alone do not settle the sign.
+    shows_a_payment = any(amount > 0 and _reference(record) for amount, record in debits)
+    if not negative or (2 * negative < len(debits) and shows_a_payment):
         return 1
     if negative == len(debits) and not in_column:
         return -1  # beside a direction, that is usual
     if not unsigned:
         message = _(
-            "most debits have a minus, as a reversal would; say whether those are debits or"
+            "some debits have a minus, as a reversal would; say whether those are debits or"
             " credits, or give --unsigned"
         )
         raise Refusal("bad_value", message, field="unsigned")

@@ -103,6 +103,24 @@ def test_debits_that_all_have_a_minus_may_be_payments_or_reversals(
     assert states(batch)[0] == state
 
 
+@pytest.mark.parametrize("fees", [1, 2])
+def test_reversed_fees_do_not_turn_a_signed_debit_into_a_return(batch, payments, fees):
+    table = f"Дата;Д/К;Сумма, BYN;Назначение\n16.04.2024;Д;-2984,00;Доход {payments[0]}\n"
+    table += "16.04.2024;Д;1,50;Сторно комиссии\n" * fees
+    with refused("bad_value"):
+        imported(table, "bank.csv")
+    imported(table, "bank.csv", unsigned="debit")
+    assert states(batch)[0] == "paid"
+
+
+def test_a_return_may_give_its_reason_in_a_column_that_is_not_read(batch, payments):
+    table = "Дата;Дебет, BYN;Кредит, BYN;Назначение;Причина возврата\n"
+    table += f"15.04.2024;2984,00;;Доход {payments[0]};\n"
+    table += f"17.04.2024;;2984,00;Возврат {payments[0]};Ошибка в номере счёта\n"
+    imported(table, "bank.csv")
+    assert states(batch)[0] == "returned"
+
+
 def test_a_bank_that_signs_its_debits_reverses_one_with_a_plus(batch, payments):
     table = SIGNED_DIRECTION.replace("\tК\t", "\tД\t").format(*payments)
     with refused("bad_value"):
