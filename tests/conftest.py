@@ -10,7 +10,7 @@ from depository.core import guards
 from depository.core.models import Approval
 from tests.builders import new_user, press
 
-pytest_plugins = ["tests.servers"]
+pytest_plugins = ["tests.selection", "tests.servers"]
 
 settings.register_profile(
     "seeded",

@@ -4,6 +4,7 @@ import atexit
 import os
 import shutil
 import tempfile
+import uuid
 
 os.environ["DEPOSITORY_HOME"] = tempfile.mkdtemp(prefix="depository-test-")
 os.environ["DEPOSITORY_LANGUAGE"] = "en"
@@ -20,5 +21,8 @@ from depository.settings import HOME, database  # noqa: E402
 if "sqlite" in database["ENGINE"]:
     # A file, as in use: threads and child processes must see the same database.
     database["TEST"] = {"NAME": str(HOME / "test.sqlite3")}
+else:
+    # Every run and every worker has a name of its own, so several can share a server.
+    database["TEST"] = {"NAME": f"test_depository_{uuid.uuid4().hex[:12]}"}
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

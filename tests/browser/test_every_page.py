@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 
+import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from depository.core.models import User
@@ -28,6 +29,7 @@ def labels(page):
     )
 
 
+@pytest.mark.long
 def test_every_page_is_sound_accessible_and_in_russian(sign_in, client):
     pages = demo_pages()
     User.objects.update(first_name="Иван", last_name="Пробный")

@@ -59,6 +59,7 @@ def contents(path):
     }
 
 
+@pytest.mark.long
 def test_the_demo_restores_whole_from_each_database_into_the_other(tmp_path, empty_homes):
     fill_demo()
     latest = tmp_path / "original.zip"

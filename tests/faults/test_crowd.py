@@ -23,7 +23,7 @@ from tests.faults.works import confirmed_import
 from tests.holders.books import lines
 from tests.importing import imported
 
-pytestmark = pytest.mark.django_db(transaction=True)
+pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.long]
 
 CLERKS, ORDERS_EACH, REGISTERS, ROWS = 8, 4 * TIMES, 5, 2000 * TIMES
 # Few accounts, so that orders keep meeting on the same balances.

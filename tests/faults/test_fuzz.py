@@ -27,7 +27,7 @@ from tests.payments.statements.conftest import batch, payments  # noqa: F401
 from tests.payments.statements.test_spreadsheets import SIGNED, STORNO, TWO_COLUMNS, WITH_DIRECTION
 from tests.spreadsheets import FORMATS, Merged, Styled
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.long]
 
 HOLDERS = [
     [

@@ -17,7 +17,7 @@ from tests.faults.trap import Trap
 from tests.faults.works import WORKS
 from tests.servers import CELERY, free_port, wait_until
 
-pytestmark = pytest.mark.django_db(transaction=True)
+pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.long]
 
 SERVE = (sys.executable, "manage.py", "serve", "--port", 0)
 WORKER, BEAT = (*CELERY, "worker", "--concurrency=2"), (*CELERY, "beat")

@@ -1,0 +1,35 @@
+"""Which tests a run takes, and in how many processes."""
+
+from pathlib import Path
+
+import pytest
+
+
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="add the tests that are marked long")
+
+
+def named_files(config):
+    """The files on the command line, as against folders."""
+    paths = (config.invocation_params.dir / Path(each.partition("::")[0]) for each in config.args)
+    return {path.resolve() for path in paths if path.is_file()}
+
+
+def pytest_xdist_auto_num_workers(config):
+    """Workers take seconds to start, which one file seldom repays."""
+    files = named_files(config)
+    is_one_file = len(files) == 1 and all(".py" in each for each in config.args)
+    return 0 if is_one_file else None
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    """A long test runs if it is asked for: by --all, by its marker or by the name of its file."""
+    if config.getoption("--all") or "long" in config.getoption("markexpr"):
+        return
+    files = named_files(config)
+    left_out = [
+        item for item in items if item.get_closest_marker("long") and item.path not in files
+    ]
+    config.hook.pytest_deselected(items=left_out)
+    items[:] = [item for item in items if item not in left_out]
