@@ -27,7 +27,7 @@ ALLOWED_HOSTS = env.list("DEPOSITORY_HOSTS", default=["127.0.0.1", "localhost", 
 
 INSTALLED_APPS = [
     "unfold",
-    "django.contrib.admin",
+    "django.contrib.admin.apps.SimpleAdminConfig",  # depository.core.loading finds the pages
     "depository.core",  # before auth, two of whose commands it puts on the audit trail
     "django.contrib.auth",
     "django.contrib.contenttypes",

@@ -3,8 +3,10 @@ from importlib import import_module
 from django.apps import AppConfig
 from django.utils.translation import gettext_lazy as _
 
-# Importing them registers their operations and hook followers.
+# Importing them registers their operations and hook followers, which run in this order.
 STARTING_MODULES = [
+    "payments.security.watching",
+    "payments.conversion.following",
     "payments.approving",
     "payments.closing",
     "payments.reactions",
@@ -14,12 +16,10 @@ STARTING_MODULES = [
     "payments.buybacks.reacting",
     "payments.buybacks.undoing",
     "payments.conversion.execution",
-    "payments.conversion.following",
     "payments.early.announcing",
     "payments.early.following",
     "payments.early.refunds",
     "payments.security.replacing",
-    "payments.security.watching",
 ]
 
 

@@ -16,6 +16,7 @@ from depository.core.actors import Actor
 from depository.core.figures import Figure, freeze
 from depository.core.hooks import Hook
 from depository.core.language import stored_name, untranslated, worded_in
+from depository.core.loading import load_pages_and_tasks
 from depository.core.models import Approval, Office
 from depository.core.packing import pack, unpack, unpack_unless_gone
 from depository.core.refusals import Refusal
@@ -121,7 +122,7 @@ def approve(actor: Actor, approval: Approval) -> Approval:
         if not own:
             _refuse_unless_controller(actor)
         arguments = unpack_unless_gone(approval.arguments)
-        figures = _OPERATIONS[approval.kind].frozen_figures
+        figures = _operation_of(approval).frozen_figures
         if arguments is not None and _are_alike(figures(arguments), approval.figures):
             approval.checker = None if own else actor.user
             event = _("Carried out without a second person") if own else _("Request approved")
@@ -156,6 +157,12 @@ def waiting(subject: models.Model | None = None) -> models.QuerySet[Approval]:
     return requests.filter(state=Approval.State.WAITING)
 
 
+def _operation_of(approval: Approval) -> Controlled[..., Any]:
+    if approval.kind not in _OPERATIONS:
+        load_pages_and_tasks()
+    return _OPERATIONS[approval.kind]
+
+
 def _refuse_unless_controller(actor: Actor) -> None:
     if not (actor.is_trusted or (actor.user and actor.user.has_perm("core.approve"))):
         raise Refusal("not_allowed", str(_("only a controller decides on another's request")))
@@ -176,7 +183,7 @@ def _lock_waiting(approval: Approval) -> Approval:
 
 
 def _carry_out(actor: Actor, approval: Approval, event: StrOrPromise) -> None:
-    result = _OPERATIONS[approval.kind].run(actor, **unpack(approval.arguments))
+    result = _operation_of(approval).run(actor, **unpack(approval.arguments))
     approval.result = pack(result) if isinstance(result, models.Model) else None
     approval.state, approval.decided_at = Approval.State.APPROVED, actor.now
     approval.save()
@@ -189,7 +196,7 @@ def _close(actor: Actor, approval: Approval, state: Approval.State, event: StrOr
     approval.state, approval.checker, approval.decided_at = state, actor.user, actor.now
     approval.save()
     on_refusal, arguments = (
-        _OPERATIONS[approval.kind].on_refusal,
+        _operation_of(approval).on_refusal,
         unpack_unless_gone(approval.arguments),
     )
     if on_refusal and arguments is not None:

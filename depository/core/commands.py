@@ -44,6 +44,7 @@ class Command(BaseCommand):
     """A refusal prints its problems and exits 1, with no traceback."""
 
     requires_system_checks: list[str] = []
+    loads_on_demand = True  # see `depository.core.loading`
 
     def run_from_argv(self, argv: list[str]) -> None:
         try:

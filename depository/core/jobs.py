@@ -19,12 +19,11 @@ from django.db import InterfaceError, OperationalError, close_old_connections, m
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
-from redis import RedisError
 
-from depository.celery import app
 from depository.core import logs
 from depository.core.actors import Actor
 from depository.core.language import untranslated
+from depository.core.loading import load_pages_and_tasks
 from depository.core.models import Channel, Job
 from depository.core.packing import pack, unpack
 from depository.core.refusals import Problem, Refusal
@@ -144,7 +143,7 @@ def run(job_id: int) -> None:
     logger.info("Starting %s, attempt %s", job.kind, job.attempts)
     with translation.override(job.language), _signs_of_life(job):
         try:
-            result = _KINDS[job.kind](actor, **unpack(job.arguments))
+            result = _work_of(job)(actor, **unpack(job.arguments))
         except Refusal as refusal:
             _finish(job, problems=refusal.problems)
         except (OperationalError, InterfaceError):
@@ -157,16 +156,23 @@ def run(job_id: int) -> None:
             _finish(job, result=result, problems=[])
 
 
-@app.task(name="depository.run_job")
 def run_job(job_id: int) -> None:
     close_old_connections()
     with logs.marked(f"job={job_id}"):
         run(job_id)
 
 
+def _work_of(job: Job) -> Background[...]:
+    if job.kind not in _KINDS:
+        load_pages_and_tasks()
+    return _KINDS[job.kind]
+
+
 def _send(job: Job) -> None:
     def publish() -> None:
-        run_job.apply_async((job.pk,), queue=_KINDS[job.kind].queue, retry=False)
+        from depository.celery import job_task  # slow to import
+
+        job_task.apply_async((job.pk,), queue=_work_of(job).queue, retry=False)
 
     # If the broker is down, the row is saved all the same and the sweep sends it later.
     transaction.on_commit(publish, robust=True)
@@ -195,7 +201,11 @@ def _cache_may_be_down() -> Iterator[None]:
     """It holds nothing that the work needs, so its loss must fail no job and no page."""
     try:
         yield
-    except (RedisError, OSError) as error:
+    except Exception as error:
+        from redis import RedisError  # slow to import
+
+        if not isinstance(error, RedisError | OSError):
+            raise
         logger.warning("Cannot reach the cache: %s", error)
 
 

@@ -11,8 +11,6 @@ from contextvars import ContextVar
 from copy import copy
 from typing import Any
 
-import psycopg
-import redis
 from django.http import HttpRequest, HttpResponse
 
 logger = logging.getLogger(__name__)
@@ -93,6 +91,9 @@ def _discreet(value: object, hidden: Mapping[str, str]) -> object:
 
 def _described(error: BaseException) -> str:
     """Any error's text may quote a value. Only what tells of the machinery is kept."""
+    import psycopg  # both are slow to import
+    import redis
+
     details: list[object] = []
     if isinstance(error, psycopg.Error) and error.sqlstate:
         details = [error.sqlstate, error.diag.constraint_name, error.diag.column_name]

@@ -6,8 +6,6 @@ from decimal import Decimal
 from functools import cache
 from itertools import product
 
-from num2words import num2words
-
 from depository.core.dates import is_plausible
 from depository.core.refusals import Refusal
 from depository.core.tables.reading import dates, values
@@ -127,6 +125,8 @@ def _in_words(words: list[str]) -> Decimal | None:
 
 @cache
 def _numerals() -> dict[str, int]:
+    from num2words import num2words  # slow to import
+
     simple = [*range(20), *range(20, 100, 10), *range(100, 1000, 100)]
     forms = product(simple, ("cardinal", "ordinal"), "ngdaip", "mfn")
     return {

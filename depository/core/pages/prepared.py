@@ -19,6 +19,7 @@ from django.utils.translation import gettext_lazy
 
 from depository.core import jobs, storage
 from depository.core.actors import Actor
+from depository.core.loading import load_pages_and_tasks
 from depository.core.models import Job
 from depository.core.pages.forms import is_id
 from depository.core.pages.panels import Notice, Panel, progress_panel
@@ -101,6 +102,7 @@ def _prepare(
     query: str,
     **_shown: str,
 ) -> None:
+    load_pages_and_tasks()
     admin: Any = site.get_model_admin(apps.get_model(model))
     download, method = admin.buttons[button]
     data = QueryDict(query)

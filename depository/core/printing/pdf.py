@@ -17,7 +17,6 @@ from django.utils.text import capfirst
 
 from depository.core.display import show
 from depository.core.jobs import report_progress
-from depository.core.printing.binding import bind
 from depository.core.printing.fitting import PADDING, Extent, breakable, share_out, tidy
 from depository.core.printing.form import LANGUAGE, Form
 from depository.core.printing.wording import NO_ROWS, closing_wording, wording
@@ -48,6 +47,8 @@ def write_pdf(form: Form, file: IO[bytes]) -> None:
                 report_progress(number, count)
 
         if count > 1:
+            from depository.core.printing.binding import bind  # pypdf is slow to import
+
             bind(volumes(), file, str(form))
         else:
             with next(volumes()).open("rb") as only:

@@ -4,7 +4,6 @@ from decimal import Decimal
 
 from babel import Locale
 from babel.numbers import get_currency_name
-from num2words import num2words
 
 from depository.core.money import to_units
 
@@ -33,7 +32,7 @@ def noun_after(count: int, endings: Endings) -> str:
 
 def bonds_in_words(quantity: int) -> str:
     noun = noun_after(quantity, ("облигация", "облигации", "облигаций"))
-    return f"{num2words(quantity, lang='ru', gender='f')} {noun}"
+    return f"{_in_words(quantity, 'f')} {noun}"
 
 
 def money_in_words(amount: Decimal, currency: str) -> str:
@@ -43,9 +42,15 @@ def money_in_words(amount: Decimal, currency: str) -> str:
     is_feminine = get_currency_name(currency, 1, _RUSSIAN).split()[0].endswith(("а", "я"))
     words = [
         "минус" if amount < 0 else "",
-        num2words(whole, lang="ru", gender="f" if is_feminine else "m"),
+        _in_words(whole, "f" if is_feminine else "m"),
         get_currency_name(currency, whole, _RUSSIAN),
         f"{hundredths:02}",
         noun_after(hundredths, _MINOR_UNITS.get(currency, _HUNDREDTHS)),
     ]
     return " ".join(filter(None, words))
+
+
+def _in_words(number: int, gender: str) -> str:
+    from num2words import num2words  # slow to import
+
+    return num2words(number, lang="ru", gender=gender)

@@ -5,7 +5,6 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import IO, Any, Self
 
-import xlsxwriter
 from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
@@ -22,6 +21,8 @@ class Book:
     """`sheet` and `line` say where the next row goes."""
 
     def __init__(self, file: IO[bytes], footer: str, *, landscape: bool) -> None:
+        import xlsxwriter  # slow to import
+
         self.book = xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True})
         printable = "".join(filter(str.isprintable, footer))
         self.footer = printable.replace("&", "&&")[:LONGEST_FOOTER].rstrip("&")

@@ -23,6 +23,7 @@ LOOPBACK = "127.0.0.1"
 
 class Command(commands.Command):
     help = "Migrates the database, then serves on loopback and does the scheduled work."
+    loads_on_demand = False
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--demo", action="store_true", help="serve the demo, filling it first")
