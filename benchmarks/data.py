@@ -16,7 +16,7 @@ from benchmarks.databases import Stage
 from depository.core import search_index, sql
 from holders.models import Account, Balance, BankAccount, Holder, Transfer
 from issues.models import Issue
-from payments.scheduled import compute_payout
+from payments.entitlements.scheduled import compute_payout
 from tests.builders import at, new_issue
 
 RECORD_DATE = date(2024, 4, 10)

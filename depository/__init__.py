@@ -1,0 +1,3 @@
+from depository import moved
+
+moved.install()

@@ -5,6 +5,3 @@ from django.utils.translation import gettext_lazy as _
 class IssuesConfig(AppConfig):
     name = "issues"
     verbose_name = _("Issues")
-
-    def ready(self) -> None:
-        from issues.duties import reactions  # noqa: F401

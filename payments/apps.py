@@ -3,23 +3,19 @@ from importlib import import_module
 from django.apps import AppConfig
 from django.utils.translation import gettext_lazy as _
 
-# Importing them registers their operations and hook followers, which run in this order.
+# Importing them registers their operations and hook followers.
 STARTING_MODULES = [
-    "payments.security.watching",
-    "payments.conversion.following",
-    "payments.approving",
-    "payments.closing",
-    "payments.reactions",
-    "payments.sending",
-    "payments.tax_rules",
+    "payments.lifecycle",
+    "payments.settlement.approving",
+    "payments.settlement.closing",
+    "payments.settlement.sending",
+    "payments.entitlements.tax_rules",
     "payments.buybacks.arranging",
-    "payments.buybacks.reacting",
     "payments.buybacks.undoing",
     "payments.conversion.execution",
     "payments.early.announcing",
-    "payments.early.following",
     "payments.early.refunds",
-    "payments.security.replacing",
+    "payments.collateral.replacing",
 ]
 
 

@@ -15,10 +15,10 @@ from depository.core.sql import DaysUntil
 from depository.core.tables.table import Column, Table
 from holders.models.journal import ISSUE
 from holders.tables import ACCOUNT_LINK
-from payments.held import held_lines
+from payments.banks.pain001 import LONGEST_TEXT, purposes_in
+from payments.entitlements.totals import live_lines, totals_of
 from payments.models import Dispatch, Hold, Payment, Payout, PayoutLine
-from payments.pain001 import LONGEST_TEXT, purposes_in
-from payments.totals import live_lines, totals_of
+from payments.settlement.held import held_lines
 
 STATUS = Column("status", _("state"), choices=PayoutLine.Status, width=18)
 HOLD = Column("hold", _("held because"), choices=Hold, width=30)

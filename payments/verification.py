@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 
 from depository.core.refusals import Problem
 from holders.verification import accounts_in
-from payments.claims import unmatched_claims
-from payments.lines import amounts_per_bond
+from payments.entitlements.claims import unmatched_claims
+from payments.entitlements.lines import amounts_per_bond
 from payments.models import Payout
 
 _LINES = """

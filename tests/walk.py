@@ -20,8 +20,8 @@ from holders import digests
 from holders.bank_accounts import set_bank_account
 from holders.models import Account
 from issues.decrees import move_day
-from payments.statements.importing import import_statement
-from payments.tax_rules import add_tax_rule
+from payments.entitlements.tax_rules import add_tax_rule
+from payments.settlement.statements.importing import import_statement
 from tests.builders import day, made_up_iban, new_user, run_queued_jobs
 
 # Django's own, which take no id of a record.

@@ -7,8 +7,8 @@ from django.conf import settings
 from benchmarks.data import LISTED, the_issue
 from benchmarks.harness import Bench, Cost, cost_of
 from payments.models import Payment, Payout
-from payments.sending import send
-from payments.statements.importing import import_statement
+from payments.settlement.sending import send
+from payments.settlement.statements.importing import import_statement
 from tests.builders import at
 from tests.payments.bank import came_back, camt, debit
 from tests.payments.steps import approved, depositary_pays, fund

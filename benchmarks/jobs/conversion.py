@@ -4,9 +4,9 @@ from benchmarks.data import PLACED, account_number, the_issue
 from benchmarks.harness import Bench, Cost, cost_of
 from benchmarks.jobs.pages import fetch, signed_in_client
 from payments.conversion.execution import execute
+from payments.entitlements.scheduled import compute_payout
 from payments.imports import AnswerResource
 from payments.models import Offer
-from payments.scheduled import compute_payout
 from tests.builders import at
 from tests.importing import imported
 from tests.payments.conversion.steps import later_issue, offered

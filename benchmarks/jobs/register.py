@@ -12,8 +12,8 @@ from holders.models import Account, RegisterLine
 from holders.models.holders import DETAILS
 from holders.models.journal import ENCUMBERED_SECTIONS
 from holders.registers import holdings_sql
+from payments.entitlements.scheduled import compute_payout
 from payments.models import PayoutLine
-from payments.scheduled import compute_payout
 from tests.builders import at
 
 COUPON = Decimal("29.84")

@@ -9,6 +9,7 @@ from stdnum.exceptions import ValidationError
 
 _UNP = re.compile(r"(\d{2}|[ABCEHKMOPT]{2})\d{7}", re.ASCII)
 _PERSONAL_ID = re.compile(r"\d{7}[A-Z]\d{3}[A-Z]{2}\d", re.ASCII)
+BIC = re.compile(r"[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?")
 LOOK_ALIKES = str.maketrans("АВСЕНІКМОРТХУ", "ABCEHIKMOPTXY")
 
 

@@ -9,8 +9,8 @@ from issues.bonds.schedule import Period
 from issues.decrees import current_calendar
 from issues.models import Issue
 from issues.pricing import schedule_of
+from payments.entitlements.scheduled import serviced_periods
 from payments.models import EarlyRedemption, Payout
-from payments.scheduled import serviced_periods
 
 
 class Portfolio:

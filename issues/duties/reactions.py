@@ -9,10 +9,8 @@ from depository.core.actors import Actor
 from issues.duties.calendar import fulfil
 from issues.duties.occasions import Occasion, happened, rule_of
 from issues.models import Duty, Issue
-from issues.terms.storing import amended
 
 
-@amended.follow
 def disclose_amendment(actor: Actor, issue: Issue) -> None:
     """A version's date is that of its registration, which shows that it was filed."""
     version = issue.versions.latest("number")

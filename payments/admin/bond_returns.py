@@ -18,8 +18,8 @@ from depository.core.pages.buttons import Action
 from depository.core.pages.forms import DayForm
 from depository.core.pages.panels import Notice, Panel, render_money
 from depository.core.pages.records import RecordAdmin
-from payments import penalties, returns
 from payments.models import BondReturn
+from payments.settlement import penalties, returns
 
 
 class ReturnForm(DayForm):

@@ -19,8 +19,8 @@ from depository.core.pages.records import RecordAdmin, panels_on
 from depository.core.refusals import Refusal
 from payments.models import Booking, Dispatch, Payment, Payout, PayoutLine
 from payments.models.statements import ALARMS
-from payments.statements import resolving
-from payments.statements.tables import bookings_table
+from payments.settlement.statements import resolving
+from payments.settlement.statements.tables import bookings_table
 
 CANDIDATES_SHOWN = 10
 SEARCHED = ["reference", "party", "purpose"]

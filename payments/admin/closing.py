@@ -18,9 +18,10 @@ from depository.core.pages.panels import Notice, Panel
 from depository.core.pages.records import button_on, panels_on
 from holders.models import Section
 from issues.models import Issue
-from payments import closing, return_duties, returns
+from payments.entitlements import return_duties
 from payments.models import Payer
-from payments.payers import payer_of, set_payer
+from payments.settlement import closing, returns
+from payments.settlement.payers import payer_of, set_payer
 
 
 class PayerForm(ActionForm):

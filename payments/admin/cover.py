@@ -15,9 +15,9 @@ from depository.core.pages.records import panels_on
 from depository.core.tables.table import Column, Table
 from issues.models import CollateralItem, Issue
 from issues.security.books import last_secured_day, valuation_on
+from payments.collateral.cover import Cover, Unknown, cover_of, is_secured
+from payments.collateral.cover_checks import duties_to_make_good
 from payments.models import Replacement
-from payments.security.cover import Cover, Unknown, cover_of, is_secured
-from payments.security.watching import duties_to_make_good
 
 ITEM_COLUMNS = [
     Column("inventory_number", _("inventory number"), link=("issues.collateralitem", "id")),

@@ -15,8 +15,8 @@ from depository.core.pages.forms import DayForm, ReasonForm
 from depository.core.pages.panels import Notice, Panel, Rows
 from depository.core.pages.records import RecordAdmin
 from depository.core.tables.table import Column, Table
-from payments import confirming, sending
 from payments.models import Dispatch, Payment
+from payments.settlement import confirming, sending
 from payments.tables import bank_table, payments_table
 
 SUM_COLUMNS = [

@@ -36,10 +36,10 @@ from payments.early import announcing, refunds
 from payments.early.checks import grounds_of
 from payments.early.printed import notice_form
 from payments.early.what_if import WhatIf, coupon_apart_in_words, miss_in_words, what_if
+from payments.entitlements.totals import due_in_all, totals_of
 from payments.models import EarlyRedemption, Payout
 from payments.models.early import in_force
 from payments.tables import payout_table
-from payments.totals import due_in_all, totals_of
 
 Ground, State = EarlyRedemption.Ground, EarlyRedemption.State
 

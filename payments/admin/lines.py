@@ -19,11 +19,11 @@ from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, 
 from depository.core.pages.records import RecordAdmin, button_on, panels_on
 from depository.core.tables.table import Column, Table
 from holders.models import Account, Holder
-from payments import held
-from payments.explaining import explain
+from payments.entitlements.explaining import explain
+from payments.entitlements.totals import UNPAID, totals_of
 from payments.models import Payout, PayoutLine
+from payments.settlement import held
 from payments.tables import held_table, holder_lines_table, payments_table
-from payments.totals import UNPAID, totals_of
 
 STEP_COLUMNS = [Column("what", _("what")), Column("sum", _("how it is worked out"))]
 LATE_COLUMNS = [

@@ -24,8 +24,8 @@ from depository.core.tables.table import Column, Table
 from issues.models import Issue
 from payments.admin.consents import RESERVES, ConsentForm, enter_consent, ground_text
 from payments.conversion import consents, deadlines, execution, offers, printed
-from payments.conversion.following import open_offer
 from payments.conversion.tables import invitation_table
+from payments.conversion.updates import open_offer
 from payments.imports import AnswerResource
 from payments.models import Consent, Invitation, Offer
 

@@ -11,12 +11,12 @@ from depository.core.display import show, show_money
 from depository.core.money import ZERO
 from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of
 from depository.core.tables.table import Column, Table
-from payments import held, penalties
-from payments.funding import funding_of
+from payments.entitlements.totals import due_in_all, has_lines, totals_of
 from payments.models import Payer, Payout, PayoutLine
-from payments.payers import payer_of
+from payments.settlement import held, penalties
+from payments.settlement.funding import funding_of
+from payments.settlement.payers import payer_of
 from payments.tables import holder_lines_table, payout_table, totals_table
-from payments.totals import due_in_all, has_lines, totals_of
 
 FUNDING_COLUMNS = [
     Column("currency", _("currency")),

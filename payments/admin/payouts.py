@@ -19,15 +19,16 @@ from depository.core.pages.panels import Panel, render_money
 from depository.core.pages.records import RecordAdmin
 from depository.core.tables.table import Table
 from issues.models import Issue
-from payments import approving, penalties, return_duties, returns, sending
 from payments.admin.payout_panels import payout_panels
-from payments.funding import funding_of, record_receipt
-from payments.lists import refresh
+from payments.entitlements import return_duties
+from payments.entitlements.lists import refresh
+from payments.entitlements.scheduled import compute_payout
+from payments.entitlements.totals import due_in_all, has_lines, lines_paid_with, totals_of
 from payments.models import Dispatch, Payer, Payout, PayoutLine, Penalty
-from payments.payers import payer_of
-from payments.scheduled import compute_payout
+from payments.settlement import approving, penalties, returns, sending
+from payments.settlement.funding import funding_of, record_receipt
+from payments.settlement.payers import payer_of
 from payments.tables import payout_table
-from payments.totals import due_in_all, has_lines, lines_paid_with, totals_of
 
 # A larger batch is made in the background, with a progress bar.
 MOST_LINES_AT_ONCE = 2000

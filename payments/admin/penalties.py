@@ -13,8 +13,8 @@ from depository.core.pages.buttons import Action
 from depository.core.pages.forms import ActionForm, ReasonForm
 from depository.core.pages.panels import Facts, Panel, fields_of
 from depository.core.pages.records import RecordAdmin, column
-from payments import penalties
 from payments.models import Payout, Penalty
+from payments.settlement import penalties
 
 
 class ReceivedForm(ActionForm):

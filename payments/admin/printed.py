@@ -14,10 +14,10 @@ from depository.core.printing.form import Form
 from depository.core.tables.table import Table
 from holders.models import Account, Holder
 from issues.models import Issue
-from payments.funding import funding_of
 from payments.models import Payer, Payout
-from payments.payers import payer_of
 from payments.printed import income, lists, notices
+from payments.settlement.funding import funding_of
+from payments.settlement.payers import payer_of
 
 SEES_PAYMENTS = "payments.view_payment"
 

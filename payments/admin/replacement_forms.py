@@ -9,8 +9,8 @@ from depository.core.pages.forms import ActionForm, GroundForm, autocomplete, fo
 from holders.models import Account
 from issues.models import Collateral, CollateralItem
 from issues.terms.keys import row_fields
+from payments.collateral import objecting, replacing, standing
 from payments.models import Answer
-from payments.security import objecting, replacing, standing
 
 ITEM_FIELDS = row_fields(Collateral)
 

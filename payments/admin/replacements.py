@@ -23,8 +23,8 @@ from issues.duties.calendar import duties_about
 from issues.models import CollateralItem, Issue
 from payments.admin import replacement_forms as forms
 from payments.admin.cover import ITEM_COLUMNS, item_rows
+from payments.collateral import objecting, pledging, replacing, standing
 from payments.models import Replacement
-from payments.security import objecting, pledging, replacing, standing
 
 CHANGE = "payments.change_replacement"
 ACCOUNT = [

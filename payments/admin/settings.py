@@ -12,9 +12,9 @@ from depository.core.models import Approval
 from depository.core.pages.buttons import Action
 from depository.core.pages.forms import ActionForm, autocomplete, form_for
 from depository.core.pages.records import RecordAdmin
+from payments.entitlements.tax_rules import add_tax_rule, end_tax_rule
 from payments.models import PayerAccount, TaxRule
-from payments.payers import set_payer_account
-from payments.tax_rules import add_tax_rule, end_tax_rule
+from payments.settlement.payers import set_payer_account
 
 BANK = ["iban", "bic", "purpose_code", "category_code"]
 RULE = ["holder_kind", "residence", "rate", "first_day", "last_day", "ground"]

@@ -22,10 +22,10 @@ from depository.core.pages.records import RecordAdmin, button_on
 from depository.core.refusals import Refusal
 from depository.core.tables.table import Table
 from payments.admin.bookings import SEARCHED, alarm_notices
+from payments.banks.spreadsheet_columns import CURRENCIES
 from payments.models import BankStatement, Booking, Dispatch, Doubt
-from payments.statements import importing, resolving
-from payments.statements.spreadsheet_columns import CURRENCIES
-from payments.statements.tables import bookings_table, summary_table
+from payments.settlement.statements import importing, resolving
+from payments.settlement.statements.tables import bookings_table, summary_table
 
 # A larger file is imported in the background, with a progress bar.
 MOST_BYTES_AT_ONCE = 200_000

@@ -21,11 +21,11 @@ from issues.bonds.schedule import Period
 from issues.duties import calendar as duties
 from issues.models import Issue
 from issues.pricing import rates_required, schedule_of
-from payments import events
 from payments.buybacks.timetable import Timetable, delivery_day, payment_day, timetable_of
+from payments.entitlements import events
+from payments.entitlements.scheduled import compute_payout
+from payments.entitlements.totals import SETTLED
 from payments.models import Application, Buyback, Payout, PayoutLine
-from payments.scheduled import compute_payout
-from payments.totals import SETTLED
 
 State = Application.State
 

@@ -20,10 +20,10 @@ from issues.decrees import current_calendar
 from issues.duties import calendar as duties
 from issues.models import Duty
 from issues.pricing import bond_of, rates_required
-from payments import events
 from payments.conversion import consents, deadlines, invitations, offers, periods
+from payments.entitlements import events
+from payments.entitlements.return_duties import deadline_after, outstanding
 from payments.models import BondReturn, Consent, Invitation, Offer, Payout
-from payments.return_duties import deadline_after, outstanding
 
 
 def contracted(offer: Offer) -> QuerySet[Consent]:

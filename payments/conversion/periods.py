@@ -16,8 +16,8 @@ from depository.core.sql import batches
 from issues.bonds.schedule import Period
 from issues.decrees import current_calendar
 from issues.pricing import schedule_of
-from payments import supplementary
-from payments.lists import recompute
+from payments.entitlements import supplementary
+from payments.entitlements.lists import recompute
 from payments.models import Claim, Consent, Hold, Invitation, Offer, Payout, PayoutLine
 
 # By a period's number: what one bond adds to the bonds that get its income, and its nominal.

@@ -13,8 +13,8 @@ from holders.ledger.rules import PARTY_LOOKUPS, Party
 from holders.models import Account, Register, Section
 from holders.registers import current_register
 from payments.conversion import periods
+from payments.entitlements.totals import GONE
 from payments.models import Consent, Hold, Invitation, Offer, Payout, PayoutLine
-from payments.totals import GONE
 
 Status = PayoutLine.Status
 

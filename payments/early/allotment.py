@@ -17,9 +17,9 @@ from holders.models.journal import EARNING_SECTIONS, ENCUMBERED_SECTIONS
 from holders.registers import holdings_sql
 from issues.bonds.calendar import DAY
 from issues.models import Issue
-from payments.claims import CLAIM_MOVING
+from payments.entitlements.claims import CLAIM_MOVING
 from payments.models import EarlyRedemption
-from payments.returns import USUAL_ORDER
+from payments.settlement.returns import USUAL_ORDER
 
 Bonds = Counter[str]  # by section
 

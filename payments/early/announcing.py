@@ -23,9 +23,9 @@ from issues.decrees import current_calendar
 from issues.duties import calendar
 from issues.duties.occasions import Occasion, happened
 from issues.models import Issue
-from payments import events
 from payments.early import checks
 from payments.early.execution import adjusted_periods, catch_up, post_withdrawals
+from payments.entitlements import events
 from payments.models import EarlyRedemption
 
 Ground, State = EarlyRedemption.Ground, EarlyRedemption.State

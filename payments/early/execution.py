@@ -21,10 +21,10 @@ from holders.ledger.rules import sealed_through
 from holders.models import Account, Transfer
 from holders.registers import form_register
 from issues.duties.occasions import Occasion, happened
-from payments import events
 from payments.early.allotment import Allotment, Bonds, allot
 from payments.early.shares import own_shares, period_shares
-from payments.lists import recompute, would_change_approved
+from payments.entitlements import events
+from payments.entitlements.lists import recompute, would_change_approved
 from payments.models import EarlyRedemption, Payout
 
 State = EarlyRedemption.State

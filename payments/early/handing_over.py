@@ -6,11 +6,11 @@ from depository.core.actors import Actor
 from holders.ledger.planning import Entry
 from holders.models import Section
 from issues.models import Issue
-from payments import events
 from payments.early.execution import make_list
+from payments.entitlements import events
+from payments.entitlements.totals import live_lines
 from payments.models import BondReturn, EarlyRedemption, Payout, PayoutLine
 from payments.models.early import in_force
-from payments.totals import live_lines
 
 Status = PayoutLine.Status
 

@@ -9,8 +9,8 @@ from depository.core.refusals import Refusal
 from holders.models import Account
 from holders.printed.facts import issue_facts
 from payments.early.what_if import income_of
+from payments.entitlements.totals import live_lines
 from payments.models import EarlyRedemption
-from payments.totals import live_lines
 
 
 def notice_form(redemption: EarlyRedemption, account: Account | None = None) -> Form:

@@ -10,7 +10,8 @@ from holders.registers import current_register
 from issues.bonds.schedule import Period
 from issues.pricing import schedule_of
 from payments.early.allotment import Allotment, Bonds, allot, by_section, free_first
-from payments.events import Share
+from payments.entitlements import holds
+from payments.entitlements.events import Share
 from payments.models import EarlyRedemption, Hold
 
 
@@ -72,14 +73,8 @@ def _shares(taken: Mapping[int, Bonds], register: Register | None) -> Iterator[S
 
 
 def _parts(account_id: int, bonds: Bonds, main: str = "") -> Iterator[Share]:
-    """All the money on arrested bonds is held, and the nominal of pledged ones."""
-    arrested, pledged = bonds[Section.ARRESTED], bonds[Section.PLEDGED]
-    earning = bonds.total() - arrested
-    yield Share(account_id, earning, earning - pledged, main)
-    if arrested:
-        yield Share(account_id, arrested, arrested, Hold.ARREST)
-    if pledged:
-        yield Share(account_id, 0, pledged, Hold.PLEDGE)
+    for part, quantity, redeemed in holds.parts_of(bonds, main):
+        yield Share(account_id, quantity, redeemed, part)
 
 
 def _among_owners(account: Account, quantity: int, register: Register | None) -> dict[int, Bonds]:

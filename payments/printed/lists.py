@@ -10,11 +10,11 @@ from depository.core.money import ZERO
 from depository.core.printing.form import Fact, Form, bonds, money
 from depository.core.tables.table import Column, Row, Table
 from holders.printed.facts import issue_facts, labelled, lines
-from payments.funding import funding_of
+from payments.entitlements.totals import due_in_all, has_lines, live_lines, totals_of
 from payments.models import Hold, Payment, Payout, PayoutLine, Penalty
-from payments.payers import payer_of
 from payments.printed.facts import by_currency, number_of, payout_facts, to_issuer
-from payments.totals import due_in_all, has_lines, live_lines, totals_of
+from payments.settlement.funding import funding_of
+from payments.settlement.payers import payer_of
 
 Status = PayoutLine.Status
 

@@ -15,11 +15,11 @@ from depository.core.tables.table import Column, Table
 from holders.models import Transfer
 from holders.printed.facts import issue_facts, lines
 from issues.models import Issue
-from payments.funding import funding_deadline, funding_of
+from payments.entitlements.totals import has_lines, totals_of
 from payments.models import Payer, Payout, PayoutLine
-from payments.payers import payer_accounts
 from payments.printed.facts import by_currency, number_of, payout_facts, to_issuer
-from payments.totals import has_lines, totals_of
+from payments.settlement.funding import funding_deadline, funding_of
+from payments.settlement.payers import payer_accounts
 
 Status = PayoutLine.Status
 

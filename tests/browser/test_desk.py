@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from payments.scheduled import compute_payout
+from payments.entitlements.scheduled import compute_payout
 from tests.browser.steps import submit
 from tests.builders import at, new_account, new_issue, place
 

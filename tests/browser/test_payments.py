@@ -3,7 +3,7 @@ from lxml import etree
 from playwright.sync_api import expect
 
 from depository.desk.verification import verify
-from payments.scheduled import compute_payout
+from payments.entitlements.scheduled import compute_payout
 from tests.browser.steps import approve, click, submit
 from tests.builders import at, made_up_iban, new_issue, place
 from tests.payments.bank import camt, entry, transaction

@@ -14,7 +14,7 @@ from depository.core.models import Job, Office
 from depository.desk.fetching import fetch_rates, queue_daily_fetch
 from issues import national_bank
 from issues.rates import load_index, record_rates
-from payments.scheduled import compute_payout
+from payments.entitlements.scheduled import compute_payout
 from tests.builders import (
     SHARED,
     at,

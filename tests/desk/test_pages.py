@@ -7,7 +7,7 @@ from django.contrib.auth.models import Permission
 
 from depository.core.models import User
 from issues.decrees import move_day
-from payments.scheduled import compute_payout
+from payments.entitlements.scheduled import compute_payout
 from tests.builders import at, day, new_account, new_issue, new_order, place
 from tests.payments.buybacks.steps import issue_with
 from tests.payments.conversion.steps import offered

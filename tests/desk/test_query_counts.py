@@ -9,9 +9,9 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from holders.accounts import find_account
-from payments.approving import approve_payout
-from payments.scheduled import compute_payout
-from payments.sending import send
+from payments.entitlements.scheduled import compute_payout
+from payments.settlement.approving import approve_payout
+from payments.settlement.sending import send
 from tests.builders import at, new_account, new_issue, new_order, place
 from tests.payments.buybacks.steps import DETAILS, apply, issue_with
 from tests.payments.steps import approved

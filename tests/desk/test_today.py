@@ -16,12 +16,12 @@ from depository.desk.today.machinery import overdue_work
 from issues.duties.entering import add_duty
 from issues.rates import record_rates
 from issues.security.facts import record_loss
-from payments.approving import approve_payout
-from payments.confirming import confirm, mark_paid
-from payments.funding import record_receipt
+from payments.entitlements.scheduled import compute_payout
 from payments.models import BondReturn
-from payments.scheduled import compute_payout
-from payments.sending import send
+from payments.settlement.approving import approve_payout
+from payments.settlement.confirming import confirm, mark_paid
+from payments.settlement.funding import record_receipt
+from payments.settlement.sending import send
 from tests.builders import at, day, new_account, new_issue, place, press, real_issue
 from tests.payments.buybacks.steps import apply, issue_with
 from tests.payments.steps import DOLLAR_ISSUE, approved, depositary_pays, fund, pay, release

@@ -20,7 +20,7 @@ from holders.digests import digest_of
 from holders.ledger.posting import CHAINED_FIELDS, CONTENT_FIELDS, chain
 from holders.models import Transfer
 from holders.registers import form_register
-from payments.scheduled import compute_payout
+from payments.entitlements.scheduled import compute_payout
 from tests.builders import at, day, move, new_issue, place, press, refused, run_queued_jobs
 
 SALE = "WHERE reference = 'sale'"

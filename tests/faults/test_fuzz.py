@@ -62,7 +62,7 @@ TERMS = [path.read_bytes() for path in sorted((DATA / "issues").glob("*.toml"))]
 @pytest.fixture(autouse=True)
 def _same_references(monkeypatch):
     """A batch's reference is random, and a seed must give the same file each time."""
-    monkeypatch.setattr("payments.sending.secrets.token_hex", lambda size: "0a" * size)
+    monkeypatch.setattr("payments.settlement.sending.secrets.token_hex", lambda size: "0a" * size)
 
 
 @pytest.fixture

@@ -18,10 +18,10 @@ from holders.closing import close_account
 from holders.imports import HolderResource, TransferResource
 from holders.registers import form_register
 from issues.models import Issue
-from payments import events
-from payments.approving import approve_payout
+from payments.entitlements import events
+from payments.entitlements.scheduled import compute_payout
 from payments.models import Payout
-from payments.scheduled import compute_payout
+from payments.settlement.approving import approve_payout
 from tests.builders import at, day, made_up_iban, new_account, new_issue, new_order, place
 from tests.faults.length import IS_LONG
 from tests.importing import imported

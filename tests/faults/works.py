@@ -11,7 +11,7 @@ from depository.core.models import AuditRecord
 from holders.imports import TransferResource
 from holders.models import RegisterLine
 from payments.models import Payment, PayoutLine
-from payments.sending import send_in_background
+from payments.settlement.sending import send_in_background
 from tests.builders import at, day, held, new_issue, periods, place
 from tests.payments.steps import approved, depositary_pays, fund
 from tests.spreadsheets import delimited

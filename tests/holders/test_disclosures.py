@@ -8,7 +8,7 @@ from holders.imports import DisclosureResource
 from holders.models import Account, DisclosedHolding
 from holders.registers import current_register, form_register
 from holders.verification import register_problems
-from payments.scheduled import compute_payout
+from payments.entitlements.scheduled import compute_payout
 from tests.builders import at, day, made_up_iban, move, new_account, new_order, refused
 from tests.holders.books import assert_books_hold, back_dated, lines
 from tests.importing import imported, refusal_of

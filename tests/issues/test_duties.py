@@ -10,7 +10,7 @@ from issues.duties.calendar import drop, fulfil, put
 from issues.duties.entering import add_duty, mark_done, record_event, remove, reopen
 from issues.duties.occasions import Occasion, happened
 from issues.models import Duty
-from payments.closing import close_issue
+from payments.settlement.closing import close_issue
 from tests.builders import at, day, new_issue, press, real_issue, refused
 
 pytestmark = pytest.mark.django_db

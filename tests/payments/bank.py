@@ -3,8 +3,8 @@
 import io
 from xml.sax.saxutils import escape
 
-from payments.statements.camt053 import NAMESPACE
-from payments.statements.importing import import_statement
+from payments.banks.camt053 import NAMESPACE
+from payments.settlement.statements.importing import import_statement
 from tests.builders import at, made_up_iban
 
 ACCOUNT = made_up_iban("1")

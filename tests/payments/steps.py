@@ -3,13 +3,13 @@
 from decimal import Decimal
 
 from depository.core.office import change_settings
-from payments import held
-from payments.approving import approve_payout
-from payments.confirming import confirm
-from payments.funding import funding_of, record_receipt
-from payments.payers import set_payer, set_payer_account
-from payments.scheduled import compute_payout
-from payments.sending import send
+from payments.entitlements.scheduled import compute_payout
+from payments.settlement import held
+from payments.settlement.approving import approve_payout
+from payments.settlement.confirming import confirm
+from payments.settlement.funding import funding_of, record_receipt
+from payments.settlement.payers import set_payer, set_payer_account
+from payments.settlement.sending import send
 from tests.builders import at, day, made_up_iban
 
 DOLLAR_ISSUE = {"currency": "USD", "nominal": "100.00", "payment": {"currencies": ["USD", "BYN"]}}

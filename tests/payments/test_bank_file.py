@@ -9,9 +9,9 @@ from lxml import etree
 
 from holders.bank_accounts import set_bank_account
 from issues.rates import record_rates
-from payments import held
 from payments.models import Dispatch
-from payments.sending import send
+from payments.settlement import held
+from payments.settlement.sending import send
 from payments.tables import bank_table
 from tests.builders import (
     SHARED,

@@ -7,11 +7,12 @@ from depository.desk.verification import verify
 from holders.imports import DisclosureResource
 from holders.models import Account
 from holders.registers import form_register
-from payments import return_duties, returns
-from payments.closing import annul_returned, close_issue
-from payments.confirming import record_return
+from payments.entitlements import return_duties
 from payments.models import Penalty
-from payments.penalties import running_on_return
+from payments.settlement import returns
+from payments.settlement.closing import annul_returned, close_issue
+from payments.settlement.confirming import record_return
+from payments.settlement.penalties import running_on_return
 from tests.builders import at, day, made_up_iban, move, new_account, new_issue, place, refused
 from tests.importing import imported
 from tests.payments.steps import approved, pay, release

@@ -14,13 +14,13 @@ from holders.ledger.posting import post
 from holders.ledger.routes import Movement
 from holders.registers import replace_register
 from issues.rates import record_rates
-from payments.approving import approve_payout, reopen
-from payments.confirming import confirm, record_return
-from payments.funding import funding_of
+from payments.entitlements.scheduled import compute_payout
+from payments.entitlements.tax_rules import add_tax_rule
 from payments.models import Payment
-from payments.scheduled import compute_payout
-from payments.sending import cancel_dispatch, send
-from payments.tax_rules import add_tax_rule
+from payments.settlement.approving import approve_payout, reopen
+from payments.settlement.confirming import confirm, record_return
+from payments.settlement.funding import funding_of
+from payments.settlement.sending import cancel_dispatch, send
 from tests.builders import at, day, move, new_account, new_issue, place
 from tests.payments.steps import DOLLAR_ISSUE, depositary_pays, fund, release
 

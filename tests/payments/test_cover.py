@@ -7,7 +7,7 @@ from depository.desk import due
 from issues.models import Duty
 from issues.rates import record_rates
 from issues.security.facts import cancel_loss, record_loss, record_net_assets, revalue
-from payments.security.cover import Unknown, cover_of, is_secured
+from payments.collateral.cover import Unknown, cover_of, is_secured
 from tests.builders import at, day, move, new_issue, place, press, real_issue, refused
 from tests.payments.steps import approved, pay
 

@@ -10,10 +10,10 @@ from depository.desk.due import service
 from holders.corrections import correct
 from holders.imports import DisclosureResource
 from holders.models import Account, Encumbrance
-from payments.approving import approve_payout
+from payments.entitlements.return_duties import outstanding
 from payments.models import PayoutLine
-from payments.return_duties import outstanding
-from payments.returns import return_bonds
+from payments.settlement.approving import approve_payout
+from payments.settlement.returns import return_bonds
 from tests.builders import at, day, held, move, new_account, new_order, refused
 from tests.importing import imported
 from tests.payments.buybacks import steps as buybacks

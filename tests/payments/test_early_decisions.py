@@ -14,9 +14,9 @@ from holders.registration import register_issue
 from issues.duties.calendar import duties_about
 from issues.imports import RateResource
 from issues.rates import record_rates
-from payments.approving import approve_payout
 from payments.early.printed import notice_form
 from payments.early.refunds import order_refund
+from payments.settlement.approving import approve_payout
 from tests.builders import (
     at,
     day,

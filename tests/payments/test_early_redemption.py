@@ -9,11 +9,11 @@ from holders.models import Account
 from holders.registers import form_register
 from issues.duties.calendar import duties_about
 from issues.rates import record_rates
-from payments.approving import approve_payout, reopen
-from payments.closing import close_issue, obstacles
 from payments.early.announcing import announce, cancel, redeem_bought_back
 from payments.early.what_if import what_if
-from payments.returns import return_bonds
+from payments.settlement.approving import approve_payout, reopen
+from payments.settlement.closing import close_issue, obstacles
+from payments.settlement.returns import return_bonds
 from tests.builders import at, day, held, move, new_issue, periods, place, refused
 from tests.payments.early import announced, bonds, coupon, redeemable, run
 from tests.payments.steps import lines, pay

@@ -13,7 +13,7 @@ from holders.ledger.posting import post
 from holders.ledger.routes import Movement
 from holders.models import Account, Holder, Register
 from issues.rates import record_rates
-from payments.scheduled import compute_payout
+from payments.entitlements.scheduled import compute_payout
 from tests.builders import (
     at,
     day,

@@ -9,15 +9,15 @@ from depository.desk.verification import verify
 from holders.bank_accounts import set_bank_account
 from holders.models import Account
 from issues.rates import record_rates
-from payments import penalties
-from payments.approving import approve_payout, reopen
-from payments.confirming import confirm, mark_paid, record_return
-from payments.explaining import explain
-from payments.funding import funding_of, record_receipt
+from payments.entitlements.explaining import explain
+from payments.entitlements.scheduled import compute_payout
+from payments.entitlements.tax_rules import add_tax_rule, end_tax_rule
 from payments.models import Payment, Penalty
-from payments.scheduled import compute_payout
-from payments.sending import cancel_dispatch, send
-from payments.tax_rules import add_tax_rule, end_tax_rule
+from payments.settlement import penalties
+from payments.settlement.approving import approve_payout, reopen
+from payments.settlement.confirming import confirm, mark_paid, record_return
+from payments.settlement.funding import funding_of, record_receipt
+from payments.settlement.sending import cancel_dispatch, send
 from tests.builders import at, day, made_up_iban, move, new_account, new_issue, place, refused
 from tests.payments.steps import DOLLAR_ISSUE, approved, depositary_pays, fund, lines, pay, release
 

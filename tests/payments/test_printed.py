@@ -5,16 +5,16 @@ import pytest
 from django.core.management import call_command
 
 from issues.rates import record_rates
-from payments import closing, returns
-from payments.approving import approve_payout
-from payments.confirming import record_return
-from payments.funding import record_receipt
+from payments.entitlements.scheduled import compute_payout
+from payments.entitlements.tax_rules import add_tax_rule
 from payments.models import Payment
 from payments.printed.income import income_form, tax_form, tax_table
 from payments.printed.lists import payout_form, report_form
 from payments.printed.notices import closure_form, funding_form
-from payments.scheduled import compute_payout
-from payments.tax_rules import add_tax_rule
+from payments.settlement import closing, returns
+from payments.settlement.approving import approve_payout
+from payments.settlement.confirming import record_return
+from payments.settlement.funding import record_receipt
 from tests.builders import at, day, made_up_iban, new_account, new_issue, place, refused
 from tests.payments.steps import DOLLAR_ISSUE, approved, depositary_pays, fund, pay
 from tests.printed import body, filled_rows, pdf_pages, printed, workbook

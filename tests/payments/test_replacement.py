@@ -14,13 +14,13 @@ from holders.models import Account
 from issues.duties.calendar import duties_about
 from issues.rates import record_rates
 from issues.security.facts import record_loss
-from payments.approving import approve_payout
 from payments.buybacks.applications import withdraw
+from payments.collateral import objecting, replacing, standing
+from payments.collateral.cover import cover_of
+from payments.collateral.pledging import add_collateral, new_item, release_item, with_collateral
 from payments.early.announcing import cancel as call_off
 from payments.models import Replacement
-from payments.security import objecting, replacing, standing
-from payments.security.cover import cover_of
-from payments.security.pledging import add_collateral, new_item, release_item, with_collateral
+from payments.settlement.approving import approve_payout
 from tests.builders import at, day, held, move, new_account, press, real_issue, refused
 from tests.payments.steps import pay
 

@@ -5,10 +5,10 @@ import pytest
 from holders.accounts import find_account
 from holders.corrections import correct
 from holders.imports import DisclosureResource
-from payments.approving import approve_payout
-from payments.confirming import record_return
-from payments.return_duties import outstanding
-from payments.returns import return_bonds
+from payments.entitlements.return_duties import outstanding
+from payments.settlement.approving import approve_payout
+from payments.settlement.confirming import record_return
+from payments.settlement.returns import return_bonds
 from tests.builders import at, day, held, made_up_iban, move, new_account
 from tests.importing import imported
 from tests.payments.early import announced, bonds, redeemable, run

@@ -10,10 +10,10 @@ from holders.ledger.posting import post
 from holders.ledger.routes import Movement
 from holders.models import Account
 from holders.registers import replace_register
-from payments.approving import approve_payout
-from payments.confirming import record_return
-from payments.scheduled import compute_payout
-from payments.sending import send
+from payments.entitlements.scheduled import compute_payout
+from payments.settlement.approving import approve_payout
+from payments.settlement.confirming import record_return
+from payments.settlement.sending import send
 from tests.builders import at, day, move, new_account, new_issue, place, refused
 from tests.payments.steps import approved, lines, pay, release
 

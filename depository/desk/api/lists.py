@@ -29,9 +29,9 @@ from holders.models.journal import ENCUMBERED_SECTIONS
 from holders.registers import form_in_background, require_closed
 from holders.tables import register_table
 from issues.models import Issue
+from payments.entitlements.totals import due_in_all, live_lines
 from payments.models import Dispatch, Payout, PayoutLine
 from payments.tables import payout_table
-from payments.totals import due_in_all, live_lines
 
 FILE = {(200, "*/*"): OpenApiTypes.BINARY}
 

@@ -11,14 +11,15 @@ from holders.models import Account
 from issues.decrees import current_calendar
 from issues.models import Issue
 from issues.pricing import schedule_of
-from payments import closing, confirming, held, penalties, return_duties, returns
-from payments.approving import approve_payout
-from payments.funding import funding_of, record_receipt
+from payments.entitlements import return_duties
+from payments.entitlements.scheduled import compute_payout
+from payments.entitlements.totals import has_lines, lines_paid_with
 from payments.models import Payer, Payout, PayoutLine
-from payments.payers import payer_of, set_payer, set_payer_account
-from payments.scheduled import compute_payout
-from payments.sending import send
-from payments.totals import has_lines, lines_paid_with
+from payments.settlement import closing, confirming, held, penalties, returns
+from payments.settlement.approving import approve_payout
+from payments.settlement.funding import funding_of, record_receipt
+from payments.settlement.payers import payer_of, set_payer, set_payer_account
+from payments.settlement.sending import send
 
 PAID_BY_DEPOSITARY = ("DELMAR-3", "PRIMER-1", "PRIMER-2", "PRIMER-9")
 PAID_LATE = {("DELMAR-3", 7): date(2023, 1, 9)}

@@ -13,8 +13,8 @@ from issues.duties.occasions import Occasion
 from issues.models import Duty, Issue
 from issues.security.books import last_secured_day
 from issues.security.facts import record_net_assets, revalue
-from payments.security import objecting, replacing
-from payments.security.pledging import release_item
+from payments.collateral import objecting, replacing
+from payments.collateral.pledging import release_item
 
 LETTER = "Письмо № 1 (вымышленное)"
 DISCLOSURE = {

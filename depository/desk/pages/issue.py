@@ -22,9 +22,9 @@ from holders.tables import ACCOUNT_LINK
 from issues.bonds.coupons import RateMissing
 from issues.models import Issue
 from issues.pricing import bond_of
+from payments.entitlements.scheduled import periods_to_list
+from payments.entitlements.totals import totals_of
 from payments.models import Payout
-from payments.scheduled import periods_to_list
-from payments.totals import totals_of
 
 LARGEST = 10
 HOLDER_COLUMNS = [

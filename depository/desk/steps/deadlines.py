@@ -7,7 +7,7 @@ from depository.core.actors import Actor
 from depository.desk.steps import Step
 from issues.duties import reactions, reports
 from issues.models import Issue
-from payments.security import replacing, watching
+from payments.collateral import cover_checks, replacing
 
 
 def steps(actor: Actor, issue: Issue) -> Iterator[Step]:
@@ -15,7 +15,7 @@ def steps(actor: Actor, issue: Issue) -> Iterator[Step]:
         yield Step("", report.period_end, partial(reports.add_report, issue=issue, report=report))
     if reactions.outdated(issue):
         yield Step("", actor.today, partial(reactions.recount, issue=issue))
-    if watching.needs_review(issue, actor.today):
-        yield Step("", actor.today, partial(watching.review, issue=issue))
+    if cover_checks.needs_review(issue, actor.today):
+        yield Step("", actor.today, partial(cover_checks.review, issue=issue))
     if any(replacing.finished_duties(issue, actor.today)):
         yield Step("", actor.today, partial(replacing.close_duties, issue=issue))

@@ -8,9 +8,9 @@ from depository.desk.steps import Step
 from holders.registers import current_register, is_closed
 from issues.models import Issue
 from payments.early.execution import make_list, take_register, withdraw
+from payments.entitlements.scheduled import periods_to_list
 from payments.models import EarlyRedemption
 from payments.models.early import in_force
-from payments.scheduled import periods_to_list
 
 State = EarlyRedemption.State
 

@@ -9,10 +9,10 @@ from depository.desk.steps import Step
 from holders.registers import form_register
 from issues.models import Issue
 from issues.pricing import bond_of
-from payments import returns
-from payments.lists import is_outdated, refresh
+from payments.entitlements.lists import is_outdated, refresh
+from payments.entitlements.scheduled import compute_payout, periods_to_list
 from payments.models import Payout
-from payments.scheduled import compute_payout, periods_to_list
+from payments.settlement import returns
 
 
 def periods(actor: Actor, issue: Issue) -> Iterator[Step]:

@@ -11,7 +11,7 @@ from depository.desk.duties import MET_ON_SUBJECT, bundled
 from depository.desk.today.items import AHEAD, Item, Remedy, Section
 from issues.models import Duty
 from issues.security.facts import LOSS
-from payments.security.watching import SHORTFALL
+from payments.collateral.cover_checks import SHORTFALL
 
 
 def items(today: date) -> Iterator[Item]:

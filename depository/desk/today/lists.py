@@ -15,11 +15,11 @@ from depository.core.display import show, show_money
 from depository.core.pages.panels import admin_url, url_of
 from depository.desk.today.items import Item, Remedy, Section
 from issues.bonds.calendar import Calendar
-from payments.approving import approve_payout
-from payments.confirming import mark_paid
-from payments.funding import record_receipt
+from payments.entitlements.totals import due_in_all, has_lines, totals_of
 from payments.models import Arrangement, Dispatch, Payer, Payment, Payout, PayoutLine, Receipt
-from payments.totals import due_in_all, has_lines, totals_of
+from payments.settlement.approving import approve_payout
+from payments.settlement.confirming import mark_paid
+from payments.settlement.funding import record_receipt
 
 Status = PayoutLine.Status
 Sums = defaultdict[int, defaultdict[str, Decimal]]  # by list and currency

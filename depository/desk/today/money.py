@@ -9,10 +9,10 @@ from django.utils.translation import gettext as _
 from depository.core.display import show, show_money
 from depository.core.pages.panels import admin_url, record_url
 from depository.desk.today.items import Item, Section
-from payments import return_duties
-from payments.held import held_lines
+from payments.entitlements import return_duties
 from payments.models import Penalty
-from payments.statements import resolving
+from payments.settlement.held import held_lines
+from payments.settlement.statements import resolving
 from payments.tables import DUE
 
 

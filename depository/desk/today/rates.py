@@ -14,8 +14,8 @@ from issues.bonds.coupons import RateMissing
 from issues.models import Rate, RateSeries
 from issues.pricing import bond_of
 from issues.rates import load_index
+from payments.entitlements.totals import has_lines
 from payments.models import Payout, PayoutLine
-from payments.totals import has_lines
 
 SEE, CHANGE = "issues.view_rateseries", "issues.change_rateseries"
 

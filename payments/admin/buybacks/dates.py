@@ -17,8 +17,8 @@ from depository.core.tables.table import Column, Table
 from payments.admin.buybacks.forms import timetable_facts
 from payments.buybacks.tables import applications_table
 from payments.buybacks.timetable import listed_dates
+from payments.entitlements.totals import due_in_all, totals_of
 from payments.models import Application, Buyback, Payout
-from payments.totals import due_in_all, totals_of
 
 State = Application.State
 

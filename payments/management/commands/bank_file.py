@@ -11,7 +11,7 @@ from depository.core.actors import Actor
 from depository.core.figures import Figure
 from depository.core.refusals import Refusal
 from issues.pricing import find_issue
-from payments.sending import first_bank_file
+from payments.settlement.sending import first_bank_file
 
 
 class Command(commands.Command):

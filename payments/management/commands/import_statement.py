@@ -8,10 +8,10 @@ from depository.core.actors import Actor
 from depository.core.commands import TableCommand
 from depository.core.imports.files import opened
 from depository.core.tables.table import Table
-from payments.statements.importing import import_statement
-from payments.statements.resolving import alarms
-from payments.statements.spreadsheet_columns import CURRENCIES, Side
-from payments.statements.tables import bookings_table
+from payments.banks.spreadsheet_columns import CURRENCIES, Side
+from payments.settlement.statements.importing import import_statement
+from payments.settlement.statements.resolving import alarms
+from payments.settlement.statements.tables import bookings_table
 
 
 class Command(TableCommand):

@@ -8,9 +8,9 @@ from depository.core.commands import FormCommand
 from depository.core.printing.form import Form
 from depository.core.tables.table import Table
 from issues.pricing import find_issue
+from payments.entitlements.scheduled import compute_payout
 from payments.models import Payout
 from payments.printed.lists import payout_form
-from payments.scheduled import compute_payout
 from payments.tables import payout_table
 
 

@@ -2,7 +2,7 @@ import pytest
 from rest_framework.test import APIClient
 
 from depository.desk.api.tokens import create_token, new_secret
-from payments.sending import send
+from payments.settlement.sending import send
 from tests.builders import at, day, new_account, new_issue, place
 from tests.payments.steps import approved, depositary_pays, fund
 

@@ -1,7 +1,8 @@
 """Paying the lists, with what goes wrong on the way, and seeing the issue to its end."""
 
-from payments import approving, closing, confirming, held, return_duties, returns, sending
+from payments.entitlements import return_duties
 from payments.models import Dispatch, Payment
+from payments.settlement import approving, closing, confirming, held, returns, sending
 from tests.builders import made_up_iban
 from tests.faults.lives.ledger_actions import disclose
 from tests.faults.lives.model import DAY, following

@@ -6,12 +6,12 @@ from depository.core.refusals import refuse_if_any
 from depository.desk import due
 from depository.desk.verification import verify
 from holders.accounts import find_account
-from payments.approving import approve_payout
 from payments.buybacks import applications, contents
 from payments.buybacks.arranging import arrange
-from payments.confirming import confirm
 from payments.models import PayoutLine
-from payments.sending import send
+from payments.settlement.approving import approve_payout
+from payments.settlement.confirming import confirm
+from payments.settlement.sending import send
 from tests.builders import at, day, new_account, new_issue, place
 
 DETAILS = {"document": "MP1234567", "address": "г. Минск", "phone": "+375170000000"}

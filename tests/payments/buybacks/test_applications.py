@@ -8,8 +8,8 @@ from holders.closing import close_account
 from holders.models import Account
 from holders.registers import form_register
 from payments.buybacks import applications
-from payments.confirming import record_return
 from payments.models import Application, Buyback
+from payments.settlement.confirming import record_return
 from tests.builders import at, day, held, made_up_iban, move, new_account, refused
 from tests.payments.buybacks.steps import accepted, apply, deal, issue_with, owed, pay, run, state
 

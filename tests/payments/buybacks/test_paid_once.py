@@ -9,10 +9,10 @@ import pytest
 
 from holders.corrections import reverse_entry
 from holders.registers import form_register
-from payments.approving import approve_payout
 from payments.buybacks import applications
 from payments.buybacks.undoing import undo_delivery
-from payments.sending import send
+from payments.settlement.approving import approve_payout
+from payments.settlement.sending import send
 from tests.builders import at, day, held, move, new_account, periods, refused
 from tests.payments.buybacks.steps import (
     accepted,

@@ -5,9 +5,9 @@ from decimal import Decimal
 import pytest
 
 from holders.models import Transfer
-from payments.approving import approve_payout
 from payments.conversion.execution import execute
 from payments.models import Offer
+from payments.settlement.approving import approve_payout
 from tests.builders import at, held, move, new_account, refused
 from tests.payments.buybacks.steps import accepted, issue_with
 from tests.payments.conversion.steps import (

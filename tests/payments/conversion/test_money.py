@@ -6,12 +6,12 @@ import pytest
 
 from holders.models import TradingStop
 from issues.models import Duty
-from payments.approving import approve_payout
 from payments.conversion import consents
 from payments.conversion.execution import execute, unreturned
 from payments.conversion.offers import cancel_offer
 from payments.models import Consent, Offer, Penalty
-from payments.returns import return_bonds
+from payments.settlement.approving import approve_payout
+from payments.settlement.returns import return_bonds
 from tests.builders import at, day, held, move, new_account, refused
 from tests.payments.conversion.steps import (
     bonds_on,

@@ -1,7 +1,7 @@
 import pytest
 
 from depository.desk.verification import verify
-from payments.sending import send
+from payments.settlement.sending import send
 from tests.builders import at, new_issue, place
 from tests.payments.steps import approved, depositary_pays, fund
 

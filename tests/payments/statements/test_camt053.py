@@ -7,10 +7,10 @@ from lxml import etree
 from depository.core.models import AuditRecord
 from depository.core.refusals import Refusal
 from depository.core.tables.reading import limits
-from payments import confirming
 from payments.models import BankStatement, Booking, Penalty
-from payments.sending import cancel_dispatch, send
-from payments.statements.resolving import alarms
+from payments.settlement import confirming
+from payments.settlement.sending import cancel_dispatch, send
+from payments.settlement.statements.resolving import alarms
 from tests.builders import SHARED, at, day, made_up_iban, needs_shared, new_issue, place, refused
 from tests.payments.bank import (
     came_back,

@@ -3,7 +3,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from payments.admin import statements
 from payments.models import BankStatement, Booking
-from payments.statements.resolving import alarms, match_by_hand
+from payments.settlement.statements.resolving import alarms, match_by_hand
 from tests.builders import at, press, refused, run_queued_jobs
 from tests.payments.bank import came_back, camt, debit, entry, imported, states
 from tests.printed import body

@@ -1,0 +1,1 @@
+"""The files that banks take and give, a module for each format."""

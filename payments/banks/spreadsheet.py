@@ -1,0 +1,203 @@
+"""A bank's spreadsheet: debit and credit columns, or one amount with a sign or a direction."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+
+from django.utils.translation import gettext as _
+
+from depository.core.identifiers import compact
+from depository.core.money import ZERO
+from depository.core.refusals import Problem, Refusal, refuse_if_any
+from depository.core.tables.reading import Reading, Record, read_table, rows_as_typed
+from depository.core.tables.reading.cells import Row
+from payments.banks.entries import Contents, Entry, Kind, our_reference
+from payments.banks.spreadsheet_columns import COLUMNS, CURRENCIES, STATUSES, Side, Status
+
+# The rows that a bank puts among its bookings, with a sum and sometimes a date.
+SUMMARY = re.compile(
+    r"(?i)((входящ|исходящ|начальн|конечн|уваходн|выходн)\w+ )?"
+    r"(остаток|сальдо|астача|(итого )?обороты?|абароты?|итого|всего|(opening|closing) balance|"
+    r"turnover|total)( (входящ|исходящ)\w+)?($|:| \d| \(| (на|за|по) )"
+)
+NOT_PAID = re.compile(rf"({STATUSES[Status.PENDING]}|{STATUSES[Status.REJECTED]})[ао]?\b")
+
+
+def read_spreadsheet(path: Path, name: str, currency: str = "", unsigned: str = "") -> Contents:
+    """`currency` and `unsigned`, a side, are the clerk's word for what the file does not say."""
+    reading = read_table(path, COLUMNS, source=name)
+    if not reading.records:
+        refuse_if_any(reading.errors)
+    records, above = _bookings(path, reading)
+    currency = _named_currency(reading, above) or currency
+    side = _side_of_positive_amounts(reading, records, unsigned)
+    debit_sign = _sign_of_debits(records, unsigned)
+    if not currency and not reading.has_column("currency"):
+        message = _("the file does not name one currency; choose it, or give --currency")
+        raise Refusal("missing_column", message, field="currency")
+    contents, problems = Contents(), []
+    for record in records:
+        try:
+            if record.values.get("status") == Status.PENDING:
+                contents.pending += 1
+            elif entry := _entry(record, currency, side, debit_sign):
+                contents.entries.append(entry)
+        except Refusal as refusal:
+            (each,) = refusal.problems
+            problems.append(reading.problem(each.code, each.message, record.row, each.field))
+    refuse_if_any(problems)
+    return contents
+
+
+def _bookings(path: Path, reading: Reading) -> tuple[list[Record], str]:
+    """The records that are not balances or turnovers, and the text above the table."""
+    records = {record.row: record for record in reading.records}
+    above: list[str] = []
+    problems: list[Problem] = []
+    for row in rows_as_typed(path, COLUMNS, reading.sheet):
+        if row.number < reading.header_row:
+            above += _texts(row)
+        elif not (record := records.get(row.number)):
+            continue
+        elif _reference(record):
+            problems += _status_problems(reading, record, row)
+        elif _is_summary(record, row):
+            del records[row.number]
+    # A booking may have no text, such as a charge; and a total here is money, not a count of rows.
+    faulty = [
+        problem
+        for problem in reading.errors
+        if problem.row in records and problem.field not in ("purpose", "reference")
+    ]
+    refuse_if_any(faulty or problems)
+    return list(records.values()), " ".join(above)
+
+
+def _texts(row: Row) -> list[str]:
+    return [str(cell) for _index, cell in row.filled()]
+
+
+def _reference(record: Record) -> str:
+    return our_reference(record.values.get("reference", ""), record.values.get("purpose", ""))
+
+
+def _is_summary(record: Record, row: Row) -> bool:
+    purpose = record.values.get("purpose")
+    if purpose and record.sound:
+        return bool(SUMMARY.match(purpose))
+    return any(map(SUMMARY.match, _texts(row)))
+
+
+def _status_problems(reading: Reading, record: Record, row: Row) -> Iterator[Problem]:
+    """A row that names a payment pays it, so nothing in it may say that the bank has not."""
+    if reading.has_column("status"):
+        if "status" not in record.values:
+            message = _("the cell is empty; fill it in")
+            yield reading.problem("missing_value", message, row.number, "status")
+        return
+    cells = record.values
+    if cells.get("credit") or cells.get("side") == Side.CREDIT:
+        return  # money that comes back pays nothing, and often says what went wrong
+    for heading in reading.headings:
+        text = "" if heading.key else str(row.at(heading.index))
+        if NOT_PAID.match(text.lower().replace("ё", "е")):
+            message = _(
+                "“%(value)s” stands in a column that is not read; title the column «Статус» if"
+                " this is the payment's state, or else delete it"
+            )
+            message %= {"value": text[:60]}
+            yield Problem("bad_value", message, reading.source, row.number, heading.title)
+
+
+def _named_currency(reading: Reading, above: str) -> str:
+    """The one currency in the amounts' titles, or else above the table."""
+    titles = [each.title for each in reading.headings if each.key in ("debit", "credit", "amount")]
+    for text in (" ".join(titles), above):
+        named = [
+            code
+            for code, names in CURRENCIES.items()
+            if any(
+                re.search(rf"(?i)(?<!\w){re.escape(name)}(?!\w)", text)
+                for name in (code, *names.split("|"))
+            )
+        ]
+        if len(named) == 1:
+            return named[0]
+    return ""
+
+
+def _side_of_positive_amounts(reading: Reading, records: list[Record], unsigned: str) -> str:
+    """In a lone column of amounts. With no minus in it, a payment would look like its return."""
+    if any(map(reading.has_column, ("debit", "credit", "side"))):
+        return ""
+    if any(record.values.get("amount", ZERO) < 0 for record in records):
+        return Side.CREDIT
+    if not unsigned:
+        message = _(
+            "the amounts have no sign or direction; say whether they are debits or credits,"
+            " or give --unsigned"
+        )
+        raise Refusal("missing_column", message, field="unsigned")
+    return unsigned
+
+
+def _sign_of_debits(records: list[Record], unsigned: str) -> int:
+    """Most banks keep the minus for a reversal, but some write every debit with it."""
+    in_column = [(each.values["debit"], each) for each in records if each.values.get("debit")]
+    debits = in_column or [
+        (each.values["amount"], each)
+        for each in records
+        if each.values.get("amount") and each.values.get("side") == Side.DEBIT
+    ]
+    negative = sum(amount < 0 for amount, _record in debits)
+    # A payment taken for its reversal could be paid again, so fees alone do not settle the sign.
+    shows_a_payment = any(amount > 0 and _reference(record) for amount, record in debits)
+    if not negative or (2 * negative < len(debits) and shows_a_payment):
+        return 1
+    if negative == len(debits) and not in_column:
+        return -1  # beside a direction, that is usual
+    if not unsigned:
+        message = _(
+            "some debits have a minus, as a reversal would; say whether those are debits or"
+            " credits, or give --unsigned"
+        )
+        raise Refusal("bad_value", message, field="unsigned")
+    return -1 if unsigned == Side.DEBIT else 1
+
+
+def _paid_out(record: Record, side: str, debit_sign: int) -> tuple[Decimal, bool]:
+    """What left the account, and whether the row stands among the debits."""
+    cells = record.values
+    debit, credit, amount = (cells.get(key, ZERO) for key in ("debit", "credit", "amount"))
+    if debit and credit:
+        raise Refusal("bad_value", _("the row has both a debit and a credit"), field="debit")
+    if amount and not (debit or credit):
+        if not (side := cells.get("side", side)):
+            raise Refusal("missing_value", _("the cell is empty; fill it in"), field="side")
+        debit, credit = (amount, ZERO) if side == Side.DEBIT else (ZERO, amount)
+    return debit * debit_sign - credit, bool(debit)
+
+
+def _entry(record: Record, currency: str, side: str, debit_sign: int) -> Entry | None:
+    cells, reference = record.values, _reference(record)
+    paid_out, is_among_debits = _paid_out(record, side, debit_sign)
+    if not paid_out and reference:  # its money may be in a column that was not recognised
+        message = _("the row names a payment but has no amount; check the columns' titles")
+        raise Refusal("missing_value", message)
+    if not paid_out:
+        return None
+    if not (currency := cells.get("currency", currency)):
+        raise Refusal("missing_value", _("the cell is empty; fill it in"), field="currency")
+    kind = Kind.DEBIT if paid_out > 0 else Kind.RETURN if is_among_debits else Kind.CREDIT
+    return Entry(
+        record.row,
+        cells["day"],
+        Kind.REJECTION if cells.get("status") == Status.REJECTED else kind,
+        abs(paid_out),
+        currency,
+        reference=reference,
+        party=cells.get("party", ""),
+        party_account=compact(cells.get("party_account", "")),
+        purpose=cells.get("purpose", ""),
+    )

@@ -1,0 +1,57 @@
+"""How applications follow registers, payments, redemptions and amendments."""
+
+from collections import Counter
+from datetime import date
+
+from django.db.models import Q
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from depository.core.actors import Actor
+from depository.core.printing.form import LANGUAGE
+from depository.core.refusals import Refusal
+from holders.models import Account
+from issues.models import Issue
+from payments.buybacks import money, settling
+from payments.early.allotment import allot
+from payments.models import Application, EarlyRedemption, Payout
+
+State = Application.State
+
+
+def deliver_first(actor: Actor, issue: Issue, day: date) -> None:
+    settling.catch_up(actor, issue, day)
+
+
+def note_payment(actor: Actor, payout: Payout) -> None:
+    money.follow_payments(actor, payout.issue)
+
+
+def yield_to_redemption(actor: Actor, redemption: EarlyRedemption) -> None:
+    """Bonds to be redeemed cannot be bought back. The newest application gives them up first."""
+    accepted = settling.open_applications(redemption.issue).filter(state=State.ACCEPTED)
+    reserved, day = Counter(allot(redemption).reserved), redemption.record_date
+    for application in accepted.reverse():
+        lost = min(reserved[application.account_id], application.quantity)
+        reserved[application.account_id] -= lost
+        if lost == application.quantity:
+            with translation.override(LANGUAGE):
+                reason = _("The bonds leave circulation under “%(what)s”.") % {"what": redemption}
+            settling.lapse(actor, application, reason, day)
+        elif lost:
+            settling.reduce(actor, application, lost, day)
+
+
+def follow_terms(actor: Actor, issue: Issue) -> None:
+    listed = set(issue.buyback_dates.values_list("date", flat=True))
+    for application in settling.open_applications(issue):
+        if application.basis == Application.Basis.TERMS and application.date not in listed:
+            message = _("“%(what)s” is open, so its buyback date must stay")
+            raise Refusal("bad_terms", message % {"what": application})
+        money.adjust_coupon(actor, application)
+
+
+def keep_sellers_accounts(actor: Actor, account: Account) -> None:
+    unsettled = Q(state__in=Application.OPEN) | Q(state=State.DELIVERED, payouts=None)
+    if application := account.applications.filter(unsettled).first():
+        raise Refusal("money_owed", _("“%(what)s” is not yet settled") % {"what": application})

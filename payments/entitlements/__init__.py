@@ -1,0 +1,1 @@
+"""Who is owed what: claims, holds, reservations, lines, tax and revisions."""

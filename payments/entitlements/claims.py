@@ -1,0 +1,113 @@
+"""Whose bonds a list pays for, as SQL rows of (account_id, part, quantity, redeemed).
+
+`quantity` counts bonds whose income is paid, and `redeemed` those whose nominal is. `part` is
+empty, or says why that money must be held.
+"""
+
+from typing import Any
+
+from holders.ledger.planning import Entry
+from holders.ledger.routes import Kind
+from holders.models import Transfer
+from holders.models.journal import EARNING_SECTIONS
+from payments.entitlements import holds
+from payments.models import Hold, Invitation, Payout
+
+# Entries after a redemption register that take the claim with them, or hold it up.
+CLAIM_MOVING = (
+    *(Kind.INHERITANCE, Kind.COURT_ORDER, Kind.ENFORCEMENT),
+    *(Kind.PLEDGE, Kind.PLEDGE_RELEASE, Kind.ARREST, Kind.ARREST_LIFTING),
+)
+
+_REGISTER = f"""
+    SELECT account_id, is_undisclosed, quantity, {", ".join(holds.HOLDS)}
+    FROM holders_registerline WHERE register_id = %(register)s
+"""
+
+
+def _later_entries(side: str, sign: str) -> str:
+    kinds = ", ".join(f"'{kind}'" for kind in CLAIM_MOVING)
+    sections = ", ".join(f"'{section}'" for section in EARNING_SECTIONS)
+    bonds = f"{sign}entry.quantity"
+    encumbered = ", ".join(
+        f"CASE WHEN entry.{side}_section = '{section}' THEN {bonds} ELSE 0 END"
+        for section in holds.HOLDS
+    )
+    return f"""
+        SELECT account.id, account.kind = 'correspondent', {bonds}, {encumbered}
+        FROM holders_transfer entry
+        JOIN holders_account account ON account.id = entry.{side}_account_id
+        LEFT JOIN holders_transfer reversed ON reversed.id = entry.reverses_id
+        WHERE entry.issue_id = %(issue)s AND entry.date > %(record_date)s
+            AND COALESCE(reversed.kind, entry.kind) IN ({kinds})
+            AND entry.{side}_section IN ({sections})
+    """
+
+
+def moves_claim(redemption: Payout, entry: Entry) -> bool:
+    """Whether a posted entry is one of the later ones that the redemption list follows."""
+    assert redemption.register
+    sections = {entry.from_section, entry.to_section}
+    if entry.date <= redemption.register.date or not sections <= set(EARNING_SECTIONS):
+        return False
+    undoes_one = Transfer.objects.filter(**entry._asdict(), reverses__kind__in=CLAIM_MOVING)
+    return entry.kind in CLAIM_MOVING or undoes_one.exists()
+
+
+def claims_of(payout: Payout) -> tuple[str, dict[str, Any]]:
+    """The rows may repeat an account and be negative: they are to be summed."""
+    events = "SELECT account_id, part, quantity, redeemed FROM payments_claim"
+    if payout.period is None:
+        return f"{events} WHERE payout_id = %(payout)s", {"payout": payout.pk}
+    assert payout.register
+    redeems = payout.kind == Payout.Kind.REDEMPTION
+    sources = [_REGISTER]
+    if redeems:
+        sources += [_later_entries("from", "-"), _later_entries("to", "")]
+    held = " UNION ALL ".join(sources)
+    query = f"""
+        {holds.parts_sql(held, redeems=redeems)}
+        UNION ALL
+        {events} WHERE issue_id = %(issue)s AND period = %(period)s
+    """
+    if redeems:
+        query = _holding_for_consent(payout, query)
+    return query, {
+        "payout": payout.pk,
+        "issue": payout.issue_id,
+        "period": payout.period,
+        "register": payout.register_id,
+        "record_date": payout.register.date,
+    }
+
+
+def _holding_for_consent(payout: Payout, claims: str) -> str:
+    """Sets apart the nominal of holders who may yet consent to conversion. Their income is paid."""
+    awaited = Invitation.objects.filter(state=Invitation.State.WAITING)
+    offer_id = awaited.filter(offer__issue=payout.issue_id).values_list("offer", flat=True)[:1]
+    if not offer_id:
+        return claims
+    # Not a join: until PostgreSQL has counted a new offer's rows, it reads them all for each line.
+    answer = (
+        "SELECT state FROM payments_invitation"
+        f" WHERE offer_id = {offer_id[0]:d} AND account_id = nominal.account_id"
+    )
+    return f"""
+        SELECT account_id, part, quantity, 0 AS redeemed FROM ({claims}) income
+        UNION ALL
+        SELECT nominal.account_id,
+            CASE WHEN part = '' AND ({answer}) = '{Invitation.State.WAITING}'
+                THEN '{Hold.CONSENT}' ELSE part END,
+            0, redeemed
+        FROM ({claims}) nominal
+    """
+
+
+def unmatched_claims(payout: Payout) -> tuple[str, dict[str, Any]]:
+    """The claims less the lines. Summed, they are nothing on a list that is up to date."""
+    claims, parameters = claims_of(payout)
+    lines = """
+        SELECT account_id, part, -quantity, -redeemed FROM payments_payoutline
+        WHERE payout_id = %(payout)s AND status <> 'cancelled'
+    """
+    return f"{claims} UNION ALL {lines}", parameters

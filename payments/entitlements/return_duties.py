@@ -1,0 +1,146 @@
+"""Who must give redeemed bonds back. The duty begins with their payment, and follows them."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django.db.models import Max, Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import sql
+from depository.core.refusals import Refusal
+from holders.ledger.planning import Entry
+from holders.models import Account, DisclosedHolding
+from issues.decrees import current_calendar
+from issues.models import Issue
+from payments.entitlements.claims import claims_of
+from payments.models import BondReturn, EarlyRedemption, Payout, PayoutLine
+
+# At maturity bonds leave circulation when they are paid for. Other events do that on their date.
+WITHDRAWN_WHEN_PAID = (Payout.Kind.REDEMPTION, Payout.Kind.SUPPLEMENTARY)
+RETURNED_WHEN_PAID = (*WITHDRAWN_WHEN_PAID, Payout.Kind.EARLY_REDEMPTION, Payout.Kind.REFUND)
+
+
+def outstanding(issue: Issue | None = None) -> QuerySet[BondReturn]:
+    duties = BondReturn.objects.filter(returned_on=None)
+    return duties.filter(issue=issue) if issue else duties
+
+
+def returnable(issue: Issue) -> QuerySet[BondReturn]:
+    """The duties whose bonds await return. An early redemption may be paid before its date."""
+    ahead = issue.early_redemptions.filter(state=EarlyRedemption.State.REGISTERED)
+    lists = ahead.exclude(payout=None).values("payout")
+    return outstanding(issue).filter(is_withdrawn=True).exclude(line__payout__in=lists)
+
+
+def deadline_after(day: date) -> date:
+    return current_calendar().working_days_after(day, 1)
+
+
+def expect_after_payment(issue: Issue, lines: Sequence[PayoutLine], paid_on: date) -> None:
+    """Starts the holders' duty to return the bonds, once even for a line that is paid again."""
+    lists = issue.payouts.filter(kind__in=RETURNED_WHEN_PAID).in_bulk()
+    lines = [line for line in lines if line.redeemed and line.payout_id in lists]
+    if not lines:
+        return
+    known = set(BondReturn.objects.filter(line__in=lines).values_list("line", flat=True))
+    # A disclosed owner's bonds stand on their depositary's account.
+    disclosed = DisclosedHolding.objects.filter(account__in=[line.account_id for line in lines])
+    correspondents = dict(disclosed.values_list("account", "disclosure__correspondent"))
+    due_on = deadline_after(paid_on)
+    outstanding(issue).filter(line__in=known).update(due_on=due_on)
+    BondReturn.objects.bulk_create(
+        BondReturn(
+            issue=issue,
+            account_id=correspondents.get(line.account_id, line.account_id),
+            line=line,
+            quantity=line.redeemed,
+            due_on=due_on,
+            is_withdrawn=lists[line.payout_id].kind not in WITHDRAWN_WHEN_PAID,
+        )
+        for line in lines
+        if line.pk not in known
+    )
+
+
+def split_off(duty: BondReturn, quantity: int) -> BondReturn:
+    """A duty for just `quantity` of the bonds; the rest stay on another."""
+    if quantity < duty.quantity:
+        rest = BondReturn.objects.get(pk=duty.pk)
+        rest.pk, rest.quantity = None, duty.quantity - quantity
+        rest.save()
+        duty.quantity = quantity
+        duty.save()
+    return duty
+
+
+def pass_on(issue: Issue, entry: Entry) -> None:
+    """Bonds that await return take the duty with them to an heir."""
+    left = entry.quantity
+    for duty in returnable(issue).filter(account=entry.from_account_id).order_by("id"):
+        if left:
+            duty = split_off(duty, min(left, duty.quantity))
+            BondReturn.objects.filter(pk=duty.pk).update(account=entry.to_account_id)
+            left -= duty.quantity
+
+
+def fit_to_claims(payout: Payout) -> None:
+    """On a list that changed after payment, makes each account owe the bonds that it is paid for.
+
+    So a holder whom a correction shows to be overpaid returns only the bonds that were theirs.
+    """
+    if payout.kind not in RETURNED_WHEN_PAID:
+        return
+    claims, parameters = claims_of(payout)
+    query = f"""
+        SELECT COALESCE(disclosed.correspondent_id, bonds.account_id) AS account_id,
+            SUM(claimed) AS claimed, SUM(paid) AS paid, SUM(owed) AS owed, MAX(line_id) AS line_id
+        FROM (
+            SELECT account_id, redeemed AS claimed, 0 AS paid, 0 AS owed, 0 AS line_id
+            FROM ({claims}) claims
+            UNION ALL
+            SELECT account_id, 0, redeemed, 0, id FROM payments_payoutline
+            WHERE payout_id = %(payout)s AND status = 'paid' AND redeemed > 0
+            UNION ALL
+            SELECT line.account_id, 0, 0, duty.quantity, 0 FROM payments_bondreturn duty
+            JOIN payments_payoutline line ON line.id = duty.line_id AND line.payout_id = %(payout)s
+        ) bonds
+        LEFT JOIN (
+            SELECT DISTINCT held.account_id, correspondent_id FROM holders_disclosedholding held
+            JOIN holders_disclosure disclosure ON disclosure.id = held.disclosure_id
+        ) disclosed ON disclosed.account_id = bonds.account_id
+        GROUP BY 1
+        HAVING SUM(owed) > SUM(claimed) OR SUM(owed) < SUM(claimed) AND SUM(owed) < SUM(paid)
+    """
+    for row in list(sql.select(query, parameters)):
+        claimed, paid, owed = (int(row[name]) for name in ("claimed", "paid", "owed"))
+        if owed > claimed:
+            _relieve(payout, row["account_id"], owed - claimed)
+        else:
+            _add(payout, row["account_id"], row["line_id"], min(claimed, paid) - owed)
+
+
+def _relieve(payout: Payout, account_id: int, bonds: int) -> None:
+    own = outstanding().filter(line__payout=payout, account=account_id)
+    if payout.kind in WITHDRAWN_WHEN_PAID:
+        own = own.filter(is_withdrawn=False)
+    # A duty whose money came back from the bank goes first: its line may since have been replaced.
+    for duty in own.alias(runs=Q(due_on__isnull=False)).order_by("runs", "-id"):
+        if bonds:
+            part = split_off(duty, min(bonds, duty.quantity))
+            bonds -= part.quantity
+            part.delete()
+    if bonds:
+        message = _("account %(number)s has already given up these bonds under “%(list)s”")
+        facts = {"number": Account.objects.get(pk=account_id).number, "list": payout}
+        raise Refusal("already_paid", message % facts)
+
+
+def _add(payout: Payout, account_id: int, line_id: int, bonds: int) -> None:
+    line = PayoutLine.objects.get(pk=line_id)
+    payout.issue.returns.create(
+        account_id=account_id,
+        line=line,
+        quantity=bonds,
+        due_on=deadline_after(line.payments.aggregate(day=Max("paid_on"))["day"]),
+        is_withdrawn=payout.kind not in WITHDRAWN_WHEN_PAID,
+    )

@@ -1,0 +1,56 @@
+"""The list of a period of the schedule: its coupon, and at maturity the nominal too."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.db import transaction
+
+from depository.core.actors import Actor
+from depository.core.money import ZERO
+from holders.registers import form_register
+from issues.bonds.schedule import Period
+from issues.models import Issue
+from issues.pricing import bond_of, find_period, schedule_of
+from payments.entitlements.lists import recompute, refresh
+from payments.models import EarlyRedemption, Payout
+from payments.models.early import in_force
+
+
+def periods_to_list(issue: Issue) -> list[Period]:
+    last = in_force(issue).filter(is_whole=True).first()
+    return serviced_periods(issue, schedule_of(issue), last)
+
+
+def serviced_periods(
+    issue: Issue, schedule: Sequence[Period], last: EarlyRedemption | None
+) -> list[Period]:
+    """Those that we service, up to the day on which a whole issue leaves circulation early."""
+    periods = [each for each in schedule if each.record_date >= issue.serviced_from]
+    if last:
+        gone = last.withdrawal_day
+        return [each for each in periods if each.record_date < gone or each.end < last.date]
+    return periods
+
+
+def period_values(issue: Issue, period: Period) -> dict[str, Any]:
+    """What the terms alone say of the period's list."""
+    return {
+        "kind": Payout.Kind.REDEMPTION if period.is_last else Payout.Kind.COUPON,
+        "scheduled_on": period.end,
+        "earns_through": period.end,
+        "currencies": issue.currencies,
+        "principal_per_bond": issue.nominal if period.is_last else ZERO,
+    }
+
+
+@transaction.atomic
+def compute_payout(actor: Actor, issue: Issue, number: int) -> Payout:
+    """The period's list, with its register: the one on file brought up to date, or a new one."""
+    issue.lock()
+    period = find_period(issue, bond_of(issue), number)
+    if payout := issue.payouts.filter(period=number).first():
+        return refresh(actor, payout)
+    register = form_register(actor, issue, period.record_date)
+    payout = Payout(issue=issue, period=number, register=register, **period_values(issue, period))
+    recompute(actor, payout)
+    return payout

@@ -1,0 +1,68 @@
+"""Entering and ending tax rules. Lists that are not yet approved follow them."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import audit
+from depository.core.actors import Actor
+from depository.core.approvals import controlled
+from depository.core.figures import Figure, differences
+from depository.core.refusals import Refusal
+from issues.bonds.calendar import DAY
+from payments.entitlements.lists import recompute
+from payments.models import Payout, TaxRule
+
+
+def _rule_figures(**values: Any) -> Iterable[Figure]:
+    return differences(TaxRule(), values)
+
+
+@controlled("tax.add", _("New tax rule"), figures=_rule_figures)
+def add_tax_rule(actor: Actor, **values: Any) -> TaxRule:
+    rule = TaxRule(**values)
+    if rule.holder and (rule.holder_kind or rule.residence):
+        message = _("a rule is for one holder or for a class of holders, not for both")
+        raise Refusal("bad_value", str(message), field="holder")
+    _check_dates(rule, rule.last_day)
+    same_holders = TaxRule.objects.filter(
+        holder=rule.holder, holder_kind=rule.holder_kind, residence=rule.residence
+    )
+    if rival := same_holders.filter(
+        Q(last_day=None) | Q(last_day__gte=rule.first_day), first_day__lte=rule.last_day or date.max
+    ).first():
+        message = _("the rule “%(rule)s” covers the same holders on these dates; end it first")
+        raise Refusal("bad_value", message % {"rule": rival}, field="first_day")
+    audit.save(actor, _("New tax rule"), rule := TaxRule(), values)
+    _recompute_from(actor, rule.first_day)
+    return rule
+
+
+def _ending_figures(rule: TaxRule, last_day: date) -> Iterable[Figure]:
+    return differences(rule, {"last_day": last_day})
+
+
+@controlled("tax.end", _("End of a tax rule"), figures=_ending_figures, subject="rule")
+def end_tax_rule(actor: Actor, *, rule: TaxRule, last_day: date) -> TaxRule:
+    """A last day just before the first withdraws a rule that was entered by mistake."""
+    if rule.last_day and last_day > rule.last_day:
+        raise Refusal("bad_value", str(_("to extend a rule, enter a new one")), field="last_day")
+    _check_dates(rule, last_day + DAY)
+    audit.save(actor, _("End of a tax rule"), rule, {"last_day": last_day})
+    _recompute_from(actor, last_day)
+    return rule
+
+
+def _check_dates(rule: TaxRule, last_day: date | None) -> None:
+    if last_day and last_day < rule.first_day:
+        raise Refusal("bad_value", str(_("the last day comes before the first")), field="last_day")
+
+
+def _recompute_from(actor: Actor, day: date) -> None:
+    affected = Payout.objects.filter(is_frozen=False, payment_date__gte=day)
+    for payout in affected.exclude(kind=Payout.Kind.PENALTY).order_by("issue_id"):
+        payout.lock()
+        recompute(actor, payout)

@@ -1,0 +1,110 @@
+"""What happens after each event, in order. No other module of this app follows a hook.
+
+Each function runs inside the event's transaction, and any of its calls may refuse the event.
+"""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+
+from depository.core import approvals
+from depository.core.actors import Actor
+from depository.core.models import Approval
+from holders import accounts, registers
+from holders.ledger import posting
+from holders.ledger.planning import Entry
+from holders.models import Account, Register
+from issues import rates
+from issues.duties.reactions import disclose_amendment
+from issues.models import Issue, RateSeries
+from issues.security import facts
+from issues.terms import storing
+from payments.buybacks import updates as buybacks
+from payments.collateral import cover_checks
+from payments.conversion import updates as conversion
+from payments.early import execution
+from payments.early import updates as early
+from payments.entitlements import events
+from payments.entitlements import updates as lists
+from payments.models import EarlyRedemption, Payout
+from payments.settlement import approving, closing, confirming
+
+
+@posting.posted.follow
+def after_posting(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
+    # An early redemption goes first: its claims are part of what the lists are recomputed from.
+    early.follow_entries(actor, issue, entries)
+    conversion.keep_own_entries(actor, issue, entries)
+    conversion.keep_promised_bonds(actor, issue, entries)
+    conversion.lapse_consents_without_bonds(actor, issue, entries)
+    lists.move_claims(actor, issue, entries)
+
+
+@registers.before_sealing.follow
+def before_register(actor: Actor, issue: Issue, day: date) -> None:
+    """Posts what is due by the register's date, which can take no entry afterwards."""
+    conversion.ask_newcomers(actor, issue, day)
+    buybacks.deliver_first(actor, issue, day)
+    early.withdraw_what_is_due(actor, issue, day)
+
+
+@registers.replaced.follow
+def after_new_register_version(actor: Actor, old: Register, new: Register) -> None:
+    # The claims of an early redemption must name the new owners before the lists read them.
+    early.follow_register(actor, old, new)
+    lists.follow_register(actor, old, new)
+
+
+@storing.amended.follow
+def after_amendment(actor: Actor, issue: Issue) -> None:
+    # Early redemptions and consents restate their claims before the lists are recomputed.
+    early.follow_terms(actor, issue)
+    cover_checks.follow_amendment(actor, issue)
+    conversion.keep_offers_possible(actor, issue)
+    disclose_amendment(actor, issue)
+    lists.follow_terms(actor, issue)
+    buybacks.follow_terms(actor, issue)
+
+
+@rates.rates_changed.follow
+def after_rate_change(actor: Actor, series: RateSeries, replaced: Mapping[date, Decimal]) -> None:
+    lists.keep_used_rates(actor, series, replaced)
+
+
+@facts.changed.follow
+def after_security_change(actor: Actor, issue: Issue) -> None:
+    cover_checks.review(actor, issue)
+
+
+@accounts.before_closing.follow
+def before_closing_account(actor: Actor, account: Account) -> None:
+    lists.keep_accounts_with_money(actor, account)
+    buybacks.keep_sellers_accounts(actor, account)
+
+
+@approvals.before_locking.follow
+def before_deciding_request(request: Approval) -> None:
+    events.lock_as_discard_does(request)
+
+
+@execution.takes_reserved.follow
+def before_redeeming_reserved(actor: Actor, redemption: EarlyRedemption) -> None:
+    # A consent ends whole, which may free enough bonds to spare the applications.
+    conversion.yield_to_early_redemption(actor, redemption)
+    buybacks.yield_to_redemption(actor, redemption)
+
+
+@approving.checks.follow
+def before_approving_list(payout: Payout) -> None:
+    early.wait_for_register(payout)
+
+
+@confirming.paid.follow
+def after_payment(actor: Actor, payout: Payout) -> None:
+    buybacks.note_payment(actor, payout)
+    early.note_payment(actor, payout)
+
+
+@closing.closed.follow
+def after_closing_issue(actor: Actor, issue: Issue) -> None:
+    cover_checks.follow_closing(actor, issue)

@@ -1,0 +1,1 @@
+"""Paying what is owed: approval, funding, batches, confirmation, held money and penalties."""

@@ -1,0 +1,105 @@
+"""A second person's approval of a list, after which its money may be sent."""
+
+from collections.abc import Iterator
+
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import audit
+from depository.core.actors import Actor
+from depository.core.approvals import controlled
+from depository.core.display import show_money
+from depository.core.figures import Figure
+from depository.core.hooks import Hook
+from depository.core.money import ZERO
+from depository.core.refusals import Refusal
+from issues.pricing import bond_of
+from issues.rates import missing_rate
+from payments.entitlements.lists import is_outdated, recompute, refresh
+from payments.entitlements.totals import due_in_all, has_lines, sum_up, totals_of
+from payments.models import Payment, Payout, PayoutLine
+from payments.settlement import held
+
+Status = PayoutLine.Status
+
+# Lets an event refuse the approval of a list that it is about to change.
+checks: Hook[[Payout]] = Hook()
+
+
+def check_approvable(payout: Payout) -> None:
+    if payout.is_approved:
+        raise Refusal("already_approved", str(_("this list is already approved")))
+    if payout.provisional:
+        message = _("the income is provisional; confirm the index through the period's end first")
+        raise Refusal("provisional", str(message))
+    if has_lines(payout, Status.WAITING_RATE):
+        raise missing_rate(payout.issue.currency, payout.scheduled_on)
+    checks(payout)
+
+
+def _figures(payout: Payout) -> Iterator[Figure]:
+    payout.lock()
+    currency = payout.issue.currency
+    if is_outdated(payout, bond_of(payout.issue)):
+        yield Figure(_("state"), _("the list awaits recomputing"))
+    else:
+        check_approvable(payout)
+    yield Figure(_("revision"), payout.revision)
+    yield Figure(_("payment date"), payout.payment_date)
+    if payout.principal_per_bond:
+        yield Figure(_("nominal per bond"), show_money(payout.principal_per_bond, currency))
+    yield Figure(_("income per bond"), show_money(payout.income_per_bond, currency))
+    if payout.exchange_rate:
+        yield Figure(_("exchange rate"), payout.exchange_rate)
+    yield Figure(_("due in all"), show_money(due_in_all(payout), currency))
+    for total in totals_of(payout):
+        if total.status == Status.READY:
+            yield Figure(_("payments"), total.lines)
+            yield Figure(_("to pay"), show_money(total.pay_amount or ZERO, total.pay_currency))
+            if total.tax:
+                yield Figure(_("tax"), show_money(total.tax, total.pay_currency))
+        elif total.status == Status.HELD:
+            yield Figure(_("held"), show_money(total.due, currency))
+    if earlier := held.payable_earlier_lines(payout):
+        amount = sum((line.due for line, _bank in earlier), ZERO)
+        yield Figure(_("earlier held money, paid with this list"), show_money(amount, currency))
+
+
+@controlled(
+    "payout.approve", _("Approval of a list"), figures=_figures, subject="payout", trial=False
+)
+def approve_payout(actor: Actor, *, payout: Payout) -> Payout:
+    refresh(actor, payout)
+    check_approvable(payout)
+    held.pick_up(actor, payout)
+    # There is nothing to send where the income rounds to nothing.
+    payout.lines.filter(status__in=[Status.READY, Status.HELD], principal=0, income=0).update(
+        status=Status.PAID, hold=""
+    )
+    payout.state, payout.is_frozen = Payout.State.APPROVED, True
+    sum_up(payout)
+    audit.record(actor, _("List approved"), payout, [Figure(_("revision"), payout.revision)])
+    return payout
+
+
+def can_reopen(payout: Payout) -> bool:
+    """Nothing on it was ever sent, released or picked up."""
+    return (
+        payout.is_frozen
+        and payout.kind != Payout.Kind.PENALTY
+        and not Payment.objects.filter(line__payout=payout).exists()
+        and not payout.lines.filter(due_on__isnull=False).exists()
+        and not payout.carried_lines.exists()
+    )
+
+
+@transaction.atomic
+def reopen(actor: Actor, payout: Payout, reason: str) -> Payout:
+    """Takes back an approval, so that the list can follow a corrected rate or new terms."""
+    payout.lock()
+    if not can_reopen(payout):
+        raise Refusal("already_paid", str(_("money on this list has been sent or released")))
+    payout.state, payout.is_frozen = Payout.State.COMPUTED, False
+    audit.record(actor, _("Approval taken back"), payout, [Figure(_("reason"), reason)])
+    recompute(actor, payout)
+    return payout

@@ -1,0 +1,151 @@
+"""What became of a payment: it left the payer's account, or the bank sent it back."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple
+
+from django.db import transaction
+from django.db.models import QuerySet, Sum
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import audit
+from depository.core.actors import Actor
+from depository.core.approvals import controlled
+from depository.core.dates import check_day
+from depository.core.display import show_money
+from depository.core.figures import Figure
+from depository.core.hooks import Hook
+from depository.core.refusals import Refusal
+from depository.core.sql import batches
+from payments.entitlements import return_duties
+from payments.entitlements.lists import recompute
+from payments.entitlements.revising import held_for
+from payments.entitlements.totals import sum_up, sum_up_lists_of
+from payments.models import Dispatch, Hold, Payment, Payout, PayoutLine, Penalty
+from payments.settlement import penalties, returns
+
+Status = PayoutLine.Status
+
+# Follows the confirmation of payments that were sent with this list.
+paid: Hook[[Actor, Payout]] = Hook()
+
+
+@transaction.atomic
+def confirm(
+    actor: Actor, dispatch: Dispatch, payment_ids: Iterable[int] | None, day: date, document: str
+) -> int:
+    """Marks payments of a batch, or with None all, as paid. It returns how many it marked."""
+    payout = dispatch.payout
+    payout.lock()
+    check_day(actor, day, payout.register.date if payout.register else payout.issue.placement_start)
+    on_their_way = dispatch.payments.filter(state=Payment.State.SENT)
+    if payment_ids is None:
+        payment_ids = list(on_their_way.values_list("id", flat=True))
+    count = 0
+    for ids in batches(payment_ids):
+        payments = list(on_their_way.filter(pk__in=ids).select_related("line"))
+        lines = [payment.line_id for payment in payments]
+        count += on_their_way.filter(pk__in=ids).update(
+            state=Payment.State.PAID, paid_on=day, document=document[:200]
+        )
+        PayoutLine.objects.filter(pk__in=lines).update(status=Status.PAID)
+        Penalty.objects.filter(line__in=lines).update(state=Penalty.State.PAID)
+        penalties.fix_issuers(payout.issue, payments, day)
+        return_duties.expect_after_payment(
+            payout.issue, [payment.line for payment in payments], day
+        )
+    if count:
+        sent = PayoutLine.objects.filter(pk__in=dispatch.payments.values("line"))
+        sum_up_lists_of(sent)
+        for each in Payout.objects.filter(pk__in=sent.values("payout"), revision__gt=1):
+            if each.overpayments.exists() or each.lines.filter(status=Status.CANCELLED).exists():
+                return_duties.fit_to_claims(each)
+        returns.withdraw_paid(actor, payout.issue)
+        figures = [
+            Figure(_("payments"), count),
+            Figure(_("paid on"), day),
+            Figure(_("payment document"), document),
+        ]
+        audit.record(actor, _("Payments confirmed"), dispatch, figures)
+        payout.refresh_from_db()
+        paid(actor, payout)
+    return count
+
+
+def _hand_figures(
+    dispatch: Dispatch, payment: Payment | None, day: date, document: str
+) -> Iterable[Figure]:
+    dispatch.payout.lock()
+    chosen = dispatch.payments.filter(state=Payment.State.SENT)
+    chosen = chosen.filter(pk=payment.pk) if payment else chosen
+    yield Figure(_("payee"), payment.payee) if payment else Figure(_("payments"), chosen.count())
+    for currency, amount in (
+        chosen.values_list("currency").order_by("currency").annotate(Sum("amount"))
+    ):
+        yield Figure(_("amount"), show_money(amount, currency))
+    yield Figure(_("paid on"), day)
+    yield Figure(_("payment document"), document)
+
+
+@controlled(
+    "payments.mark_paid",
+    _("Payments marked as paid by hand"),
+    figures=_hand_figures,
+    subject="dispatch",
+)
+def mark_paid(
+    actor: Actor, *, dispatch: Dispatch, payment: Payment | None, day: date, document: str
+) -> Payout:
+    """One payment, or all of the batch that are still on their way."""
+    if not confirm(actor, dispatch, [payment.pk] if payment else None, day, document):
+        raise Refusal("already_paid", str(_("no payment of this batch is still on its way")))
+    return dispatch.payout
+
+
+def date_returned(dispatch: Dispatch, payment_ids: Iterable[int], day: date, document: str) -> None:
+    """Records when payments left, where their return was known first. A late issuer still owes."""
+    undated = dispatch.payments.filter(state=Payment.State.RETURNED, paid_on=None)
+    for ids in batches(payment_ids):
+        if payments := list(undated.filter(pk__in=ids).select_related("line")):
+            undated.filter(pk__in=ids).update(paid_on=day, document=document[:200])
+            penalties.fix_issuers(dispatch.payout.issue, payments, day)
+
+
+class Return(NamedTuple):
+    payment_id: int
+    day: date
+    reason: str
+
+
+def record_return(actor: Actor, payment: Payment, day: date, reason: str) -> Payment:
+    record_returns(actor, payment.dispatch, [Return(payment.pk, day, reason)])
+    payment.refresh_from_db()
+    return payment
+
+
+@transaction.atomic
+def record_returns(actor: Actor, dispatch: Dispatch, returned: Iterable[Return]) -> None:
+    """Holds the lines again. Paying one once more takes a release, and so a second person."""
+    dispatch.payout.lock()
+    for payment_id, day, reason in returned:
+        payment = dispatch.payments.get(pk=payment_id)
+        if payment.state not in (Payment.State.SENT, Payment.State.PAID):
+            raise Refusal("not_sent", str(_("this payment has already come back or was cancelled")))
+        check_day(actor, day, payment.paid_on or date.min)
+        values = {"state": Payment.State.RETURNED, "returned_on": day, "reason": reason[:300]}
+        audit.save(actor, _("Payment returned by the bank"), payment, values)
+        PayoutLine.objects.filter(pk=payment.line_id).update(**held_for(Hold.RETURNED))
+        Penalty.objects.filter(line=payment.line_id).update(state=Penalty.State.LISTED)
+        return_duties.outstanding().filter(line=payment.line_id).update(due_on=None)
+    came_back = dispatch.payments.filter(state=Payment.State.RETURNED)
+    lines = PayoutLine.objects.filter(pk__in=came_back.values("line"))
+    sum_up_lists_of(lines)
+    sum_up(Payout.objects.get(pk=dispatch.payout_id))
+    undo_overpayments(actor, lines)
+
+
+def undo_overpayments(actor: Actor, lines: QuerySet[PayoutLine]) -> None:
+    """Money that a correction found to be somebody else's is not owed again once it is back."""
+    lists = Payout.objects.filter(pk__in=lines.values("payout"))
+    for payout in lists.exclude(kind=Payout.Kind.PENALTY):
+        recompute(actor, payout, is_correction=True)

@@ -1,0 +1,172 @@
+"""Sending an approved list's ready lines, to the bank or to the issuer."""
+
+import hashlib
+import secrets
+import tempfile
+from collections.abc import Iterable, Sequence
+
+from django.core.files import File
+from django.db import transaction
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import audit, sql
+from depository.core.actors import Actor
+from depository.core.approvals import controlled
+from depository.core.display import show, show_money
+from depository.core.figures import Figure
+from depository.core.jobs import background
+from depository.core.models import Office
+from depository.core.refusals import Problem, Refusal, refuse_if_any
+from issues.decrees import current_calendar
+from payments.banks.pain001 import write_pain001
+from payments.entitlements.totals import lines_paid_with, sum_up_lists_of
+from payments.models import Dispatch, Payer, Payment, Payout, PayoutLine
+from payments.settlement.confirming import undo_overpayments
+from payments.settlement.funding import Funding, funded_on, funding_of
+from payments.settlement.payers import payer_accounts, payer_of
+from payments.settlement.statements.resolving import alarms
+
+Status = PayoutLine.Status
+
+
+@transaction.atomic
+def send(
+    actor: Actor, payout: Payout, currencies: Sequence[str] = (), *, needs_file: bool = False
+) -> Dispatch:
+    """Makes a payment of each ready line, and stores their bank file.
+
+    An issuer that pays gets a file only if its accounts are on record.
+    """
+    payout.lock()
+    if not payout.is_approved:
+        raise Refusal("not_approved", _("“%(list)s” is not approved") % {"list": payout})
+    same_money = Q(dispatch__payout=payout) | Q(payment__line__in=lines_paid_with(payout))
+    if alarms().filter(same_money).exists():
+        message = _("the bank shows a debit that may be a double payment; resolve it first")
+        raise Refusal("double_payment", str(message))
+    fundings = [
+        each
+        for each in funding_of(payout).values()
+        if each.unsent and (not currencies or each.currency in currencies)
+    ]
+    if not fundings:
+        raise Refusal("nothing_to_send", str(_("no line of this list is ready to be sent")))
+    payer = payer_of(payout.issue)
+    accounts = payer_accounts(payout.issue, payer)
+    unknown = [each.currency for each in fundings if each.currency not in accounts]
+    if payer == Payer.DEPOSITARY:
+        refuse_if_any(_funding_problems(fundings))
+    if unknown and (needs_file or payer == Payer.DEPOSITARY):
+        message = _(
+            "the payer has no account in %(currencies)s on record; enter it under payers' accounts"
+        )
+        raise Refusal("no_payer_account", message % {"currencies": show(unknown)})
+
+    dispatch = Dispatch.objects.create(
+        payout=payout,
+        # Random, so that a database restored from a backup cannot repeat a bank's reference.
+        reference=f"D{actor.today:%y%m%d}{secrets.token_hex(5).upper()}",
+        payer=payer,
+        made_at=actor.now,
+        execute_on=current_calendar().following(max(payout.payment_date, actor.today)),
+    )
+    dispatch.count = sum(_make_payments(dispatch, funding) for funding in fundings)
+    sent = PayoutLine.objects.filter(pk__in=dispatch.payments.values("line"))
+    sent.update(status=Status.SENT)
+    sum_up_lists_of(sent)
+    if not unknown:
+        with tempfile.TemporaryFile() as draft:
+            write_pain001(dispatch, accounts, draft)
+            draft.seek(0)
+            dispatch.sha256 = hashlib.file_digest(draft, "sha256").hexdigest()
+            dispatch.file.save(f"{dispatch.reference}.xml", File(draft), save=False)
+    dispatch.save()
+    figures = [Figure(_("number"), dispatch.reference), Figure(_("payments"), dispatch.count)]
+    figures += [Figure(_("amount"), show_money(each.unsent, each.currency)) for each in fundings]
+    audit.record(actor, _("Payments sent"), payout, figures)
+    payout.refresh_from_db()
+    return dispatch
+
+
+@background("payout.send", _("Making a batch of payments"))
+def send_in_background(actor: Actor, *, payout: Payout, currencies: list[str]) -> Dispatch | None:
+    try:
+        return send(actor, payout, currencies)
+    except Refusal as refusal:
+        # A job that is run again finds that its first run did the work.
+        if refusal.codes == ["nothing_to_send"] and (made := payout.dispatches.first()):
+            return made
+        raise
+
+
+@transaction.atomic
+def first_bank_file(actor: Actor, payout: Payout) -> Dispatch:
+    """The list's first bank file that stands, which is made now if there is none."""
+    payout.lock()
+    standing = payout.dispatches.exclude(file="").filter(cancelled_on=None).order_by("id").first()
+    return standing or send(actor, payout, needs_file=True)
+
+
+def _cancellation_figures(dispatch: Dispatch, reason: str) -> Iterable[Figure]:
+    dispatch.payout.lock()
+    unpaid = dispatch.payments.filter(state=Payment.State.SENT).count()
+    return [Figure(_("payments that the bank did not make"), unpaid), Figure(_("reason"), reason)]
+
+
+@controlled(
+    "dispatch.cancel",
+    _("Cancellation of a batch"),
+    figures=_cancellation_figures,
+    subject="dispatch",
+)
+def cancel_dispatch(actor: Actor, *, dispatch: Dispatch, reason: str) -> Dispatch:
+    """For a batch that the bank never took: its unpaid lines become ready to be sent again."""
+    dispatch.payout.lock()
+    unpaid = dispatch.payments.filter(state=Payment.State.SENT)
+    if not PayoutLine.objects.filter(pk__in=unpaid.values("line")).update(status=Status.READY):
+        raise Refusal("already_paid", str(_("no payment of this batch is still on its way")))
+    unpaid.update(state=Payment.State.CANCELLED, reason=reason[:300])
+    audit.save(actor, _("Cancellation of a batch"), dispatch, {"cancelled_on": actor.today})
+    lines = PayoutLine.objects.filter(pk__in=dispatch.payments.values("line"))
+    sum_up_lists_of(lines)
+    undo_overpayments(actor, lines)
+    return dispatch
+
+
+def _funding_problems(fundings: list[Funding]) -> Iterable[Problem]:
+    if not Office.get().name:
+        yield Problem("missing_value", str(_("enter the depositary's name in the settings")))
+    message = _("the issuer has yet to fund %(amount)s; record the receipt when it arrives")
+    for each in fundings:
+        if each.shortfall:
+            yield Problem(
+                "not_funded", message % {"amount": show_money(each.shortfall, each.currency)}
+            )
+
+
+def _make_payments(dispatch: Dispatch, funding: Funding) -> int:
+    payout = dispatch.payout
+    return sql.execute(
+        f"""
+        INSERT INTO payments_payment (
+            dispatch_id, line_id, reference, state, payee, iban, bic, currency, amount,
+            due_on, funded_on
+        )
+        SELECT %(dispatch)s, id, %(prefix)s || CAST(id AS TEXT), '{Payment.State.SENT}',
+            CASE WHEN payee = '' THEN name ELSE payee END, iban, bic, pay_currency, pay_amount,
+            COALESCE(due_on, %(payment_date)s), %(funded_on)s
+        FROM payments_payoutline
+        WHERE (payout_id = %(payout)s AND carried_by_id IS NULL OR carried_by_id = %(payout)s)
+            AND status = '{Status.READY}' AND pay_currency = %(currency)s
+        ORDER BY id
+        """,
+        {
+            "dispatch": dispatch.pk,
+            "prefix": f"{dispatch.reference}-",
+            "payment_date": payout.payment_date,
+            "funded_on": funded_on(payout, funding) if dispatch.payer == Payer.DEPOSITARY else None,
+            "payout": payout.pk,
+            "currency": funding.currency,
+        },
+    )
