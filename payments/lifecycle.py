@@ -20,14 +20,19 @@ from issues.models import Issue, RateSeries
 from issues.security import facts
 from issues.terms import storing
 from payments.buybacks import updates as buybacks
+from payments.buybacks.reserved import APPLICATIONS
 from payments.collateral import cover_checks
 from payments.conversion import updates as conversion
+from payments.conversion.reserved import CONSENTS
 from payments.early import execution
 from payments.early import updates as early
-from payments.entitlements import events
+from payments.entitlements import events, reservations
 from payments.entitlements import updates as lists
-from payments.models import EarlyRedemption, Payout
+from payments.models import Payout
 from payments.settlement import approving, closing, confirming
+
+# In the order in which they give bonds up. A consent is last: it may lose more than is taken.
+RESERVE_OWNERS = (APPLICATIONS, CONSENTS)
 
 
 @posting.posted.follow
@@ -88,10 +93,8 @@ def before_deciding_request(request: Approval) -> None:
 
 
 @execution.takes_reserved.follow
-def before_redeeming_reserved(actor: Actor, redemption: EarlyRedemption) -> None:
-    # A consent ends whole, which may free enough bonds to spare the applications.
-    conversion.yield_to_early_redemption(actor, redemption)
-    buybacks.yield_to_redemption(actor, redemption)
+def before_redeeming_reserved(actor: Actor, demand: reservations.Demand) -> None:
+    reservations.meet(actor, demand, RESERVE_OWNERS)
 
 
 @approving.checks.follow

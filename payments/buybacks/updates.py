@@ -1,19 +1,16 @@
 """How applications follow registers, payments, redemptions and amendments."""
 
-from collections import Counter
 from datetime import date
 
 from django.db.models import Q
-from django.utils import translation
 from django.utils.translation import gettext as _
 
 from depository.core.actors import Actor
-from depository.core.printing.form import LANGUAGE
 from depository.core.refusals import Refusal
 from holders.models import Account
 from issues.models import Issue
 from payments.buybacks import money, settling
-from payments.early.allotment import allot
+from payments.early.execution import allot_unreserved
 from payments.models import Application, EarlyRedemption, Payout
 
 State = Application.State
@@ -28,18 +25,8 @@ def note_payment(actor: Actor, payout: Payout) -> None:
 
 
 def yield_to_redemption(actor: Actor, redemption: EarlyRedemption) -> None:
-    """Bonds to be redeemed cannot be bought back. The newest application gives them up first."""
-    accepted = settling.open_applications(redemption.issue).filter(state=State.ACCEPTED)
-    reserved, day = Counter(allot(redemption).reserved), redemption.record_date
-    for application in accepted.reverse():
-        lost = min(reserved[application.account_id], application.quantity)
-        reserved[application.account_id] -= lost
-        if lost == application.quantity:
-            with translation.override(LANGUAGE):
-                reason = _("The bonds leave circulation under “%(what)s”.") % {"what": redemption}
-            settling.lapse(actor, application, reason, day)
-        elif lost:
-            settling.reduce(actor, application, lost, day)
+    """A released name: the owners of reserved bonds now yield together."""
+    allot_unreserved(actor, redemption)
 
 
 def follow_terms(actor: Actor, issue: Issue) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import date
 
-from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from depository.core.actors import Actor
@@ -12,12 +11,10 @@ from depository.core.refusals import Refusal
 from depository.core.sql import batches
 from holders.ledger.planning import Entry
 from holders.ledger.routes import Kind
-from holders.ledger.rules import sealed_through
 from holders.models import Section
-from issues.decrees import current_calendar
 from issues.models import Issue
 from payments.conversion import consents, deadlines, invitations, offers, periods
-from payments.early.allotment import allot
+from payments.early.execution import allot_unreserved
 from payments.models import Consent, EarlyRedemption, Offer
 
 _OWN_KINDS = (Kind.RESERVATION, Kind.RESERVATION_END, Kind.CONVERSION, Kind.REDEMPTION)
@@ -35,27 +32,8 @@ def ask_newcomers(actor: Actor, issue: Issue, day: date) -> None:
 
 
 def yield_to_early_redemption(actor: Actor, redemption: EarlyRedemption) -> None:
-    """Bonds on its register cannot be converted too, nor come off a period's list twice."""
-    issue, day = redemption.issue, redemption.record_date
-    if not (offer := open_offer(issue)):
-        return
-    allotment = allot(redemption)
-    taken = allotment.reserved
-    short = [
-        consent
-        for consent in offer.consents.filter(state__in=Consent.STANDING)
-        if (pk := consent.account_id) in taken
-        and allotment.held[pk][Section.RESERVED] - taken[pk] < consent.quantity
-    ]
-    if short:
-        # The bonds must be free before the day on which they leave, however late this runs.
-        reserving = issue.transfers.filter(
-            kind=Kind.RESERVATION, date__lt=redemption.withdrawal_day
-        )
-        last = reserving.aggregate(day=Max("date"))["day"]
-        posted_on = current_calendar().following(max(day, last, sealed_through(issue) or day))
-        state, ground = Consent.State.LAPSED, consents.BONDS_GONE
-        consents.end(actor, offer, short, state, posted_on, ground, posted_on=posted_on)
+    """A released name: the owners of reserved bonds now yield together."""
+    allot_unreserved(actor, redemption)
 
 
 def keep_own_entries(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:

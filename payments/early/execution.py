@@ -25,12 +25,13 @@ from payments.early.allotment import Allotment, Bonds, allot
 from payments.early.shares import own_shares, period_shares
 from payments.entitlements import events
 from payments.entitlements.lists import recompute, would_change_approved
+from payments.entitlements.reservations import Demand
 from payments.models import EarlyRedemption, Payout
 
 State = EarlyRedemption.State
 
 # The redemption reaches reserved bonds: whoever reserved them must let them go.
-takes_reserved: Hook[[Actor, EarlyRedemption]] = Hook()
+takes_reserved: Hook[[Actor, Demand]] = Hook()
 
 
 @transaction.atomic
@@ -40,7 +41,7 @@ def take_register(actor: Actor, redemption: EarlyRedemption) -> None:
     if redemption.state != State.ANNOUNCED:
         return
     form_register(actor, redemption.issue, redemption.record_date)
-    allotment = _allot_unreserved(actor, redemption)
+    allotment = allot_unreserved(actor, redemption)
     values = {"state": State.REGISTERED, "quantity": allotment.quantity}
     audit.save(actor, _("Register formed"), redemption, values)
     for payout in write_claims(redemption, allotment):
@@ -86,7 +87,7 @@ def withdraw(actor: Actor, redemption: EarlyRedemption) -> None:
 
 def reallot(actor: Actor, redemption: EarlyRedemption) -> list[Payout]:
     """Follows a change in the journal or a register. It returns the lists to recompute."""
-    allotment = _allot_unreserved(actor, redemption)
+    allotment = allot_unreserved(actor, redemption)
     audit.save(actor, _("Shares recomputed"), redemption, {"quantity": allotment.quantity})
     lists = write_claims(redemption, allotment)
     if redemption.state == State.DONE:
@@ -101,11 +102,13 @@ def catch_up(actor: Actor, redemption: EarlyRedemption) -> None:
         take_register(actor, redemption)
 
 
-def _allot_unreserved(actor: Actor, redemption: EarlyRedemption) -> Allotment:
+def allot_unreserved(actor: Actor, redemption: EarlyRedemption) -> Allotment:
     """Reserved bonds are promised to a buyback or a conversion, and must not be paid for twice."""
     allotment = allot(redemption)
-    if allotment.reserved and redemption.state != State.DONE:
-        takes_reserved(actor, redemption)
+    if (reserved := allotment.reserved) and redemption.state != State.DONE:
+        takes_reserved(
+            actor, Demand(redemption.issue, redemption.record_date, reserved, redemption)
+        )
         allotment = allot(redemption)
     for account_id in allotment.reserved:
         message = _(
