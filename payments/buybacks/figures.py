@@ -40,7 +40,8 @@ def quote(application: Application, timetable: Timetable, bond: Bond) -> Quote |
             earned = portion.income(bond)
         except Refusal:
             return None
-        price += portion.principal_per_bond + (earned.amount if portion.is_price else ZERO)
+        price += portion.principal_per_bond + portion.income_per_bond
+        price += earned.amount if portion.is_price else ZERO
         income += ZERO if portion.is_price else earned.amount
         provisional |= earned.provisional
     return Quote(application.quantity, price, income, provisional)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
@@ -41,6 +42,14 @@ class Portion:
     principal_per_bond: Decimal
     earns_through: date | None = None
     is_price: bool = False
+    income_per_bond: Decimal = ZERO  # the part of an entered price that exceeds the nominal
+
+    def list_values(self) -> dict[str, Any]:
+        """A list that earns through a day works its income out itself."""
+        values = dict(vars(self))
+        if self.earns_through:
+            del values["income_per_bond"]
+        return values
 
     def income(self, bond: Bond) -> Income:
         period = bond.period_on(self.earns_through) if self.earns_through else None
@@ -56,7 +65,13 @@ def portions(
     due_on = max(payment_day(application, timetable), delivered_on)
     price = Portion(through, due_on, timetable.issue.nominal)
     if application.agreed_price is not None:
-        price = replace(price, principal_per_bond=application.agreed_price)
+        excess = max(application.agreed_price - price.principal_per_bond, ZERO)
+        price = replace(
+            price,
+            principal_per_bond=application.agreed_price - excess,
+            income_per_bond=excess,
+            is_price=bool(excess),
+        )
     elif _running_period(schedule, through):
         price = replace(price, earns_through=through, is_price=timetable.at_current_price)
     coupons = [
@@ -64,7 +79,8 @@ def portions(
         for period in schedule
         if delivered_on <= period.record_date and period.end <= through
     ]
-    if coupons and (coupons[-1].scheduled_on, coupons[-1].payment_date) == (through, due_on):
+    last_paid = coupons and (coupons[-1].scheduled_on, coupons[-1].payment_date)
+    if last_paid == (through, due_on) and not price.income_per_bond:
         price = replace(price, earns_through=coupons.pop().earns_through)
     return [price, *coupons]
 
@@ -129,8 +145,9 @@ def list_delivered(actor: Actor, buyback: Buyback) -> None:
             sellers[portion].append(application)
     unapproved = Payout.objects.filter(applications__buyback=buyback, is_frozen=False)
     for portion, applications in sellers.items():
-        payout = unapproved.filter(**vars(portion)).first() or events.open_list(
-            actor, issue, Payout.Kind.BUYBACK, cause=CAUSE, shares=[], **vars(portion)
+        values = portion.list_values()
+        payout = unapproved.filter(**values).first() or events.open_list(
+            actor, issue, Payout.Kind.BUYBACK, cause=CAUSE, shares=[], **values
         )
         payout.applications.add(*applications)
         _refill(actor, payout)
