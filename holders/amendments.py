@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
 
@@ -23,6 +24,15 @@ def with_placement_end(issue: Issue, last_day: date) -> str:
     """The text of the terms in force, but for the end of placement."""
     terms = terms_of(Issue.objects.get(pk=issue.pk))
     terms.issue.placement_end = last_day
+    return as_text(terms)
+
+
+def with_spread(issue: Issue, first_period: int, spread: Decimal) -> str:
+    """The text of the terms in force, with a new spread from that period on."""
+    terms = terms_of(Issue.objects.get(pk=issue.pk))
+    for period in terms.periods:
+        if period.number >= first_period and period.rate is None:
+            period.spread = None if spread == terms.issue.spread else spread
     return as_text(terms)
 
 

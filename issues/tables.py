@@ -20,6 +20,7 @@ SCHEDULE_COLUMNS = [
     Column("record_date", _("record date")),
     Column("payment_date", _("payment date")),
     Column("rate", _("rate, % a year"), numeric=True),
+    Column("spread", _("spread, points"), numeric=True, on_page=False),
     Column("coupon", _("income per bond"), numeric=True),
     Column("provisional", _("income is provisional"), on_page=False),
     Column("note", _("note"), width=50),
@@ -31,7 +32,10 @@ def schedule_rows(issue: Issue) -> Iterator[dict[str, Any]]:
     bond = bond_of(issue, calendar)
     for period in bond.schedule:
         row: dict[str, Any] = {**vars(period), "days": period.days, "provisional": False}
+        row["spread"] = period.own_spread
         notes = []
+        if period.own_spread is not None:
+            notes.append(_("spread %(points)s") % {"points": show(period.own_spread)})
         try:
             income = bond.income(period)
         except RateMissing as missing:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from io import BytesIO
 from typing import Any
 
@@ -13,6 +14,8 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from depository.core.actors import Actor
+from depository.core.display import show
+from depository.core.fields import DecimalInput
 from depository.core.models import Approval
 from depository.core.pages.buttons import OPERATIONS, Action, Button, send_file
 from depository.core.pages.forms import ActionForm
@@ -21,7 +24,7 @@ from depository.core.pages.records import button_on, panels_on
 from depository.core.tables.table import Column, Table
 from holders import suspensions
 from holders.admin.orders import to_order_form
-from holders.amendments import amend_terms, with_placement_end
+from holders.amendments import amend_terms, with_placement_end, with_spread
 from holders.models import Order, TradingStop
 from issues.models import Issue
 from issues.terms.reading import LARGEST_FILE, decode_terms
@@ -63,6 +66,23 @@ class PlacementEndForm(DatedAmendmentForm):
         self.initial = {**self.initial, "last_day": self.subject.placement_end}
 
 
+class SpreadForm(DatedAmendmentForm):
+    first_period = forms.TypedChoiceField(label=_("from period"), coerce=int)
+    spread = DecimalInput(label=_("spread, points"), max_digits=14, decimal_places=10)
+    field_order = ["first_period", "spread"]
+
+    def prepare(self) -> None:
+        super().prepare()
+        periods = self.subject.periods.filter(rate=None)
+        field: Any = self.fields["first_period"]
+        field.choices = [
+            (each.number, f"{each.number}: {show(each.start)} – {show(each.end)}")
+            for each in periods
+        ]
+        coming = periods.filter(end__gt=self.actor.today).first()
+        self.initial = {**self.initial, "first_period": coming and coming.number}
+
+
 class AmendmentForm(DatedAmendmentForm):
     file = forms.FileField(
         label=_("terms file"),
@@ -99,6 +119,19 @@ def amend(
 @_operation(_("Change the end of placement"), PlacementEndForm, consequence=NEW_VERSION)
 def placement_end(actor: Actor, issue: Issue, last_day: date, **more: Any) -> Approval:
     text = with_placement_end(issue, last_day)
+    return amend_terms.submit(actor, issue=issue, text=text, source="", **more)
+
+
+@_operation(
+    _("Change the spread"),
+    SpreadForm,
+    when=lambda issue: issue.index and not issue.closed_on,
+    consequence=NEW_VERSION,
+)
+def change_spread(
+    actor: Actor, issue: Issue, first_period: int, spread: Decimal, **more: Any
+) -> Approval:
+    text = with_spread(issue, first_period, spread)
     return amend_terms.submit(actor, issue=issue, text=text, source="", **more)
 
 

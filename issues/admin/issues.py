@@ -45,7 +45,10 @@ def rate_in_words(issue: Issue) -> str:
         own = issue.periods.filter(rate__isnull=False).exists()
         return str(_("by period")) if own else f"{show(issue.rate)}%"
     spread: Any = issue.spread
-    return f"{RateSeries(code=issue.index)} {'−' if spread < 0 else '+'} {show(abs(spread))}"
+    index = RateSeries(code=issue.index)
+    if issue.periods.filter(spread__isnull=False).exists():
+        return _("%(index)s and a spread by period") % {"index": index}
+    return f"{index} {'−' if spread < 0 else '+'} {show(abs(spread))}"
 
 
 @admin.register(Issue)

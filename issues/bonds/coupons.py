@@ -65,7 +65,7 @@ class DailyCoupon:
             Stretch(
                 first=max(since, period.start),
                 last=until,
-                rate=values[since] + self.spread,
+                rate=values[since] + period.spread_or(self.spread),
                 provisional=known_until is None or until > known_until,
             )
             for since, until in zip([opening, *changes], lasts, strict=True)
@@ -92,4 +92,4 @@ class FixingCoupon:
         if day not in self.index.values:
             raise RateMissing(self.index.name, day)
         fixing = round_half_up(self.index.values[day], self.decimals)
-        return [Stretch(period.start, last, fixing + self.spread)]
+        return [Stretch(period.start, last, fixing + period.spread_or(self.spread))]

@@ -30,10 +30,14 @@ class Period:
     stop_from: date  # the first day without trading
     own_rate: Decimal | None
     is_last: bool
+    own_spread: Decimal | None = None
 
     @property
     def days(self) -> int:
         return (self.end - self.start).days + 1
+
+    def spread_or(self, usual: Decimal) -> Decimal:
+        return usual if self.own_spread is None else self.own_spread
 
     def stops_trading_on(self, day: date) -> bool:
         return self.stop_from <= day and (self.is_last or day < self.payment_date)
@@ -62,6 +66,7 @@ def resolve(
                 stop_from=stop_from,
                 own_rate=row.rate,
                 is_last=len(periods) == len(printed) - 1,
+                own_spread=getattr(row, "spread", None),  # a row may leave it out
             )
         )
     return tuple(periods)

@@ -33,7 +33,7 @@ from issues.terms.writing import terms_of
 
 PERIOD = "периода процентного купонного начисления дохода перыяду period coupon interest"
 # A period's start and length follow from the ends, whichever way a table prints them.
-MEANING = ("end", "record", "rate")
+MEANING = ("end", "record", "rate", "spread")
 MOST_DAYS = 32_767
 OUT_OF_RANGE = _("%(value)s cannot stand here; check it against the decision")
 
@@ -46,10 +46,18 @@ def count(cell: Cell) -> int:
 
 
 def yearly_rate(cell: Cell) -> Decimal:
-    rate = values.percentage(cell)
-    if not 0 <= rate <= 1000 or rate != round(rate, 10):
+    return _percent(cell, lowest=0)
+
+
+def spread_points(cell: Cell) -> Decimal:
+    return _percent(cell, lowest=-1000)
+
+
+def _percent(cell: Cell, lowest: int) -> Decimal:
+    percent = values.percentage(cell)
+    if not lowest <= percent <= 1000 or percent != round(percent, 10):
         raise values.bad_value(OUT_OF_RANGE, cell)
-    return rate
+    return percent
 
 
 @register
@@ -111,6 +119,13 @@ class ScheduleResource(SheetResource):
         yearly_rate,
         "ставка|стаўка",
         qualifiers=f"{PERIOD} годовых размер",
+        example="",
+    )
+    spread = SheetField(
+        _("spread, points"),
+        spread_points,
+        "спред|спрэд|маржа|надбавка|margin",
+        qualifiers=f"{PERIOD} процентных пунктов размер",
         example="",
     )
 
@@ -200,4 +215,6 @@ def _period(
             period.record = before.record
         if period.rate in (None, shown.get("rate")):
             period.rate = before.rate
+        if period.spread is None and period.rate is None:
+            period.spread = before.spread
     return period

@@ -14,6 +14,7 @@ from depository.core.refusals import Problem
 
 POSITIVE_AMOUNT = [MinValueValidator(Decimal("0.01"))]
 PERCENT = [MinValueValidator(0), MaxValueValidator(1000)]
+POINTS = [MinValueValidator(-1000), MaxValueValidator(1000)]
 
 
 def optional_count(label: StrOrPromise) -> "models.PositiveSmallIntegerField[Any, int | None]":
@@ -126,12 +127,7 @@ class Issue(models.Model):
             RegexValidator(r"^[a-z][a-z0-9_]{3,}\Z", _("use four or more small Latin letters"))
         ],
     )
-    spread = RateField(
-        _("spread, points"),
-        null=True,
-        blank=True,
-        validators=[MinValueValidator(-1000), MaxValueValidator(1000)],
-    )
+    spread = RateField(_("spread, points"), null=True, blank=True, validators=POINTS)
     fixing_decimals = models.PositiveSmallIntegerField(
         _("decimals of the fixing"), null=True, blank=True, validators=[MaxValueValidator(10)]
     )

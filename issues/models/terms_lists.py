@@ -5,7 +5,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.fields import MoneyField, RateField
-from issues.models.issues import PERCENT, POSITIVE_AMOUNT, Issue
+from issues.models.issues import PERCENT, POINTS, POSITIVE_AMOUNT, Issue
 
 
 class TermsRow(models.Model):
@@ -25,6 +25,7 @@ class PrintedPeriod(TermsRow):
     days = models.PositiveSmallIntegerField(_("days"))
     record = models.DateField(_("record date"))
     rate = RateField(_("rate, % a year"), null=True, blank=True, validators=PERCENT)
+    spread = RateField(_("spread, points"), null=True, blank=True, validators=POINTS)
 
     class Meta(TermsRow.Meta):
         verbose_name = _("period")

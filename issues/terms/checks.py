@@ -147,6 +147,12 @@ def period_errors(terms: Terms) -> PeriodFindings:
         elif period.days != days:
             message = _("period %(number)s has %(days)s days by its dates, not %(given)s")
             yield period, message % facts
+        if period.spread is not None and (period.rate is not None or not terms.issue.index):
+            message = _(
+                "period %(number)s has a spread, but its rate does not follow an index;"
+                " remove the spread or the period's own rate"
+            )
+            yield period, message % facts
         if not start <= period.record <= period.end:
             message = _(
                 "period %(number)s has its record date, %(record)s, before placement"

@@ -64,5 +64,7 @@ def describe(terms: Terms) -> Iterator[Figure]:
 
 
 def row_text(row: models.Model) -> str:
-    cells = (show(getattr(row, name)) for name in row_fields(type(row)))
-    return " · ".join(filter(None, cells))
+    cells = {name: show(getattr(row, name)) for name in row_fields(type(row))}
+    if cells.get("spread"):  # a bare figure would pass for the period's own rate
+        cells["spread"] = _("spread %(points)s") % {"points": cells["spread"]}
+    return " · ".join(filter(None, cells.values()))

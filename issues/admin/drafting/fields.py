@@ -1,6 +1,8 @@
 """A form field for each term. Lists are boxes of text, so that they can be pasted."""
 
 import re
+from contextlib import suppress
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -20,6 +22,8 @@ from issues.models.rates import INDEXES
 from issues.terms.keys import AT_WILL_TABLE, ISSUE_KEYS, ISSUER_KEYS, LISTS, PERIODS, row_fields
 
 MOST_LINES = 2000
+# A period's own spread, such as "+2 п.п." or "-0.5 pp".
+SPREAD = re.compile(r"(?i)([-+−–]? ?\d{1,4}(?:[.,]\d{1,10})?) ?(?:п\.?\s?п|p\.?p)\b\.?")
 
 
 class WholeInput(forms.IntegerField):
@@ -78,7 +82,7 @@ class DatesInput(ListInput):
 
 class PeriodsInput(ListInput):
     def read(self, typed: str) -> list[Any]:
-        text = Text(typed)
+        text = Text(SPREAD.sub(" ", typed))
         if not (table := read_table(text)):
             raise ValidationError(_("The table cannot be read; check its columns and dates."))
         if table.remark == Remark.COLUMN_UNREAD:
@@ -92,12 +96,28 @@ class PeriodsInput(ListInput):
         if unread := table.unread or next(outside, None):
             message = _("The row with %(date)s cannot be read; check its dates and figures.")
             raise ValidationError(message % {"date": text.flat[slice(*unread)]})
+        for line in typed.splitlines():
+            if spreads := SPREAD.findall(line):
+                self._add_spread(table.rows, SPREAD.sub(" ", line), spreads)
         return table.rows
 
+    def _add_spread(self, rows: list[dict[str, Any]], line: str, spreads: list[str]) -> None:
+        days = set()
+        for found in re.finditer(DATE, Text(line).folded):
+            with suppress(Unclear):
+                days.add(day(found[0]))
+        own = [row for row in rows if {row["start"], row["end"]} <= days]
+        if len(own) != 1 or len(spreads) != 1:
+            raise ValidationError(_("Put one spread on the line that has its period's dates."))
+        own[0]["spread"] = Decimal(spreads[0].translate(str.maketrans("−–,", "--.", " ")))
+
     def as_text(self, items: list[Any]) -> str:
+        points = _("pp")
         return "\n".join(
             f"{row['number']:<4} {show(row['start'])}  {show(row['end'])}  {row['days']:>4}"
-            f"  {show(row['record'])}" + (f"  {show(row['rate'])}%" if "rate" in row else "")
+            f"  {show(row['record'])}"
+            + (f"  {show(row['rate'])}%" if "rate" in row else "")
+            + (f"  {show(row['spread'])} {points}" if "spread" in row else "")
             for row in items
         )
 
@@ -161,7 +181,7 @@ def term_fields() -> dict[str, forms.Field]:
     indexes = {"": "—", **{code: code for code in loaded}, **INDEXES}
     columns = _(
         "Paste it from Word or Excel, or generate it below. On each line: number, start, end,"
-        " days, record date, and the period's own rate with “%” if it has one."
+        " days, record date, and, if the period has one, its own rate (12%) or spread (2 pp)."
     )
     return fields | {
         "circulation.holder_kinds": forms.MultipleChoiceField(
