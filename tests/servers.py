@@ -6,7 +6,8 @@ import socket
 import subprocess
 import sys
 import time
-from urllib.parse import quote
+import uuid
+from urllib.parse import quote, urlsplit
 
 import pytest
 import redis
@@ -61,6 +62,29 @@ def manage(*arguments, **variables):
     return subprocess.run(
         command, cwd=ROOT, env=environment(**variables), capture_output=True, text=True, timeout=300
     )
+
+
+def succeed(*arguments, **variables):
+    """What a command prints. It must not fail."""
+    result = manage(*arguments, **variables)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+@pytest.fixture
+def empty_homes(tmp_path):
+    """Variables of empty installations: on SQLite, and on PostgreSQL if the tests run there."""
+    homes = [{"DEPOSITORY_HOME": str(tmp_path / "sqlite"), "DATABASE_URL": ""}]
+    if connection.vendor != "postgresql":
+        yield homes
+        return
+    name = f"test_restored_{uuid.uuid4().hex}"
+    url = urlsplit(os.environ["DATABASE_URL"])._replace(path=f"/{name}").geturl()
+    with connection.cursor() as cursor:
+        cursor.execute(f"CREATE DATABASE {name}")
+    yield [*homes, {"DEPOSITORY_HOME": str(tmp_path / "postgresql"), "DATABASE_URL": url}]
+    with connection.cursor() as cursor:
+        cursor.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 @pytest.fixture
