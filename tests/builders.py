@@ -31,9 +31,8 @@ ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 PASSWORD = "a made-up password"
 
-needs_shared = pytest.mark.skipif(
-    not SHARED.is_dir(), reason="the reference material in ../shared is absent"
-)
+NO_SHARED = "the reference material in ../shared is absent"
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason=NO_SHARED)
 
 day = date.fromisoformat
 

@@ -1,6 +1,8 @@
+import gc
 import os
 
 import pytest
+from django.contrib.contenttypes.models import ContentType
 from django.core.cache import cache
 from django.db import connection
 from django.db.backends.base.operations import BaseDatabaseOperations
@@ -8,9 +10,9 @@ from hypothesis import HealthCheck, settings
 
 from depository.core import guards
 from depository.core.models import Approval
-from tests.builders import new_user, press
+from tests.builders import NO_SHARED, new_user, press
 
-pytest_plugins = ["tests.selection", "tests.servers"]
+pytest_plugins = ["tests.copies", "tests.selection", "tests.servers"]
 
 settings.register_profile(
     "seeded",
@@ -40,6 +42,7 @@ def _flush_past_the_guards():
 def _own_files(settings, tmp_path):
     settings.MEDIA_ROOT = tmp_path / "files"
     cache.clear()
+    ContentType.objects.clear_cache()  # a copy of data brings its own ids
 
 
 @pytest.fixture
@@ -82,6 +85,12 @@ def approve(client, clerk, controller):
     return approve_the_last
 
 
+def pytest_collection_finish():
+    """What is loaded by now lives to the end, so the garbage collector need not look through it."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("postgresql") and connection.vendor != "postgresql":
         pytest.skip("it needs PostgreSQL: set DATABASE_URL")
@@ -94,6 +103,7 @@ def pytest_terminal_summary(terminalreporter):
 
 def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
-    if os.environ.get("CI") and reporter and reporter.stats.get("skipped"):
-        reporter.write_line("\nIn CI a skipped test is a failure.")
+    skipped = reporter.stats.get("skipped", []) if reporter else []
+    if os.environ.get("CI") and any(NO_SHARED not in str(each.longrepr) for each in skipped):
+        reporter.write_line("\nIn CI a test may be skipped only for want of ../shared.")
         session.exitstatus = pytest.ExitCode.TESTS_FAILED

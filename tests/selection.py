@@ -22,6 +22,13 @@ def pytest_xdist_auto_num_workers(config):
     return 0 if is_one_file else None
 
 
+def pytest_itemcollected(item):
+    """pytest-django keeps every other test from the database, so one database is enough for it."""
+    asks_by_fixture = {"django_db_setup", "live_server"} & set(item.fixturenames)
+    if asks_by_fixture or item.get_closest_marker("django_db"):
+        item.add_marker("database")
+
+
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
     """A long test runs if it is asked for: by --all, by its marker or by the name of its file."""

@@ -18,11 +18,16 @@ atexit.register(shutil.rmtree, os.environ["DEPOSITORY_HOME"], ignore_errors=True
 from depository.settings import *  # noqa: E402, F403
 from depository.settings import HOME, database  # noqa: E402
 
+# The database is thrown away, so no commit waits for the disk.
 if "sqlite" in database["ENGINE"]:
     # A file, as in use: threads and child processes must see the same database.
     database["TEST"] = {"NAME": str(HOME / "test.sqlite3")}
+    database["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
 else:
     # Every run and every worker has a name of its own, so several can share a server.
     database["TEST"] = {"NAME": f"test_depository_{uuid.uuid4().hex[:12]}"}
+    database["OPTIONS"].setdefault("options", "-c synchronous_commit=off")
 
+# Otherwise every test client begins by listing all static files.
+WHITENOISE_AUTOREFRESH = True
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

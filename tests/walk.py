@@ -23,6 +23,7 @@ from issues.decrees import move_day
 from payments.entitlements.tax_rules import add_tax_rule
 from payments.settlement.statements.importing import import_statement
 from tests.builders import day, made_up_iban, new_user, run_queued_jobs
+from tests.copies import build_or_copy
 
 # Django's own, which take no id of a record.
 FILLED_IN = {
@@ -74,9 +75,9 @@ def _subject(listed, button):
     return next((each.pk for each in fitting), records[0].pk if records else 0)
 
 
-def demo_pages():
+def demo_pages(copies):
     """Fills the demo, adds a record of each kind that it lacks, and lists the pages."""
-    fill_demo()
+    build_or_copy(fill_demo, copies)
     request = RequestFactory().get("/")
     request.user = new_user("administrator")
     clerk = Actor(Channel.ADMIN, User.objects.get(username="clerk"))

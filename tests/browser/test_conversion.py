@@ -1,3 +1,4 @@
+import pytest
 import time_machine
 from playwright.sync_api import expect
 
@@ -5,6 +6,8 @@ from payments.models import Offer
 from tests.browser.steps import approve, choose, click, submit
 from tests.builders import at, held
 from tests.payments.conversion.steps import convertible, later_issue
+
+pytestmark = pytest.mark.long
 
 
 def fill(page, **fields):

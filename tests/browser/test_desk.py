@@ -1,10 +1,13 @@
 """From the home page to a list's approval, and from the search box to an issue's chart."""
 
+import pytest
 from playwright.sync_api import expect
 
 from payments.entitlements.scheduled import compute_payout
 from tests.browser.steps import submit
 from tests.builders import at, new_account, new_issue, place
+
+pytestmark = pytest.mark.long
 
 
 def test_a_clerk_clears_an_item_and_finds_an_issue(sign_in, clerk, controller):

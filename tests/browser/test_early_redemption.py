@@ -1,3 +1,4 @@
+import pytest
 import time_machine
 from playwright.sync_api import expect
 
@@ -5,6 +6,8 @@ from tests.browser.steps import approve, choose, click, submit
 from tests.builders import at
 from tests.payments.early import redeemable, run
 from tests.printed import pdf_pages
+
+pytestmark = pytest.mark.long
 
 
 @time_machine.travel(at("2024-03-01 10:00").now)

@@ -30,8 +30,8 @@ def labels(page):
 
 
 @pytest.mark.long
-def test_every_page_is_sound_accessible_and_in_russian(sign_in, client):
-    pages = demo_pages()
+def test_every_page_is_sound_accessible_and_in_russian(sign_in, client, copies):
+    pages = demo_pages(copies)
     User.objects.update(first_name="Иван", last_name="Пробный")
     administrator = User.objects.get(username="administrator")
     client.force_login(administrator)

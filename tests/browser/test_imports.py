@@ -1,10 +1,13 @@
 import openpyxl
+import pytest
 from playwright.sync_api import expect
 
 from holders.models import BankAccount, Holder
 from tests.browser.steps import approve, click, submit
 from tests.builders import made_up_iban, new_account, run_queued_jobs
 from tests.spreadsheets import saved, xlsx
+
+pytestmark = pytest.mark.long
 
 
 def wait_for_the_job(page):

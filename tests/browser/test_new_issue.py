@@ -1,10 +1,13 @@
 """A new issue in two minutes: the clicks are counted."""
 
+import pytest
 from playwright.sync_api import expect
 
 from issues.models import Issue
 from tests.browser.steps import approve, click, submit
 from tests.issues.decisions.documents import SAMPLE, as_docx
+
+pytestmark = pytest.mark.long
 
 COUNT_CLICKS = """addEventListener("click", (event) => {
   if (event.isTrusted) sessionStorage.clicks = Number(sessionStorage.clicks || 0) + 1;

@@ -1,8 +1,11 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import approve, choose, click, submit
 from tests.builders import held, new_account, new_issue, new_order, place
 from tests.printed import pdf_pages
+
+pytestmark = pytest.mark.long
 
 
 def downloaded(page, title):

@@ -2,10 +2,13 @@
 
 from base64 import b32decode
 
+import pytest
 from django_otp.oath import totp
 from playwright.sync_api import expect
 
 from tests.browser.steps import click, submit
+
+pytestmark = pytest.mark.long
 
 OWN_PASSWORD = "длинный пароль 7"
 

@@ -44,11 +44,11 @@ FORBIDDEN = {
 
 
 @pytest.fixture(scope="module")
-def demo(django_db_setup, django_db_blocker, tmp_path_factory):
+def demo(django_db_setup, django_db_blocker, tmp_path_factory, copies):
     """Filled once for all these tests, in a transaction that is rolled back."""
     files = tmp_path_factory.mktemp("files")
     with django_db_blocker.unblock(), override_settings(MEDIA_ROOT=files), transaction.atomic():
-        yield demo_pages(), files
+        yield demo_pages(copies), files
         transaction.set_rollback(True)
 
 
@@ -115,6 +115,7 @@ def test_staff_without_a_role_reach_no_record(pages):
     assert "PRIMER" not in client.get("/admin/").text
 
 
+@pytest.mark.long
 def test_an_auditor_reads_everything_and_changes_nothing(pages):
     client, wrong = signed_in("auditor"), []
     for page in pages:
@@ -132,6 +133,7 @@ def test_an_auditor_reads_everything_and_changes_nothing(pages):
     assert wrong == []
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("role", FORBIDDEN)
 def test_each_role_reaches_its_own_work_and_no_more(pages, role):
     client, wrong = signed_in(role), []

@@ -1,20 +1,17 @@
 """Backups, made and restored by real commands in processes of their own."""
 
 import json
-import os
 import sqlite3
 import sys
-import uuid
 import zipfile
 from contextlib import closing
-from urllib.parse import urlsplit
 
 import pytest
-from django.db import connection
 
 from depository.desk.demo.filling import fill_demo
 from tests.builders import new_issue, place
-from tests.servers import free_port, manage, wait_until
+from tests.copies import build_or_copy
+from tests.servers import free_port, manage, succeed, wait_until
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -24,28 +21,6 @@ from depository.core import search_index
 last = Holder.objects.latest("id")
 print(last.pk in search_index.ready()[Holder].candidates([last.name], 1000))
 """
-
-
-@pytest.fixture
-def empty_homes(tmp_path):
-    """Variables of empty installations: on SQLite, and on PostgreSQL if the tests run there."""
-    homes = [{"DEPOSITORY_HOME": str(tmp_path / "sqlite"), "DATABASE_URL": ""}]
-    if connection.vendor != "postgresql":
-        yield homes
-        return
-    name = f"test_restored_{uuid.uuid4().hex}"
-    url = urlsplit(os.environ["DATABASE_URL"])._replace(path=f"/{name}").geturl()
-    with connection.cursor() as cursor:
-        cursor.execute(f"CREATE DATABASE {name}")
-    yield [*homes, {"DEPOSITORY_HOME": str(tmp_path / "postgresql"), "DATABASE_URL": url}]
-    with connection.cursor() as cursor:
-        cursor.execute(f"DROP DATABASE {name} WITH (FORCE)")
-
-
-def run(*arguments, **variables):
-    result = manage(*arguments, **variables)
-    assert result.returncode == 0, result.stderr
-    return result.stdout
 
 
 def contents(path):
@@ -60,31 +35,31 @@ def contents(path):
 
 
 @pytest.mark.long
-def test_the_demo_restores_whole_from_each_database_into_the_other(tmp_path, empty_homes):
-    fill_demo()
+def test_the_demo_restores_whole_from_each_database_into_the_other(tmp_path, empty_homes, copies):
+    build_or_copy(fill_demo, copies)
     latest = tmp_path / "original.zip"
-    run("backup", latest)
+    succeed("backup", latest)
     original = contents(latest)
     assert sum(name.startswith("files/bank-files/") for name in original) > 10
-    bank_file = run("bank_file", "DELMAR-3", 1)
+    bank_file = succeed("bank_file", "DELMAR-3", 1)
 
     for number, home in enumerate(empty_homes):
-        assert "Everything agrees" in run("restore", latest, **home)
+        assert "Everything agrees" in succeed("restore", latest, **home)
         latest = tmp_path / f"restored-{number}.zip"
-        run("backup", latest, **home)
+        succeed("backup", latest, **home)
         restored = contents(latest)
         for name in GROWS_ON_RESTORE:
             restored[name] = restored[name][: len(original[name])]
         assert [name for name in original if restored.get(name) != original[name]] == []
         # It also writes to the audit trail, which needs the sequences to have been restored.
-        assert run("bank_file", "DELMAR-3", 1, **home) == bank_file
-        assert run("shell", "-v0", "-c", FOUND_BY_INDEX, **home).strip() == "True"
+        assert succeed("bank_file", "DELMAR-3", 1, **home) == bank_file
+        assert succeed("shell", "-v0", "-c", FOUND_BY_INDEX, **home).strip() == "True"
 
 
 def test_a_damaged_archive_or_a_database_with_data_is_refused(tmp_path, empty_homes):
     place(new_issue(), {"01": 1})
     good, home = tmp_path / "good.zip", empty_homes[0]
-    run("backup", good)
+    succeed("backup", good)
     assert "[not_empty]" in manage("restore", good).stderr
 
     def rewritten(name, change):
@@ -110,18 +85,19 @@ def test_a_damaged_archive_or_a_database_with_data_is_refused(tmp_path, empty_ho
         (tmp_path / "bad.zip").write_bytes(data)
         result = manage("restore", tmp_path / "bad.zip", **home)
         assert (result.returncode, f"[{code}]" in result.stderr) == (1, True)
-    run("restore", good, **home)
+    succeed("restore", good, **home)
 
 
+@pytest.mark.long
 def test_a_backup_from_before_a_migration_restores_and_serve_copies_such_a_database(
     tmp_path, spawn
 ):
     old, new = (
         {"DEPOSITORY_HOME": str(tmp_path / name), "DATABASE_URL": ""} for name in ("old", "new")
     )
-    run("migrate", "core", **old)
-    run("backup", tmp_path / "old.zip", **old)
-    assert "Everything agrees" in run("restore", tmp_path / "old.zip", **new)
+    succeed("migrate", "core", **old)
+    succeed("backup", tmp_path / "old.zip", **old)
+    assert "Everything agrees" in succeed("restore", tmp_path / "old.zip", **new)
 
     server = spawn(sys.executable, "manage.py", "serve", "--port", free_port(), **old)
     wait_until(lambda: "http://" in server.log.read_text())

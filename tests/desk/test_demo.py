@@ -9,14 +9,15 @@ from depository.desk.verification import verify
 from issues.models import Issue
 from payments.models import PayoutLine
 from tests.builders import expected, new_account, refused
+from tests.copies import build_or_copy
 
 pytestmark = pytest.mark.django_db
 
 REAL = ["BELAZ-3", "BELTYAZHMASH-3", "BKSM-3", "DELMAR-3"]
 
 
-def test_the_real_issues_are_paid_and_closed_with_the_expected_amounts(client):
-    fill_demo()
+def test_the_real_issues_are_paid_and_closed_with_the_expected_amounts(client, copies):
+    build_or_copy(fill_demo, copies)
     assert [issue.code for issue in Issue.objects.exclude(closed_on=None)] == REAL
     assert verify() == []
 

@@ -3,6 +3,7 @@ import re
 import subprocess
 import sys
 
+import pytest
 from django.core.management import call_command
 
 from tests.desk.api.conftest import secret_for
@@ -47,6 +48,7 @@ def test_the_browsable_page_loads_only_our_own_files(client, db):
     ] == []
 
 
+@pytest.mark.long
 def test_schemathesis_finds_no_server_error_and_no_reply_outside_the_schema(
     live_server, issue, clerk, settings, tmp_path
 ):
