@@ -3,12 +3,12 @@
 import json
 
 import time_machine
-from payments.confirming import confirm
-from payments.sending import send
 
 from depository.core import approvals
 from depository.core.models import Approval, Job, User
 from payments.models import Dispatch, Payment, Payout, Penalty
+from payments.settlement.confirming import confirm
+from payments.settlement.sending import send
 from tests.builders import at, run_queued_jobs
 
 
