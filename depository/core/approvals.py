@@ -17,7 +17,7 @@ from depository.core.figures import Figure, freeze
 from depository.core.hooks import Hook
 from depository.core.language import stored_name, untranslated, worded_in
 from depository.core.loading import load_pages_and_tasks
-from depository.core.models import Approval, Office
+from depository.core.models import Approval, Office, Role, User
 from depository.core.packing import pack, unpack, unpack_unless_gone
 from depository.core.refusals import Refusal
 
@@ -41,6 +41,7 @@ class Controlled(Generic[Arguments, Result]):
     subject: str
     trial: bool
     on_refusal: Callable[..., None] | None
+    if_staffed: bool = False
 
     def __call__(self, actor: Actor, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
         with transaction.atomic():
@@ -55,19 +56,20 @@ class Controlled(Generic[Arguments, Result]):
         """Asks for approval, or runs at once where no second person is needed."""
         if args:
             raise TypeError("Arguments are stored by name")
-        subject: Any = kwargs.get(self.subject)
+        subject = kwargs.get(self.subject)
+        record = subject if isinstance(subject, models.Model) else None
         approval = Approval(
             kind=self.kind,
             title=untranslated(self.title),
             arguments=pack(kwargs),
             figures=self.frozen_figures(kwargs),
-            subject_type=subject._meta.label_lower if subject else "",
-            subject_id=subject.pk if subject else None,
+            subject_type=record._meta.label_lower if record else "",
+            subject_id=record.pk if record else None,
             subject_name=stored_name(subject),
             maker=actor.user,
             made_at=actor.now,
         )
-        if actor.is_trusted or not Office.get().four_eyes:
+        if not is_required(actor) or (self.if_staffed and not _has_another_approver(actor)):
             _carry_out(actor, approval, _("Carried out without a second person"))
             return approval
         for earlier in waiting().filter(kind=self.kind, subject_id=approval.subject_id):
@@ -91,24 +93,35 @@ def controlled(
     subject: str = "",
     trial: bool = True,
     on_refusal: Callable[..., None] | None = None,
+    if_staffed: bool = False,
 ) -> Callable[[Callable[Concatenate[Actor, Arguments], Result]], Controlled[Arguments, Result]]:
     """Puts an operation under four eyes. `kind` is stored, so it never changes.
 
     `figures(**arguments)` gives what the approver vouches for. It is asked again on approval,
     in the same transaction, so it should take the operation's lock if the figures can move.
-    `subject` names the argument on whose page the request is shown.
+    `subject` names the argument on whose page the request is shown, or a text to call it by.
     `trial=False` skips the rehearsal, for work that is too long to do twice.
     `on_refusal(actor, reason, **arguments)` runs when the request is rejected or lapses.
+    `if_staffed=True` runs it at once where nobody else could approve it.
     """
 
     def register(
         run: Callable[Concatenate[Actor, Arguments], Result],
     ) -> Controlled[Arguments, Result]:
-        operation = Controlled(kind, title, run, figures, subject, trial, on_refusal)
+        operation = Controlled(kind, title, run, figures, subject, trial, on_refusal, if_staffed)
         _OPERATIONS[kind] = operation
         return operation
 
     return register
+
+
+def is_required(actor: Actor) -> bool:
+    return not actor.is_trusted and Office.get().four_eyes
+
+
+def _has_another_approver(actor: Actor) -> bool:
+    may_approve = models.Q(is_superuser=True) | models.Q(groups__name=Role.CONTROLLER.value)
+    return User.objects.filter(may_approve, is_active=True).exclude(username=actor.name).exists()
 
 
 def approve(actor: Actor, approval: Approval) -> Approval:

@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponseBase, HttpResponseRedirect
@@ -14,17 +15,17 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
 from depository.core.display import show
-from depository.core.models import Job
+from depository.core.models import Approval, Job
 from depository.core.pages.buttons import Action, Button, Download, send_file
 from depository.core.pages.forms import ActionForm, ReasonForm
 from depository.core.pages.panels import Facts, Panel, Rows, fields_of
 from depository.core.pages.records import RecordAdmin, button_on
-from depository.core.refusals import Refusal
 from depository.core.tables.table import Table
 from payments.admin.bookings import SEARCHED, alarm_notices
 from payments.banks.spreadsheet_columns import CURRENCIES
 from payments.models import BankStatement, Booking, Dispatch, Doubt
-from payments.settlement.statements import importing, resolving
+from payments.settlement.statements import resolving
+from payments.settlement.statements.approval import ask_to_import, upload_of
 from payments.settlement.statements.tables import bookings_table, summary_table
 
 # A larger file is imported in the background, with a progress bar.
@@ -107,22 +108,16 @@ class BankStatementAdmin(RecordAdmin):
         primary=True,
         form=StatementForm,
         consequence=_(
-            "Payments whose reference, amount and currency agree are marked as paid or returned."
-            " The rest is left for you to resolve. What was imported before is skipped."
+            "Once a second person approves the file, payments whose reference, amount and currency"
+            " agree are marked as paid or returned. The rest is left for you to resolve. What was"
+            " imported before is skipped."
         ),
     )
     def add(
         self, actor: Actor, _subject: None, file: UploadedFile, currency: str, unsigned: str
-    ) -> BankStatement | Job:
-        name = file.name or ""
-        if (file.size or 0) > MOST_BYTES_AT_ONCE:
-            return importing.import_later(actor, file, name, currency, unsigned)
-        statement, is_new = importing.import_statement(actor, file, name, currency, unsigned)
-        if not is_new:
-            message = _("this file was imported on %(day)s as “%(name)s”; nothing has changed")
-            facts = {"day": show(statement.imported_at), "name": statement}
-            raise Refusal("already_imported", message % facts, field="file")
-        return statement
+    ) -> Approval | Job:
+        is_large = (file.size or 0) > MOST_BYTES_AT_ONCE
+        return ask_to_import(actor, file, file.name or "", currency, unsigned, is_large=is_large)
 
     @Action(
         _("Set bookings aside"),
@@ -148,3 +143,13 @@ class BankStatementAdmin(RecordAdmin):
 )
 def import_bank_statement(request: HttpRequest, dispatch: Dispatch) -> HttpResponseBase:
     return HttpResponseRedirect(reverse("admin:payments_bankstatement_add"))
+
+
+@button_on(
+    Approval, Button(_("Download the original file"), "payments.view_bankstatement", when=upload_of)
+)
+def statement_file(request: HttpRequest, approval: Approval) -> HttpResponseBase:
+    upload = upload_of(approval)
+    assert upload
+    file = default_storage.open(upload.stored_as)
+    return send_file(Actor.of(request), file, upload.name, approval)

@@ -22,11 +22,14 @@ def send(page):
     }
 
 
-def upload(page, name, content):
+def upload(page, checking, name, content):
     click(page, "Загрузить выписку банка")
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
     page.set_input_files("[name=file]", file)
     submit(page)
+    approve(checking, name)
+    page.reload()
+    page.locator("dd").get_by_role("link", name=name).click()
     expect(page.locator("#content")).to_contain_text("Всё разобрано.")
 
 
@@ -58,7 +61,7 @@ def test_a_coupon_is_paid_and_a_returned_payment_is_paid_again(sign_in, clerk, c
         entry("3282.40", *(transaction(*each) for each in sent.items()), on=str(today)),
         entry("298.40", transaction(smaller, returned="AC04"), side="CRDT", on=str(today)),
     )
-    upload(page, "Выписка.xml", statement.encode())
+    upload(page, checking, "Выписка.xml", statement.encode())
 
     page.goto(list_url)
     page.locator("tr", has_text="банк вернул платёж").get_by_role("link", name="Владелец").click()
@@ -73,7 +76,7 @@ def test_a_coupon_is_paid_and_a_returned_payment_is_paid_again(sign_in, clerk, c
     ((again, amount),) = send(page).items()
     assert (amount, again in sent) == ("298.40", False)
     table = f"Дата;Дебет, BYN;Кредит, BYN;Назначение\n{today:%d.%m.%Y};298,40;;Доход {again}\n"
-    upload(page, "Выписка.csv", table.encode("cp1251"))
+    upload(page, checking, "Выписка.csv", table.encode("cp1251"))
 
     page.goto(list_url)
     expect(state).to_have_text("выплачена")

@@ -2,17 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from pathlib import Path
 from typing import IO, NamedTuple
 
 from django.core.files.storage import default_storage
 from django.db import connection, transaction
 from django.utils.translation import gettext_lazy as _
 
-from depository.core import audit, sql
+from depository.core import audit, sql, storage
 from depository.core.actors import Actor
 from depository.core.display import show
 from depository.core.figures import Figure
-from depository.core.imports.files import Copy, copy_of
+from depository.core.imports.files import copy_of
 from depository.core.jobs import background, report_progress
 from depository.core.models import Job
 from depository.core.refusals import Problem, about_file, refuse_if_any
@@ -21,7 +22,7 @@ from payments.banks.camt053 import is_iso_20022, read_camt053
 from payments.banks.entries import Contents, Entry, Kind
 from payments.banks.spreadsheet import read_spreadsheet
 from payments.models import BankStatement, Booking, Dispatch, Doubt
-from payments.settlement.statements.matching import Matcher
+from payments.settlement.statements.matching import Effect, Matcher
 
 FOLDER = "bank-statements"
 AT_A_TIME = 2000
@@ -33,31 +34,53 @@ class Imported(NamedTuple):
     is_new: bool
 
 
+class Upload(NamedTuple):
+    """A file, with what the clerk said of it."""
+
+    sha256: str
+    name: str
+    currency: str
+    unsigned: str
+
+    @property
+    def stored_as(self) -> str:
+        return f"{FOLDER}/{self.sha256}"
+
+    @property
+    def job_key(self) -> str:
+        return f"{self.name[:150]} ({self.sha256[:10]})"
+
+    def imported_as(self) -> BankStatement | None:
+        same = BankStatement.objects.filter(sha256=self.sha256)
+        return (same.filter(currency=self.currency) if self.currency else same).first()
+
+
 def import_statement(
     actor: Actor, file: IO[bytes], name: str, currency: str = "", unsigned: str = ""
 ) -> Imported:
-    """`currency` and `unsigned` are for a spreadsheet that names no currency, or no direction."""
+    """Imports it with no second person.
+
+    `currency` and `unsigned` are for a spreadsheet that names no currency, or no direction.
+    """
     with copy_of(file, name) as copy:
-        same = BankStatement.objects.filter(sha256=copy.sha256)
-        if known := (same.filter(currency=currency) if currency else same).first():
+        upload = Upload(copy.sha256, copy.name, currency, unsigned)
+        if known := upload.imported_as():
             return Imported(known, False)
-        contents = _read(actor, copy, currency, unsigned)
+        contents = read(actor, copy.path, upload)
         with transaction.atomic():
             _wait_for_other_imports()
-            if known := same.filter(currency=currency).first():
+            if known := upload.imported_as():
                 return Imported(known, False)
-            statement = _record(actor, copy, currency, contents)
-            _keep(copy)
+            statement, _effects = record(actor, upload, contents, actor.name)
+            copy.keep_as(upload.stored_as)
     return Imported(statement, True)
 
 
 def import_later(actor: Actor, file: IO[bytes], name: str, currency: str, unsigned: str) -> Job:
     with copy_of(file, name) as copy:
-        _keep(copy)
-    key = f"{copy.name[:150]} ({copy.sha256[:10]})"
-    return _import_kept.enqueue(
-        actor, key, sha256=copy.sha256, name=copy.name, currency=currency, unsigned=unsigned
-    )
+        upload = Upload(copy.sha256, copy.name, currency, unsigned)
+        copy.keep_as(upload.stored_as)
+    return _import_kept.enqueue(actor, upload.job_key, **upload._asdict())
 
 
 @background("statement.import", _("Importing a bank statement"))
@@ -68,16 +91,17 @@ def _import_kept(
         return import_statement(actor, file, name, currency, unsigned).statement
 
 
-def _keep(copy: Copy) -> None:
-    copy.keep_as(f"{FOLDER}/{copy.sha256}")
+def read_kept(actor: Actor, upload: Upload) -> Contents:
+    with storage.local_copy(upload.stored_as) as path:
+        return read(actor, path, upload)
 
 
-def _read(actor: Actor, copy: Copy, currency: str, unsigned: str) -> Contents:
-    with about_file(copy.name):
-        if is_iso_20022(copy.path):
-            contents = read_camt053(copy.path)
+def read(actor: Actor, path: Path, upload: Upload) -> Contents:
+    with about_file(upload.name):
+        if is_iso_20022(path):
+            contents = read_camt053(path)
         else:
-            contents = read_spreadsheet(copy.path, copy.name, currency, unsigned)
+            contents = read_spreadsheet(path, upload.name, upload.currency, upload.unsigned)
         message = _("%(day)s has not come yet")
         refuse_if_any(
             Problem("future_date", message % {"day": show(entry.day)}, row=entry.row)
@@ -87,21 +111,29 @@ def _read(actor: Actor, copy: Copy, currency: str, unsigned: str) -> Contents:
     return contents
 
 
+def lock_for(contents: Contents) -> None:
+    _wait_for_other_imports()
+    _lock_batches(_batch_references(contents.entries))
+
+
 def _wait_for_other_imports() -> None:
     """Two statements may overlap in bookings that belong to no issue. SQLite has its one lock."""
     if connection.vendor == "postgresql":
         sql.execute("SELECT pg_advisory_xact_lock(%(lock)s)", {"lock": _IMPORT_LOCK})
 
 
-def _record(actor: Actor, copy: Copy, currency: str, contents: Contents) -> BankStatement:
+def record(
+    actor: Actor, upload: Upload, contents: Contents, uploader: str
+) -> tuple[BankStatement, list[Effect]]:
+    """Stores the file's new bookings and settles their payments, under the statements' lock."""
     entries = sorted(contents.entries, key=lambda entry: entry.day)
     statement = BankStatement.objects.create(
-        name=copy.name,
-        file=f"{FOLDER}/{copy.sha256}",
-        sha256=copy.sha256,
-        currency=currency,
+        name=upload.name,
+        file=upload.stored_as,
+        sha256=upload.sha256,
+        currency=upload.currency,
         imported_at=actor.now,
-        imported_by=actor.name,
+        imported_by=uploader,
         first_day=entries[0].day if entries else None,
         last_day=entries[-1].day if entries else None,
         booked=len(entries),
@@ -112,7 +144,7 @@ def _record(actor: Actor, copy: Copy, currency: str, contents: Contents) -> Bank
     new = list(_not_on_record(entries))
     named = _batch_references(new)
     dispatches = [each for each in locked if each.reference in named]
-    done = 0
+    done, effects = 0, []
     # Debits first: a return undoes a payment, and must not be taken for one of two debits.
     for is_debit in (True, False):
         matcher = Matcher(dispatches)
@@ -125,9 +157,10 @@ def _record(actor: Actor, copy: Copy, currency: str, contents: Contents) -> Bank
             done += len(batch)
             report_progress(len(new) + done, 3 * len(new))
         matcher.outcomes.carry_out(actor)
-    figures = [Figure("SHA-256", copy.sha256), Figure(_("new bookings"), len(new))]
+        effects += matcher.outcomes.effects
+    figures = [Figure("SHA-256", upload.sha256), Figure(_("new bookings"), len(new))]
     audit.record(actor, _("Bank statement imported"), statement, figures)
-    return statement
+    return statement, effects
 
 
 def _not_on_record(entries: list[Entry]) -> Iterator[Entry]:

@@ -29,6 +29,17 @@ class Debit(NamedTuple):
     payment_id: int | None  # None for a whole block
 
 
+class Effect(NamedTuple):
+    """A payment that a booking marks as paid or as returned."""
+
+    is_debit: bool
+    dispatch: Dispatch
+    day: date
+    payment_id: int
+    amount: Decimal
+    currency: str
+
+
 @dataclass(slots=True)
 class Standing:
     """A payment, with what the statements have said of it so far."""
@@ -64,12 +75,17 @@ class Outcomes:
 
     def __init__(self) -> None:
         self.matches: list[tuple[Booking, int]] = []
+        self.effects: list[Effect] = []
         self.paid: dict[tuple[Dispatch, date, str], list[int]] = defaultdict(list)
         self.returned: dict[Dispatch, list[confirming.Return]] = defaultdict(list)
 
     def add(self, booking: Booking, payment: Standing) -> None:
         assert booking.dispatch
         self.matches.append((booking, payment.id))
+        is_known = payment.paid_on if booking.is_debit else payment.state == State.RETURNED
+        if not is_known:
+            money = (payment.id, payment.amount, payment.currency)
+            self.effects.append(Effect(booking.is_debit, booking.dispatch, booking.day, *money))
         if booking.is_debit:
             payment.debit = Debit(booking.day, booking.statement_id, booking.payment_id)
             document = f"Выписка банка «{booking.statement}»"

@@ -1,6 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from depository.core import approvals
 from payments.admin import statements
 from payments.models import BankStatement, Booking
 from payments.settlement.statements.resolving import alarms, match_by_hand
@@ -15,23 +16,27 @@ def upload(client, content):
     return press(client, UPLOAD, file=SimpleUploadedFile("bank.xml", content.encode()))
 
 
-def test_a_clerk_imports_a_statement_once(client, clerk, batch, payments):
-    client.force_login(clerk)
+def test_a_clerk_imports_a_statement_once(client, approve, batch, payments):
     content = camt(debit(payments[0]), entry("1.50"))
-    assert "it names no single payment of ours" in upload(client, content).text
+    upload(client, content)
+    approve()
     statement = BankStatement.objects.get()
     assert statement.imported_by == "clerk"
     assert "already_imported" in upload(client, content).text
     url = f"/admin/payments/bankstatement/{statement.pk}"
+    assert "it names no single payment of ours" in client.get(f"{url}/change/").text
     assert body(client.get(f"{url}/original/")) == content.encode()
     press(client, f"{url}/set-aside/", doubt="no_reference", reason="Комиссия")
     assert Booking.objects.get(state="set_aside").reason == "Комиссия"
 
 
-def test_a_large_statement_is_a_job(client, clerk, batch, payments, monkeypatch):
+def test_a_large_statement_is_a_job(client, approve, batch, payments, monkeypatch):
     monkeypatch.setattr(statements, "MOST_BYTES_AT_ONCE", 10)
-    client.force_login(clerk)
     upload(client, camt(debit(payments[0])))
+    assert not approvals.waiting().exists()
+    run_queued_jobs()
+    assert states(batch)[0] == "sent"
+    approve()
     assert states(batch)[0] == "sent"
     run_queued_jobs()
     assert (states(batch)[0], BankStatement.objects.get().imported_by) == ("paid", "clerk")

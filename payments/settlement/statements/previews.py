@@ -1,0 +1,71 @@
+"""What a statement does to payments, in a form short enough to store and to approve."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from depository.core.display import show, show_money
+from depository.core.figures import Figure
+from depository.core.language import stored_name
+from payments.models import BankStatement, Payment
+from payments.settlement.statements.matching import Effect
+from payments.settlement.statements.resolving import alarms, open_bookings
+
+Preview = dict[str, Any]
+
+MOST_NAMED = 30
+SIDES = {
+    "paid": (_("payments to be marked as paid"), _("will be marked as paid")),
+    "returned": (_("payments to be marked as returned"), _("will be marked as returned")),
+}
+
+
+def preview_of(statement: BankStatement, effects: Sequence[Effect]) -> Preview:
+    return {
+        "paid": _side([each for each in effects if each.is_debit]),
+        "returned": _side([each for each in effects if not each.is_debit]),
+        "open": open_bookings().filter(statement=statement).count(),
+        "alarms": alarms().filter(statement=statement).count(),
+    }
+
+
+def _side(effects: Sequence[Effect]) -> dict[str, Any]:
+    """The totals of each batch and day, and the largest payments by name."""
+    amounts: dict[tuple[Any, ...], list[Decimal]] = defaultdict(list)
+    for each in effects:
+        amounts[each.dispatch, each.day, each.currency].append(each.amount)
+    largest = sorted(effects, key=lambda each: (-each.amount, each.payment_id))[:MOST_NAMED]
+    payments = Payment.objects.in_bulk([each.payment_id for each in largest])
+    return {
+        "count": len(effects),
+        "batches": sorted(
+            [stored_name(batch.payout), batch.reference, day, currency, len(sums), sum(sums)]
+            for (batch, day, currency), sums in amounts.items()
+        ),
+        "largest": [
+            [payments[each.payment_id].payee, each.day, each.currency, each.amount]
+            for each in largest
+        ],
+    }
+
+
+def preview_figures(preview: Preview) -> Iterator[Figure]:
+    if preview["alarms"]:
+        yield Figure(_("possible double payments"), preview["alarms"])
+    for key, (all_label, _label) in SIDES.items():
+        yield Figure(all_label, preview[key]["count"])
+        for payout, batch, day, currency, count, amount in preview[key]["batches"]:
+            text = gettext("%(amount)s on %(day)s; batch %(batch)s, payments: %(count)s")
+            facts = {"amount": show_money(amount, currency), "day": show(day)}
+            yield Figure(payout, text % (facts | {"batch": batch, "count": show(count)}))
+    yield Figure(_("left to resolve"), preview["open"])
+    for key, (_all_label, label) in SIDES.items():
+        side = preview[key]
+        for payee, day, currency, amount in side["largest"]:
+            yield Figure(label, f"{payee} · {show_money(amount, currency)} · {show(day)}")
+        if more := side["count"] - len(side["largest"]):
+            yield Figure(label, gettext("and smaller payments: %(count)s") % {"count": show(more)})
