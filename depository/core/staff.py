@@ -1,5 +1,6 @@
 """The people who work in the office. Nobody is deleted, because their name is on the records."""
 
+from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import Group
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
@@ -17,6 +18,7 @@ ADDED = _("User created")
 ROLE_CHANGED = _("Role changed")
 PASSWORD_RESET = _("Password reset")
 ENABLED = _("Access restored")
+DISABLED = _("Access withdrawn")
 
 
 @transaction.atomic
@@ -55,6 +57,10 @@ def rename(actor: Actor, user: User, full_name: str) -> None:
 @transaction.atomic
 def change_role(actor: Actor, user: User, role: Role) -> None:
     refuse_on_oneself(actor, user)
+    replace_role(actor, user, role)
+
+
+def replace_role(actor: Actor, user: User, role: Role) -> None:
     if (old := user.role) != role:
         _give_role(user, role)
         audit.record(actor, ROLE_CHANGED, user, [Figure(_("role"), role, old)])
@@ -63,7 +69,7 @@ def change_role(actor: Actor, user: User, role: Role) -> None:
 @transaction.atomic
 def set_enabled(actor: Actor, user: User, *, enabled: bool) -> None:
     refuse_on_oneself(actor, user)
-    audit.save(actor, ENABLED if enabled else _("Access withdrawn"), user, {"is_active": enabled})
+    audit.save(actor, ENABLED if enabled else DISABLED, user, {"is_active": enabled})
 
 
 @transaction.atomic
@@ -72,8 +78,23 @@ def reset_password(actor: Actor, user: User, password: str) -> None:
     refuse_on_oneself(actor, user)
     _set_password(actor, user, password)
     user.save(update_fields=["password", "must_change_password"])
+    note_reset(actor, user)
+
+
+def note_reset(actor: Actor, user: User) -> None:
     audit.record(actor, PASSWORD_RESET, user)
     lockout.unlock(actor, user)
+
+
+def give_temporary_password(user: User, hashed: str) -> None:
+    user.password, user.must_change_password = hashed, True
+    user.save(update_fields=["password", "must_change_password"])
+
+
+def hash_of(password: str, user: User) -> str:
+    """Refuses a weak password."""
+    _refuse_if_weak(password, user)
+    return make_password(password)
 
 
 @transaction.atomic
@@ -102,12 +123,16 @@ def _give_role(user: User, role: Role) -> None:
     user.groups.set([Group.objects.get(name=role.value)])
 
 
-def _set_password(actor: Actor, user: User, password: str) -> None:
+def _refuse_if_weak(password: str, user: User) -> None:
     try:
         validate_password(password, user)
     except ValidationError as error:
         problems = (Problem("bad_password", text, field="password") for text in error.messages)
         raise Refusal.of(problems) from error
+
+
+def _set_password(actor: Actor, user: User, password: str) -> None:
+    _refuse_if_weak(password, user)
     user.set_password(password)
     # A password that a colleague knows would let that colleague be the second person.
     user.must_change_password = actor.user not in (None, user)

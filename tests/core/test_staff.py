@@ -5,8 +5,9 @@ import pytest
 from django.contrib.auth.models import Group, Permission
 from django.core.management import call_command
 
-from depository.core import audit
-from depository.core.models import AuditRecord, Office, User
+from depository.core import approvals, audit
+from depository.core.actors import Actor
+from depository.core.models import AuditRecord, Channel, Office, User
 from depository.core.office import change_settings
 from depository.desk.demo.staff import load_staff
 from depository.desk.first_start import first_passwords, works_alone
@@ -63,6 +64,7 @@ def test_a_changed_role_holds_at_once(desk, client):
     other = new_user("other", "administrator")
     client.force_login(other)
     press(desk, f"{STAFF}{other.pk}/change-role/", role="auditor")
+    approvals.approve(at(user=other), approvals.waiting().get())
     assert client.get(f"{STAFF}add/").status_code == 403
     role = ["role", {"$text": "auditor"}, {"$text": "administrator"}]
     assert audit.history_of(other)[0].figures == [role]
@@ -93,6 +95,7 @@ def test_what_an_administrator_does_to_access_shows_on_the_controllers_home_page
     desk, controller, clerk, client
 ):
     press(desk, f"{STAFF}{clerk.pk}/change-role/", role="controller")
+    approvals.approve(Actor(Channel.ADMIN, controller), approvals.waiting().get())
     client.force_login(controller)
     assert "Role changed" in client.get("/admin/").text
 

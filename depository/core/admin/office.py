@@ -6,8 +6,8 @@ from django.http import HttpRequest, HttpResponseRedirect
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
-from depository.core.models import Office
-from depository.core.office import change_settings
+from depository.core.models import Approval, Office
+from depository.core.office import ask_to_change_settings
 from depository.core.pages.buttons import Action
 from depository.core.pages.forms import form_for
 from depository.core.pages.panels import url_of
@@ -25,6 +25,15 @@ class OfficeAdmin(RecordAdmin):
             raise PermissionDenied
         return HttpResponseRedirect(url_of(Office.get()))
 
-    @Action(_("Edit"), "core.change_office", form=form_for(Office, SETTINGS), primary=True)
-    def edit(self, actor: Actor, office: Office, **values: Any) -> Office:
-        return change_settings(actor, values)
+    @Action(
+        _("Edit"),
+        "core.change_office",
+        form=form_for(Office, SETTINGS),
+        primary=True,
+        consequence=_(
+            "If there is another controller or administrator, they must approve turning"
+            " “A second person approves” off. The other settings change at once."
+        ),
+    )
+    def edit(self, actor: Actor, office: Office, **values: Any) -> Approval | Office:
+        return ask_to_change_settings(actor, values)

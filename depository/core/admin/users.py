@@ -1,5 +1,5 @@
 import secrets
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from django import forms
@@ -11,10 +11,11 @@ from django.http import HttpRequest
 from django.utils.text import capfirst, format_lazy
 from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_totp import admin as otp_pages
+from django_stubs_ext import StrOrPromise
 
-from depository.core import staff
+from depository.core import access, staff
 from depository.core.actors import Actor
-from depository.core.models import Role, User
+from depository.core.models import Approval, Role, User
 from depository.core.pages.buttons import Action
 from depository.core.pages.forms import ActionForm, form_for
 from depository.core.pages.panels import Facts, Panel
@@ -24,6 +25,10 @@ from depository.core.sign_in import codes, lockout
 admin.site.unregister([Group, otp_pages.TOTPDevice])
 
 CHANGE = "core.change_user"
+SECOND_PERSON = _("If there is another controller or administrator, they must approve this first.")
+BY_COMMAND = _(
+    "If the only person who could approve it cannot sign in, run “%(command)s” on the server."
+)
 DUTIES = {
     Role.CLERK: _("enters operations and prints documents"),
     Role.CONTROLLER: _("does a clerk's work, and approves what others enter"),
@@ -68,6 +73,14 @@ class PersonForm(RoleForm, PasswordForm):
     field_order = ["full_name", "username", "role", "password"]
 
 
+def _reset_consequence(effect: StrOrPromise, command: str) -> Callable[[User], str]:
+    def consequence(user: User) -> str:
+        advice = BY_COMMAND % {"command": f"manage.py {command} {user.username}"}
+        return f"{effect} {SECOND_PERSON} {advice if user.has_perm('core.approve') else ''}"
+
+    return consequence
+
+
 @admin.register(User)
 class UserAdmin(RecordAdmin):
     list_display = ["username", "full_name", column("role", _("role")), "access", "last_login"]
@@ -100,13 +113,20 @@ class UserAdmin(RecordAdmin):
     def offers(self, request: HttpRequest, name: str, subject: Any) -> bool:
         return subject != request.user or name == "rename"
 
-    @Action(_("Add a person"), "core.add_user", on_list=True, form=PersonForm, primary=True)
-    def add(self, actor: Actor, _subject: None, **person: Any) -> User:
-        return staff.add_person(actor, **person)
+    @Action(
+        _("Add a person"),
+        "core.add_user",
+        on_list=True,
+        form=PersonForm,
+        primary=True,
+        consequence=SECOND_PERSON,
+    )
+    def add(self, actor: Actor, _subject: None, **person: Any) -> Approval:
+        return access.ask_to_add(actor, **person)
 
-    @Action(_("Change the role"), CHANGE, form=RoleForm)
-    def change_role(self, actor: Actor, user: User, role: Role) -> None:
-        staff.change_role(actor, user, role)
+    @Action(_("Change the role"), CHANGE, form=RoleForm, consequence=SECOND_PERSON)
+    def change_role(self, actor: Actor, user: User, role: Role) -> Approval | User:
+        return access.ask_to_change_role(actor, user, role)
 
     @Action(_("Change the name"), CHANGE, form=form_for(User, ["full_name"]))
     def rename(self, actor: Actor, user: User, full_name: str) -> None:
@@ -116,10 +136,13 @@ class UserAdmin(RecordAdmin):
         _("Reset the password"),
         CHANGE,
         form=PasswordForm,
-        consequence=_("The old password stops working, and they are signed out everywhere."),
+        consequence=_reset_consequence(
+            _("The old password stops working, and they are signed out everywhere."),
+            "changepassword",
+        ),
     )
-    def reset_password(self, actor: Actor, user: User, password: str) -> None:
-        staff.reset_password(actor, user, password)
+    def reset_password(self, actor: Actor, user: User, password: str) -> Approval:
+        return access.ask_to_reset_password(actor, user, password)
 
     @Action(
         _("Unlock sign-in"),
@@ -135,13 +158,16 @@ class UserAdmin(RecordAdmin):
         _("Reset sign-in codes"),
         CHANGE,
         when=codes.device_of,
-        consequence=_(
-            "Codes from their old phone stop working. "
-            "They sign in with their password and set up codes again."
+        consequence=_reset_consequence(
+            _(
+                "Codes from their old phone stop working. "
+                "They sign in with their password and set up codes again."
+            ),
+            "reset_codes",
         ),
     )
-    def reset_codes(self, actor: Actor, user: User) -> None:
-        codes.reset(actor, user)
+    def reset_codes(self, actor: Actor, user: User) -> Approval:
+        return access.ask_to_reset_codes(actor, user)
 
     @Action(
         _("Withdraw access"),
@@ -156,7 +182,9 @@ class UserAdmin(RecordAdmin):
         _("Restore access"),
         CHANGE,
         when=lambda user: not user.is_active,
-        consequence=_("They can sign in again, with the same password and role."),
+        consequence=format_lazy(
+            "{} {}", _("They can sign in again, with the same password and role."), SECOND_PERSON
+        ),
     )
-    def enable(self, actor: Actor, user: User) -> None:
-        staff.set_enabled(actor, user, enabled=True)
+    def enable(self, actor: Actor, user: User) -> Approval:
+        return access.ask_to_restore(actor, user)

@@ -45,6 +45,10 @@ def enrol(actor: Actor, key: str, code: str) -> TOTPDevice:
 def reset(actor: Actor, user: User) -> None:
     """For a lost phone. It ends the sessions that the phone's codes opened."""
     refuse_on_oneself(actor, user)
+    remove(actor, user)
+
+
+def remove(actor: Actor, user: User) -> None:
     if TOTPDevice.objects.filter(user=user).delete()[0]:
         audit.record(actor, RESET, user)
 

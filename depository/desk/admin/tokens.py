@@ -6,7 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
-from depository.core.models import User
+from depository.core.models import Approval, User
 from depository.core.pages.buttons import Action
 from depository.core.pages.forms import ActionForm, autocomplete
 from depository.core.pages.records import RecordAdmin
@@ -46,9 +46,19 @@ class TokenAdmin(RecordAdmin):
     list_select_related = ["user", "issuer"]
     ordering = ["-id"]
 
-    @Action(_("Create a token"), "desk.add_token", on_list=True, primary=True, form=TokenForm)
-    def add(self, actor: Actor, _subject: None, **values: Any) -> Token:
-        return tokens.create_token(actor, **values)
+    @Action(
+        _("Create a token"),
+        "desk.add_token",
+        on_list=True,
+        primary=True,
+        form=TokenForm,
+        consequence=_(
+            "If there is another controller or administrator, a token in any name but yours"
+            " works only once they approve it."
+        ),
+    )
+    def add(self, actor: Actor, _subject: None, **values: Any) -> Approval | Token:
+        return tokens.ask_for_token(actor, **values)
 
     @Action(
         _("Revoke the token"),

@@ -18,7 +18,7 @@ from depository.desk.api import tokens
 WATCHED_FOR = timedelta(days=7)
 # The ways in which an administrator could become their own second person.
 WATCHED = [
-    *(staff.ADDED, staff.ROLE_CHANGED, staff.PASSWORD_RESET, staff.ENABLED),
+    *(staff.ADDED, staff.ROLE_CHANGED, staff.PASSWORD_RESET, staff.ENABLED, staff.DISABLED),
     *(codes.RESET, tokens.CREATED, office.FOUR_EYES_OFF, guards.RESTORED),
 ]
 COLUMNS = [
