@@ -12,8 +12,10 @@ from depository.core.hooks import Hook
 from depository.core.identifiers import compact, is_valid_unp
 from depository.core.imports import bulk
 from depository.core.refusals import Problem, Refusal, refuse_if_any
+from holders import changes
 from holders.account_numbers import ACCOUNT_NUMBER, find_twin
 from holders.models import Account, Holder
+from holders.models.changes import IDENTITY_DETAILS
 
 # Comes before an account is closed: whoever knows of money owed on it refuses.
 before_closing: Hook[[Actor, Account]] = Hook()
@@ -33,15 +35,29 @@ def unknown_account(number: str, field: str) -> Problem:
 
 @transaction.atomic
 def save_holder(actor: Actor, holder: Holder, details: Mapping[str, Any]) -> Holder:
-    """Enters a new holder, or changes a saved one."""
-    bulk.lock(Holder)
-    details = dict(details)
-    for name in {"unp", "personal_id", "country"} & details.keys():
-        details[name] = compact(details[name])
+    """Enters a new holder, or changes a saved one, with no second person."""
+    lock_holder(holder, details)
+    details = tidied(details)
     merged = {name: getattr(holder, name) for name in ("unp", "personal_id", "kind")} | details
     refuse_if_any(_identity_problems(holder, merged))
+    news = list(changes.of_identity(holder.pk, vars(holder), details)) if holder.pk else []
     audit.save(actor, _("Details changed") if holder.pk else _("Holder entered"), holder, details)
+    changes.record(actor, news)
     return holder
+
+
+def lock_holder(holder: Holder, details: Mapping[str, Any]) -> None:
+    """Takes the locks that a change of these details needs, and rereads the holder."""
+    if holder.pk and details.keys() & IDENTITY_DETAILS:
+        changes.lock_issues_of(holder.pk)
+    bulk.lock(Holder)
+    if holder.pk:
+        holder.refresh_from_db()
+
+
+def tidied(details: Mapping[str, Any]) -> dict[str, Any]:
+    codes = {"unp", "personal_id", "country"}
+    return {name: compact(value) if name in codes else value for name, value in details.items()}
 
 
 @transaction.atomic

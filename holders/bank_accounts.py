@@ -14,7 +14,9 @@ from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.figures import Figure
 from depository.core.identifiers import compact, is_valid_iban
+from depository.core.imports import bulk
 from depository.core.refusals import Refusal
+from holders import changes
 from holders.models import Account, BankAccount
 
 Form = BankAccount.Form
@@ -96,18 +98,20 @@ def set_bank_account(
     if not is_currency(currency):
         message = _("%(code)s is not a currency code such as BYN or USD")
         raise Refusal("bad_value", message % {"code": currency}, field="currency")
+    if account.holder_id:
+        changes.lock_issues_of(account.holder_id)
+    bulk.lock(BankAccount)
     figures = list(_figures(account, currency, iban, bic))
+    old = account.bank_accounts.filter(currency=currency).values_list("iban", "bic").first()
     number, form = read_bank_account(iban)
     if number:
         values = {"iban": number, "bic": compact(bic), "form": form}
-        # One statement: a row locked before its table would deadlock with an import of holders.
-        BankAccount.objects.bulk_create(
-            [BankAccount(account=account, currency=currency, **values)],
-            update_conflicts=True,
-            unique_fields=["account", "currency"],
-            update_fields=list(values),
-        )
+        account.bank_accounts.update_or_create(currency=currency, defaults=values)
     else:
         account.bank_accounts.filter(currency=currency).delete()
     audit.record(actor, _("Bank details changed"), account, figures)
+    if account.holder_id:
+        new = (number, compact(bic)) if number else ()
+        change = changes.of_bank(account.holder_id, account.pk, currency, old or (), new)
+        changes.record(actor, [change])
     return account

@@ -17,6 +17,7 @@ from depository.core.jobs import background
 from depository.core.models import Office
 from depository.core.refusals import Refusal
 from holders.bank_accounts import bank_choice
+from holders.changes import last_change_id
 from holders.ledger import disclosed
 from holders.ledger.positions import POSITIONS_SQL
 from holders.models import Account, Disclosure, Register, Transfer
@@ -111,6 +112,7 @@ def _form(actor: Actor, issue: Issue, day: date, old: Register | None = None) ->
         formed_at=actor.now,
         # Under the issue's lock, any later entry of it gets a higher id than every row here.
         last_transfer_id=Transfer.objects.aggregate(last=Max("id"))["last"],
+        last_change_id=old.last_change_id if old else last_change_id(),
     )
     disclosures = disclosed.in_force(issue, day)
     register.disclosures.set(disclosures)

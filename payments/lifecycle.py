@@ -3,14 +3,14 @@
 Each function runs inside the event's transaction, and any of its calls may refuse the event.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
 from depository.core import approvals
 from depository.core.actors import Actor
 from depository.core.models import Approval
-from holders import accounts, registers
+from holders import accounts, changes, identity, registers
 from holders.ledger import posting
 from holders.ledger.planning import Entry
 from holders.models import Account, Register
@@ -26,7 +26,7 @@ from payments.conversion import updates as conversion
 from payments.conversion.reserved import CONSENTS
 from payments.early import execution
 from payments.early import updates as early
-from payments.entitlements import events, reservations
+from payments.entitlements import creditors, events, reservations
 from payments.entitlements import updates as lists
 from payments.models import Payout
 from payments.settlement import approving, closing, confirming
@@ -85,6 +85,16 @@ def after_security_change(actor: Actor, issue: Issue) -> None:
 def before_closing_account(actor: Actor, account: Account) -> None:
     lists.keep_accounts_with_money(actor, account)
     buybacks.keep_sellers_accounts(actor, account)
+
+
+@identity.find_creditors.follow
+def before_changing_identity(holder_ids: Collection[int], owed: set[int]) -> None:
+    owed |= creditors.owed_money(holder_ids)
+
+
+@changes.find_affected_issues.follow
+def before_importing_details(issue_ids: set[int]) -> None:
+    issue_ids |= creditors.issues_with_unsent_money()
 
 
 @approvals.before_locking.follow

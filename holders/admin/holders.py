@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
 from depository.core.identifiers import is_valid_personal_id
+from depository.core.models import Approval
 from depository.core.pages.buttons import Action
 from depository.core.pages.forms import ActionForm, form_for
 from depository.core.pages.panels import Notice, Panel, Rows
@@ -17,6 +18,7 @@ from depository.core.pages.records import RecordAdmin
 from depository.core.tables.table import Column, Table
 from holders import accounts
 from holders.admin.accounts import account_panels
+from holders.identity import edit_holder
 from holders.models import Account, Holder
 from holders.models.holders import DETAILS
 
@@ -78,10 +80,14 @@ class HolderAdmin(RecordAdmin):
         _("Edit"),
         "holders.change_holder",
         form=HolderForm,
-        consequence=_("Registers already formed keep the old details."),
+        consequence=_(
+            "If the holder has bonds or is owed money, a second person must approve a change"
+            " of name, kind, country or identity. Money not yet sent follows the new details, and"
+            " its list needs approving again. Registers already formed keep the old details."
+        ),
     )
-    def edit(self, actor: Actor, holder: Holder, **details: Any) -> Holder:
-        return accounts.save_holder(actor, holder, details)
+    def edit(self, actor: Actor, holder: Holder, **details: Any) -> Approval | Holder:
+        return edit_holder(actor, holder, details)
 
     @Action(_("Open an account"), "holders.add_account", form=AccountForm)
     def open_account(self, actor: Actor, holder: Holder, number: str, account_kind: str) -> Account:

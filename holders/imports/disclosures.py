@@ -20,12 +20,13 @@ from depository.core.refusals import Refusal
 from depository.core.sql import batches
 from depository.core.tables.reading import Choices, Reading, values
 from holders.account_numbers import LONGEST_NUMBER, without_zeros
+from holders.changes import lock_issues_for_import
 from holders.imports.bank_details import bank_changes, stored_banks
 from holders.imports.cells import report_lost_zeros, report_no_quantities
 from holders.imports.holder_columns import HolderColumns
 from holders.imports.holder_rows import Listed, listed_accounts
 from holders.imports.identities import IDENTITY, Owner, Owners
-from holders.imports.storing import Target, Writer
+from holders.imports.storing import Target, Writer, mark_identity_changes
 from holders.ledger import disclosed
 from holders.models import Account, BankAccount, DisclosedHolding, Holder, Register, Section
 from holders.models.journal import EARNING_SECTIONS, ENCUMBERED_SECTIONS
@@ -78,6 +79,7 @@ class DisclosureResource(HolderColumns):
         return reading
 
     def compare(self, plan: Plan) -> None:
+        lock_issues_for_import(self.issue)
         self.issue.lock()
         bulk.lock(Holder, Account, BankAccount)
         if not plan.reading.has_column("quantity"):
@@ -102,6 +104,7 @@ class DisclosureResource(HolderColumns):
             target = Target(number, account_id, owner, changes)
             self.targets.append(target)
             plan.add(_change(each, target, old, self.bonds[number], before.get(number)))
+        mark_identity_changes(plan, self.targets)
         plan.needs_approval = True
 
     def write(self, plan: Plan) -> None:
@@ -110,6 +113,7 @@ class DisclosureResource(HolderColumns):
         for ids in batches(writer.account_ids.values()):
             Account.objects.filter(pk__in=ids).update(kind=Account.Kind.DISCLOSED)
         writer.audit(plan.reading.source)
+        writer.record_changes()
         for change, target in zip(plan.changes, self.targets, strict=True):
             change.record_id = writer.account_id(target)
         disclosure = self.issue.disclosures.create(

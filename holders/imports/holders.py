@@ -14,13 +14,14 @@ from depository.core.jobs import report_progress
 from depository.core.refusals import Refusal
 from depository.core.tables.table import Column, Table
 from holders.account_numbers import StoredNumbers, without_zeros
+from holders.changes import lock_issues_for_import
 from holders.imports.bank_details import bank_changes, stored_banks
 from holders.imports.cells import report_lost_zeros, report_no_quantities
 from holders.imports.holder_columns import HolderColumns
 from holders.imports.holder_rows import Listed, listed_accounts
 from holders.imports.identities import Owners
 from holders.imports.openings import check_openings, opening_movements
-from holders.imports.storing import Target, Writer
+from holders.imports.storing import Target, Writer, mark_identity_changes
 from holders.ledger.posting import post
 from holders.ledger.routes import Movement
 from holders.models import Account, BankAccount, Holder
@@ -78,6 +79,8 @@ class HolderResource(HolderColumns):
         return [Figure(ISSUE, self.issue), Figure(_("date of the opening balances"), self.day)]
 
     def compare(self, plan: Plan) -> None:
+        if not plan.is_preview:
+            lock_issues_for_import(self.issue)
         if self.issue:
             self.issue.lock()
         bulk.lock(Holder, Account, BankAccount)
@@ -103,6 +106,7 @@ class HolderResource(HolderColumns):
                 self.targets.append(Target(number, account_id, owner, changes))
                 plan.add(_change(each, self.targets[-1], old, is_credited=number in credited))
         plan.needs_approval = bool(self.openings) or any(target.banks for target in self.targets)
+        mark_identity_changes(plan, self.targets)
         self._rehearse_openings(plan)
 
     def _openings(self, plan: Plan, listed: Mapping[str, Listed]) -> list[Movement]:
@@ -137,6 +141,7 @@ class HolderResource(HolderColumns):
         writer.write()
         report_progress(5, 6)
         writer.audit(plan.reading.source)
+        writer.record_changes()
         for change, target in zip(plan.changes, self.targets, strict=True):
             change.record_id = writer.account_id(target)
         if self.openings:

@@ -10,9 +10,13 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.actors import Actor
 from depository.core.figures import Figure, freeze
 from depository.core.imports import bulk
+from depository.core.imports.resources import Plan
+from holders import changes
+from holders.identity import with_bonds_or_money
 from holders.imports.bank_details import BankChange
 from holders.imports.identities import Owner
 from holders.models import Account, BankAccount, Holder
+from holders.models.changes import IDENTITY_DETAILS
 from holders.models.holders import DETAILS
 from issues.models import HolderKind
 
@@ -25,6 +29,19 @@ class Target:
     id: int | None  # None for a new one
     owner: Owner
     banks: Sequence[BankChange]  # only those that change
+
+
+def mark_identity_changes(plan: Plan, targets: Sequence[Target]) -> None:
+    """Picks out the rows that change who a holder with bonds or unpaid money is."""
+    rows = [
+        (change, target.owner.id)
+        for change, target in zip(plan.changes, targets, strict=True)
+        if target.owner.id and not change.old.keys().isdisjoint(IDENTITY_DETAILS)
+    ]
+    guarded = with_bonds_or_money({holder_id for _change, holder_id in rows})
+    for change, holder_id in rows:
+        if holder_id in guarded:
+            change.changes_identity = plan.needs_approval = True
 
 
 class Writer:
@@ -75,6 +92,27 @@ class Writer:
         bulk.update_texts(
             BankAccount, columns, ((*bank[2:], bank.id) for _target, bank in banks if bank.id)
         )
+
+    def record_changes(self) -> None:
+        """A new holder's first details change nothing."""
+        news = [
+            change
+            for owner in self.changed_owners
+            for change in changes.of_identity(self.holder_id(owner), owner.stored, owner.details)
+        ]
+        news += [
+            changes.of_bank(
+                target.owner.id,
+                self.account_id(target),
+                new.currency,
+                (old.iban, old.bic) if old else (),
+                (new.iban, new.bic),
+            )
+            for target in self.targets
+            if target.owner.id
+            for new, old in target.banks
+        ]
+        changes.record(self.actor, news)
 
     def _holder_rows(self, owners: Sequence[Owner], keys: Sequence[str]) -> Iterator[list[Any]]:
         return ([*map(owner.details.get, keys), self.holder_id(owner)] for owner in owners)

@@ -1,3 +1,4 @@
+from holders.models.changes import DetailsChange
 from holders.models.digests import RegisterDigest
 from holders.models.disclosures import DisclosedHolding, Disclosure
 from holders.models.encumbrances import Encumbrance, EncumbranceChange
@@ -11,6 +12,7 @@ __all__ = [
     "Balance",
     "BankAccount",
     "BuyerLink",
+    "DetailsChange",
     "DisclosedHolding",
     "Disclosure",
     "Encumbrance",

@@ -19,6 +19,8 @@ class Register(models.Model):
     is_current = models.BooleanField(_("in force"), default=True)
     formed_at = models.DateTimeField(_("formed at"))
     last_transfer_id = models.BigIntegerField()  # the journal that it saw ended here
+    # Its details are at least as new as this `DetailsChange`. The oldest registers do not know.
+    last_change_id = models.BigIntegerField(null=True)
     holders = models.PositiveIntegerField(_("holders"), default=0)
     quantity = models.PositiveIntegerField(_("bonds"), default=0)
     encumbered = models.JSONField(default=dict)  # totals by section

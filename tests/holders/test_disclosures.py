@@ -5,7 +5,7 @@ import pytest
 from holders.accounts import find_account
 from holders.corrections import correct
 from holders.imports import DisclosureResource
-from holders.models import Account, DisclosedHolding
+from holders.models import Account, DetailsChange, DisclosedHolding
 from holders.registers import current_register, form_register
 from holders.verification import register_problems
 from payments.entitlements.scheduled import compute_payout
@@ -135,3 +135,11 @@ def test_verification_finds_a_list_that_no_longer_adds_up(issue):
         disclosure=holding.disclosure, account=holding.account, section="free", quantity=1
     )
     assert "900 do not add up" in " ".join(map(str, register_problems(register)))
+
+
+def test_a_disclosed_owners_new_name_is_picked_out_for_the_approver(issue):
+    disclose(issue, LIST)
+    renamed = [HEADER, [IVANOV[0], "Петров Пётр", *IVANOV[2:], 25], [*COMPANY, 15]]
+    plan = imported(DisclosureResource, renamed, **options(issue))
+    assert [change.changes_identity for change in plan.changes] == [True, False]
+    assert DetailsChange.objects.get(detail="name").old == "Иванов Иван"

@@ -122,6 +122,13 @@ def _figures(record: Import) -> Iterator[Figure]:
             for side in (line["old"], line["values"])
         )
         yield Figure(line["subject"], new, old)
+    if count := record.counts.get(reports.IDENTITIES):
+        yield Figure(_("changes of identity"), count)
+    fields = kinds()[record.kind].fields
+    for line in reports.lines(record, reports.IDENTITIES, stop=REDIRECTS_IN_APPROVAL):
+        for key, old in line["old"].items():
+            label, shown = f"{line['subject']}, {fields[key].title}", fields[key].shown
+            yield Figure(label, shown(line["values"][key]), shown(old))
 
 
 def _hand_back(actor: Actor, reason: str, record: Import) -> None:
@@ -167,7 +174,9 @@ def _apply(actor: Actor, record: Import) -> Import:
 
     def is_as_previewed(plan: Plan) -> bool:
         nonlocal previewed
-        previewed = reports.fingerprint(plan) == record.fingerprint
+        # A holder whom the file renames may have got bonds since, and then it needs approval.
+        is_allowed = record.needs_approval or not plan.needs_approval
+        previewed = is_allowed and reports.fingerprint(plan) == record.fingerprint
         return previewed
 
     with transaction.atomic():

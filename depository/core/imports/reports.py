@@ -17,6 +17,7 @@ from depository.core.models import Import
 from depository.core.refusals import Problem
 
 ERRORS, WARNINGS, SKIPPED, REDIRECTS = "errors", "warnings", "skipped", "redirects"
+IDENTITIES = "identities"
 LINES_AT_ONCE = 2000
 
 _as_json = json.JSONEncoder(ensure_ascii=False, check_circular=False, default=show).encode
@@ -40,6 +41,7 @@ def keep(record: Import, plan: Plan) -> None:
         WARNINGS: _problem_lines(plan.warnings),
         SKIPPED: _problem_lines(reading.skipped),
         REDIRECTS: _change_lines(each for each in plan.changes if each.redirects_money),
+        IDENTITIES: _change_lines(each for each in plan.changes if each.changes_identity),
         NEW: _change_lines(each for each in plan.changes if each.outcome == NEW),
         CHANGED: _change_lines(each for each in plan.changes if each.outcome == CHANGED),
         UNCHANGED: _change_lines(each for each in plan.changes if each.outcome == UNCHANGED),

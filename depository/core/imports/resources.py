@@ -59,6 +59,10 @@ class SheetField(fields.Field):
         self.title, self.example, self.choices = title, example, choices
         self.matching = {"synonyms": synonyms, **matching}
 
+    def shown(self, value: Any) -> Any:
+        choices = self.choices
+        return choices(value).label if choices and value in choices.values else value
+
     def column(self) -> Column:
         return Column(self.column_name, self.title, self.widget.clean, **self.matching)
 
@@ -74,14 +78,15 @@ class Change:
     old: Mapping[str, Any] = field(default_factory=dict)
     record_id: int | None = None  # of the resource's `touches`
     redirects_money: bool = False
+    changes_identity: bool = False  # of a holder who has bonds or is owed money
 
 
 class Plan(results.Result):
     """What an import does, or would do. Its problems are gathered with those of the reading."""
 
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: Reading, *, is_preview: bool = False) -> None:
         super().__init__()
-        self.reading = reading
+        self.reading, self.is_preview = reading, is_preview
         self.changes: list[Change] = []
         self.needs_approval = False
         self.total_rows = len(reading)
@@ -171,7 +176,7 @@ class SheetResource(resources.Resource):
         before_writing: Callable[[Plan], bool] = lambda plan: True,
         **kwargs: Any,
     ) -> Plan:
-        plan = Plan(dataset)
+        plan = Plan(dataset, is_preview=dry_run)
         try:
             if dataset.records:
                 self._warn_of_example(plan)

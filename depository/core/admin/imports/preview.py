@@ -55,6 +55,12 @@ def panels(request: HttpRequest, record: Import) -> Iterator[Panel]:
             "Bank details change: %(count)s. Check each against the holder's own application."
         )
         yield Notice(warning % {"count": redirects}, url=f"#{reports.REDIRECTS}")
+    if identities := counts.get(reports.IDENTITIES):
+        warning = _(
+            "Name, kind, country or identity changes for holders who have bonds or are owed"
+            " money: %(count)s. Check each against the holder's documents."
+        )
+        yield Notice(warning % {"count": identities}, url=f"#{reports.IDENTITIES}")
     yield Facts(
         "",
         [
@@ -81,7 +87,7 @@ class _StoredLines(Sequence[Line]):
     shown: Callable[[Line], Line]
 
     def __len__(self) -> int:
-        return self.record.counts[self.section]
+        return self.record.counts.get(self.section, 0)
 
     def __getitem__(self, page: Any) -> Any:
         return list(
@@ -108,6 +114,9 @@ class _Sections:
         yield from self._rows(reports.ERRORS, _("Errors"), problem, self._problem)
         yield from self._rows(
             reports.REDIRECTS, _("Changes of bank details"), difference, self._difference
+        )
+        yield from self._rows(
+            reports.IDENTITIES, capfirst(_("changes of identity")), difference, self._difference
         )
         yield from self._rows(reports.WARNINGS, _("Warnings"), problem, self._problem)
         if self.record.layout["headings"]:
@@ -165,8 +174,7 @@ class _Sections:
         return line | {"message": capfirst(line["message"])}
 
     def _value(self, key: str, value: Any) -> Any:
-        choices = self.resource.fields[key].choices
-        return choices(value).label if choices and value in choices.values else value
+        return self.resource.fields[key].shown(value)
 
     def _values(self, line: Line) -> Line:
         return {key: self._value(key, value) for key, value in line["values"].items()} | line
