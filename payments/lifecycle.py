@@ -35,6 +35,14 @@ from payments.settlement import approving, closing, confirming
 RESERVE_OWNERS = (APPLICATIONS, CONSENTS)
 
 
+@posting.takes_reserved.follow
+def before_entry_by_law(actor: Actor, issue: Issue, day: date, bonds: Mapping[int, int]) -> None:
+    # Bonds that were due to the issuer before that day are its own, however late the scheduler
+    # is. After delivering them the ledger asks again for what it still lacks.
+    if not buybacks.deliver_overdue(actor, issue, day):
+        reservations.meet(actor, reservations.Demand(issue, day, bonds), RESERVE_OWNERS)
+
+
 @posting.posted.follow
 def after_posting(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
     # An early redemption goes first: its claims are part of what the lists are recomputed from.

@@ -1,4 +1,4 @@
-"""Checks a list against its claims and register, its own amounts per bond, and its payments."""
+"""Checks lists against their claims, registers and payments, and reserves against their owners."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,8 +7,10 @@ from django.utils.translation import gettext as _
 
 from depository.core.refusals import Problem
 from holders.verification import accounts_in
+from issues.models import Issue
 from payments.entitlements.claims import unmatched_claims
 from payments.entitlements.lines import amounts_per_bond
+from payments.entitlements.reservations import UNOWNED_SQL
 from payments.models import Payout
 
 _LINES = """
@@ -49,6 +51,14 @@ _WRONG_BANKS = """
     GROUP BY line.id, line.account_id
     HAVING COUNT(*) = %(versions)s AND SUM(CASE WHEN shown.iban = line.iban THEN 1 ELSE 0 END) = 0
 """
+
+
+def reserve_problems(issue: Issue) -> Iterator[Problem]:
+    if accounts := accounts_in(UNOWNED_SQL, {"issue": issue.pk}):
+        message = _(
+            "reserved bonds differ from the applications and consents on accounts %(accounts)s"
+        )
+        yield Problem("reserve_differs", message % {"accounts": accounts}, issue.code)
 
 
 def payout_problems(payout: Payout) -> Iterator[Problem]:

@@ -18,7 +18,7 @@ from holders import registers
 from holders.digests import digest_problems
 from holders.verification import ledger_problems, register_problems, total_problems
 from issues.models import Issue
-from payments.verification import payout_problems
+from payments.verification import payout_problems, reserve_problems
 
 logger = logging.getLogger(__name__)
 
@@ -86,6 +86,7 @@ def _check(issue: Issue) -> list[Problem]:
 
 def _issue_problems(issue: Issue) -> Iterator[Problem]:
     yield from ledger_problems(issue)
+    yield from reserve_problems(issue)
     for register in issue.registers.all():
         yield from register_problems(register)
         yield from digest_problems(register)

@@ -66,6 +66,10 @@ def _scans(order: Order) -> Facts:
     )
 
 
+def _warnings(order: Order, actor: Actor) -> list[Notice]:
+    return [Notice(capfirst(text), leads=True) for text in outlook.warnings(order, actor.today)]
+
+
 @admin.register(Order)
 class OrderAdmin(RecordAdmin):
     list_display = [
@@ -81,6 +85,8 @@ class OrderAdmin(RecordAdmin):
     def panels(self, request: HttpRequest, record: Order) -> Iterable[Panel]:
         if record.transfer and (undone := Transfer.objects.filter(reverses=record.transfer)):
             yield Notice(_("This order's entry has been reversed."), url=url_of(undone[0]))
+        if record.state == Order.State.ENTERED:
+            yield from _warnings(record, Actor.of(request))
         yield _facts("", particulars(record))
         yield _facts(capfirst(_("current price")), price_figures(record))
         outcome = ["state", "reason", "entered_by", "entered_at", "decided_by", "decided_at"]
@@ -107,6 +113,7 @@ class OrderAdmin(RecordAdmin):
         if order := form.draft():
             problems = outlook.obstacles(order, actor.today)
             panels += [Notice(capfirst(str(problem)), "bad") for problem in problems]
+            panels += _warnings(order, actor)
             figures = [*outlook.balances(order), *outlook.prices(order)]
             panels.append(_facts(_("Before you enter it"), figures))
         return TemplateResponse(
@@ -129,6 +136,12 @@ class OrderAdmin(RecordAdmin):
 def scans_to_check(request: HttpRequest, approval: Approval) -> Iterator[Panel]:
     if request.user.has_perm("holders.view_order"):
         yield from map(_scans, Order.objects.filter(approval=approval))
+
+
+@panels_on(Approval)
+def warnings_to_read(request: HttpRequest, approval: Approval) -> Iterator[Panel]:
+    for order in Order.objects.filter(approval=approval, state=Order.State.ENTERED):
+        yield from _warnings(order, Actor.of(request))
 
 
 @panels_on(Account)

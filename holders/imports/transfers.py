@@ -175,6 +175,8 @@ class TransferResource(SheetResource):
         checked = planning.plan(self.movements, self.actor.today)
         _report(plan, checked.problems)
         _check_references(plan, checked.new)
+        for row, warning in planning.reserved_in_words(checked).items():
+            plan.warn("takes_reserved", warning, row, "quantity")
         new = {movement.row for movement, _entry in checked.new}
         repeated = {movement.row for movement in checked.repeated}
         first_rows: dict[str, int] = {}

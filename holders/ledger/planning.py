@@ -1,6 +1,6 @@
 """Checks movements against every rule, without writing anything."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -36,11 +36,21 @@ class Entry(NamedTuple):
     quantity: int
 
 
+class Shortfall(NamedTuple):
+    """Reserved bonds that must be free by a day, because an entry by law takes them."""
+
+    movement: Movement
+    account_id: int
+    day: date  # later than the movement's, if the bonds were reserved after it
+    quantity: int
+
+
 @dataclass
 class Plan:
     new: list[tuple[Movement, Entry]] = field(default_factory=list)  # in the order of posting
     repeated: list[Movement] = field(default_factory=list)  # posted before, just so
     problems: list[Problem] = field(default_factory=list)
+    shortfalls: list[Shortfall] = field(default_factory=list)
     positions: dict[Issue, Positions] = field(default_factory=dict)  # once `new` is posted
 
 
@@ -58,6 +68,21 @@ def plan(movements: Sequence[Movement], today: date, *, behind_seal: bool = Fals
             planner.add(movement, result)
     result.problems.sort(key=lambda problem: problem.row or 0)
     return result
+
+
+def reserved_in_words(result: Plan) -> dict[int | None, str]:
+    """A warning for each movement that takes reserved bonds, by its row."""
+    taken = Counter[Movement]()
+    for shortfall in result.shortfalls:
+        taken[shortfall.movement] += shortfall.quantity
+    message = _(
+        "this takes reserved bonds of account %(number)s: %(bonds)s; the buyback application or"
+        " consent to conversion ends for them"
+    )
+    return {
+        movement.row: message % {"number": movement.from_account, "bonds": show(bonds)}
+        for movement, bonds in taken.items()
+    }
 
 
 def _posted_entries(references: list[str]) -> dict[str, Entry]:
@@ -85,6 +110,7 @@ class _Planner:
         }
         ids = [party.id for party in self.parties.values()]
         self.positions = Positions(rules.issue, ids, movements[0].date)
+        self.reversals = [each for each in movements if each.kind == Kind.REVERSAL]
 
     def add(self, movement: Movement, result: Plan) -> None:
         movement = self._complete(movement)
@@ -94,7 +120,9 @@ class _Planner:
             if self.posted.get(movement.reference) == entry:
                 result.repeated.append(movement)
                 return
-            problems = list(self._rule_problems(movement)) or list(self._overdraft(movement, entry))
+            problems = list(self._rule_problems(movement))
+            if not problems and (problems := list(self._overdraft(movement, entry))):
+                problems = self._draw_on_reserve(movement, entry, result, problems)
         if problems:
             result.problems += [replace(problem, row=movement.row) for problem in problems]
             return
@@ -208,6 +236,45 @@ class _Planner:
                 barred := self.rules.receiver_problem(movement.kind, party)
             ):
                 yield barred
+
+    def _draw_on_reserve(
+        self, movement: Movement, entry: Entry, result: Plan, overdraft: list[Problem]
+    ) -> list[Problem]:
+        """Covers an entry by law with reserved bonds, or says why they cannot cover it."""
+        assert entry.from_account_id
+        account = entry.from_account_id
+        free, reserved = (account, Section.FREE), (account, Section.RESERVED)
+        if not self._may_take_reserved(movement) or not self.positions.balances[reserved]:
+            return overdraft
+        closing = self.positions.closing_balances(free, entry.date)
+        most = min(left + self.positions.available(reserved, day) for day, left in closing.items())
+        if most < entry.quantity:
+            message = _(
+                "account %(number)s can give up only %(available)s, free and reserved together,"
+                " on %(day)s, later entries included, and %(wanted)s are wanted"
+            )
+            facts = {"number": movement.from_account, "available": show(most)}
+            facts |= {"wanted": show(entry.quantity), "day": show(entry.date)}
+            return [Problem("insufficient_bonds", message % facts, field="quantity")]
+        freed = 0
+        for day, left in closing.items():
+            if (short := entry.quantity - left - freed) > 0:
+                result.shortfalls.append(Shortfall(movement, account, day, short))
+                self.positions.add(reserved, -short, day)
+                self.positions.add(free, short, day)
+                freed += short
+        return []
+
+    def _may_take_reserved(self, movement: Movement) -> bool:
+        # A reservation must not end for want of bonds that the same correction brings back.
+        return (
+            ROUTES[movement.kind].takes_reserved
+            and movement.from_section == Section.FREE
+            and not any(
+                each.to_account == movement.from_account and each.date > movement.date
+                for each in self.reversals
+            )
+        )
 
     def _overdraft(self, movement: Movement, entry: Entry) -> Iterator[Problem]:
         if entry.from_account_id is None:

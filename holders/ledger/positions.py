@@ -45,17 +45,27 @@ class Positions:
 
     def available(self, place: Place, day: date) -> int:
         """The most that can leave on `day` with no balance below zero then or later."""
-        lowest = balance = self.balances[place]
+        if place not in self._later:
+            return self.balances[place]
+        return min(self.closing_balances(place, day).values())
+
+    def closing_balances(self, place: Place, day: date) -> dict[date, int]:
+        """At the close of `day` and of each later day with an entry, in date order."""
+        closing, balance = {}, self.balances[place]
         for later, change in sorted(self._later.get(place, {}).items(), reverse=True):
             if later <= day:
                 break
+            closing[later] = balance
             balance -= change
-            lowest = min(lowest, balance)
-        return lowest
+        closing[day] = balance
+        return dict(reversed(closing.items()))
 
-    def add(self, place: Place, quantity: int) -> None:
+    def add(self, place: Place, quantity: int, later: date | None = None) -> None:
+        """`later` dates a change that may come after the movements still to be applied."""
         self.balances[place] += quantity
         self.changed.add(place)
+        if later:
+            self._later[place][later] += quantity
 
 
 def available(issue: Issue, account: Account, section: str, day: date) -> int:

@@ -1,7 +1,8 @@
 """The one way that bonds move."""
 
-from collections.abc import Iterable, Sequence
-from datetime import UTC
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, date
 from hashlib import blake2b
 from operator import attrgetter
 
@@ -10,14 +11,15 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit
 from depository.core.actors import Actor
+from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.hooks import Hook
 from depository.core.jobs import report_progress
 from depository.core.language import in_office_language
-from depository.core.refusals import Refusal, refuse_if_any
+from depository.core.refusals import Problem, Refusal, refuse_if_any
 from depository.core.sql import batches
 from holders.ledger import encumbrances
-from holders.ledger.planning import Entry, Plan, plan
+from holders.ledger.planning import Entry, Plan, Shortfall, plan
 from holders.ledger.routes import Movement
 from holders.models import Balance, Ledger, Transfer
 from holders.references import name_of
@@ -25,6 +27,8 @@ from issues.models import Issue
 
 # Follows the posting of an issue's new entries.
 posted: Hook[[Actor, Issue, Sequence[Entry]]] = Hook()
+# An entry by law needs so many reserved bonds, by account, to be free on that day.
+takes_reserved: Hook[[Actor, Issue, date, Mapping[int, int]]] = Hook()
 
 # Stored checksums depend on these lists and their order.
 CONTENT_FIELDS = (*Entry._fields, "reference", "ground")
@@ -46,6 +50,9 @@ def post(actor: Actor, movements: Sequence[Movement], *, behind_seal: bool = Fal
     for issue in sorted({movement.issue for movement in movements}, key=lambda each: each.pk):
         issue.lock()
     result = plan(movements, actor.today, behind_seal=behind_seal)
+    while result.shortfalls and not result.problems:
+        _free_reserved(actor, result.shortfalls)
+        result = plan(movements, actor.today, behind_seal=behind_seal)
     refuse_if_any(result.problems)
     for issue, positions in result.positions.items():
         own = [(movement, entry) for movement, entry in result.new if entry.issue_id == issue.pk]
@@ -75,6 +82,25 @@ def post(actor: Actor, movements: Sequence[Movement], *, behind_seal: bool = Fal
 def post_one(actor: Actor, movement: Movement, *, behind_seal: bool = False) -> Transfer:
     post(actor, [movement], behind_seal=behind_seal)
     return Transfer.objects.get(reference=movement.reference)
+
+
+def _free_reserved(actor: Actor, shortfalls: Sequence[Shortfall]) -> None:
+    """Only the earliest day's: their owners may free more than is asked, so the rest may change."""
+    first = min(shortfalls, key=attrgetter("day"))
+    issue, bonds = first.movement.issue, Counter[int]()
+    for each in shortfalls:
+        if (each.movement.issue, each.day) == (issue, first.day):
+            bonds[each.account_id] += each.quantity
+    ledger = Ledger.objects.get(issue=issue)
+    takes_reserved(actor, issue, first.day, bonds)
+    if Ledger.objects.get(issue=issue).checksum == ledger.checksum:
+        message = _(
+            "no application or consent that still stands held the reserved bonds of account"
+            " %(number)s on %(day)s; use a later date"
+        )
+        facts = {"number": first.movement.from_account, "day": show(first.day)}
+        row = first.movement.row
+        refuse_if_any([Problem("insufficient_bonds", message % facts, row=row, field="date")])
 
 
 def _append(actor: Actor, issue: Issue, planned: list[tuple[Movement, Entry]]) -> None:

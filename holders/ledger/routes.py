@@ -63,6 +63,7 @@ class Route:
     any_day: bool = False
     # It changes no holding, so a register of the same day does not refuse it.
     passes_same_day_seal: bool = False
+    takes_reserved: bool = False  # once the free bonds run out
     correspondent: str = ""  # the side that must be a correspondent account
 
 
@@ -75,7 +76,7 @@ _DELIVERABLE = (Section.FREE, Section.RESERVED)
 _INHERITABLE = (Section.FREE, Section.AWAITING_RETURN)
 _ARRESTABLE = (Section.FREE, Section.PLEDGED, Section.BLOCKED)
 _TRADE = Route(_FREE, _FREE, Stopped.ALWAYS, checks_receiver=True)
-_BY_LAW = Route(_INHERITABLE, _INHERITABLE, keeps_section=True)
+_BY_LAW = Route(_INHERITABLE, _INHERITABLE, keeps_section=True, takes_reserved=True)
 
 ROUTES: dict[str, Route] = {
     Kind.REGISTRATION: Route((), _UNPLACED, any_day=True),
@@ -95,7 +96,7 @@ ROUTES: dict[str, Route] = {
     Kind.PLEDGE: _within_account(Section.FREE, Section.PLEDGED),
     Kind.PLEDGE_RELEASE: _within_account(Section.PLEDGED, Section.FREE),
     Kind.ENFORCEMENT: Route((Section.PLEDGED,), _FREE, checks_receiver=True),
-    Kind.ARREST: Route(_ARRESTABLE, (Section.ARRESTED,), same_account=True),
+    Kind.ARREST: Route(_ARRESTABLE, (Section.ARRESTED,), same_account=True, takes_reserved=True),
     Kind.ARREST_LIFTING: Route((Section.ARRESTED,), _ARRESTABLE, same_account=True),
     Kind.BLOCK: _within_account(Section.FREE, Section.BLOCKED),
     Kind.UNBLOCK: _within_account(Section.BLOCKED, Section.FREE),

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core.figures import Figure
 from depository.core.refusals import Problem
-from holders.ledger.planning import plan
+from holders.ledger.planning import plan, reserved_in_words
 from holders.ledger.positions import available
 from holders.ledger.routes import ROUTES
 from holders.ledger.rules import Rules
@@ -30,6 +30,9 @@ def balances(order: Order) -> Iterator[Figure]:
         return
     title = _("available in the section “%(section)s”") % {"section": section.label}
     yield Figure(title, available(order.issue, account, section, order.date))
+    if section == Section.FREE and ROUTES[movement.kind].takes_reserved:
+        reserved = available(order.issue, account, Section.RESERVED, order.date)
+        yield Figure(_("reserved, and taken if the free ones run out"), reserved or None)
     if order.encumbrance:
         yield Figure(_("under this encumbrance"), order.encumbrance.remaining)
     waiting = order.issue.orders.filter(state=Order.State.ENTERED, from_account=order.from_account)
@@ -42,6 +45,13 @@ def prices(order: Order) -> Iterator[Figure]:
         for name, value in quote(order).items():
             setattr(order, name, value)
         yield from price_figures(order)
+
+
+def warnings(order: Order, today: date) -> Iterator[str]:
+    """What the order would do beyond its own entry."""
+    movement = movement_of(order)
+    if ROUTES[movement.kind].takes_reserved:
+        yield from reserved_in_words(plan([movement], today)).values()
 
 
 def obstacles(order: Order, today: date) -> list[Problem]:

@@ -2,26 +2,33 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
+from itertools import islice
 from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
+from depository.core.models import Approval
 from depository.core.pages.buttons import Action, Print
 from depository.core.pages.forms import ActionForm
-from depository.core.pages.panels import Facts, Panel, Rows, fields_of
+from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, record_url
 from depository.core.pages.records import RecordAdmin, panels_on
 from depository.core.printing.form import Form
+from holders.ledger.planning import MOST_BONDS
 from holders.models import Account, Holder
-from payments.conversion import consents, printed
+from payments.conversion import consents, contracts, execution, printed
 from payments.conversion.answers import Answer, enter_answer
 from payments.conversion.tables import consent_table
 from payments.models import Consent, Invitation, Offer
 
+MOST_NAMED = 20
 RESERVES = _(
     "The bonds are reserved and cannot be sold. If they are on an approved list that the"
     " conversion changes, it needs approving again."
@@ -70,6 +77,27 @@ class EndingForm(ActionForm):
     ground = forms.CharField(label=_("ground"), max_length=500, widget=forms.Textarea)
 
 
+class CorrectionForm(EndingForm):
+    quantity = forms.IntegerField(label=_("bonds to convert"), min_value=1, max_value=MOST_BONDS)
+    contract_number = forms.CharField(label=_("contract number"), max_length=100)
+    contract_date = forms.DateField(label=_("contract date"))
+    field_order = ["quantity", "contract_number", "contract_date", "ground"]
+
+    def prepare(self) -> None:
+        for name in ("quantity", "contract_number", "contract_date"):
+            self.initial[name] = getattr(self.subject, name)
+        if self.subject.awaits_contract:
+            del self.fields["contract_number"], self.fields["contract_date"]
+
+
+def barred_notices(offer: Offer, some: QuerySet[Consent], *, linked: bool) -> Iterator[Notice]:
+    """Names the holders who would stop the conversion."""
+    barred = execution.barred(some, offer, timezone.localdate())
+    for pk, problem in islice(barred, MOST_NAMED):
+        url = record_url("payments.consent", pk) if linked else ""
+        yield Notice(f"{capfirst(problem.message)}.", "bad", url)
+
+
 def enter_consent(
     actor: Actor, offer: Offer, account: Account, **details: Any
 ) -> Consent | Invitation:
@@ -101,11 +129,13 @@ class ConsentAdmin(RecordAdmin):
     list_select_related = ["account__holder", "offer__issue", "offer__new_issue"]
     search_fields = ["account__number", "account__holder__name", "contract_number"]
     facts = [
-        *("state", "offer", "account", "quantity", "new_quantity", "received_on"),
+        *("state", "offer", "account", "quantity", "first_quantity", "new_quantity", "received_on"),
         *("contract_by", "contract_number", "contract_date", "ended_on"),
     ]
 
     def panels(self, request: HttpRequest, record: Consent) -> Iterable[Panel]:
+        own = execution.contracted(record.offer).filter(pk=record.pk)
+        yield from barred_notices(record.offer, own, linked=False)
         yield Facts("", [*fields_of(record, self.facts), (_("ground"), ground_text(record.ground))])
         if duty := record.bond_return:
             dates = fields_of(duty, ["due_on", "returned_on"])
@@ -117,7 +147,7 @@ class ConsentAdmin(RecordAdmin):
         when=awaits_contract,
         primary=True,
         form=ContractForm,
-        consequence=_("From then on the consent can be neither withdrawn nor refused."),
+        consequence=_("From then on it takes a second person to end the consent."),
     )
     def contract(
         self, actor: Actor, consent: Consent, contract_number: str, contract_date: date
@@ -143,6 +173,29 @@ class ConsentAdmin(RecordAdmin):
     )
     def refuse(self, actor: Actor, consent: Consent, ground: str) -> Consent:
         return consents.refuse(actor, consent, ground)
+
+    @Action(
+        _("Correct the consent"),
+        "payments.change_consent",
+        when=lambda consent: consent.state in Consent.STANDING,
+        form=CorrectionForm,
+        consequence=_(
+            "For a typing mistake. Once approved, bonds are reserved or freed to match; an approved"
+            " list that this changes needs approving again."
+        ),
+    )
+    def correct(self, actor: Actor, consent: Consent, **values: Any) -> Approval:
+        return contracts.correct_consent.submit(actor, consent=consent, **values)
+
+    @Action(
+        _("End the consent"),
+        "payments.change_consent",
+        when=lambda consent: consent.state == Consent.State.CONTRACTED,
+        form=EndingForm,
+        consequence=FREES,
+    )
+    def end(self, actor: Actor, consent: Consent, ground: str) -> Approval:
+        return contracts.end_consent.submit(actor, consent=consent, ground=ground)
 
     @Print(_("Consent to conversion"))
     def print_consent(self, actor: Actor, consent: Consent) -> Form:

@@ -22,7 +22,13 @@ from depository.core.pages.records import RecordAdmin, button_on, panels_on
 from depository.core.printing.form import Form
 from depository.core.tables.table import Column, Table
 from issues.models import Issue
-from payments.admin.consents import RESERVES, ConsentForm, enter_consent, ground_text
+from payments.admin.consents import (
+    RESERVES,
+    ConsentForm,
+    barred_notices,
+    enter_consent,
+    ground_text,
+)
 from payments.conversion import consents, deadlines, execution, offers, printed
 from payments.conversion.tables import invitation_table
 from payments.conversion.updates import open_offer
@@ -87,6 +93,7 @@ class OfferAdmin(RecordAdmin):
     search_fields = ["issue__code", "new_issue__code", "document"]
 
     def panels(self, request: HttpRequest, record: Offer) -> Iterable[Panel]:
+        yield from barred_notices(record, execution.contracted(record), linked=True)
         yield from _next_step(record, Actor.of(request))
         facts = fields_of(record, ["state", "issue", "new_issue", "document", "offered_on"])
         facts += [(_("ratio"), record.ratio)]

@@ -177,7 +177,7 @@ def ending_figures(application: Application, reason: str) -> Iterator[Figure]:
     subject="application",
 )
 def refuse(actor: Actor, *, application: Application, reason: str) -> Application:
-    """Possible until delivery, so that reserved bonds can be freed for an arrest or an heir."""
+    """Possible until delivery. Any reserved bonds are freed."""
     check_ending(application, reason, *Application.OPEN)
     duties.fulfil(actor, application, "decision")
     settling.end(actor, application, _("Application refused"), State.REFUSED, reason, actor.today)

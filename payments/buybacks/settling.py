@@ -64,36 +64,57 @@ def deliver_if_due(actor: Actor, application: Application) -> None:
 
 
 def end(
-    actor: Actor, application: Application, event: StrOrPromise, state: str, reason: str, day: date
+    actor: Actor,
+    application: Application,
+    event: StrOrPromise,
+    state: str,
+    reason: str,
+    day: date,
+    *,
+    by_law: bool = False,
 ) -> None:
     """Any ending but payment: the bonds are freed, and go back on their coupon's list."""
     was_reserved = application.state == State.ACCEPTED
     audit.save(actor, event, application, {"state": state, "reason": reason, "ended_on": day})
     money.adjust_coupon(actor, application)
     if was_reserved:
-        free(actor, application, application.quantity, day)
+        free(actor, application, application.quantity, day, by_law=by_law)
     duties.drop(actor, application)
 
 
-def reduce(actor: Actor, application: Application, lost: int, day: date) -> None:
-    """Takes bonds that are to be redeemed out of an accepted application."""
-    values = {"quantity": application.quantity - lost, "redeemed": application.redeemed + lost}
-    audit.save(actor, _("Reduced by an early redemption"), application, values)
+def reduce(
+    actor: Actor, application: Application, lost: int, day: date, *, by_law: bool = False
+) -> None:
+    """Takes bonds out of an accepted application, for an early redemption or for the law."""
+    if by_law:
+        event = _("Reduced by an arrest, a court order or an inheritance")
+        values = {"taken_by_law": application.taken_by_law + lost}
+    else:
+        event = _("Reduced by an early redemption")
+        values = {"redeemed": application.redeemed + lost}
+    audit.save(actor, event, application, {"quantity": application.quantity - lost, **values})
     money.adjust_coupon(actor, application)
-    free(actor, application, lost, day)
+    free(actor, application, lost, day, by_law=by_law)
 
 
-def free(actor: Actor, application: Application, quantity: int, day: date) -> None:
+def free(
+    actor: Actor, application: Application, quantity: int, day: date, *, by_law: bool = False
+) -> None:
+    """The law gets the bonds on the very day, which in a correction lies behind a register."""
     issue, calendar = application.issue, current_calendar()
     assert application.reservation
-    day = max(calendar.preceding(day), application.reservation.date)
-    day = calendar.following(max(day, sealed_through(issue) or day))
-    if quantity := min(quantity, available(issue, application.account, Section.RESERVED, day)):
-        _post(actor, application, Kind.RESERVATION_END, day, quantity)
+    if not by_law:
+        day = max(calendar.preceding(day), application.reservation.date)
+        day = calendar.following(max(day, sealed_through(issue) or day))
+        quantity = min(quantity, available(issue, application.account, Section.RESERVED, day))
+    if quantity:
+        _post(actor, application, Kind.RESERVATION_END, day, quantity, behind_seal=by_law)
 
 
-def lapse(actor: Actor, application: Application, reason: str, day: date) -> None:
-    end(actor, application, _("Application lapsed"), State.LAPSED, reason, day)
+def lapse(
+    actor: Actor, application: Application, reason: str, day: date, *, by_law: bool = False
+) -> None:
+    end(actor, application, _("Application lapsed"), State.LAPSED, reason, day, by_law=by_law)
 
 
 def open_applications(issue: Issue) -> QuerySet[Application]:
@@ -171,7 +192,15 @@ def _delivery_kind(application: Application) -> str:
     return Kind.AGREED_BUYBACK if is_trade else Kind.BUYBACK
 
 
-def _post(actor: Actor, application: Application, kind: str, day: date, quantity: int) -> Transfer:
+def _post(
+    actor: Actor,
+    application: Application,
+    kind: str,
+    day: date,
+    quantity: int,
+    *,
+    behind_seal: bool = False,
+) -> Transfer:
     with translation.override(LANGUAGE):
         ground = application.contract or str(application)
     # A reservation may end in parts, each of which leaves fewer bonds in it.
@@ -187,4 +216,4 @@ def _post(actor: Actor, application: Application, kind: str, day: date, quantity
         from_section=Section.FREE if kind == Kind.RESERVATION else Section.RESERVED,
         ground=ground,
     )
-    return post_one(actor, movement)
+    return post_one(actor, movement, behind_seal=behind_seal)

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from depository.core.actors import Actor
 from depository.core.refusals import Refusal
 from holders.models import Account
+from issues.bonds.calendar import DAY
 from issues.models import Issue
 from payments.buybacks import money, settling
 from payments.early.execution import allot_unreserved
@@ -18,6 +19,13 @@ State = Application.State
 
 def deliver_first(actor: Actor, issue: Issue, day: date) -> None:
     settling.catch_up(actor, issue, day)
+
+
+def deliver_overdue(actor: Actor, issue: Issue, day: date) -> bool:
+    """Settles the applications that fell due before `day`, and says whether any bonds moved."""
+    entries = issue.transfers.count()
+    settling.catch_up(actor, issue, day - DAY)
+    return issue.transfers.count() > entries
 
 
 def note_payment(actor: Actor, payout: Payout) -> None:

@@ -127,6 +127,30 @@ def _reservation(offer: Offer, consent: Consent, day: date) -> Movement:
     )
 
 
+def ratio_problem(offer: Offer, quantity: int) -> Problem | None:
+    if quantity < 0 or quantity % offer.old_bonds:
+        message = _(
+            "this gives no whole number of new bonds; the number must be a multiple of %(step)s"
+        )
+        return Problem("bad_value", message % {"step": offer.old_bonds}, field="quantity")
+    return None
+
+
+def bonds_problem(
+    offer: Offer, new_issue_rules: Rules, standing: Standing, quantity: int, new_bonds_left: int
+) -> Problem | None:
+    """Why the account cannot give up that many bonds, or get the new ones for them."""
+    if barred := new_issue_rules.receiver_problem(Kind.CONVERSION, standing.party):
+        return replace(barred, field="account")
+    if problem := standing.shortage(quantity):
+        return problem
+    if (wanted := offer.exchange(quantity)) > new_bonds_left:
+        message = _("this takes %(wanted)s of %(code)s, and other consents leave only %(left)s")
+        facts = {"wanted": show(wanted), "left": show(new_bonds_left), "code": offer.new_issue.code}
+        return Problem("new_issue_exhausted", message % facts, field="quantity")
+    return None
+
+
 class _Checker:
     def __init__(self, offer: Offer, today: date) -> None:
         self.offer, self.today, self.calendar = offer, today, current_calendar()
@@ -170,12 +194,10 @@ class _Checker:
         return item
 
     def _same_on_file(self, answer: Answer, standing: Standing) -> Consent | None:
-        """A file that is loaded again must not bring back a consent that has ended since."""
+        """A file that is loaded again must not bring back a consent that has ended or changed."""
         for consent in standing.consents:
-            is_same = (consent.quantity, consent.received_on) == (
-                answer.quantity,
-                answer.received_on,
-            )
+            quantities = (consent.quantity, consent.first_quantity if answer.row else None)
+            is_same = answer.quantity in quantities and answer.received_on == consent.received_on
             if is_same and (answer.row or consent.state in Consent.STANDING):
                 return consent
         return None
@@ -210,7 +232,8 @@ class _Checker:
         for consent in standing.consents:
             if consent.state in Consent.STANDING:
                 message = _(
-                    "consent No. %(number)s for %(bonds)s stands on this account; withdraw it first"
+                    "consent No. %(number)s for %(bonds)s stands on this account; open it to"
+                    " correct or end it"
                 )
                 facts = {"number": consent.pk, "bonds": show(consent.quantity)}
                 return Problem("already_answered", message % facts, field="account")
@@ -232,19 +255,9 @@ class _Checker:
             message = _("the consent is late: it had to arrive by %(day)s")
             day = show(invitation.consent_by)
             return Problem("consent_late", message % {"day": day}, field="received_on")
-        if quantity < 0 or quantity % offer.old_bonds:
-            message = _(
-                "this gives no whole number of new bonds; the number must be a multiple of %(step)s"
-            )
-            return Problem("bad_value", message % {"step": offer.old_bonds}, field="quantity")
-        if barred := self.new_issue_rules.receiver_problem(Kind.CONVERSION, standing.party):
-            return replace(barred, field="account")
-        if problem := standing.shortage(quantity):
+        if problem := ratio_problem(offer, quantity) or bonds_problem(
+            offer, self.new_issue_rules, standing, quantity, self.new_bonds_left
+        ):
             return problem
-        if consent.new_quantity > self.new_bonds_left:
-            message = _("this takes %(wanted)s of %(code)s, and other consents leave only %(left)s")
-            facts = {"wanted": show(consent.new_quantity), "left": show(self.new_bonds_left)}
-            facts["code"] = offer.new_issue.code
-            return Problem("new_issue_exhausted", message % facts, field="quantity")
         self.new_bonds_left -= consent.new_quantity
         return None

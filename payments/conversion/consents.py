@@ -32,7 +32,8 @@ MARK = ":consent:"  # in the references of its journal entries
 NO_CONTRACT = gettext_noop("no contract was made in time")
 NOT_EXECUTED = gettext_noop("the conversion was not carried out by the day after maturity")
 BONDS_GONE = gettext_noop("another operation takes the reserved bonds")
-OWN_GROUNDS = (NO_CONTRACT, NOT_EXECUTED, BONDS_GONE)
+BY_LAW = gettext_noop("an arrest, a court order or an inheritance took reserved bonds")
+OWN_GROUNDS = (NO_CONTRACT, NOT_EXECUTED, BONDS_GONE, BY_LAW)
 
 
 def unplaced(issue: Issue) -> int:
@@ -153,6 +154,7 @@ def end(
     *,
     still_reserved: Mapping[int, int] | None = None,
     posted_on: date | None = None,
+    behind_seal: bool = False,
 ) -> None:
     """Frees the bonds, or those `still_reserved` by account, and gives them back their money."""
     load_accounts(consents)
@@ -170,9 +172,41 @@ def end(
             movements.append(
                 Movement(offer.issue, Kind.RESERVATION_END, posted_on, quantity, name, number)
             )
-    post(actor, movements)
+    post(actor, movements, behind_seal=behind_seal)
     record_each(actor, _("Consent ended"), consents, ["state", "quantity"])
     deadlines.keep_calendar(actor, offer)
+
+
+def resize(
+    actor: Actor,
+    consent: Consent,
+    quantity: int,
+    day: date,
+    ground: str,
+    *,
+    posted_on: date,
+    behind_seal: bool = False,
+) -> None:
+    """Makes a standing consent one for another number of bonds. Its reserve and money follow."""
+    offer, account, change = consent.offer, consent.account, quantity - consent.quantity
+    values = {
+        "first_quantity": consent.first_quantity or consent.quantity,
+        "quantity": quantity,
+        "new_quantity": offer.exchange(quantity),
+    }
+    audit.save(actor, _("Number of bonds in the consent changed"), consent, values)
+    consent.ground = ground
+    consent.save(update_fields=["ground"])
+    kind = Kind.RESERVATION if change > 0 else Kind.RESERVATION_END
+    # The account's count of entries only grows, so each change gets a reference of its own.
+    name = reference(offer, consent, f"changed:{account.debits.count()}")
+    movement = Movement(offer.issue, kind, posted_on, abs(change), name, account.number)
+    # The lists never leave out bonds that are not reserved: an early redemption may read them.
+    if change < 0:
+        periods.restate(actor, offer, day, entered=[consent], ended=[consent])
+    post(actor, [movement], behind_seal=behind_seal)
+    if change > 0:
+        periods.restate(actor, offer, day, entered=[consent], ended=[consent])
 
 
 def _end_one(actor: Actor, consent: Consent, state: Consent.State, ground: str) -> Consent:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import Count, Q, QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
@@ -11,10 +11,10 @@ from depository.core.approvals import controlled
 from depository.core.display import show, show_money
 from depository.core.figures import Figure
 from depository.core.money import ZERO
-from depository.core.refusals import Refusal
+from depository.core.refusals import Problem, Refusal, refuse_if_any
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
-from holders.ledger.rules import first_open_day
+from holders.ledger.rules import PARTY_LOOKUPS, Party, Rules, first_open_day
 from holders.models import Section, TradingStop
 from issues.decrees import current_calendar
 from issues.duties import calendar as duties
@@ -41,6 +41,20 @@ def unreturned(offer: Offer) -> int:
     deadlines_set = offer.consents.values("bond_return__due_on")
     owed = outstanding(offer.issue).filter(line=None, due_on__in=deadlines_set)
     return owed.aggregate(bonds=Sum("quantity", default=0))["bonds"]
+
+
+def barred(some: QuerySet[Consent], offer: Offer, today: date) -> Iterator[tuple[int, Problem]]:
+    """The ids of the consents whose holders may no longer get the new bonds, each with why."""
+    rules = Rules(offer.new_issue, current_calendar(), today)
+    # This only spares reading a large offer whole; the ledger's rule decides.
+    beyond_doubt = Q(
+        account__holder__kind__in=offer.new_issue.holder_kinds, account__holder__country="BY"
+    )
+    lookups = [f"account__{name}" for name in PARTY_LOOKUPS]
+    message = _("%(why)s; end consent No. %(number)s so that the others can convert")
+    for pk, *party in some.exclude(beyond_doubt).order_by("id").values_list("id", *lookups):
+        if problem := rules.receiver_problem(Kind.CONVERSION, Party(*party)):
+            yield pk, Problem(problem.code, message % {"why": problem.message, "number": pk})
 
 
 def pays_accrued(offer: Offer) -> bool:
@@ -82,6 +96,7 @@ def execute(actor: Actor, *, offer: Offer) -> Offer:
     if ban := offer.issue.stops.filter(kind=TradingStop.Kind.BAN, first_day__lte=day).first():
         facts = {"first": show(ban.first_day), "why": ban.get_kind_display()}
         raise Refusal("trading_stopped", _("trading is stopped from %(first)s: %(why)s") % facts)
+    refuse_if_any(problem for _consent_id, problem in barred(contracted(offer), offer, actor.today))
     consents.load_accounts(taking_part)
     _mark_converted(actor, offer, taking_part, day)
     post(actor, [_credit(offer, consent, day) for consent in taking_part])

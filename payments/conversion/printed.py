@@ -57,13 +57,18 @@ def request_form(offer: Offer, invitation: Invitation | None = None) -> Form:
 def consent_form(consent: Consent) -> Form:
     ended = consent.state not in (*Consent.STANDING, Consent.State.CONVERTED)
     mark = f"Согласие не действует с {show(consent.ended_on)}: {consent.get_state_display()}."
+    marks = [mark] if ended else []
+    if consent.first_quantity not in (None, consent.quantity):
+        marks.append(
+            f"Количество изменено: первоначально внесено {show(consent.first_quantity)} шт."
+        )
     return _consent(
         consent.offer,
         consent.account,
         str(consent.pk),
         consent.received_on,
         (bonds(consent.quantity), bonds(consent.new_quantity)),
-        [mark] if ended else [],
+        marks,
     )
 
 

@@ -17,6 +17,7 @@ from holders.models.journal import EARNING_SECTIONS, ENCUMBERED_SECTIONS
 from holders.registers import holdings_sql
 from issues.bonds.calendar import DAY
 from issues.models import Issue
+from payments.early.by_holder import accounts_by_holder, among_accounts, as_registered
 from payments.entitlements.claims import CLAIM_MOVING
 from payments.models import EarlyRedemption
 from payments.settlement.returns import USUAL_ORDER
@@ -42,11 +43,35 @@ def by_section(line: Mapping[str, int]) -> Bonds:
     return encumbered + Counter({Section.FREE: line["quantity"] - encumbered.total()})
 
 
+def shares_of(
+    issue: Issue, day: date, held: Mapping[int, Bonds], wanted: int | None
+) -> dict[int, int]:
+    """How many bonds each account gives up, from the holdings on the record date."""
+    totals = {pk: bonds.total() for pk, bonds in held.items()}
+    total = sum(totals.values())
+    if not wanted or wanted >= total:
+        return totals
+    shares, held = {}, as_registered(issue, day, held)
+    for accounts in accounts_by_holder(issue, held):
+        share = pro_rata(sum(totals[pk] for pk in accounts), wanted, total)
+        if len(accounts) == 1:
+            shares[accounts[0]] = share
+        else:
+            shares |= among_accounts({pk: held[pk] for pk in accounts}, share)
+    return shares
+
+
 class Allotment:
     """Each account's bonds, and those of them that are redeemed, starting from a record date."""
 
     def __init__(
-        self, issue: Issue, day: date, wanted: int | None, named: Collection[int] = ()
+        self,
+        issue: Issue,
+        day: date,
+        wanted: int | None,
+        named: Collection[int] = (),
+        *,
+        by_holder: bool = True,
     ) -> None:
         self.held: dict[int, Bonds] = defaultdict(Counter)
         self.taken: dict[int, Bonds] = defaultdict(Counter)
@@ -54,10 +79,15 @@ class Allotment:
         self.unheld: Counter[int] = Counter()
         for line in sql.select(holdings_sql(POSITIONS_SQL), {"issue": issue.pk, "day": day}):
             self.held[line["account_id"]] = by_section({k: int(v) for k, v in line.items()})
-        total = sum(bonds.total() for bonds in self.held.values())
-        for account, bonds in self.held.items():
+        shares = shares_of(issue, day, self.held, wanted) if by_holder else self._by_account(wanted)
+        for account in self.held:
             if not named or account in named:
-                self._take(account, pro_rata(bonds.total(), wanted or total, total))
+                self._take(account, shares[account])
+
+    def _by_account(self, wanted: int | None) -> dict[int, int]:
+        total = sum(bonds.total() for bonds in self.held.values())
+        held = self.held.items()
+        return {pk: pro_rata(bonds.total(), wanted or total, total) for pk, bonds in held}
 
     @property
     def quantity(self) -> int:
@@ -117,7 +147,8 @@ def allot(redemption: EarlyRedemption, as_of: date = date.max) -> Allotment:
     """Where the redeemed bonds stood at the close of a day, by default just before they left."""
     issue, start = redemption.issue, redemption.record_date
     named = set(redemption.accounts.values_list("id", flat=True))
-    allotment = Allotment(issue, start, redemption.wanted, named)
+    by_holder = redemption.is_by_holder or redemption.state == EarlyRedemption.State.ANNOUNCED
+    allotment = Allotment(issue, start, redemption.wanted, named, by_holder=by_holder)
     for entry in _entries(issue, start, min(as_of, redemption.withdrawal_day - DAY)):
         allotment.apply(entry)
     for entry in reversed(list(_entries(issue, as_of, start))):

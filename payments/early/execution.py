@@ -44,6 +44,8 @@ def take_register(actor: Actor, redemption: EarlyRedemption) -> None:
     allotment = allot_unreserved(actor, redemption)
     values = {"state": State.REGISTERED, "quantity": allotment.quantity}
     audit.save(actor, _("Register formed"), redemption, values)
+    redemption.is_by_holder = True
+    redemption.save(update_fields=["is_by_holder"])
     for payout in write_claims(redemption, allotment):
         recompute(actor, payout)
 

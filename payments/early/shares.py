@@ -10,6 +10,7 @@ from holders.registers import current_register
 from issues.bonds.schedule import Period
 from issues.pricing import schedule_of
 from payments.early.allotment import Allotment, Bonds, allot, by_section, free_first
+from payments.early.by_holder import by_largest_remainder
 from payments.entitlements import holds
 from payments.entitlements.events import Share
 from payments.models import EarlyRedemption, Hold
@@ -88,9 +89,5 @@ def _among_owners(account: Account, quantity: int, register: Register | None) ->
         line["account"]: by_section(line)
         for line in lines.order_by("id").values("account", "quantity", *ENCUMBERED_SECTIONS)
     }
-    total = sum(bonds.total() for bonds in held.values())
-    quantity = min(quantity, total)
-    exact = {pk: divmod(bonds.total() * quantity, total) for pk, bonds in held.items()}
-    spare = quantity - sum(whole for whole, _remainder in exact.values())
-    nearest = set(sorted(exact, key=lambda pk: -exact[pk][1])[:spare])
-    return {pk: free_first(held[pk], exact[pk][0] + (pk in nearest)) for pk in held}
+    shares = by_largest_remainder({pk: bonds.total() for pk, bonds in held.items()}, quantity)
+    return {pk: free_first(held[pk], shares[pk]) for pk in held}

@@ -13,13 +13,14 @@ from depository.core.money import ZERO
 from depository.core.refusals import refuse_if_any
 from depository.core.tables.table import Column, Row, Table
 from holders import registers
+from holders.models.journal import ENCUMBERED_SECTIONS
 from holders.tables import ACCOUNT_LINK
 from issues.bonds.income import Income
 from issues.decrees import current_calendar
 from issues.models import Issue
 from issues.pricing import bond_of, rates_required
 from payments.early import checks
-from payments.early.allotment import allot, pro_rata
+from payments.early.allotment import Bonds, allot, by_section, free_first, shares_of
 from payments.early.shares import shows_bonds
 from payments.models.early import in_force
 
@@ -101,18 +102,20 @@ def what_if(
     record_date = record_date or checks.record_date_of(issue, day, None)
     refuse_if_any(checks.date_problems(issue, day, record_date))
     lines = list(_holdings(issue, record_date))
-    total = sum(line[3] for line in lines)
+    held = {pk: bonds for pk, _number, _name, bonds in lines}
+    total = sum(bonds.total() for bonds in held.values())
     refuse_if_any(checks.quantity_problems(wanted, total))
     income = income_of(issue, day)
+    shares = shares_of(issue, record_date, held, wanted)
     holdings = [
-        Holding(pk, number, name, held, pro_rata(held, wanted or total, total))
-        for pk, number, name, held in lines
+        Holding(pk, number, name, bonds.total(), shares[pk])
+        for pk, number, name, bonds in lines
         if not named or pk in named
     ]
     return WhatIf(issue, day, record_date, wanted, income, holdings)
 
 
-def _holdings(issue: Issue, record_date: date) -> Iterator[tuple[int, str, str, int]]:
+def _holdings(issue: Issue, record_date: date) -> Iterator[tuple[int, str, str, Bonds]]:
     """Less the bonds that an announced redemption will have taken by then."""
     leaving = [
         allot(each).taken
@@ -121,8 +124,11 @@ def _holdings(issue: Issue, record_date: date) -> Iterator[tuple[int, str, str, 
     ]
     for line in registers.preview(issue, record_date):
         pk = line["account_id"]
-        if (held := int(line["quantity"]) - sum(taken[pk].total() for taken in leaving)) > 0:
-            yield pk, line["number"], line["name"], held
+        bonds = by_section({name: int(line[name]) for name in ("quantity", *ENCUMBERED_SECTIONS)})
+        for taken in leaving:
+            bonds -= free_first(bonds, taken[pk].total())
+        if bonds:
+            yield pk, line["number"], line["name"], bonds
 
 
 def income_of(issue: Issue, day: date, rate_day: date | None = None) -> Income | None:

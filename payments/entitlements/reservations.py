@@ -7,10 +7,27 @@ from datetime import date
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from depository.core.actors import Actor
+from holders.models import Section
 from issues.models import Issue
 from payments.models import Application, Consent, EarlyRedemption
 
 Record = TypeVar("Record", Application, Consent)
+
+# The accounts whose reserved bonds of %(issue)s are not just those that their owners hold.
+UNOWNED_SQL = f"""
+    SELECT account_id FROM (
+        SELECT account_id, quantity FROM holders_balance
+        WHERE issue_id = %(issue)s AND section = '{Section.RESERVED}'
+        UNION ALL
+        SELECT account_id, -quantity FROM payments_application
+        WHERE state = '{Application.State.ACCEPTED}'
+            AND buyback_id IN (SELECT id FROM payments_buyback WHERE issue_id = %(issue)s)
+        UNION ALL
+        SELECT account_id, -quantity FROM payments_consent
+        WHERE state IN ({", ".join(f"'{state}'" for state in Consent.STANDING)})
+            AND offer_id IN (SELECT id FROM payments_offer WHERE issue_id = %(issue)s)
+    ) reserve GROUP BY account_id HAVING SUM(quantity) <> 0
+"""
 
 
 @dataclass(frozen=True)
@@ -20,7 +37,8 @@ class Demand:
     issue: Issue
     day: date
     bonds: Mapping[int, int]  # by account
-    redemption: EarlyRedemption
+    # Without one it is the law's demand: an arrest, a court order or an inheritance.
+    redemption: EarlyRedemption | None = None
 
 
 class Owner(NamedTuple, Generic[Record]):

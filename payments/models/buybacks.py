@@ -59,6 +59,7 @@ class Application(models.Model):
     quantity = models.PositiveIntegerField(_("bonds"))
     # Offered too, but no longer in `quantity`.
     redeemed = models.PositiveIntegerField(_("taken out for early redemption"), default=0)
+    taken_by_law = models.PositiveIntegerField(_("arrested or passed on by law"), default=0)
     basis = models.CharField(_("bought under"), max_length=10, choices=Basis, default=Basis.TERMS)
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.RECEIVED)
 
@@ -119,7 +120,7 @@ class Application(models.Model):
 
     @property
     def offered(self) -> int:
-        return self.quantity + self.redeemed
+        return self.quantity + self.redeemed + self.taken_by_law
 
     @property
     def awaits_original(self) -> bool:

@@ -86,6 +86,7 @@ class Consent(models.Model):
         WITHDRAWN = "withdrawn", pgettext_lazy("consent", "withdrawn")
         REFUSED = "refused", _("refused by the issuer")
         LAPSED = "lapsed", pgettext_lazy("consent", "lapsed")
+        TERMINATED = "terminated", _("ended with its contract")
 
     STANDING = (State.RECEIVED, State.CONTRACTED)
 
@@ -97,6 +98,8 @@ class Consent(models.Model):
     )
     quantity = models.PositiveIntegerField(_("bonds to convert"))
     new_quantity = models.PositiveIntegerField(_("new bonds"))
+    # Set once the number has been corrected, or the law has taken some of the bonds.
+    first_quantity = models.PositiveIntegerField(_("bonds as first entered"), null=True)
     received_on = models.DateField(_("consent received on"))
     contract_by = models.DateField(_("contract by"))
     contract_number = models.CharField(_("contract number"), max_length=100, blank=True)

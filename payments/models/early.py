@@ -52,6 +52,8 @@ class EarlyRedemption(models.Model):
     is_whole = models.BooleanField(_("the whole issue"))
     principal_per_bond = MoneyField(_("nominal per bond"))
     quantity = models.PositiveIntegerField(_("bonds by the register"), null=True)
+    # Set as the register is taken. One taken without it was shared out by account, and stays so.
+    is_by_holder = models.BooleanField(default=False)
     withdrawn_on = models.DateField(_("bonds withdrawn on"), null=True)
     stop = models.OneToOneField(TradingStop, models.SET_NULL, null=True, related_name="+")
     payout = models.OneToOneField(

@@ -79,6 +79,9 @@ def test_bonds_to_be_redeemed_cannot_be_bought_back(kind, scheduler_ran):
     with refused("to_be_redeemed"):
         move(issue, kind, "2024-03-13", 7, "01")
     move(issue, kind, "2024-03-13", 6, "01")
+    if kind == "reservation":
+        # No application or consent owns it, so it would not pass the check of the books.
+        move(issue, "reservation_end", "2024-03-14", 6, "01")
     run(issue, "2024-03-15", redemption)
     assert bonds(redemption.payout) == {"01": (4, 4)}
 

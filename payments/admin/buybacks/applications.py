@@ -198,12 +198,22 @@ class ApplicationAdmin(RecordAdmin):
         return printed.refusal_form(application)
 
 
-def _notices(application: Application) -> Iterator[Notice]:
-    """What happens next, and what stands in its way."""
-    timetable = timetable_of(application)
+def _losses(application: Application) -> Iterator[Notice]:
     if application.redeemed:
         message = _("Bonds taken out of it for early redemption: %(lost)s of %(offered)s.")
         yield Notice(message % {"lost": application.redeemed, "offered": application.offered})
+    if lost := application.taken_by_law:
+        message = _(
+            "Bonds taken out of it by an arrest, a court order or an inheritance:"
+            " %(lost)s of %(offered)s."
+        )
+        yield Notice(message % {"lost": lost, "offered": application.offered})
+
+
+def _notices(application: Application) -> Iterator[Notice]:
+    """What happens next, and what stands in its way."""
+    timetable = timetable_of(application)
+    yield from _losses(application)
     issue, account = application.issue, application.account
     if is_open(application) and not contents.usable_bank(issue, account, application.date):
         message = _(

@@ -68,13 +68,11 @@ def test_pledged_bonds_are_not_offered_and_their_coupon_stays_on_its_list():
     assert paid_for(issue) == (30, 100)
 
 
-def test_reserved_bonds_pass_to_an_heir_only_once_the_application_ends():
+def test_reserved_bonds_pass_to_an_heir_and_the_application_ends():
     issue = issue_with()
     application = accepted(issue, quantity=100)
-    with refused("insufficient_bonds"):
-        move(issue, "inheritance", "2024-04-02", 100, "01", "02")
-    applications.refuse(at("2024-04-02"), application=application, reason="Смерть владельца")
     move(issue, "inheritance", "2024-04-02", 100, "01", "02")
+    assert state(application) == "lapsed"
     run(issue, "2024-04-15")
     assert (owed(issue), owed(issue, "02")) == ({}, {1: ("0.00", "4476.00")})
 

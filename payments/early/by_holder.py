@@ -1,0 +1,65 @@
+"""A holder's share of a partial redemption is worked out once, over all their accounts."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from datetime import date
+
+from django.db.models import Min
+
+from holders.ledger.routes import Kind
+from holders.models import Account, Section
+from issues.models import Issue
+from payments.settlement.returns import USUAL_ORDER
+
+
+def accounts_by_holder(issue: Issue, account_ids: Iterable[int]) -> list[list[int]]:
+    """A correspondent account stands alone, since its bonds are not its depositary's own."""
+    own = issue.balances.filter(account__kind=Account.Kind.HOLDER)
+    holders = dict(own.values_list("account", "account__holder"))
+    grouped = defaultdict(list)
+    for pk in sorted(account_ids):
+        grouped[holders.get(pk), None if pk in holders else pk].append(pk)
+    return list(grouped.values())
+
+
+def among_accounts(held: Mapping[int, Mapping[str, int]], quantity: int) -> Counter[int]:
+    """Free bonds go first, on whichever account. Within a section the accounts share pro rata."""
+    taken = Counter[int]()
+    for section in USUAL_ORDER:
+        bonds = {pk: sections.get(section, 0) for pk, sections in held.items()}
+        taken.update(by_largest_remainder(bonds, quantity - taken.total()))
+    return taken
+
+
+def by_largest_remainder(held: Mapping[int, int], quantity: int) -> dict[int, int]:
+    """Divides up to all that is held, exactly. Of equal remainders the earlier one wins."""
+    total = sum(held.values())
+    quantity = min(quantity, total)
+    exact = {pk: divmod(bonds * quantity, total or 1) for pk, bonds in held.items()}
+    spare = quantity - sum(whole for whole, _remainder in exact.values())
+    nearest = set(sorted(exact, key=lambda pk: -exact[pk][1])[:spare])
+    return {pk: whole + (pk in nearest) for pk, (whole, _remainder) in exact.items()}
+
+
+def as_registered(
+    issue: Issue, day: date, held: Mapping[int, Counter[str]]
+) -> Mapping[int, Counter[str]]:
+    """The holdings without the reservations made or ended on `day` after its register was formed.
+
+    Those pass the seal, and must not move a share from one of a holder's accounts to another.
+    """
+    last = issue.registers.filter(date=day).aggregate(last=Min("last_transfer_id"))["last"]
+    if last is None:
+        return held
+    kinds = {Kind.RESERVATION.value: -1, Kind.RESERVATION_END.value: 1}
+    since = issue.transfers.filter(date=day, id__gt=last, kind__in=kinds)
+    changes = Counter[int]()
+    for pk, kind, quantity in since.values_list("from_account", "kind", "quantity"):
+        changes[pk] += kinds[kind] * quantity
+    registered = dict(held)
+    for pk in changes.keys() & held.keys():
+        bonds = registered[pk] = held[pk].copy()
+        change = max(-bonds[Section.RESERVED], min(changes[pk], bonds[Section.FREE]))
+        bonds[Section.RESERVED] += change
+        bonds[Section.FREE] -= change
+    return registered
