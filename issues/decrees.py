@@ -8,9 +8,13 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.display import show
+from depository.core.hooks import Hook
 from depository.core.refusals import Refusal
 from issues.bonds.calendar import Calendar
 from issues.models import DayMove
+
+# Follows a change of the calendar, with the calendar as it was.
+calendar_changed: Hook[[Actor, Calendar]] = Hook()
 
 
 def current_calendar() -> Calendar:
@@ -34,10 +38,13 @@ def move_day(actor: Actor, day_off: date, worked_on: date | None, ground: str) -
     move = DayMove()
     values = {"day_off": day_off, "worked_on": worked_on, "ground": ground}
     audit.save(actor, _("Working day moved"), move, values)
+    calendar_changed(actor, calendar)
     return move
 
 
 @transaction.atomic
 def cancel_move(actor: Actor, move: DayMove) -> None:
     audit.record(actor, _("Move of a working day cancelled"), move)
+    calendar = current_calendar()
     move.delete()
+    calendar_changed(actor, calendar)

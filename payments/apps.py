@@ -7,7 +7,9 @@ from django.utils.translation import gettext_lazy as _
 STARTING_MODULES = [
     "payments.lifecycle",
     "payments.settlement.approving",
+    "payments.settlement.bank_returns",
     "payments.settlement.closing",
+    "payments.settlement.directions",
     "payments.settlement.sending",
     "payments.entitlements.tax_rules",
     "payments.buybacks.arranging",

@@ -14,7 +14,8 @@ from holders import accounts, changes, identity, registers
 from holders.ledger import posting
 from holders.ledger.planning import Entry
 from holders.models import Account, Register
-from issues import rates
+from issues import decrees, rates
+from issues.bonds.calendar import Calendar
 from issues.duties.reactions import disclose_amendment
 from issues.models import Issue, RateSeries
 from issues.security import facts
@@ -26,10 +27,11 @@ from payments.conversion import updates as conversion
 from payments.conversion.reserved import CONSENTS
 from payments.early import execution
 from payments.early import updates as early
-from payments.entitlements import creditors, events, reservations
+from payments.early.handing_over import hand_over
+from payments.entitlements import creditors, events, heirs, reservations
 from payments.entitlements import updates as lists
 from payments.models import Payout
-from payments.settlement import approving, closing, confirming
+from payments.settlement import approving, closing, confirming, restructuring
 
 # In the order in which they give bonds up. A consent is last: it may lose more than is taken.
 RESERVE_OWNERS = (APPLICATIONS, CONSENTS)
@@ -45,12 +47,16 @@ def before_entry_by_law(actor: Actor, issue: Issue, day: date, bonds: Mapping[in
 
 @posting.posted.follow
 def after_posting(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
-    # An early redemption goes first: its claims are part of what the lists are recomputed from.
+    # Prepayments and an early redemption's claims go first: the lists are recomputed from them.
+    lists.move_prepayments(issue, entries)
     early.follow_entries(actor, issue, entries)
     conversion.keep_own_entries(actor, issue, entries)
     conversion.keep_promised_bonds(actor, issue, entries)
     conversion.lapse_consents_without_bonds(actor, issue, entries)
     lists.move_claims(actor, issue, entries)
+    lists.follow_arrests(actor, issue, entries)
+    if inherited := list(filter(heirs.passes_redeemed_bonds, entries)):
+        hand_over(actor, issue, *inherited)
 
 
 @registers.before_sealing.follow
@@ -70,7 +76,10 @@ def after_new_register_version(actor: Actor, old: Register, new: Register) -> No
 
 @storing.amended.follow
 def after_amendment(actor: Actor, issue: Issue) -> None:
+    # Overdue lists are rescheduled first, while their lines still show what was owed.
+    restructuring.reschedule(actor, issue)
     # Early redemptions and consents restate their claims before the lists are recomputed.
+    conversion.restate_converted(issue)
     early.follow_terms(actor, issue)
     cover_checks.follow_amendment(actor, issue)
     conversion.keep_offers_possible(actor, issue)
@@ -82,6 +91,11 @@ def after_amendment(actor: Actor, issue: Issue) -> None:
 @rates.rates_changed.follow
 def after_rate_change(actor: Actor, series: RateSeries, replaced: Mapping[date, Decimal]) -> None:
     lists.keep_used_rates(actor, series, replaced)
+
+
+@decrees.calendar_changed.follow
+def after_decree(actor: Actor, before: Calendar) -> None:
+    lists.follow_calendar(actor, before)
 
 
 @facts.changed.follow

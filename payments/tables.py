@@ -17,7 +17,7 @@ from holders.models.journal import ISSUE
 from holders.tables import ACCOUNT_LINK
 from payments.banks.pain001 import LONGEST_TEXT, purposes_in
 from payments.entitlements.totals import live_lines, totals_of
-from payments.models import Dispatch, Hold, Payment, Payout, PayoutLine
+from payments.models import Dispatch, Hold, LineEvent, Payment, Payout, PayoutLine
 from payments.settlement.held import held_lines
 
 STATUS = Column("status", _("state"), choices=PayoutLine.Status, width=18)
@@ -116,6 +116,22 @@ def holder_lines_table(
     ]
     shown = lines.exclude(status=PayoutLine.Status.CANCELLED)
     return Table(title, columns, shown.order_by("-payout__payment_date", "-id"))
+
+
+def history_table(line: PayoutLine) -> Table:
+    columns = [
+        Column("date", _("date")),
+        Column("kind", _("event"), choices=LineEvent.Kind),
+        Column("hold", _("reason for the hold"), choices=Hold),
+        Column("due_on", _("due on")),
+        Column("payee", _("payee")),
+        Column("iban", "IBAN"),
+        Column(
+            "payment", _("payment"), "payment__reference", link=("payments.payment", "payment_id")
+        ),
+        Column("ground", _("ground")),
+    ]
+    return Table(_("What has happened to this money"), columns, line.events.all())
 
 
 PAYMENT_COLUMNS = [

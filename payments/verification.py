@@ -8,16 +8,19 @@ from django.utils.translation import gettext as _
 from depository.core.refusals import Problem
 from holders.verification import accounts_in
 from issues.models import Issue
-from payments.entitlements.claims import unmatched_claims
+from payments.entitlements.amounts import HAS_OFFSETS, amounts_of
+from payments.entitlements.claims import ready_under_arrest_sql, unmatched_claims
 from payments.entitlements.lines import amounts_per_bond
 from payments.entitlements.reservations import UNOWNED_SQL
-from payments.models import Payout
+from payments.entitlements.totals import GONE, has_lines, live_lines
+from payments.models import Payout, PayoutLine
 
+_PRICED = (PayoutLine.Status.READY, *GONE)
 _LINES = """
     SELECT account_id FROM payments_payoutline line
     WHERE payout_id = %(payout)s AND status <> 'cancelled' AND
 """
-_WRONG_AMOUNTS = f"""{_LINES} (
+_WRONG_AMOUNTS = f"""{_LINES} principal_offset IS NULL AND income_offset IS NULL AND (
     principal <> CAST(redeemed AS BIGINT) * %(principal)s
     OR income <> CAST(quantity AS BIGINT) * %(income)s
     OR COALESCE(pay_amount + COALESCE(tax, 0), 0) <> CASE
@@ -40,16 +43,23 @@ _WRONG_PAYMENTS = f"""{_LINES} principal + income > 0 AND
         WHERE line_id = line.id AND state IN ('sent', 'paid')
     ), '')
 """
-# Money goes elsewhere only once it is released, or if some version of the register lacks its payee.
+# Money goes elsewhere only by its history, or if some version of the register lacks its payee.
 _WRONG_BANKS = """
     SELECT line.account_id FROM payments_payoutline line
     JOIN holders_register version ON version.issue_id = %(issue)s AND version.date = %(day)s
     JOIN holders_registerline shown
         ON shown.register_id = version.id AND shown.account_id = line.account_id
     WHERE line.payout_id = %(payout)s AND line.status NOT IN ('held', 'cancelled')
-        AND line.due_on IS NULL AND line.principal + line.income > 0
+        AND line.principal + line.income > 0 AND NOT EXISTS (
+            SELECT 1 FROM payments_lineevent WHERE line_id = line.id AND iban = line.iban
+        )
     GROUP BY line.id, line.account_id
     HAVING COUNT(*) = %(versions)s AND SUM(CASE WHEN shown.iban = line.iban THEN 1 ELSE 0 END) = 0
+"""
+_NOT_RELEASED = f"""{_LINES} part = 'arrest' AND status IN ('ready', 'waiting_rate') AND COALESCE((
+    SELECT kind FROM payments_lineevent WHERE line_id = line.id
+    AND (kind = 'released' OR kind = 'held' AND hold = 'arrest') ORDER BY id DESC LIMIT 1
+), '') <> 'released'
 """
 
 
@@ -85,6 +95,26 @@ def payout_problems(payout: Payout) -> Iterator[Problem]:
         checks[_WRONG_BANKS] = _(
             "its bank details differ from the register on accounts %(accounts)s"
         )
+    arrested, more = ready_under_arrest_sql(payout)
+    parameters |= more
+    if has_lines(payout, PayoutLine.Status.READY, PayoutLine.Status.WAITING_RATE):
+        checks[f"{_NOT_RELEASED} UNION {arrested}"] = _(
+            "money on arrested bonds is ready to pay, with no release, on accounts %(accounts)s"
+        )
+    if wrong := _wrong_offsets(payout):
+        checks[f"{_LINES} id IN ({', '.join(map(str, wrong[:100]))})"] = wrong_amounts
     for query, message in checks.items():
         if accounts := accounts_in(query, parameters):
             yield Problem("list_differs", message % {"accounts": accounts}, str(payout))
+
+
+def _wrong_offsets(payout: Payout) -> list[int]:
+    """Lines with offsets are few, so the product's own formula checks them one by one."""
+    wrong = []
+    for line in live_lines(payout).filter(HAS_OFFSETS).iterator():
+        line.payout = payout
+        gross = sum(amounts_of(line, line.pay_currency)) if line.status in _PRICED else None
+        own = amounts_of(line, payout.issue.currency)
+        if line.due and (line.principal, line.income, line.gross) != (*own, gross):
+            wrong.append(line.pk)
+    return wrong

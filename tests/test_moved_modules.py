@@ -12,10 +12,10 @@ def test_a_released_name_imports_the_same_module(old, new):
 
 
 def test_a_moved_module_is_still_imported_from_its_old_package():
-    from payments.collateral import cover_checks
-    from payments.banks import camt053
+    from payments.security import watching
+    from payments.statements import camt053
 
-    from payments.settlement import held
+    from payments import held
 
     assert [each.__name__ for each in (held, watching, camt053)] == [
         "payments.settlement.held",

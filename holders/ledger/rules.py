@@ -90,6 +90,7 @@ class Rules:
         for stop in self.stops:
             applies = {
                 TradingStop.Kind.EARLY_REDEMPTION: route.stopped is Stopped.ALWAYS,
+                TradingStop.Kind.PREPAID: route.stopped is Stopped.ALWAYS,
                 TradingStop.Kind.SUSPENSION: route.places,
                 TradingStop.Kind.BAN: route.places or route.stopped is not Stopped.NEVER,
             }[TradingStop.Kind(stop.kind)]

@@ -137,6 +137,7 @@ class TradingStop(models.Model):
         EARLY_REDEMPTION = "early_redemption", _("early redemption")
         SUSPENSION = "suspension", _("placement suspended")
         BAN = "ban", _("issue voided or banned")
+        PREPAID = "prepaid", _("a part-paid debt is rescheduled")
 
     issue = models.ForeignKey(Issue, models.PROTECT, related_name="stops")
     kind = models.CharField(_("reason"), max_length=16, choices=Kind)

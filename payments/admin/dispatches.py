@@ -1,5 +1,4 @@
 from collections.abc import Iterable
-from datetime import date
 from typing import Any
 
 from django import forms
@@ -11,12 +10,12 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.actors import Actor
 from depository.core.models import Approval
 from depository.core.pages.buttons import OPERATIONS, Action, Button, Download, send_file
-from depository.core.pages.forms import DayForm, ReasonForm
+from depository.core.pages.forms import DayForm, GroundForm, ReasonForm
 from depository.core.pages.panels import Notice, Panel, Rows
 from depository.core.pages.records import RecordAdmin
 from depository.core.tables.table import Column, Table
 from payments.models import Dispatch, Payment
-from payments.settlement import confirming, sending
+from payments.settlement import bank_returns, confirming, sending
 from payments.tables import bank_table, payments_table
 
 SUM_COLUMNS = [
@@ -34,6 +33,19 @@ class PaidForm(DayForm):
 
 class ReturnForm(DayForm):
     reason = forms.CharField(label=_("reason"), max_length=300)
+    left_on = forms.DateField(
+        label=_("the money left the payer's account on"),
+        required=False,
+        help_text=_(
+            "Without this date the issuer's penalty runs through the day of the return."
+            " If the money never left, cancel the payment instead."
+        ),
+    )
+
+    def prepare(self) -> None:
+        super().prepare()
+        if self.subject.paid_on:
+            del self.fields["left_on"]
 
 
 def _is_under_way(dispatch: Dispatch) -> bool:
@@ -45,7 +57,7 @@ class DispatchAdmin(RecordAdmin):
     list_display = ["reference", "payout", "execute_on", "count", "payer", "cancelled_on"]
     list_select_related = ["payout__issue"]
     search_fields = ["reference", "payout__issue__code"]
-    facts = ["payout", "payer", "made_at", "execute_on", "cancelled_on", "sha256"]
+    facts = ["payout", "payer", "is_partial", "made_at", "execute_on", "cancelled_on", "sha256"]
 
     def panels(self, request: HttpRequest, record: Dispatch) -> Iterable[Panel]:
         if record.cancelled_on:
@@ -125,7 +137,36 @@ class PaymentAdmin(RecordAdmin):
         "payments.change_payment",
         when=lambda payment: payment.state in (Payment.State.SENT, Payment.State.PAID),
         form=ReturnForm,
-        consequence=_("The money is held until the holder applies with new bank details."),
+        consequence=_(
+            "The money is held: under its arrest or pledge if it has one, and otherwise until the"
+            " holder applies with new bank details."
+        ),
     )
-    def record_return(self, actor: Actor, payment: Payment, day: date, reason: str) -> Any:
-        return confirming.record_return(actor, payment, day, reason).line
+    def record_return(self, actor: Actor, payment: Payment, **values: Any) -> Approval:
+        return bank_returns.enter_return.submit(actor, payment=payment, **values)
+
+    @Action(
+        _("Cancel the payment"),
+        "payments.change_payment",
+        when=lambda payment: payment.state == Payment.State.SENT,
+        form=ReasonForm,
+        consequence=_(
+            "Its line can then be sent again. First make sure that the bank has not made this"
+            " payment and never will, or the holder will be paid twice."
+        ),
+    )
+    def cancel(self, actor: Actor, payment: Payment, reason: str) -> Approval:
+        return sending.cancel_payment.submit(actor, payment=payment, reason=reason)
+
+    @Action(
+        _("Undo the return"),
+        "payments.change_payment",
+        when=lambda payment: payment.state == Payment.State.RETURNED,
+        form=GroundForm,
+        consequence=_(
+            "For a return recorded by mistake. The payment stands as it did before, and its money"
+            " is no longer held for the holder."
+        ),
+    )
+    def undo_return(self, actor: Actor, payment: Payment, ground: str) -> Approval:
+        return bank_returns.undo_return.submit(actor, payment=payment, ground=ground)

@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
+from django.db.models import Sum
 from django.http import HttpRequest
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
@@ -14,16 +15,18 @@ from depository.core.actors import Actor
 from depository.core.display import show_money
 from depository.core.models import Approval
 from depository.core.pages.buttons import Action, Download
-from depository.core.pages.forms import ActionForm
+from depository.core.pages.forms import ActionForm, GroundForm
 from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, url_of
 from depository.core.pages.records import RecordAdmin, button_on, panels_on
 from depository.core.tables.table import Column, Table
 from holders.models import Account, Holder
 from payments.entitlements.explaining import explain
-from payments.entitlements.totals import UNPAID, totals_of
-from payments.models import Payout, PayoutLine
-from payments.settlement import held
-from payments.tables import held_table, holder_lines_table, payments_table
+from payments.entitlements.lateness import Lateness
+from payments.entitlements.totals import UNPAID, UNSENT, totals_of
+from payments.models import Hold, Payout, PayoutLine
+from payments.settlement import directions, held
+from payments.settlement.penalties import running_on_line
+from payments.tables import held_table, history_table, holder_lines_table, payments_table
 
 STEP_COLUMNS = [Column("what", _("what")), Column("sum", _("how it is worked out"))]
 LATE_COLUMNS = [
@@ -57,6 +60,11 @@ class BankForm(ActionForm):
         required=False,
     )
     abroad = forms.BooleanField(label=_("pay to a bank abroad"), required=False)
+    keep = forms.BooleanField(
+        label=_("keep this bank account for the holder's later payments"),
+        required=False,
+        help_text=_("Otherwise only this money goes there, and the next may be held again."),
+    )
 
     def offer_currencies(self, lines: Iterable[PayoutLine]) -> None:
         field: Any = self.fields["currency"]
@@ -67,6 +75,12 @@ class BankForm(ActionForm):
 class LineReleaseForm(BankForm):
     def prepare(self) -> None:
         self.offer_currencies([self.subject])
+
+
+class RedirectionForm(LineReleaseForm):
+    def prepare(self) -> None:
+        super().prepare()
+        del self.fields["has_statement"], self.fields["keep"]
 
 
 class ApplicationForm(BankForm):
@@ -89,7 +103,11 @@ class ApplicationForm(BankForm):
 
 
 def _claimable(account: Account) -> Any:
-    return held.releasable_lines().filter(account=account, hold__in=held.BY_APPLICATION)
+    return held.releasable_lines().filter(account=account, hold__in=held.BY_APPLICATION, part="")
+
+
+def _is_releasable(line: PayoutLine) -> bool:
+    return held.releasable_lines().filter(pk=line.pk).exists()
 
 
 def _submit(actor: Actor, account: Account, **values: Any) -> Approval:
@@ -124,7 +142,7 @@ class PayoutLineAdmin(RecordAdmin):
         )
 
     def panels(self, request: HttpRequest, record: PayoutLine) -> Iterable[Panel]:
-        if record.status == record.Status.READY and record.due_on:
+        if record.status == record.Status.READY and record.due_on and record.payout.is_approved:
             sent_from = record.carried_by or record.payout
             yield Notice(_("Released. Send it from its list."), "plain", url_of(sent_from))
         names = [
@@ -138,17 +156,27 @@ class PayoutLineAdmin(RecordAdmin):
             "due_on",
             "carried_by",
         ]
-        yield Facts("", fields_of(record, names))
+        today, currency = Actor.of(request).today, record.payout.issue.currency
+        running = running_on_line(Lateness(record.payout.issue), record, today)
+        fixed = record.penalties.aggregate(total=Sum("amount"))["total"]
+        penalties = [
+            (label, show_money(amount, currency))
+            for label, amount in ((_("penalty running"), running), (_("penalty fixed"), fixed))
+            if amount
+        ]
+        yield Facts("", [*fields_of(record, names), *penalties])
         steps = [{"what": capfirst(what), "sum": text} for what, text in explain(record)]
         yield Rows(request, Table(_("How the amount comes about"), STEP_COLUMNS, steps), "steps")
         yield Rows(
             request, payments_table(record.payments.all()), "payments", _("Nothing has been sent.")
         )
+        if record.events.exists():
+            yield Rows(request, history_table(record), "story")
 
     @Action(
         _("Release the money"),
         "payments.change_payoutline",
-        when=lambda line: held.releasable_lines().filter(pk=line.pk).exists(),
+        when=_is_releasable,
         primary=True,
         form=LineReleaseForm,
         consequence=RELEASE,
@@ -156,13 +184,50 @@ class PayoutLineAdmin(RecordAdmin):
     def release(self, actor: Actor, line: PayoutLine, **values: Any) -> Approval:
         return _submit(actor, line.account, line_ids=[line.pk], **values)
 
+    @Action(
+        _("Hold the money"),
+        "payments.change_payoutline",
+        when=lambda line: line.status in UNSENT and line.hold != Hold.BY_HAND,
+        form=GroundForm,
+        consequence=_(
+            "The money is not sent until you end the hold or release it. The issuer's penalty"
+            " stops, and what has run stays owed."
+        ),
+    )
+    def hold(self, actor: Actor, line: PayoutLine, ground: str) -> Approval:
+        return directions.hold_line.submit(actor, line=line, ground=ground)
+
+    @Action(
+        _("End the hold"),
+        "payments.change_payoutline",
+        when=lambda line: line.status in UNSENT and line.hold == Hold.BY_HAND,
+        form=GroundForm,
+        consequence=_("The money goes where it was to go, and falls due on the next working day."),
+    )
+    def lift_hold(self, actor: Actor, line: PayoutLine, ground: str) -> Approval:
+        return directions.lift_hold.submit(actor, line=line, ground=ground)
+
+    @Action(
+        _("Pay to another payee or account"),
+        "payments.change_payoutline",
+        when=lambda line: line.status in UNSENT and not _is_releasable(line),
+        form=RedirectionForm,
+        consequence=_(
+            "This line goes to the account below, whatever the holder's details become."
+            " If it is held, the hold ends."
+        ),
+    )
+    def redirect(self, actor: Actor, line: PayoutLine, **values: Any) -> Approval:
+        bank = [values.pop(name) for name in held.Bank._fields]
+        return directions.redirect_line.submit(actor, line=line, bank=bank, **values)
+
     @Download(_("Held money by holder"), on_list=True)
     def download(self, actor: Actor, _subject: None) -> Table:
         return held_table(actor.today, by_holder=True)
 
 
 def _late_table(today: Any) -> Table:
-    late = Payout.objects.filter(payment_date__lt=today).exclude(state=Payout.State.PAID)
+    late = Payout.objects.filter(payment_date__lt=today).exclude(state__in=Payout.ENDED)
     rows = [
         {
             "payout": payout,

@@ -97,6 +97,13 @@ def payout_panels(request: HttpRequest, payout: Payout) -> Iterator[Panel]:
 
 def _notices(request: HttpRequest, payout: Payout) -> Iterator[Notice]:
     currency = payout.issue.currency
+    if payout.superseded_on:
+        text = _(
+            "On %(day)s this payment was rescheduled or called off. The list keeps only what was"
+            " paid under it, what is still owed on bonds that have left circulation, and its"
+            " penalties."
+        )
+        yield Notice(text % {"day": show(payout.superseded_on)}, "plain")
     if payout.provisional:
         yield Notice(_("The income is provisional: the index is not confirmed through the period."))
     if has_lines(payout, PayoutLine.Status.WAITING_RATE):

@@ -1,5 +1,6 @@
 from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -27,6 +28,7 @@ from payments.entitlements.totals import due_in_all, has_lines, lines_paid_with,
 from payments.models import Dispatch, Payer, Payout, PayoutLine, Penalty
 from payments.settlement import approving, penalties, returns, sending
 from payments.settlement.funding import funding_of, record_receipt
+from payments.settlement.part_payment import send_part
 from payments.settlement.payers import payer_of
 from payments.tables import payout_table
 
@@ -49,6 +51,19 @@ class SendingForm(ActionForm):
         field: Any = self.fields["currencies"]
         field.choices = [(each.currency, show_money(each.unsent, each.currency)) for each in ready]
         self.initial = {"currencies": [each.currency for each in ready]}
+
+
+class PartPaymentForm(ActionForm):
+    currency = forms.ChoiceField(label=_("ready to pay"))
+    amount = DecimalInput(label=_("amount to share out"), max_digits=15, decimal_places=2)
+
+    def prepare(self) -> None:
+        ready = [each for each in funding_of(self.subject).values() if each.unsent]
+        field: Any = self.fields["currency"]
+        field.choices = [(each.currency, show_money(each.unsent, each.currency)) for each in ready]
+        if short := next((each for each in ready if each.shortfall < each.unsent), None):
+            available = show(short.unsent - short.shortfall)
+            self.initial = {"currency": short.currency, "amount": available}
 
 
 class ReceiptForm(DayForm):
@@ -88,9 +103,7 @@ def _sending_consequence(payout: Payout) -> Any:
 
 
 def _takes_receipts(payout: Payout) -> bool:
-    is_ours_to_pay = (
-        payer_of(payout.issue) == Payer.DEPOSITARY and payout.state != Payout.State.PAID
-    )
+    is_ours_to_pay = payer_of(payout.issue) == Payer.DEPOSITARY and payout.state not in Payout.ENDED
     if is_ours_to_pay or not payout.receipts.exists():
         return is_ours_to_pay
     return any(each.remainder for each in funding_of(payout).values())
@@ -164,6 +177,19 @@ class PayoutAdmin(RecordAdmin):
             return sending.send(actor, payout, currencies)
         key = f"{payout} #{payout.pk}"
         return sending.send_in_background.enqueue(actor, key, payout=payout, currencies=currencies)
+
+    @Action(
+        _("Pay in part"),
+        "payments.add_dispatch",
+        when=lambda payout: payout.kind != Payout.Kind.PENALTY and _can_send(payout),
+        form=PartPaymentForm,
+        consequence=_(
+            "The amount is shared among the ready lines in proportion to their sums, income first,"
+            " and a batch is made of the shares. The rest stays owed, and its penalty runs."
+        ),
+    )
+    def pay_part(self, actor: Actor, payout: Payout, currency: str, amount: Decimal) -> Dispatch:
+        return send_part(actor, payout, currency, amount)
 
     @Action(
         _("Record the issuer's money"),

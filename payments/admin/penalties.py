@@ -13,6 +13,7 @@ from depository.core.pages.buttons import Action
 from depository.core.pages.forms import ActionForm, ReasonForm
 from depository.core.pages.panels import Facts, Panel, fields_of
 from depository.core.pages.records import RecordAdmin, column
+from payments.entitlements.explaining import explain_penalty
 from payments.models import Payout, Penalty
 from payments.settlement import penalties
 
@@ -45,8 +46,8 @@ class PenaltyAdmin(RecordAdmin):
     list_select_related = ["issue", "account__holder"]
     search_fields = ["account__number", "account__holder__name", "issue__code"]
     intro = _(
-        "A penalty is fixed when the late payment or return is made. Until then it runs on the"
-        " list's page, or among the returns of bonds."
+        "A penalty is fixed when the late payment or return is made, or the money is held or"
+        " rescheduled. Until then it runs on the list's page, or among the returns of bonds."
     )
 
     def panels(self, request: HttpRequest, record: Penalty) -> Iterable[Panel]:
@@ -55,6 +56,7 @@ class PenaltyAdmin(RecordAdmin):
             "debtor",
             "issue",
             "account",
+            "late_line",
             "payment",
             "base",
             "due_on",
@@ -62,8 +64,15 @@ class PenaltyAdmin(RecordAdmin):
             "rate",
         ]
         days = (_("days late"), record.days)
+        formula = (_("how it is worked out"), explain_penalty(record))
         yield Facts(
-            "", [*fields_of(record, names), days, *fields_of(record, ["amount", "line", "ground"])]
+            "",
+            [
+                *fields_of(record, names),
+                days,
+                formula,
+                *fields_of(record, ["amount", "line", "ground"]),
+            ],
         )
 
     @Action(
@@ -75,8 +84,8 @@ class PenaltyAdmin(RecordAdmin):
         ),
     )
     def pay(self, actor: Actor, penalty: Penalty) -> Payout:
-        assert penalty.payment
-        return penalties.list_penalties(actor, penalty.payment.line.payout)
+        assert penalty.late_line
+        return penalties.list_penalties(actor, penalty.late_line.payout)
 
     @Action(
         _("The holder has paid"),

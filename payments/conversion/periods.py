@@ -42,7 +42,7 @@ def restate(
     issue = offer.issue
     removed = _take_claims(ended)
     added = _add_claims(offer, entered, _planned(offer))
-    redemption = issue.payouts.filter(kind=Payout.Kind.REDEMPTION).first()
+    redemption = issue.payouts.filter(kind=Payout.Kind.REDEMPTION, superseded_on=None).first()
     if redemption:
         freed = Counter[int]()
         if day > issue.maturity:
@@ -54,7 +54,7 @@ def restate(
         supplementary.shift(actor, redemption, day, freed)
     numbers = {claim.period for claim in (*removed, *added)} | {redemption and redemption.period}
     for payout in issue.payouts.filter(period__in=numbers - {None}):
-        recompute(actor, payout)
+        recompute(actor, payout, day=day)
 
 
 def settle(actor: Actor, offer: Offer, consents: Sequence[Consent], posted_on: date) -> None:
@@ -70,6 +70,14 @@ def settle(actor: Actor, offer: Offer, consents: Sequence[Consent], posted_on: d
             )
             raise Refusal("already_approved", message % {"list": payout})
         recompute(actor, payout)
+
+
+def refit(offer: Offer) -> None:
+    """Fits an executed offer's claims to an amended schedule. The caller recomputes the lists."""
+    if converted := list(offer.consents.filter(state=Consent.State.CONVERTED)):
+        assert converted[0].ended_on
+        _take_claims(converted)
+        _add_claims(offer, converted, _effects(offer, converted[0].ended_on))
 
 
 def _effects(offer: Offer, posted_on: date) -> Effects:

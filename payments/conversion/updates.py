@@ -81,3 +81,9 @@ def keep_offers_possible(actor: Actor, issue: Issue) -> None:
     if own:
         standing = list(own.consents.filter(state__in=Consent.STANDING))
         periods.restate(actor, own, actor.today, entered=standing, ended=standing)
+
+
+def restate_converted(issue: Issue) -> None:
+    """Converted bonds stay converted, whatever periods an amendment gives the issue."""
+    for offer in issue.conversion_offers.filter(state=Offer.State.EXECUTED):
+        periods.refit(offer)

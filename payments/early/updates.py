@@ -12,14 +12,13 @@ from depository.core.refusals import Refusal
 from holders.ledger.planning import Entry
 from holders.ledger.routes import Kind
 from holders.ledger.rules import sealed_through
-from holders.models import Register, Section
+from holders.models import Register
 from holders.models.journal import EARNING_SECTIONS, ISSUER_SECTIONS
 from issues.duties import calendar
 from issues.duties.occasions import Occasion, happened
 from issues.models import Issue
 from payments.early.allotment import allot, to_be_redeemed
 from payments.early.execution import reallot, take_register, withdraw
-from payments.early.handing_over import hand_over
 from payments.early.shares import shortened_periods
 from payments.entitlements.lists import recompute
 from payments.entitlements.totals import has_lines
@@ -49,9 +48,6 @@ def follow_entries(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None
     )
     for redemption in redemptions:
         _follow(actor, redemption, entries, corrected_from)
-    for entry in entries:
-        if entry.from_section == entry.to_section == Section.AWAITING_RETURN:
-            hand_over(actor, issue, entry)
 
 
 def _follow(

@@ -4,8 +4,12 @@
 empty, or says why that money must be held.
 """
 
+from datetime import date
 from typing import Any
 
+from django.db.models import Q, QuerySet
+
+from depository.core import sql
 from holders.ledger.planning import Entry
 from holders.ledger.routes import Kind
 from holders.models import Transfer
@@ -39,6 +43,7 @@ def _later_entries(side: str, sign: str) -> str:
         JOIN holders_account account ON account.id = entry.{side}_account_id
         LEFT JOIN holders_transfer reversed ON reversed.id = entry.reverses_id
         WHERE entry.issue_id = %(issue)s AND entry.date > %(record_date)s
+            AND entry.date <= %(through)s
             AND COALESCE(reversed.kind, entry.kind) IN ({kinds})
             AND entry.{side}_section IN ({sections})
     """
@@ -54,8 +59,18 @@ def moves_claim(redemption: Payout, entry: Entry) -> bool:
     return entry.kind in CLAIM_MOVING or undoes_one.exists()
 
 
-def claims_of(payout: Payout) -> tuple[str, dict[str, Any]]:
-    """The rows may repeat an account and be negative: they are to be summed."""
+def later_entries(payout: Payout) -> QuerySet[Transfer]:
+    """The entries since its register that may move a period's money or hold it."""
+    assert payout.register
+    kinds = Q(kind__in=CLAIM_MOVING) | Q(reverses__kind__in=CLAIM_MOVING)
+    return payout.issue.transfers.filter(kinds, date__gt=payout.register.date)
+
+
+def claims_of(payout: Payout, through: date = date.max) -> tuple[str, dict[str, Any]]:
+    """The rows may repeat an account and be negative: they are to be summed.
+
+    Entries dated after `through` are left out.
+    """
     events = "SELECT account_id, part, quantity, redeemed FROM payments_claim"
     if payout.period is None:
         return f"{events} WHERE payout_id = %(payout)s", {"payout": payout.pk}
@@ -72,13 +87,43 @@ def claims_of(payout: Payout) -> tuple[str, dict[str, Any]]:
     """
     if redeems:
         query = _holding_for_consent(payout, query)
+    else:
+        for section, hold in holds.HOLDS.items():
+            touching = Q(from_section=section) | Q(to_section=section)
+            if hold.income and later_entries(payout).filter(touching).exists():
+                query = _holding_income(query, section, hold.income)
     return query, {
         "payout": payout.pk,
         "issue": payout.issue_id,
         "period": payout.period,
         "register": payout.register_id,
         "record_date": payout.register.date,
+        "through": through,
     }
+
+
+def _holding_income(claims: str, section: str, part: str) -> str:
+    """A coupon stays with the register's holder, but follows arrests laid or lifted since."""
+    later = f"""
+        SELECT account_id, SUM({section}) AS bonds FROM (
+            {_REGISTER} AND 1 = 0
+            UNION ALL {_later_entries("from", "-")} UNION ALL {_later_entries("to", "")}
+        ) entries GROUP BY account_id HAVING SUM({section}) <> 0
+    """
+    return f"""
+        {claims}
+        UNION ALL
+        SELECT account_id, CASE WHEN sign = 1 THEN '{part}' ELSE main END, sign * CASE
+            WHEN bonds > unheld THEN unheld WHEN -bonds > held THEN -held ELSE bonds END, 0
+        FROM (
+            SELECT later.account_id, later.bonds,
+                COALESCE(MAX(CASE WHEN part <> '{part}' THEN part END), '') AS main,
+                SUM(CASE WHEN part = '{part}' THEN 0 ELSE quantity END) AS unheld,
+                SUM(CASE WHEN part = '{part}' THEN quantity ELSE 0 END) AS held
+            FROM ({claims}) claims JOIN ({later}) later ON later.account_id = claims.account_id
+            GROUP BY later.account_id, later.bonds
+        ) accounts CROSS JOIN (SELECT 1 AS sign UNION ALL SELECT -1) sides
+    """
 
 
 def _holding_for_consent(payout: Payout, claims: str) -> str:
@@ -103,11 +148,35 @@ def _holding_for_consent(payout: Payout, claims: str) -> str:
     """
 
 
-def unmatched_claims(payout: Payout) -> tuple[str, dict[str, Any]]:
+def unmatched_claims(payout: Payout, through: date = date.max) -> tuple[str, dict[str, Any]]:
     """The claims less the lines. Summed, they are nothing on a list that is up to date."""
-    claims, parameters = claims_of(payout)
+    claims, parameters = claims_of(payout, through)
     lines = """
         SELECT account_id, part, -quantity, -redeemed FROM payments_payoutline
         WHERE payout_id = %(payout)s AND status <> 'cancelled'
     """
     return f"{claims} UNION ALL {lines}", parameters
+
+
+def ready_under_arrest_sql(payout: Payout) -> tuple[str, dict[str, Any]]:
+    """Accounts with payable money that their claims put under an arrest."""
+    unmatched, parameters = unmatched_claims(payout)
+    query = f"""
+        SELECT line.account_id FROM payments_payoutline line JOIN (
+            SELECT account_id, SUM(quantity) AS quantity, SUM(redeemed) AS redeemed
+            FROM ({unmatched}) unmatched WHERE part = '{Hold.ARREST}' GROUP BY account_id
+        ) arrested ON arrested.account_id = line.account_id
+        WHERE line.payout_id = %(payout)s AND line.status IN ('ready', 'waiting_rate')
+            AND line.part <> '{Hold.ARREST}' AND (
+                line.quantity > 0 AND arrested.quantity > 0
+                OR line.redeemed > 0 AND arrested.redeemed > 0
+            )
+    """
+    return query, parameters
+
+
+def ready_under_arrest(payout: Payout) -> bool:
+    """An arrest recomputes its lists, so this finds only those made by an earlier version."""
+    if not payout.period or not later_entries(payout).filter(kind=Kind.ARREST).exists():
+        return False
+    return bool(list(sql.select(*ready_under_arrest_sql(payout))))

@@ -21,7 +21,8 @@ from depository.core.sql import batches
 from issues.decrees import current_calendar
 from issues.models import Issue
 from payments.entitlements.lists import recompute
-from payments.models import Claim, Payout
+from payments.entitlements.totals import sum_up
+from payments.models import Claim, Payout, PayoutLine, Penalty
 
 
 class Share(NamedTuple):
@@ -93,7 +94,15 @@ def discard(actor: Actor, payout: Payout) -> None:
     for request in approvals.waiting(payout):
         approvals.reject(actor, request, reason)
     audit.record(actor, _("List discarded"), payout)
-    payout.delete()
+    fined = Penalty.objects.filter(late_line__payout=payout)
+    if not (payout.dispatches.exists() or payout.receipts.exists() or fined.exists()):
+        payout.delete()
+        return
+    # Its cancelled batches, receipts and penalties stay on record, so the list stays, empty.
+    payout.claims.all().delete()
+    payout.lines.update(status=PayoutLine.Status.CANCELLED)
+    payout.period, payout.superseded_on, payout.is_frozen = None, actor.today, True
+    sum_up(payout)
 
 
 def lock_as_discard_does(request: Approval) -> None:

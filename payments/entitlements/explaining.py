@@ -10,7 +10,9 @@ from depository.core.money import round_half_up
 from depository.core.packing import unpack
 from issues.bonds.coupons import Stretch
 from issues.bonds.income import Income, count_days
-from payments.models import Payout, PayoutLine
+from payments.entitlements.amounts import offset_of
+from payments.entitlements.lateness import delays_of
+from payments.models import Payout, PayoutLine, Penalty
 
 Step = tuple[str, str]  # what is worked out, and the sum
 
@@ -18,15 +20,14 @@ Step = tuple[str, str]  # what is worked out, and the sum
 def explain(line: PayoutLine) -> Iterator[Step]:
     payout, currency = line.payout, line.payout.issue.currency
     if payout.kind == Payout.Kind.PENALTY:
-        penalty = line.penalty
-        formula = f"{show(penalty.base)} × {show(penalty.rate)}% × {penalty.days}"
-        yield _("penalty"), f"{formula} = {show_money(penalty.amount, currency)}"
+        yield _("penalty"), explain_penalty(line.penalty)
     else:
         if line.quantity and payout.income_per_bond:
             yield from _income_per_bond(payout)
             yield _("income"), _times(payout.income_per_bond, line.quantity, currency)
-        if line.redeemed:
+        if line.redeemed and payout.principal_per_bond:
             yield _("nominal"), _times(payout.principal_per_bond, line.redeemed, currency)
+        yield from _offsets(line, currency)
     if line.gross is None or line.pay_amount is None:
         return
     if line.pay_currency != currency:
@@ -37,6 +38,22 @@ def explain(line: PayoutLine) -> Iterator[Step]:
         facts = {"rate": show(line.tax_rule.rate), "tax": tax, "ground": line.tax_rule.ground}
         yield _("tax"), _("%(rate)s percent of the income = %(tax)s (%(ground)s)") % facts
     yield _("to pay"), show_money(line.pay_amount, line.pay_currency)
+
+
+def explain_penalty(penalty: Penalty) -> str:
+    formula = " + ".join(
+        f"{show(each.base)} × {show(penalty.rate)}% × {each.days}" for each in delays_of(penalty)
+    )
+    return f"{formula} = {show_money(penalty.amount, penalty.issue.currency)}"
+
+
+def _offsets(line: PayoutLine, currency: str) -> Iterator[Step]:
+    for side, name in (("income", _("income")), ("principal", _("nominal"))):
+        if offset := offset_of(line, side, currency):
+            what = _("%(what)s: less what stands on other lines or was paid before")
+            if offset > 0:
+                what = _("%(what)s: a fixed sum, not worked out from the bonds")
+            yield what % {"what": name}, show_money(offset, currency)
 
 
 def _income_per_bond(payout: Payout) -> Iterator[Step]:
@@ -69,6 +86,7 @@ def _conversion(line: PayoutLine) -> Iterator[Step]:
         if amount and bonds:
             one = f"{show(amount)} × {rate} ≈ {show(converted)}"
             yield f"{name}, {currency}", f"{one}; {_times(converted, bonds, currency)}"
+    yield from _offsets(line, currency)
 
 
 def _times(per_bond: Decimal, bonds: int, currency: str) -> str:

@@ -19,6 +19,7 @@ HOLDS: dict[str, SectionHold] = {
     Section.ARRESTED: SectionHold(income=Hold.ARREST, nominal=Hold.ARREST),
     Section.PLEDGED: SectionHold(nominal=Hold.PLEDGE),
 }
+PARTS = {part for hold in HOLDS.values() for part in hold if part}
 
 
 def hold_of(section: str) -> SectionHold:

@@ -1,5 +1,6 @@
 """Writes a list's lines: one statement, however many holders there are."""
 
+from datetime import date
 from typing import Any
 
 from django.db import IntegrityError, models, transaction
@@ -17,12 +18,12 @@ from payments.models import Hold, Payout, PayoutLine
 Status = PayoutLine.Status
 
 
-def refill(payout: Payout) -> None:
-    """Replaces all the lines of a list that was never approved."""
+def refill(payout: Payout, through: date = date.max) -> None:
+    """Replaces all the lines of a list that is not approved and has no history."""
     sql.execute("DELETE FROM payments_payoutline WHERE payout_id = %(id)s", {"id": payout.pk})
     try:
         with transaction.atomic(), sql.in_key_order():
-            insert(payout, *claims_of(payout))
+            insert(payout, *claims_of(payout, through))
     except IntegrityError as error:
         raise more_than_held(payout) from error
 

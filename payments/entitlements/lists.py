@@ -1,10 +1,14 @@
 """Computing a list of any kind, and keeping it up to date until it is approved."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import astuple
+from datetime import date
 from typing import Any
 
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from depository.core import audit
 from depository.core.actors import Actor
@@ -16,11 +20,14 @@ from depository.core.refusals import Refusal
 from issues.bonds.income import Bond, Income
 from issues.pricing import bond_of, rates_required
 from issues.rates import exchange_rate
-from payments.entitlements import lines
+from payments.entitlements import lines, payees, prepayments
+from payments.entitlements.claims import later_entries, ready_under_arrest
+from payments.entitlements.history import has_history
 from payments.entitlements.return_duties import fit_to_claims
 from payments.entitlements.revising import revise
-from payments.entitlements.totals import due_in_all, sum_up
-from payments.models import Payout
+from payments.entitlements.succession import Cause
+from payments.entitlements.totals import due_in_all, has_money_left, sum_up
+from payments.models import LineEvent, Payout, PayoutLine
 
 
 def income_values(income: Income) -> dict[str, Any]:
@@ -36,7 +43,13 @@ def income_values(income: Income) -> dict[str, Any]:
 
 
 def would_change_approved(payout: Payout) -> Refusal:
-    message = _("this would change “%(list)s”, which is approved; take its approval back first")
+    if has_money_left(payout):
+        message = _(
+            "this would change “%(list)s”, under which money has been sent; cancel a batch that"
+            " the bank did not pay, or else leave this payment as it is and change later ones"
+        )
+    else:
+        message = _("this would change “%(list)s”, which is approved; take its approval back first")
     return Refusal("already_approved", message % {"list": payout})
 
 
@@ -62,7 +75,9 @@ def basis_of(payout: Payout, bond: Bond) -> dict[str, Any]:
 
 def is_outdated(payout: Payout, bond: Bond) -> bool:
     """An unapproved list follows its rates: so a waiting or provisional one completes."""
-    if payout.kind == Payout.Kind.PENALTY or payout.is_approved:
+    if ready_under_arrest(payout):
+        return True
+    if payout.is_approved or payout.superseded_on:
         return False
     try:
         return bool(_news(payout, bond))
@@ -78,34 +93,106 @@ def refresh(actor: Actor, payout: Payout) -> Payout:
     return payout
 
 
-def recompute(actor: Actor, payout: Payout, *, is_correction: bool = False) -> None:
-    """Computes a new list or an old one again, under the issue's lock. An approval lapses."""
+def recompute(
+    actor: Actor,
+    payout: Payout,
+    *,
+    is_correction: bool = False,
+    day: date | None = None,
+    basis: dict[str, Any] | None = None,
+) -> None:
+    """Computes a new list or an old one again, under the issue's lock. An approval lapses.
+
+    `day` is that of the change, if it is not today. `basis` gives the list's fields new values,
+    which even an approved list takes for its unsent money.
+    """
     event = _("List recomputed") if payout.revision else _("List computed")
-    news = _news(payout, bond_of(payout.issue))
+    day, news = day or actor.today, {}
+    if not payout.superseded_on:
+        news = _news(payout, bond_of(payout.issue))
+    news |= {name: new for name, new in (basis or {}).items() if getattr(payout, name) != new}
     figures = differences(payout, {key: news[key] for key in news if key != "stretches"})
     for name, value in news.items():
         setattr(payout, name, value)
-    if not payout.is_frozen:
+    if not payout.pk:
         payout.computed_at = actor.now
-        payout.save()
-        lines.refill(payout)
-    else:
-        if news:
-            # Lines added since the approval were waiting for this rate.
-            payout.lines.filter(status=lines.Status.WAITING_RATE).delete()
-        if not revise(payout, is_correction=is_correction) and not news:
-            payout.save()
-            return
-        fit_to_claims(payout)
-        if payout.lines.filter(status__in=[lines.Status.READY, lines.Status.WAITING_RATE]).exists():
-            payout.state = Payout.State.COMPUTED
+    payout.save()
+    if _can_fill_afresh(payout, day):
+        _fill(payout, day)
+    elif not _amend_lines(payout, day, news, is_correction=is_correction) and payout.is_frozen:
+        return
+    note_change(actor, payout, event, figures)
+
+
+def note_change(
+    actor: Actor, payout: Payout, event: StrOrPromise, figures: Iterable[Figure] = ()
+) -> None:
+    """Follows a change of lines: the list gets a new revision, which needs approving."""
+    payable = payout.lines.filter(status__in=[lines.Status.READY, lines.Status.WAITING_RATE])
+    if payout.is_approved and payable.exists():
+        payout.state = Payout.State.COMPUTED
     payout.computed_at, payout.revision = actor.now, payout.revision + 1
     sum_up(payout)
     audit.record(actor, event, payout, [*figures, Figure(_("due in all"), due_in_all(payout))])
 
 
+def _can_fill_afresh(payout: Payout, day: date) -> bool:
+    """From the payment day on, the day on which a line changes bears on its penalty."""
+    if payout.is_frozen or payout.kind == Payout.Kind.PENALTY:
+        return False
+    if not payout.revision:
+        return True
+    return (day <= payout.eve or not payout.lines.exists()) and not has_history(payout)
+
+
+def _fill(payout: Payout, day: date) -> None:
+    late = later_entries(payout).filter(date__gt=payout.eve) if payout.period else None
+    days = sorted(set(late.values_list("date", flat=True))) if late is not None else []
+    # A list that is made late lives through the arrests and inheritances since its payment day.
+    with suppress(Refusal), transaction.atomic():
+        if days:
+            _fill_through(payout, payout.eve, day)
+            for each in days:
+                revise(payout, is_correction=False, cause=Cause(each, through=each))
+            _delete_replaced(payout)
+            return
+    _fill_through(payout, date.max, day)
+
+
+def _fill_through(payout: Payout, through: date, day: date) -> None:
+    day = min(day, payout.eve)
+    lines.refill(payout, through)
+    payees.follow(payout, payees.outdated_lines(payout), day)
+    prepayments.deduct(payout, day)
+    if payout.period:
+        prepayments.keep_instructions(payout, day)
+
+
+def _amend_lines(payout: Payout, day: date, news: dict[str, Any], *, is_correction: bool) -> bool:
+    if "payment_date" in news:
+        payout.lines.filter(due_on__lt=payout.payment_date).update(due_on=None)
+    if news or not payout.is_frozen:
+        payees.reprice(payout, day)
+    has_changed = revise(payout, is_correction=is_correction, cause=Cause(day))
+    has_changed |= prepayments.deduct(payout, day)
+    if "currencies" in news or not payout.is_frozen:
+        payees.follow(payout, payees.outdated_lines(payout), day)
+    if not payout.is_frozen:
+        _delete_replaced(payout)
+    elif has_changed:
+        fit_to_claims(payout)
+    return has_changed or bool(news)
+
+
+def _delete_replaced(payout: Payout) -> None:
+    """Before approval a replaced line is kept only if a record rests on it."""
+    cancelled = payout.lines.filter(status=PayoutLine.Status.CANCELLED)
+    unused = cancelled.filter(payments=None, penalties=None, penalty=None, returns=None)
+    unused.exclude(events__kind=LineEvent.Kind.RESCHEDULED).delete()
+
+
 def _news(payout: Payout, bond: Bond) -> dict[str, Any]:
     basis = basis_of(payout, bond)
-    if payout.is_frozen:
+    if payout.is_frozen or payout.kind == Payout.Kind.PENALTY:
         basis = {"exchange_rate": payout.exchange_rate or basis["exchange_rate"]}
     return {name: value for name, value in basis.items() if getattr(payout, name) != value}

@@ -12,7 +12,9 @@ from holders.ledger.planning import Entry
 from holders.models import Account, DisclosedHolding
 from issues.decrees import current_calendar
 from issues.models import Issue
+from payments.entitlements.amounts import HAS_OFFSETS, has_offsets
 from payments.entitlements.claims import claims_of
+from payments.entitlements.totals import SETTLED
 from payments.models import BondReturn, EarlyRedemption, Payout, PayoutLine
 
 # At maturity bonds leave circulation when they are paid for. Other events do that on their date.
@@ -39,7 +41,7 @@ def deadline_after(day: date) -> date:
 def expect_after_payment(issue: Issue, lines: Sequence[PayoutLine], paid_on: date) -> None:
     """Starts the holders' duty to return the bonds, once even for a line that is paid again."""
     lists = issue.payouts.filter(kind__in=RETURNED_WHEN_PAID).in_bulk()
-    lines = [line for line in lines if line.redeemed and line.payout_id in lists]
+    lines = _paid_in_full([line for line in lines if line.payout_id in lists], lists)
     if not lines:
         return
     known = set(BondReturn.objects.filter(line__in=lines).values_list("line", flat=True))
@@ -62,6 +64,36 @@ def expect_after_payment(issue: Issue, lines: Sequence[PayoutLine], paid_on: dat
     )
 
 
+def _paid_in_full(lines: list[PayoutLine], lists: dict[int, Payout]) -> list[PayoutLine]:
+    """At maturity, a line that was split for a part payment waits for all its instalments."""
+    found, split = [], set()
+    for line in lines:
+        if has_offsets(line) and lists[line.payout_id].kind in WITHDRAWN_WHEN_PAID:
+            split.add((line.payout_id, line.account_id))
+        elif line.redeemed:
+            found.append(line)
+    for payout_id, account_id in sorted(split):
+        own = PayoutLine.objects.filter(HAS_OFFSETS, payout=payout_id, account=account_id)
+        if not own.filter(quantity=0, redeemed=0).exclude(status__in=SETTLED).exists():
+            paid = own.filter(status=PayoutLine.Status.PAID, redeemed__gt=0)
+            found += paid.filter(Q(returns=None) | Q(pk__in=[each.pk for each in lines])).distinct()
+    return found
+
+
+def follow_line(old: PayoutLine, successors: Sequence[tuple[PayoutLine, int]]) -> None:
+    """Money that came back and moved to other lines takes its withdrawn bonds' duty along."""
+    for new, bonds in successors:
+        duties = old.returns.filter(is_withdrawn=True)
+        for duty in duties.alias(is_own=Q(account=new.account_id)).order_by("-is_own", "id"):
+            if bonds:
+                duty = split_off(duty, min(bonds, duty.quantity))
+                bonds -= duty.quantity
+                if duty.account_id == old.account_id and not duty.returned_on:
+                    duty.account_id = new.account_id
+                duty.line = new
+                duty.save()
+
+
 def split_off(duty: BondReturn, quantity: int) -> BondReturn:
     """A duty for just `quantity` of the bonds; the rest stay on another."""
     if quantity < duty.quantity:
@@ -76,7 +108,9 @@ def split_off(duty: BondReturn, quantity: int) -> BondReturn:
 def pass_on(issue: Issue, entry: Entry) -> None:
     """Bonds that await return take the duty with them to an heir."""
     left = entry.quantity
-    for duty in returnable(issue).filter(account=entry.from_account_id).order_by("id"):
+    duties = returnable(issue).filter(account=entry.from_account_id)
+    # Bonds whose money came back have already followed it.
+    for duty in duties.alias(waits=Q(due_on=None)).order_by("waits", "id"):
         if left:
             duty = split_off(duty, min(left, duty.quantity))
             BondReturn.objects.filter(pk=duty.pk).update(account=entry.to_account_id)
@@ -100,6 +134,10 @@ def fit_to_claims(payout: Payout) -> None:
             UNION ALL
             SELECT account_id, 0, redeemed, 0, id FROM payments_payoutline
             WHERE payout_id = %(payout)s AND status = 'paid' AND redeemed > 0
+                AND (principal_offset IS NULL AND income_offset IS NULL OR account_id NOT IN (
+                    SELECT account_id FROM payments_payoutline WHERE payout_id = %(payout)s
+                    AND quantity = 0 AND redeemed = 0 AND status NOT IN ('paid', 'cancelled')
+                ))
             UNION ALL
             SELECT line.account_id, 0, 0, duty.quantity, 0 FROM payments_bondreturn duty
             JOIN payments_payoutline line ON line.id = duty.line_id AND line.payout_id = %(payout)s

@@ -1,40 +1,45 @@
-"""Brings an approved list into line with its claims. Money that was sent is never touched."""
+"""Brings a list's lines into line with its claims. Money that was sent is never touched."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from depository.core import sql
 from depository.core.refusals import Refusal
-from holders.models import Account
-from payments.entitlements import lines
+from holders.ledger.routes import Kind
+from holders.models import Account, Section
+from payments.entitlements import history, lines, payees
 from payments.entitlements.claims import unmatched_claims
-from payments.entitlements.totals import GONE, live_lines
+from payments.entitlements.payees import held_for as held_for
+from payments.entitlements.succession import Bonds, Cause, Place, replace_lines
+from payments.entitlements.totals import GONE, UNSENT, live_lines
 from payments.models import Hold, Overpayment, Payout, PayoutLine
 
-Status = PayoutLine.Status
-Bonds = tuple[int, int]  # those whose income is paid, and those whose nominal is
+WITHOUT_BONDS = Q(quantity=0, redeemed=0)
 
 
 @dataclass
 class _Changes:
-    cancelled: list[int] = field(default_factory=list)
-    added: list[tuple[int, str, int, int]] = field(default_factory=list)
+    wanted: dict[Place, Bonds] = field(default_factory=dict)  # the unsent bonds, where they change
+    unsent: list[PayoutLine] = field(default_factory=list)  # the lines in those places
     overpaid: dict[int, Bonds] = field(default_factory=dict)
 
 
-def revise(payout: Payout, *, is_correction: bool) -> bool:
-    """Cancels and adds lines for the accounts whose claims changed, and says if any did.
+def revise(payout: Payout, *, is_correction: bool, cause: Cause | None = None) -> bool:
+    """Replaces the unsent lines of the accounts whose claims changed, and says if any did.
 
     A change that contradicts money already sent is refused, unless it is a correction. Then the
     overpayment is put on record, and what others are now owed is held until a clerk releases it.
     """
+    cause = cause or Cause(payout.eve)
     changes = _Changes()
-    unmatched = _unmatched(payout)
+    unmatched = _unmatched(payout, cause.through)
     for ids in sql.batches(unmatched):
         by_account = defaultdict(list)
-        for line in live_lines(payout).filter(account__in=ids):
+        for line in live_lines(payout).filter(~WITHOUT_BONDS, account__in=ids).order_by("id"):
             by_account[line.account_id].append(line)
         for account_id in ids:
             _revise_account(
@@ -47,41 +52,47 @@ def revise(payout: Payout, *, is_correction: bool) -> bool:
     ]
     if grown and not is_correction:
         message = _(
-            "the money for these bonds has already been sent to %(account)s under “%(list)s”"
+            "the money for these bonds has already been sent to %(account)s under “%(list)s”;"
+            " if it is still on its way, first confirm or cancel that payment"
         )
         facts = {"account": Account.objects.get(pk=grown[0]), "list": payout}
         raise Refusal("already_paid", message % facts)
-    payout.overpayments.all().delete()
-    Overpayment.objects.bulk_create(
-        Overpayment(payout=payout, account_id=pk, quantity=bonds[0], redeemed=bonds[1])
-        for pk, bonds in changes.overpaid.items()
+    if changes.overpaid != before:
+        payout.overpayments.all().delete()
+        Overpayment.objects.bulk_create(
+            Overpayment(payout=payout, account_id=pk, quantity=bonds[0], redeemed=bonds[1])
+            for pk, bonds in changes.overpaid.items()
+        )
+    if changes.wanted:
+        cause = replace(cause, holds_new_money=bool(changes.overpaid))
+        replace_lines(payout, changes.wanted, changes.unsent, cause)
+    has_followed = _follow_arrests(payout, cause.day)
+    return bool(changes.wanted or changes.overpaid != before or has_followed)
+
+
+def _follow_arrests(payout: Payout, day: date) -> bool:
+    """Money with no bonds of its own, such as a penalty, is held whole while any are arrested."""
+    entries = payout.issue.transfers.filter(
+        Q(from_section=Section.ARRESTED) | Q(to_section=Section.ARRESTED)
+    ).exclude(kind=Kind.REDEMPTION)
+    concerned = payout.lines.filter(
+        WITHOUT_BONDS, status__in=UNSENT, account__in=entries.values("to_account")
     )
-    for ids in sql.batches(changes.cancelled):
-        PayoutLine.objects.filter(pk__in=ids).update(status=Status.CANCELLED)
-    for batch in sql.batches(changes.added, 500):
-        rows = ", ".join(
-            f"({pk:d}, '{Hold(part) if part else ''}', {q:d}, {r:d})" for pk, part, q, r in batch
-        )
-        claims = (
-            "SELECT column1 AS account_id, column2 AS part, column3 AS quantity,"
-            " column4 AS redeemed"
-            f" FROM (VALUES {rows}) added"
-        )
-        added = lines.insert(payout, claims, {})
-        if changes.overpaid:
-            added.filter(part="").update(**held_for(Hold.CORRECTION))
-    return bool(changes.cancelled or changes.added or changes.overpaid != before)
+    changed = []
+    for each in history.load(payout, concerned.filter(part__in=["", Hold.ARREST]), day):
+        own = list(entries.filter(to_account=each.line.account_id).order_by("id"))
+        arrested = sum(x.quantity * (1 if x.to_section == Section.ARRESTED else -1) for x in own)
+        if bool(arrested) != bool(each.line.part):
+            each.day, each.line.part = own[-1].date, Hold.ARREST if arrested else ""
+            each.add(history.Kind.HELD if arrested else history.Kind.HOLD_ENDED, hold=Hold.ARREST)
+            changed.append(each)
+    if changed:
+        payees.update(payout, changed)
+    return bool(changed)
 
 
-def held_for(reason: str) -> dict[str, object]:
-    """The values of a line that is held."""
-    empty = {"pay_currency": "", "payee": "", "iban": "", "bic": ""}
-    unset = dict.fromkeys(["pay_amount", "tax", "tax_rule", "due_on", "carried_by"])
-    return {"status": Status.HELD, "hold": reason, **empty, **unset}
-
-
-def _unmatched(payout: Payout) -> dict[int, dict[str, Bonds]]:
-    query, parameters = unmatched_claims(payout)
+def _unmatched(payout: Payout, through: date) -> dict[int, dict[str, Bonds]]:
+    query, parameters = unmatched_claims(payout, through)
     found: dict[int, dict[str, Bonds]] = defaultdict(dict)
     for row in sql.select(
         f"""
@@ -121,9 +132,8 @@ def _revise_account(
             left[side] -= offset
             excess[side] -= offset
         if tuple(left) != _bonds(unsent[part]):
-            changes.cancelled += [line.pk for line in unsent[part]]
-            if any(left):
-                changes.added.append((account_id, part, left[0], left[1]))
+            changes.wanted[account_id, part] = (left[0], left[1])
+            changes.unsent += unsent[part]
     if any(excess):
         changes.overpaid[account_id] = (excess[0], excess[1])
 

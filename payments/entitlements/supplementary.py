@@ -65,7 +65,9 @@ def _place(account_id: int | None, section: str) -> tuple[int, str]:
 
 def _unsent(redemption: Payout, account_ids: list[int]) -> Unsent:
     lines = PayoutLine.objects.filter(
-        payout__in=redemption.issue.payouts.filter(kind=Payout.Kind.SUPPLEMENTARY),
+        payout__in=redemption.issue.payouts.filter(
+            kind=Payout.Kind.SUPPLEMENTARY, superseded_on=None
+        ),
         status__in=[Status.READY, Status.HELD, Status.WAITING_RATE],
     )
     found: Unsent = defaultdict(lambda: defaultdict(int))

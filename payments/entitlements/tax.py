@@ -9,12 +9,18 @@ from functools import cache
 from django.db.models import Q, QuerySet
 
 from depository.core import sql
-from depository.core.money import round_half_up, to_units
+from depository.core.money import ZERO, round_half_up, to_units
+from payments.entitlements.amounts import amounts_of, offset_of
 from payments.models import Payout, PayoutLine, TaxRule
 
 
 def tax_on(income: Decimal, rate: Decimal) -> Decimal:
     return round_half_up(Fraction(income) * Fraction(rate) / 100)
+
+
+def income_paid(line: PayoutLine) -> Decimal:
+    """What instalments have paid of the line's income. Its tax is rounded together with theirs."""
+    return max(-offset_of(line, "income", line.pay_currency), ZERO)
 
 
 def rules_on(day: date) -> QuerySet[TaxRule]:
@@ -26,23 +32,26 @@ def withhold(payout: Payout, lines: QuerySet[PayoutLine], day: date) -> None:
     rules = {(rule.holder_id, rule.holder_kind, rule.residence): rule for rule in rules_on(day)}
     if not rules or payout.kind == Payout.Kind.PENALTY:
         return
-    taxable = lines.filter(status=PayoutLine.Status.READY, quantity__gt=0, tax=None).order_by("id")
+    earning = Q(quantity__gt=0) | Q(income__gt=0)
+    taxable = lines.filter(earning, status=PayoutLine.Status.READY, tax=None).order_by("id")
     holder = [f"account__holder__{name}" for name in ("id", "kind", "country")]
+    offsets = ["income_offset", "income_offset_byn"]
 
     @cache
-    def units(rate: Decimal, quantity: int, currency: str) -> int:
-        per_bond = payout.per_bond(currency)
-        assert per_bond, "a ready line has its exchange rate"
-        return to_units(tax_on(per_bond[1] * quantity, rate))
+    def units(rate: Decimal, quantity: int, currency: str, *offsets: Decimal | None) -> int:
+        line = PayoutLine(payout=payout, quantity=quantity, redeemed=0, pay_currency=currency)
+        line.income_offset, line.income_offset_byn = offsets
+        income, paid = amounts_of(line, currency)[1], income_paid(line)
+        return to_units(tax_on(paid + income, rate) - tax_on(paid, rate))
 
     def changes() -> Iterator[tuple[int, ...]]:
         last = 0
-        rows = taxable.values_list("id", "quantity", "pay_currency", *holder)
+        rows = taxable.values_list("id", "quantity", "pay_currency", *holder, *offsets)
         while batch := list(rows.filter(pk__gt=last)[:5000]):
-            for last, quantity, currency, holder_id, kind, country in batch:
+            for last, quantity, currency, holder_id, kind, country, *shifts in batch:
                 keys = _most_particular_first(holder_id, kind, country)
                 if rule := next((rules[key] for key in keys if key in rules), None):
-                    amount = units(rule.rate, quantity, currency)
+                    amount = units(rule.rate, quantity, currency, *shifts)
                     yield rule.pk, amount, amount, last
 
     sql.execute_many(

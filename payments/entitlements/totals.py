@@ -7,13 +7,14 @@ from django.db.models import Count, Q, QuerySet, Sum
 
 from depository.core.money import ZERO
 from depository.core.packing import pack, unpack
-from payments.models import Payout, PayoutLine
+from payments.models import Payment, Payout, PayoutLine
 
 Status = PayoutLine.Status
 # Owed, and neither held nor paid.
 UNPAID = (Status.READY, Status.WAITING_RATE, Status.SENT)
 # The money has left us, so the line can no longer change.
 GONE = (Status.SENT, Status.PAID)
+UNSENT = (Status.READY, Status.WAITING_RATE, Status.HELD)
 SETTLED = (Status.PAID, Status.CANCELLED)
 
 
@@ -57,6 +58,15 @@ def lines_paid_with(payout: Payout) -> QuerySet[PayoutLine]:
     return PayoutLine.objects.filter(Q(payout=payout, carried_by=None) | Q(carried_by=payout))
 
 
+def has_money_left(payout: Payout) -> bool:
+    """Whether any payment on it or with it was made, or may have been. A cancelled one was not."""
+    payments = Payment.objects.exclude(state=Payment.State.CANCELLED)
+    return (
+        payments.filter(dispatch__payout=payout).exists()
+        or payments.filter(line__payout=payout).exists()
+    )
+
+
 def sum_up(payout: Payout) -> None:
     groups = (
         live_lines(payout).values_list("status", "pay_currency").order_by("status", "pay_currency")
@@ -67,6 +77,8 @@ def sum_up(payout: Payout) -> None:
         statuses = {total.status for total in totals_of(payout)}
         statuses |= set(payout.carried_lines.values_list("status", flat=True).distinct())
         payout.state = _state_after_approval(statuses - {Status.CANCELLED})
+    if payout.superseded_on and not payout.totals:
+        payout.state = Payout.State.VOID
     payout.save()
 
 

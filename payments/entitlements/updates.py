@@ -1,39 +1,113 @@
 """How lists follow what happens in the ledger, the terms and the rates."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from django.utils.translation import gettext as _
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
 
+from depository.core import audit
 from depository.core.actors import Actor
+from depository.core.money import BYN
 from depository.core.refusals import Refusal
+from depository.core.sql import batches
 from holders.ledger.planning import Entry
 from holders.ledger.routes import Kind
-from holders.models import Account, Register, Section
+from holders.models import Account, Register
+from holders.models.journal import EARNING_SECTIONS
+from issues.bonds.calendar import Calendar
 from issues.bonds.income import Bond
+from issues.decrees import current_calendar
 from issues.models import Issue, RateSeries
 from issues.pricing import bond_of
-from payments.entitlements import return_duties, sent_income, supplementary
+from issues.rates import exchange_rate
+from payments.entitlements import (
+    heirs,
+    holds,
+    payees,
+    prepayments,
+    sent_income,
+    supplementary,
+)
 from payments.entitlements.claims import CLAIM_MOVING, moves_claim
-from payments.entitlements.lists import basis_of, recompute, would_change_approved
+from payments.entitlements.lists import basis_of, note_change, recompute, would_change_approved
 from payments.entitlements.scheduled import period_values
-from payments.entitlements.totals import SETTLED
-from payments.models import Payout, Penalty
+from payments.entitlements.totals import SETTLED, UNPAID, UNSENT, has_lines
+from payments.models import Payment, Payout, PayoutLine, Penalty
 
 
 def move_claims(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
     """Bonds that change hands after the redemption register take their claim with them."""
     moving = [entry for entry in entries if entry.kind in (*CLAIM_MOVING, Kind.REVERSAL)]
     if moving:
-        for payout in issue.payouts.filter(kind=Payout.Kind.REDEMPTION):
+        for payout in issue.payouts.filter(kind=Payout.Kind.REDEMPTION, superseded_on=None):
             later = [entry for entry in moving if moves_claim(payout, entry)]
             sent_income.leave_behind(payout, later)
             supplementary.follow_bonds(actor, payout, later)
             recompute(actor, payout)
-    for entry in moving:
-        if entry.from_section == entry.to_section == Section.AWAITING_RETURN:
-            return_duties.pass_on(issue, entry)
+
+
+def move_prepayments(issue: Issue, entries: Sequence[Entry]) -> None:
+    has_two_sides = any(each.from_account_id != each.to_account_id for each in entries)
+    if has_two_sides and issue.prepayments.exists():
+        for entry, share in heirs.shares_passed(issue, entries, EARNING_SECTIONS):
+            assert entry.from_account_id and entry.to_account_id  # noqa: PT018
+            prepayments.pass_on(issue, entry.from_account_id, entry.to_account_id, share)
+
+
+def follow_arrests(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
+    """An arrest holds the account's unsent money on every list, and its lifting frees it."""
+    accounts = {
+        entry.to_account_id
+        for entry in entries
+        if entry.kind != Kind.REDEMPTION
+        and any(holds.hold_of(each).income for each in (entry.from_section, entry.to_section))
+    }
+    for payout in _lists_owing(issue.payouts.all(), "account", accounts):
+        recompute(actor, payout)
+
+
+def follow_details(actor: Actor, holder_ids: Collection[int]) -> None:
+    """Unsent money goes by its holder's newest name, residence and bank details."""
+    for payout in _lists_owing(Payout.objects.all(), "account__holder", holder_ids):
+        payout.lock()
+        ids = [
+            pk
+            for batch in batches(holder_ids)
+            for pk in payout.lines.filter(account__holder__in=batch).values_list("id", flat=True)
+        ]
+        if payees.follow(payout, ids, actor.today):
+            note_change(actor, payout, _("A holder's new details taken"))
+
+
+def _lists_owing(lists: QuerySet[Payout], key: str, ids: Iterable[int | None]) -> list[Payout]:
+    """In the order in which their issues are locked."""
+    found = set()
+    for batch in batches(ids):
+        unsent = PayoutLine.objects.filter(status__in=UNSENT, **{f"{key}__in": batch})
+        found |= set(unsent.values_list("payout", flat=True).distinct())
+    return list(lists.filter(pk__in=found).order_by("issue_id", "id"))
+
+
+def follow_calendar(actor: Actor, before: Calendar) -> None:
+    """Until money has left, its payment day follows the calendar. No amount changes."""
+    calendar = current_calendar()
+    for payout in Payout.objects.exclude(state__in=Payout.ENDED).order_by("issue_id", "id"):
+        payout.lock()
+        was = payout.payment_date
+        follows_schedule = was == before.following(payout.scheduled_on)
+        day = calendar.following(payout.scheduled_on if follows_schedule else was)
+        audit.save(actor, _("Payment day moved"), payout, {"payment_date": day})
+        unpaid = payout.lines.filter(status__in=UNPAID)
+        on_their_way = Payment.objects.filter(line__in=unpaid, state=Payment.State.SENT)
+        for due_on in set(unpaid.values_list("due_on", flat=True).distinct()) - {None}:
+            if (moved := max(day, calendar.following(due_on))) != due_on:
+                unpaid.filter(due_on=due_on).update(due_on=moved)
+                on_their_way.filter(line__due_on=moved).update(due_on=moved)
+        if day != was:
+            on_their_way.filter(line__due_on=None).update(due_on=day)
 
 
 def follow_register(actor: Actor, old: Register, new: Register) -> None:
@@ -47,29 +121,43 @@ def keep_accounts_with_money(actor: Actor, account: Account) -> None:
         message = _("money is still owed on this account under “%(list)s”")
         raise Refusal("money_owed", message % {"list": line.payout})
     if account.penalties.filter(state=Penalty.State.DUE).exists():
-        raise Refusal("money_owed", _("a penalty on this account is neither paid nor waived"))
+        raise Refusal("money_owed", str(_("a penalty on this account is neither paid nor waived")))
 
 
 def follow_terms(actor: Actor, issue: Issue) -> None:
-    """Unapproved lists take the new terms. Approved ones must come out just as they are."""
+    """Unapproved lists take the new terms. Approved ones take only the currencies of payment."""
     bond = bond_of(issue)
     periods = {period.number: period for period in bond.schedule}
-    for payout in issue.payouts.exclude(kind=Payout.Kind.PENALTY).select_related("register"):
+    for payout in issue.payouts.select_related("register"):
         values = {}
         if payout.period and payout.register:
             period = periods.get(payout.period)
             if period is None or period.record_date != payout.register.date:
-                message = _("“%(list)s” exists, so its period and record date must stay")
+                message = _("“%(list)s” is paid, so its period and record date must stay")
                 raise Refusal("bad_terms", message % {"list": payout})
             values = period_values(issue, period)
         if not payout.is_frozen:
-            for name, value in values.items():
-                setattr(payout, name, value)
-            recompute(actor, payout)
+            recompute(actor, payout, basis=values | _new_currencies(payout))
         elif _would_change(payout, bond) or any(
             getattr(payout, name) != value for name, value in values.items() if name != "currencies"
         ):
             raise would_change_approved(payout)
+        elif currencies := _new_currencies(payout):
+            recompute(actor, payout, basis=currencies)
+
+
+def _new_currencies(payout: Payout) -> dict[str, Any]:
+    """The list's new basis, if the terms now allow other currencies for its unsent money."""
+    issue = payout.issue
+    allowed = (
+        [BYN] if payout.kind == Payout.Kind.REFUND and issue.refund_in_byn else issue.currencies
+    )
+    if allowed == payout.currencies or (payout.is_frozen and not has_lines(payout, *UNSENT)):
+        return {}
+    rate = payout.exchange_rate
+    if rate is None and issue.currency != BYN and BYN in allowed:
+        rate = exchange_rate(issue.currency, payout.scheduled_on)
+    return {"currencies": allowed, "exchange_rate": rate}
 
 
 def keep_used_rates(actor: Actor, series: RateSeries, replaced: Mapping[date, Decimal]) -> None:

@@ -2,6 +2,7 @@ from payments.models.buybacks import Application, Buyback
 from payments.models.conversion import Consent, Invitation, Offer
 from payments.models.dispatches import Arrangement, Dispatch, Payer, PayerAccount, Payment, Receipt
 from payments.models.early import EarlyRedemption
+from payments.models.history import LineEvent, Prepayment
 from payments.models.obligations import BondReturn, Penalty
 from payments.models.payouts import Claim, Hold, Overpayment, Payout, PayoutLine
 from payments.models.replacements import Answer, Replacement
@@ -23,6 +24,7 @@ __all__ = [
     "EarlyRedemption",
     "Hold",
     "Invitation",
+    "LineEvent",
     "Match",
     "Offer",
     "Overpayment",
@@ -32,6 +34,7 @@ __all__ = [
     "Payout",
     "PayoutLine",
     "Penalty",
+    "Prepayment",
     "Receipt",
     "Replacement",
     "TaxRule",

@@ -86,6 +86,7 @@ class Dispatch(models.Model):
     file = models.FileField(upload_to="bank-files/%Y", blank=True)
     sha256 = models.CharField("SHA-256", max_length=64, blank=True)
     cancelled_on = models.DateField(_("cancelled on"), null=True)
+    is_partial = models.BooleanField(_("part payment"), default=False, db_default=False)
 
     class Meta:
         verbose_name = _("batch of payments")

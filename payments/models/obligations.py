@@ -35,7 +35,7 @@ class BondReturn(models.Model):
 
 
 class Penalty(models.Model):
-    """A penalty in the issue's currency, fixed when the late payment or return was made."""
+    """A penalty in the issue's currency, fixed when the delay ends: the duty is met or held."""
 
     class Debtor(models.TextChoices):
         ISSUER = "issuer", _("the issuer, for late payment")
@@ -65,6 +65,15 @@ class Penalty(models.Model):
     line = models.OneToOneField(
         PayoutLine, models.PROTECT, verbose_name=_("paid by"), null=True, related_name="penalty"
     )
+    late_line = models.ForeignKey(
+        PayoutLine, models.PROTECT, verbose_name=_("late line"), null=True, related_name="penalties"
+    )
+    # Where parts of the base were funded on different days: (sum, due on, through) for each.
+    delays = models.JSONField(default=list)
+    # Of a line that was held unsent: its place in the queue for the issuer's money until that day.
+    stopped_on = models.DateField(null=True)
+    pay_currency = models.CharField(max_length=3, blank=True)
+    pay_amount = MoneyField(null=True)
 
     class Meta:
         verbose_name = _("penalty")

@@ -1,3 +1,4 @@
+from datetime import date, timedelta
 from decimal import Decimal
 
 from django.db import models
@@ -30,6 +31,9 @@ class Payout(models.Model):
         APPROVED = "approved", pgettext_lazy("list", "approved")
         SENT = "sent", pgettext_lazy("list", "sent")
         PAID = "paid", pgettext_lazy("list", "paid")
+        VOID = "void", pgettext_lazy("list", "closed unpaid")  # superseded, with nothing left on it
+
+    ENDED = (State.PAID, State.VOID)
 
     issue = models.ForeignKey(Issue, models.PROTECT, verbose_name=ISSUE, related_name="payouts")
     kind = models.CharField(_("payment of"), max_length=16, choices=Kind)
@@ -54,6 +58,8 @@ class Payout(models.Model):
     is_price = models.BooleanField(default=False)  # nominal and income convert as one sum
     computed_at = models.DateTimeField(_("computed at"))
     totals = models.JSONField(default=list)  # of the lines, by status and currency
+    # Its payment was rescheduled or called off. It keeps what was paid, and belongs to no period.
+    superseded_on = models.DateField(_("superseded on"), null=True)
 
     class Meta:
         verbose_name = _("payout list")
@@ -66,6 +72,9 @@ class Payout(models.Model):
 
     def __str__(self) -> str:
         facts = {"code": self.issue.code, "what": self.get_kind_display(), "period": self.period}
+        if self.superseded_on:
+            facts["day"] = show(self.scheduled_on)
+            return gettext("%(code)s: %(what)s %(day)s (superseded)") % facts
         if self.kind == self.Kind.COUPON:
             return gettext("%(code)s: income for period %(period)s") % facts
         return f"{facts['code']}: {facts['what']} {show(self.scheduled_on)}"
@@ -73,6 +82,15 @@ class Payout(models.Model):
     @property
     def is_approved(self) -> bool:
         return self.state != self.State.COMPUTED
+
+    @property
+    def earns_penalty(self) -> bool:
+        return self.kind != self.Kind.PENALTY
+
+    @property
+    def eve(self) -> date:
+        """The last day on which a hold can begin or end with no effect on the penalty."""
+        return self.payment_date - timedelta(days=1)
 
     def per_bond(self, currency: str) -> tuple[Decimal, Decimal] | None:
         """One bond's nominal and income in a currency of payment, unless its rate is missing."""
@@ -104,6 +122,7 @@ class Hold(models.TextChoices):
     UNDISCLOSED = "undisclosed", _("the owners are not disclosed")
     CONSENT = "consent", _("the time to consent to conversion is running")
     CORRECTION = "correction", _("it was paid to another holder before a correction")
+    BY_HAND = "by_hand", _("held by a clerk's decision")
 
 
 class PayoutLine(models.Model):
@@ -140,6 +159,11 @@ class PayoutLine(models.Model):
     redeemed = models.PositiveIntegerField(_("bonds redeemed"))  # whose nominal is paid
     principal = MoneyField(_("nominal"))
     income = MoneyField(_("income"))
+    # Added to the amounts that its bonds give; see `payments.entitlements.amounts`.
+    principal_offset = MoneyField(null=True)
+    income_offset = MoneyField(null=True)
+    principal_offset_byn = MoneyField(null=True)
+    income_offset_byn = MoneyField(null=True)
     status = models.CharField(_("state"), max_length=12, choices=Status)
     hold = models.CharField(_("held because"), max_length=12, choices=Hold, blank=True)
     pay_currency = models.CharField(_("paid in"), max_length=3, blank=True)
@@ -158,7 +182,7 @@ class PayoutLine(models.Model):
     )  # if not the holder
     iban = models.CharField("IBAN", max_length=60, blank=True)
     bic = models.CharField("BIC", max_length=20, blank=True)
-    due_on = models.DateField(_("due on"), null=True)  # set when it is released
+    due_on = models.DateField(_("due on"), null=True)  # if it is later than the list's day
     # The redemption that picked it up, and in whose funding and bank file it goes.
     carried_by = models.ForeignKey(
         Payout,

@@ -16,8 +16,8 @@ from depository.core.refusals import Refusal
 from issues.pricing import bond_of
 from issues.rates import missing_rate
 from payments.entitlements.lists import is_outdated, recompute, refresh
-from payments.entitlements.totals import due_in_all, has_lines, sum_up, totals_of
-from payments.models import Payment, Payout, PayoutLine
+from payments.entitlements.totals import due_in_all, has_lines, has_money_left, sum_up, totals_of
+from payments.models import Payout, PayoutLine
 from payments.settlement import held
 
 Status = PayoutLine.Status
@@ -83,14 +83,9 @@ def approve_payout(actor: Actor, *, payout: Payout) -> Payout:
 
 
 def can_reopen(payout: Payout) -> bool:
-    """Nothing on it was ever sent, released or picked up."""
-    return (
-        payout.is_frozen
-        and payout.kind != Payout.Kind.PENALTY
-        and not Payment.objects.filter(line__payout=payout).exists()
-        and not payout.lines.filter(due_on__isnull=False).exists()
-        and not payout.carried_lines.exists()
-    )
+    """No money has left under it. A cancelled batch counts as never sent."""
+    is_own = payout.kind != Payout.Kind.PENALTY and not payout.superseded_on
+    return payout.is_frozen and is_own and not has_money_left(payout)
 
 
 @transaction.atomic
@@ -98,8 +93,18 @@ def reopen(actor: Actor, payout: Payout, reason: str) -> Payout:
     """Takes back an approval, so that the list can follow a corrected rate or new terms."""
     payout.lock()
     if not can_reopen(payout):
-        raise Refusal("already_paid", str(_("money on this list has been sent or released")))
-    payout.state, payout.is_frozen = Payout.State.COMPUTED, False
-    audit.record(actor, _("Approval taken back"), payout, [Figure(_("reason"), reason)])
+        message = _("money on this list has been sent; cancel a batch that the bank did not pay")
+        raise Refusal("already_paid", str(message))
+    unfreeze(actor, payout, reason)
     recompute(actor, payout)
     return payout
+
+
+def unfreeze(actor: Actor, payout: Payout, reason: str) -> None:
+    """The caller recomputes the list."""
+    held.put_back(actor, payout)
+    # Lines of nothing were marked as paid by the approval itself.
+    payout.lines.filter(status=Status.PAID).update(status=Status.CANCELLED)
+    payout.state, payout.is_frozen = Payout.State.COMPUTED, False
+    payout.save()
+    audit.record(actor, _("Approval taken back"), payout, [Figure(_("reason"), reason)])

@@ -1,5 +1,6 @@
 """What became of a payment: it left the payer's account, or the bank sent it back."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
@@ -8,23 +9,28 @@ from django.db import transaction
 from django.db.models import QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 
-from depository.core import audit
+from depository.core import audit, sql
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.dates import check_day
 from depository.core.display import show_money
 from depository.core.figures import Figure
 from depository.core.hooks import Hook
+from depository.core.packing import pack
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
-from payments.entitlements import return_duties
+from payments.entitlements import heirs, history, holds, payees, return_duties
+from payments.entitlements.amounts import OFFSETS
+from payments.entitlements.claims import claims_of
 from payments.entitlements.lists import recompute
-from payments.entitlements.revising import held_for
 from payments.entitlements.totals import sum_up, sum_up_lists_of
 from payments.models import Dispatch, Hold, Payment, Payout, PayoutLine, Penalty
 from payments.settlement import penalties, returns
 
 Status = PayoutLine.Status
+
+# What a return takes off a line, and undoing the return puts back.
+AS_SENT = (*payees.VOUCHED, *OFFSETS, "part", "tax_rule_id", "due_on", "carried_by_id")
 
 # Follows the confirmation of payments that were sent with this list.
 paid: Hook[[Actor, Payout]] = Hook()
@@ -108,7 +114,12 @@ def date_returned(dispatch: Dispatch, payment_ids: Iterable[int], day: date, doc
     for ids in batches(payment_ids):
         if payments := list(undated.filter(pk__in=ids).select_related("line")):
             undated.filter(pk__in=ids).update(paid_on=day, document=document[:200])
-            penalties.fix_issuers(dispatch.payout.issue, payments, day)
+            # Until now their penalties ran through the day of the return.
+            fixed = Penalty.objects.filter(payment__in=payments)
+            fixed.filter(state=Penalty.State.DUE).delete()
+            closed = set(fixed.values_list("payment", flat=True))
+            unfixed = [each for each in payments if each.pk not in closed]
+            penalties.fix_issuers(dispatch.payout.issue, unfixed, day)
 
 
 class Return(NamedTuple):
@@ -127,16 +138,22 @@ def record_return(actor: Actor, payment: Payment, day: date, reason: str) -> Pay
 def record_returns(actor: Actor, dispatch: Dispatch, returned: Iterable[Return]) -> None:
     """Holds the lines again. Paying one once more takes a release, and so a second person."""
     dispatch.payout.lock()
+    by_list: dict[int, list[Payment]] = defaultdict(list)
     for payment_id, day, reason in returned:
-        payment = dispatch.payments.get(pk=payment_id)
+        payment = dispatch.payments.select_related("line").get(pk=payment_id)
         if payment.state not in (Payment.State.SENT, Payment.State.PAID):
             raise Refusal("not_sent", str(_("this payment has already come back or was cancelled")))
         check_day(actor, day, payment.paid_on or date.min)
+        if payment.state == Payment.State.SENT:
+            # Nobody has shown that the money left any earlier.
+            penalties.fix_issuers(dispatch.payout.issue, [payment], day)
         values = {"state": Payment.State.RETURNED, "returned_on": day, "reason": reason[:300]}
         audit.save(actor, _("Payment returned by the bank"), payment, values)
-        PayoutLine.objects.filter(pk=payment.line_id).update(**held_for(Hold.RETURNED))
         Penalty.objects.filter(line=payment.line_id).update(state=Penalty.State.LISTED)
         return_duties.outstanding().filter(line=payment.line_id).update(due_on=None)
+        by_list[payment.line.payout_id].append(payment)
+    for payout in Payout.objects.filter(pk__in=by_list):
+        _hold_returned(payout, by_list[payout.pk])
     came_back = dispatch.payments.filter(state=Payment.State.RETURNED)
     lines = PayoutLine.objects.filter(pk__in=came_back.values("line"))
     sum_up_lists_of(lines)
@@ -144,8 +161,44 @@ def record_returns(actor: Actor, dispatch: Dispatch, returned: Iterable[Return])
     undo_overpayments(actor, lines)
 
 
+def _hold_returned(payout: Payout, payments: list[Payment]) -> None:
+    """Money on arrested or pledged bonds goes back under that hold, if it still stands."""
+    histories = history.load(payout, [each.line for each in payments], date.min)
+    for payment, each in zip(payments, histories, strict=True):
+        assert payment.returned_on
+        line, each.day = each.line, payment.returned_on
+        each.add(
+            history.Kind.RETURNED,
+            hold=line.part if _is_still_encumbered(line) else Hold.RETURNED,
+            payment=payment,
+            ground=payment.reason,
+            as_sent=pack({name: getattr(line, name) for name in AS_SENT}),
+        )
+        line.status = Status.HELD
+        heirs.follow_inherited_bonds(line)
+    payees.update(payout, histories)
+
+
+def _is_still_encumbered(line: PayoutLine) -> bool:
+    if line.part not in holds.PARTS:
+        return False
+    if not (line.quantity or line.redeemed):
+        return True
+    claims, parameters = claims_of(line.payout)
+    query = f"""
+        SELECT 1 AS found FROM ({claims}) claims WHERE account_id = %(account)s AND part = %(part)s
+        GROUP BY account_id HAVING SUM(quantity) > 0 OR SUM(redeemed) > 0
+    """
+    return bool(
+        list(sql.select(query, parameters | {"account": line.account_id, "part": line.part}))
+    )
+
+
 def undo_overpayments(actor: Actor, lines: QuerySet[PayoutLine]) -> None:
-    """Money that a correction found to be somebody else's is not owed again once it is back."""
-    lists = Payout.objects.filter(pk__in=lines.values("payout"))
-    for payout in lists.exclude(kind=Payout.Kind.PENALTY):
+    """Recomputes the lists of lines that are unsent again.
+
+    An arrest laid meanwhile now holds them, and money that a correction found to be somebody
+    else's is not owed again.
+    """
+    for payout in Payout.objects.filter(pk__in=lines.values("payout")):
         recompute(actor, payout, is_correction=True)

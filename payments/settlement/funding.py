@@ -1,11 +1,12 @@
 """The issuer's money, where the depositary pays for it. It is kept list by list."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import Sum
+from django.db.models import Max, Sum
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit
@@ -14,11 +15,12 @@ from depository.core.approvals import controlled
 from depository.core.dates import check_day
 from depository.core.display import show, show_money
 from depository.core.figures import Figure
+from depository.core.language import in_office_language
 from depository.core.money import ZERO
 from depository.core.refusals import Refusal
 from issues.decrees import current_calendar
 from payments.entitlements.totals import lines_paid_with
-from payments.models import Payer, Payment, Payout, PayoutLine, Receipt
+from payments.models import LineEvent, Payer, Payment, Payout, PayoutLine, Receipt
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Funding:
     received: Decimal
     sent: Decimal  # and not returned
     unsent: Decimal
+    elsewhere: Decimal = ZERO  # came back under another list, for lines that are now on this one
 
     @property
     def remainder(self) -> Decimal:
@@ -34,10 +37,10 @@ class Funding:
 
     @property
     def shortfall(self) -> Decimal:
-        return max(self.unsent - self.remainder, ZERO)
+        return max(self.unsent - self.remainder - self.elsewhere, ZERO)
 
 
-def funding_of(payout: Payout) -> dict[str, Funding]:
+def funding_of(payout: Payout, *, with_others: bool = True) -> dict[str, Funding]:
     live = Payment.objects.filter(
         dispatch__payout=payout,
         dispatch__payer=Payer.DEPOSITARY,
@@ -48,9 +51,44 @@ def funding_of(payout: Payout) -> dict[str, Funding]:
         dict(payout.receipts.order_by().values_list("currency").annotate(Sum("amount"))),
         dict(live.values_list("currency").annotate(Sum("amount"))),
         dict(ready.values_list("pay_currency").annotate(Sum("pay_amount"))),
+        defaultdict(Decimal),
     ]
+    for _source, currency, amount in _money_elsewhere(payout) if with_others else ():
+        sums[-1][currency] += amount
     currencies = sorted({currency for each in sums for currency in each})
     return {code: Funding(code, *(each.get(code, ZERO) for each in sums)) for code in currencies}
+
+
+def _money_elsewhere(payout: Payout) -> Iterator[tuple[Payout, str, Decimal]]:
+    """What other lists of the issue can spare of the money that came back for this list's lines."""
+    came_back = LineEvent.objects.filter(
+        kind=LineEvent.Kind.RETURNED,
+        line__in=lines_paid_with(payout).filter(status=PayoutLine.Status.READY),
+        payment__dispatch__payer=Payer.DEPOSITARY,
+    )
+    payments = Payment.objects.filter(
+        pk__in=came_back.values("payment"), state=Payment.State.RETURNED
+    ).exclude(dispatch__payout=payout)
+    wanted = payments.values_list("dispatch__payout", "currency").order_by("dispatch__payout")
+    for pk, currency, amount in wanted.annotate(Sum("amount")):
+        source = Payout.objects.get(pk=pk)
+        there = funding_of(source, with_others=False).get(currency)
+        if there and (spare := min(amount, there.remainder - there.unsent)) > 0:
+            yield source, currency, spare
+
+
+def bring_over(payout: Payout, currency: str) -> None:
+    """Books that money to this list, as of the day on which it came back."""
+    for source, code, amount in list(_money_elsewhere(payout)):
+        if code == currency:
+            returned = Payment.objects.filter(dispatch__payout=source, currency=code)
+            day = returned.aggregate(last=Max("returned_on"))["last"]
+            for own, other, sign in ((source, payout, -1), (payout, source, 1)):
+                with in_office_language():
+                    document = _("Moved between lists: %(list)s") % {"list": other}
+                own.receipts.create(
+                    date=day, currency=code, amount=sign * amount, document=document[:200]
+                )
 
 
 def funding_deadline(payout: Payout, today: date) -> date:

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
@@ -16,14 +15,21 @@ from depository.core.display import show, show_money
 from depository.core.figures import Figure
 from depository.core.identifiers import compact
 from depository.core.language import stored_name
-from depository.core.money import convert
 from depository.core.refusals import Refusal
-from holders.bank_accounts import Form, bank_choice, read_bank_account, usable_forms
+from holders.bank_accounts import (
+    Form,
+    bank_choice,
+    read_bank_account,
+    set_bank_account,
+    usable_forms,
+)
 from holders.models import Account
 from issues.decrees import current_calendar
 from issues.models import Issue
 from issues.rates import exchange_rate, missing_rate
-from payments.entitlements import tax
+from payments.entitlements import history, payees
+from payments.entitlements.amounts import amounts_of
+from payments.entitlements.history import Bank, Kind
 from payments.entitlements.totals import sum_up
 from payments.models import Hold, Payment, Payout, PayoutLine
 
@@ -32,15 +38,8 @@ Status = PayoutLine.Status
 # The holder's application releases these. The others take a document that says where the money
 # must go, or end by themselves.
 BY_APPLICATION = (Hold.NO_ACCOUNT, Hold.RETURNED)
-RELEASABLE = (*BY_APPLICATION, Hold.ARREST, Hold.PLEDGE, Hold.CORRECTION)
+RELEASABLE = (*BY_APPLICATION, Hold.ARREST, Hold.PLEDGE, Hold.CORRECTION, Hold.BY_HAND)
 PICKS_UP = (Payout.Kind.REDEMPTION, Payout.Kind.EARLY_REDEMPTION)
-
-
-class Bank(NamedTuple):
-    currency: str
-    iban: str
-    bic: str
-    payee: str = ""  # if it is not the holder
 
 
 def held_lines() -> QuerySet[PayoutLine]:
@@ -58,6 +57,7 @@ def _figures(
     ground: str,
     has_statement: bool = False,
     abroad: bool = False,
+    keep: bool = False,
 ) -> Iterator[Figure]:
     details = Bank(*bank)
     for line in _lock(account, line_ids):
@@ -65,13 +65,19 @@ def _figures(
         yield Figure(
             line.payout.issue.code, f"{show(line.payout.payment_date)} · {amount} · #{line.pk}"
         )
+    yield from bank_figures(account, details)
+    yield Figure(_("ground"), ground)
+    if keep:
+        yield Figure(_("keep this bank account for the holder's later payments"), True)
+
+
+def bank_figures(account: Account, details: Bank) -> Iterator[Figure]:
     number, form = read_bank_account(details.iban)
     yield Figure(_("payee"), details.payee or account.holder)
     yield Figure(_("account currency"), details.currency)
     yield Figure("IBAN", number)
     yield Figure("BIC", compact(details.bic))
     yield Figure(_("check"), form)
-    yield Figure(_("ground"), ground)
 
 
 @controlled("held.release", _("Release of held money"), figures=_figures, subject="account")
@@ -84,32 +90,47 @@ def release(
     ground: str,
     has_statement: bool = False,
     abroad: bool = False,
+    keep: bool = False,
 ) -> Account:
-    """Makes held lines of one account payable to `bank`, a `Bank`, from the next working day."""
+    """Makes held lines of one account payable to `bank`, a `Bank`, from the next working day.
+
+    With `keep`, the bank account also becomes the holder's own, for later payments.
+    """
     lines, details = _lock(account, line_ids), Bank(*bank)
     if not lines or len(lines) != len(set(line_ids)):
         message = _("choose lines that are held on this account, on approved lists")
         raise Refusal("not_held", str(message), field="line_ids")
     due_on = current_calendar().working_days_after(actor.today, 1)
+    details = checked_bank(details, lines, due_on, abroad=abroad)
+    for line in lines:
+        is_claim = line.hold in BY_APPLICATION and line.payout.kind == Payout.Kind.REDEMPTION
+        if is_claim and not has_statement:
+            message = _("redemption money needs a signed application and that day's statement")
+            raise Refusal("missing_value", str(message), field="has_statement")
+    if keep and details.payee:
+        message = _("another payee's bank account cannot become the holder's own")
+        raise Refusal("bad_value", str(message), field="keep")
+    make_ready(actor, [(line, details) for line in lines], due_on, ground)
+    if keep:
+        own = {"currency": details.currency, "iban": details.iban, "bic": details.bic}
+        set_bank_account(actor, account=account, **own)
+    return account
+
+
+def checked_bank(details: Bank, lines: Sequence[PayoutLine], due_on: date, *, abroad: bool) -> Bank:
+    """A typed bank account, tidied, if these lines can be paid to it."""
     number, form = read_bank_account(details.iban)
     if form not in usable_forms(due_on) and not (abroad and form == Form.FOREIGN):
         message = _("this needs a valid IBAN at a Belarusian bank, or a decision to pay abroad")
         raise Refusal("bad_value", str(message), field="iban")
-    for line in lines:
-        payout = line.payout
+    for payout in (line.payout for line in lines):
         if details.currency not in payout.currencies:
             message = _("“%(list)s” is paid only in %(currencies)s")
             facts = {"list": payout, "currencies": show(payout.currencies)}
             raise Refusal("bad_value", message % facts, field="currency")
         if not _has_rate(payout, details.currency):
             raise missing_rate(payout.issue.currency, payout.scheduled_on)
-        is_claim = line.hold in BY_APPLICATION and payout.kind == Payout.Kind.REDEMPTION
-        if is_claim and not has_statement:
-            message = _("redemption money needs a signed application and that day's statement")
-            raise Refusal("missing_value", str(message), field="has_statement")
-    details = details._replace(iban=number, bic=compact(details.bic))
-    _make_ready(actor, [(line, details) for line in lines], due_on, ground)
-    return account
+    return details._replace(iban=number, bic=compact(details.bic), payee=details.payee.strip())
 
 
 def payable_earlier_lines(payout: Payout) -> list[tuple[PayoutLine, Bank]]:
@@ -130,7 +151,9 @@ def payable_earlier_lines(payout: Payout) -> list[tuple[PayoutLine, Bank]]:
                 AND payout.payment_date <= %(day)s AND line.part = ''
                 AND line.hold IN ('{Hold.NO_ACCOUNT}', '{Hold.RETURNED}') AND {payable}
                 AND NOT EXISTS (
-                    SELECT 1 FROM payments_payment earlier WHERE earlier.line_id = line.id
+                    SELECT 1 FROM payments_lineevent event
+                    JOIN payments_payment earlier ON earlier.id = event.payment_id
+                    WHERE event.line_id = line.id
                     AND earlier.state = '{Payment.State.RETURNED}' AND earlier.iban = bank.iban
                 )
             """,
@@ -152,7 +175,19 @@ def pick_up(actor: Actor, redemption: Payout) -> None:
     if earlier := payable_earlier_lines(redemption):
         next_day = current_calendar().working_days_after(actor.today, 1)
         due_on = max(redemption.payment_date, next_day)
-        _make_ready(actor, earlier, due_on, stored_name(redemption), carried_by=redemption)
+        make_ready(actor, earlier, due_on, stored_name(redemption), carried_by=redemption)
+
+
+def put_back(actor: Actor, redemption: Payout) -> None:
+    """Holds again the unsent lines that a redemption picked up, once it is no longer approved."""
+    carried = redemption.carried_lines.filter(status__in=[Status.READY, Status.WAITING_RATE])
+    for payout in Payout.objects.filter(pk__in=carried.values("payout")):
+        histories = history.load(payout, carried.filter(payout=payout), actor.today)
+        for each in histories:
+            ended = [event.hold for event in each.events if event.hold in BY_APPLICATION]
+            each.add(Kind.HELD, hold=ended[-1] if ended else Hold.NO_ACCOUNT)
+        payees.update(payout, histories)
+        sum_up(payout)
 
 
 def _lock(account: Account, line_ids: list[int]) -> list[PayoutLine]:
@@ -174,44 +209,33 @@ def _has_rate(payout: Payout, currency: str) -> bool:
     return payout.per_bond(currency) is not None
 
 
-def _make_ready(
+def make_ready(
     actor: Actor,
     lines: list[tuple[PayoutLine, Bank]],
     due_on: date,
     ground: str,
     carried_by: Payout | None = None,
 ) -> None:
-    by_list: dict[Payout, list[int]] = defaultdict(list)
-    for line, bank in lines:
-        payout = line.payout
-        values = {
-            "status": Status.READY,
-            "hold": "",
-            "pay_currency": bank.currency,
-            "pay_amount": gross_amount(line, bank.currency),
-            "payee": bank.payee,
-            "iban": bank.iban,
-            "bic": bank.bic,
-            "due_on": max(due_on, payout.payment_date),
-            "carried_by": carried_by,
-        }
-        PayoutLine.objects.filter(pk=line.pk).update(**values)
-        figures = [Figure("IBAN", bank.iban), Figure(_("ground"), ground)]
-        audit.record(actor, _("Held money released"), line, figures)
-        by_list[payout].append(line.pk)
-    for payout, ids in by_list.items():
-        for batch in sql.batches(ids):
-            tax.withhold(payout, PayoutLine.objects.filter(pk__in=batch), due_on)
+    """A line that a redemption carries goes by the holder's details; any other keeps its bank."""
+    banks = {line.pk: bank for line, bank in lines}
+    by_list: dict[Payout, list[PayoutLine]] = defaultdict(list)
+    for line, _bank in lines:
+        by_list[line.payout].append(line)
+    for payout, own in by_list.items():
+        histories = history.load(payout, own, actor.today)
+        for each in histories:
+            line, bank = each.line, banks[each.line.pk]
+            if carried_by:
+                each.add(Kind.HOLD_ENDED, hold=line.hold, ground=ground[:500])
+            else:
+                each.add(Kind.RELEASED, hold=line.hold, ground=ground[:500], **bank._asdict())
+            line.due_on, line.carried_by = max(due_on, payout.payment_date), carried_by
+            figures = [Figure("IBAN", bank.iban), Figure(_("ground"), ground)]
+            audit.record(actor, _("Held money released"), line, figures)
+        payees.update(payout, histories)
         sum_up(payout)
 
 
 def gross_amount(line: PayoutLine, currency: str) -> Decimal:
-    payout = line.payout
-    if currency == payout.issue.currency:
-        return line.due
-    per_bond = payout.per_bond(currency)
-    assert per_bond
-    assert payout.exchange_rate
-    if payout.kind == Payout.Kind.PENALTY:
-        return convert(line.due, payout.exchange_rate)
-    return per_bond[0] * line.redeemed + per_bond[1] * line.quantity
+    principal, income = amounts_of(line, currency)
+    return principal + income

@@ -19,45 +19,49 @@ from depository.core.refusals import Refusal
 from depository.core.sql import batches
 from issues.decrees import current_calendar
 from issues.models import Issue
+from payments.entitlements import history, lateness, payees
+from payments.entitlements.history import History, Kind
+from payments.entitlements.lateness import Delay, Lateness
+from payments.entitlements.revising import revise
 from payments.entitlements.totals import UNPAID, has_lines, sum_up
-from payments.models import BondReturn, Hold, Payer, Payment, Payout, PayoutLine, Penalty
-from payments.settlement.funding import funded_on, funding_of
-from payments.settlement.held import gross_amount
-from payments.settlement.payers import payer_of
+from payments.models import BondReturn, Dispatch, Hold, Payment, Payout, PayoutLine, Penalty
 
 Status = PayoutLine.Status
 
 
 def penalty_on(base: Decimal, percent: Decimal | None, due_on: date, through: date) -> Decimal:
-    days = max((through - due_on).days, 0)
-    return round_half_up(Fraction(base) * Fraction(percent or 0) * days / 100)
+    return round_half_up(Delay(base, due_on, through).exact(percent))
 
 
 def running_on_list(payout: Payout, today: date) -> Decimal:
-    """What the issuer would owe if it paid all that is late today. Held money earns none."""
-    issue = payout.issue
-    is_late = payout.payment_date < today and has_lines(payout, *UNPAID)
-    if not is_late or not issue.issuer_penalty or payout.kind == Payout.Kind.PENALTY:
+    """What the issuer would owe if it paid all that is late today, beside what is already fixed."""
+    if payout.payment_date >= today or not has_lines(payout, *UNPAID):
         return ZERO
-    funded = {}
-    if payer_of(issue) == Payer.DEPOSITARY:
-        funded = {code: funded_on(payout, each) for code, each in funding_of(payout).items()}
-    alike = payout.lines.filter(status__in=UNPAID).values_list(
-        "principal", "income", "due_on", "pay_currency"
-    )
-    return sum(
-        (
-            count
-            * penalty_on(
-                principal + income,
-                issue.issuer_penalty,
-                due_on or payout.payment_date,
-                funded.get(currency) or today,
-            )
-            for principal, income, due_on, currency, count in alike.annotate(Count("id"))
-        ),
-        ZERO,
-    )
+    late, total = Lateness(payout.issue), ZERO
+    keys = ("principal", "income", "due_on", "pay_currency", "carried_by_id")
+    unsent = payout.lines.filter(status__in=[Status.READY, Status.WAITING_RATE])
+    for *values, count in unsent.values_list(*keys).annotate(Count("id")):
+        line = PayoutLine(payout=payout, **dict(zip(keys, values, strict=True)))
+        total += count * _rounded(late, late.of_line(line, today))
+    sent = Payment.objects.filter(line__payout=payout, state=Payment.State.SENT)
+    alike = sent.values_list("dispatch", "currency", "due_on", "line__principal", "line__income")
+    dispatches = Dispatch.objects.filter(pk__in=sent.values("dispatch")).in_bulk()
+    for pk, currency, due_on, principal, income, count in alike.annotate(Count("id")):
+        line = PayoutLine(payout=payout, principal=principal, income=income)
+        payment = Payment(dispatch=dispatches[pk], line=line, currency=currency, due_on=due_on)
+        total += count * _rounded(late, late.of_payment(payment, today))
+    return total
+
+
+def running_on_line(late: Lateness, line: PayoutLine, today: date) -> Decimal:
+    """`running_on_list` for one line."""
+    if line.status == Status.SENT:
+        return _rounded(late, late.of_payment(line.payments.get(state=Payment.State.SENT), today))
+    return _rounded(late, late.of_line(line, today)) if line.status in UNPAID else ZERO
+
+
+def _rounded(late: Lateness, delays: list[Delay]) -> Decimal:
+    return round_half_up(sum((each.exact(late.percent) for each in delays), Fraction()))
 
 
 def running_on_return(duty: BondReturn, today: date) -> Decimal:
@@ -70,22 +74,16 @@ def running_on_return(duty: BondReturn, today: date) -> Decimal:
 
 
 def fix_issuers(issue: Issue, payments: Sequence[Payment], paid_on: date) -> None:
-    """The issuer's duty is met when the money leaves its account: for us, if we pay."""
-    exempt = set(issue.payouts.filter(kind=Payout.Kind.PENALTY).values_list("id", flat=True))
-    _fix(
-        Penalty(
-            issue=issue,
-            debtor=Penalty.Debtor.ISSUER,
-            account_id=payment.line.account_id,
-            payment=payment,
-            base=payment.line.due,
-            due_on=payment.due_on,
-            met_on=min(paid_on, payment.funded_on or paid_on),
-            rate=issue.issuer_penalty or ZERO,
-        )
-        for payment in payments
-        if paid_on > payment.due_on and payment.line.payout_id not in exempt
-    )
+    """Each late payment gets its own record."""
+    overdue = [payment for payment in payments if paid_on > payment.due_on]
+    if not overdue or not issue.issuer_penalty:
+        return
+    late, lists = Lateness(issue), issue.payouts.in_bulk()
+    dispatches = Dispatch.objects.in_bulk({payment.dispatch_id for payment in overdue})
+    for payment in overdue:
+        payment.line.payout = lists[payment.line.payout_id]
+        payment.dispatch = dispatches[payment.dispatch_id]
+    lateness.fix(late.penalty(each.line, late.of_payment(each, paid_on), each) for each in overdue)
 
 
 def fix_holders(issue: Issue, duties: Sequence[BondReturn], returned_on: date) -> None:
@@ -116,15 +114,15 @@ def _fix(penalties: Iterable[Penalty]) -> None:
 def unlisted(payout: Payout) -> QuerySet[Penalty]:
     """The issuer's penalties for this list that are neither waived nor on a list of their own."""
     # With a join, SQLite would go through the list's lines, and not through the few penalties.
-    on_list = Payment.objects.filter(pk=OuterRef("payment"), line__payout=payout)
+    on_list = PayoutLine.objects.filter(pk=OuterRef("late_line"), payout=payout)
     return payout.issue.penalties.filter(Exists(on_list), state=Penalty.State.DUE)
 
 
 @transaction.atomic
 def list_penalties(actor: Actor, late: Payout) -> Payout:
-    """A list that pays the penalties for `late` where its money went, at its exchange rate."""
+    """A list that pays the penalties for `late` to the same payees, at its exchange rate."""
     late.lock()
-    owed = list(unlisted(late).select_related("payment__line").order_by("id"))
+    owed = list(unlisted(late).select_related("late_line").order_by("id"))
     if not owed:
         raise Refusal("nothing_to_send", str(_("no penalty on this list is waiting to be paid")))
     payout = Payout.objects.create(
@@ -138,37 +136,31 @@ def list_penalties(actor: Actor, late: Payout) -> Payout:
         exchange_rate=late.exchange_rate,
         computed_at=actor.now,
     )
-    lines = PayoutLine.objects.bulk_create(_line(payout, penalty) for penalty in owed)
-    for penalty, line in zip(owed, lines, strict=True):
-        penalty.line, penalty.state = line, Penalty.State.LISTED
+    late_lines = history.load(
+        late, [each.late_line for each in owed if each.late_line], actor.today
+    )
+    lines = [_line(payout, *pair) for pair in zip(owed, late_lines, strict=True)]
+    payees.update(payout, lines)
+    revise(payout, is_correction=False)
+    for penalty, each in zip(owed, lines, strict=True):
+        penalty.line, penalty.state = each.line, Penalty.State.LISTED
     Penalty.objects.bulk_update(owed, ["line", "state"], batch_size=500)
     sum_up(payout)
     audit.record(actor, _("List computed"), payout, [Figure(_("payout list"), late)])
     return payout
 
 
-def _line(payout: Payout, penalty: Penalty) -> PayoutLine:
-    assert penalty.payment
-    late = penalty.payment.line
-    copied = (
-        "account_id",
-        "number",
-        "name",
-        "status",
-        "hold",
-        "pay_currency",
-        "payee",
-        "iban",
-        "bic",
-    )
+def _line(payout: Payout, penalty: Penalty, late: History) -> History:
+    """It has the late line's hold and named account."""
     line = PayoutLine(payout=payout, quantity=0, redeemed=0, principal=ZERO, income=penalty.amount)
-    for name in copied:
-        setattr(line, name, getattr(late, name))
-    if line.pay_currency:
-        line.status, line.pay_amount = Status.READY, gross_amount(line, line.pay_currency)
-    else:
-        line.status, line.hold = Status.HELD, Hold.RETURNED
-    return line
+    line.account_id, line.status = penalty.account_id, Status.HELD
+    line.part = late.line.part if late.line.part == Hold.ARREST else ""
+    new, story = History(line, day=payout.eve), late.story
+    if story.bank:
+        new.add(Kind.RELEASED if story.is_released else Kind.DIRECTED, **story.bank._asdict())
+    if hold := story.hold_of(line.part):
+        new.add(Kind.HELD, hold=hold)
+    return new
 
 
 def _closing_figures(

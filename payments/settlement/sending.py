@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from django.core.files import File
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit, sql
@@ -20,10 +20,13 @@ from depository.core.models import Office
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from issues.decrees import current_calendar
 from payments.banks.pain001 import write_pain001
+from payments.entitlements import instalments, payees
+from payments.entitlements.claims import ready_under_arrest
+from payments.entitlements.lists import note_change
 from payments.entitlements.totals import lines_paid_with, sum_up_lists_of
-from payments.models import Dispatch, Payer, Payment, Payout, PayoutLine
+from payments.models import Dispatch, LineEvent, Payer, Payment, Payout, PayoutLine
 from payments.settlement.confirming import undo_overpayments
-from payments.settlement.funding import Funding, funded_on, funding_of
+from payments.settlement.funding import Funding, bring_over, funded_on, funding_of
 from payments.settlement.payers import payer_accounts, payer_of
 from payments.settlement.statements.resolving import alarms
 
@@ -38,9 +41,23 @@ def send(
 
     An issuer that pays gets a file only if its accounts are on record.
     """
+    fundings = ready_to_send(payout, currencies)
+    if payer_of(payout.issue) == Payer.DEPOSITARY:
+        refuse_if_any(_funding_problems(fundings))
+    return make_batch(actor, payout, fundings, needs_file=needs_file)
+
+
+def ready_to_send(payout: Payout, currencies: Sequence[str]) -> list[Funding]:
+    """Locks the list, and refuses unless some of its money may go."""
     payout.lock()
     if not payout.is_approved:
         raise Refusal("not_approved", _("“%(list)s” is not approved") % {"list": payout})
+    for own in Payout.objects.filter(pk__in=payout.carried_lines.values("payout")):
+        if not own.is_approved:
+            raise Refusal("not_approved", _("“%(list)s” is not approved") % {"list": own})
+    if ready_under_arrest(payout):
+        message = _("an arrest holds money on this list, which will be recomputed within minutes")
+        raise Refusal("not_approved", str(message))
     same_money = Q(dispatch__payout=payout) | Q(payment__line__in=lines_paid_with(payout))
     if alarms().filter(same_money).exists():
         message = _("the bank shows a debit that may be a double payment; resolve it first")
@@ -52,16 +69,31 @@ def send(
     ]
     if not fundings:
         raise Refusal("nothing_to_send", str(_("no line of this list is ready to be sent")))
+    return fundings
+
+
+def make_batch(
+    actor: Actor,
+    payout: Payout,
+    fundings: list[Funding],
+    *,
+    needs_file: bool = False,
+    instalments_from: int = 0,
+) -> Dispatch:
+    """Sends the ready lines in these currencies; for a part payment, those from that id on."""
     payer = payer_of(payout.issue)
     accounts = payer_accounts(payout.issue, payer)
     unknown = [each.currency for each in fundings if each.currency not in accounts]
-    if payer == Payer.DEPOSITARY:
-        refuse_if_any(_funding_problems(fundings))
+    if payer == Payer.DEPOSITARY and not Office.get().name:
+        raise Refusal("missing_value", str(_("enter the depositary's name in the settings")))
     if unknown and (needs_file or payer == Payer.DEPOSITARY):
         message = _(
             "the payer has no account in %(currencies)s on record; enter it under payers' accounts"
         )
         raise Refusal("no_payer_account", message % {"currencies": show(unknown)})
+    for each in fundings:
+        if each.elsewhere and payer == Payer.DEPOSITARY:
+            bring_over(payout, each.currency)
 
     dispatch = Dispatch.objects.create(
         payout=payout,
@@ -70,8 +102,9 @@ def send(
         payer=payer,
         made_at=actor.now,
         execute_on=current_calendar().following(max(payout.payment_date, actor.today)),
+        is_partial=bool(instalments_from),
     )
-    dispatch.count = sum(_make_payments(dispatch, funding) for funding in fundings)
+    dispatch.count = sum(_make_payments(dispatch, each, instalments_from) for each in fundings)
     sent = PayoutLine.objects.filter(pk__in=dispatch.payments.values("line"))
     sent.update(status=Status.SENT)
     sum_up_lists_of(sent)
@@ -123,21 +156,63 @@ def _cancellation_figures(dispatch: Dispatch, reason: str) -> Iterable[Figure]:
 def cancel_dispatch(actor: Actor, *, dispatch: Dispatch, reason: str) -> Dispatch:
     """For a batch that the bank never took: its unpaid lines become ready to be sent again."""
     dispatch.payout.lock()
-    unpaid = dispatch.payments.filter(state=Payment.State.SENT)
-    if not PayoutLine.objects.filter(pk__in=unpaid.values("line")).update(status=Status.READY):
-        raise Refusal("already_paid", str(_("no payment of this batch is still on its way")))
-    unpaid.update(state=Payment.State.CANCELLED, reason=reason[:300])
+    _cancel(actor, dispatch.payments.all(), reason)
     audit.save(actor, _("Cancellation of a batch"), dispatch, {"cancelled_on": actor.today})
-    lines = PayoutLine.objects.filter(pk__in=dispatch.payments.values("line"))
-    sum_up_lists_of(lines)
-    undo_overpayments(actor, lines)
     return dispatch
 
 
+def _payment_figures(payment: Payment, reason: str) -> Iterable[Figure]:
+    payment.dispatch.payout.lock()
+    payment.refresh_from_db()
+    yield Figure(_("payee"), f"{payment.payee} {payment.iban}")
+    yield Figure(_("amount"), show_money(payment.amount, payment.currency))
+    yield Figure(_("state"), Payment.State.CANCELLED, Payment.State(payment.state))
+    yield Figure(_("reason"), reason)
+
+
+@controlled(
+    "payment.cancel", _("Cancellation of a payment"), figures=_payment_figures, subject="payment"
+)
+def cancel_payment(actor: Actor, *, payment: Payment, reason: str) -> Payment:
+    """For one payment whose money never left the payer's account."""
+    payment.dispatch.payout.lock()
+    _cancel(actor, Payment.objects.filter(pk=payment.pk), reason)
+    audit.record(actor, _("Cancellation of a payment"), payment, [Figure(_("reason"), reason)])
+    return payment
+
+
+def _cancel(actor: Actor, payments: QuerySet[Payment], reason: str) -> None:
+    """The lines are ready again with their due dates, unless an arrest now holds them."""
+    unpaid = payments.filter(state=Payment.State.SENT)
+    line_ids = list(unpaid.values_list("line", flat=True))
+    if not PayoutLine.objects.filter(pk__in=unpaid.values("line")).update(status=Status.READY):
+        raise Refusal("already_paid", str(_("no payment of this batch is still on its way")))
+    for batch in sql.batches(list(unpaid.values_list("id", "line"))):
+        LineEvent.objects.bulk_create(
+            LineEvent(
+                line_id=line,
+                date=actor.today,
+                kind=LineEvent.Kind.CANCELLED,
+                payment_id=pk,
+                ground=reason[:500],
+            )
+            for pk, line in batch
+        )
+    unpaid.update(state=Payment.State.CANCELLED, reason=reason[:300])
+    lines = PayoutLine.objects.filter(pk__in=payments.values("line"))
+    for payout in Payout.objects.filter(pk__in=lines.values("payout")):
+        instalments.merge_back(payout, line_ids, actor.today)
+        # While they were on their way, they could not follow the holders' details.
+        if payees.follow(payout, line_ids, actor.today):
+            note_change(actor, payout, _("A holder's new details taken"))
+    sum_up_lists_of(lines)
+    undo_overpayments(actor, lines)
+
+
 def _funding_problems(fundings: list[Funding]) -> Iterable[Problem]:
-    if not Office.get().name:
-        yield Problem("missing_value", str(_("enter the depositary's name in the settings")))
-    message = _("the issuer has yet to fund %(amount)s; record the receipt when it arrives")
+    message = _(
+        "the issuer has yet to fund %(amount)s; record the receipt when it arrives, or pay in part"
+    )
     for each in fundings:
         if each.shortfall:
             yield Problem(
@@ -145,7 +220,7 @@ def _funding_problems(fundings: list[Funding]) -> Iterable[Problem]:
             )
 
 
-def _make_payments(dispatch: Dispatch, funding: Funding) -> int:
+def _make_payments(dispatch: Dispatch, funding: Funding, first_id: int) -> int:
     payout = dispatch.payout
     return sql.execute(
         f"""
@@ -158,7 +233,7 @@ def _make_payments(dispatch: Dispatch, funding: Funding) -> int:
             COALESCE(due_on, %(payment_date)s), %(funded_on)s
         FROM payments_payoutline
         WHERE (payout_id = %(payout)s AND carried_by_id IS NULL OR carried_by_id = %(payout)s)
-            AND status = '{Status.READY}' AND pay_currency = %(currency)s
+            AND status = '{Status.READY}' AND pay_currency = %(currency)s AND id >= %(first_id)s
         ORDER BY id
         """,
         {
@@ -167,6 +242,7 @@ def _make_payments(dispatch: Dispatch, funding: Funding) -> int:
             "payment_date": payout.payment_date,
             "funded_on": funded_on(payout, funding) if dispatch.payer == Payer.DEPOSITARY else None,
             "payout": payout.pk,
+            "first_id": first_id,
             "currency": funding.currency,
         },
     )

@@ -43,7 +43,10 @@ def test_an_heir_takes_the_unpaid_claims_of_two_redemptions():
     new_account("02")
     first, second = redeemed(issue, "2024-03-01", 4), redeemed(issue, "2024-03-15", 3)
     inherit(issue, "2024-03-18", 5, "01", "02")
-    assert (bonds(first), bonds(second)) == ({"02": (4, 4)}, {"01": (2, 2), "02": (1, 1)})
+    assert (bonds(first), bonds(second)) == (
+        {"01": (1, 1), "02": (3, 3)},
+        {"01": (1, 1), "02": (2, 2)},
+    )
     paid(first, "2024-03-19"), paid(second, "2024-03-19")
     assert owed_back(issue) == {"01": 2, "02": 5}
 
@@ -65,7 +68,10 @@ def test_a_returned_payment_whose_line_is_replaced_is_owed_back_once():
     missed = {"kind": "placement", "date": day("2024-03-01"), "quantity": 5}
     missed |= {"from_account": None, "to_account": find_account("01")}
     correct(at(), issue=issue, wrong=None, right=missed, ground="Акт")
-    release(payout.lines.get(number="01", status="held"))
+    kept = payout.lines.filter(number="01", status="held").order_by("id")
+    assert [(line.redeemed, line.hold) for line in kept] == [(4, "returned"), (1, "correction")]
+    for line in kept:
+        release(line)
     pay(payout, "2024-03-19")
     assert owed_back(issue) == {"01": 5, "02": 3}
     assert held(issue, "01")["awaiting_return"] == 5

@@ -29,7 +29,7 @@ def periods(actor: Actor, issue: Issue) -> Iterator[Step]:
 
 def refreshes(actor: Actor, issue: Issue) -> Iterator[Step]:
     bond = bond_of(issue)
-    for payout in issue.payouts.filter(state=Payout.State.COMPUTED):
+    for payout in issue.payouts.exclude(state__in=Payout.ENDED):
         if is_outdated(payout, bond):
             yield Step("", actor.today, partial(refresh, payout=payout))
 

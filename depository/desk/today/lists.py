@@ -30,7 +30,7 @@ _to_do = partial(Item, Section.TO_DO, permission="payments.view_payout")
 
 
 def items(today: date, calendar: Calendar) -> Iterator[Item]:
-    unpaid = Payout.objects.exclude(state=Payout.State.PAID).select_related("issue")
+    unpaid = Payout.objects.exclude(state__in=Payout.ENDED).select_related("issue")
     asked = set(approvals.waiting().values_list("kind", "subject_id"))
     yield from _to_approve(unpaid.filter(state=Payout.State.COMPUTED), asked, today)
     yield from _to_fund_or_send(unpaid.exclude(state=Payout.State.COMPUTED), asked, calendar)

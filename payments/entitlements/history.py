@@ -1,0 +1,145 @@
+"""A line's history, and what follows from it: why its money is held and where it must go."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from copy import copy
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any, NamedTuple
+
+from django.db.models import Exists, OuterRef
+
+from depository.core import sql
+from holders.models import RegisterLine
+from payments.models import Hold, LineEvent, Payout, PayoutLine
+
+Kind = LineEvent.Kind
+
+# These belong to the money, not to the bonds, so they outlast an arrest or a pledge.
+OWN_HOLDS = (Hold.NO_ACCOUNT, Hold.RETURNED, Hold.CORRECTION)
+
+
+class Bank(NamedTuple):
+    currency: str
+    iban: str
+    bic: str
+    payee: str = ""  # if it is not the holder
+
+
+@dataclass(frozen=True)
+class Story:
+    """Where a line's events leave it. Only lines with the same story may be merged."""
+
+    own_hold: str = ""
+    is_held_by_hand: bool = False
+    is_released: bool = False  # from the hold on its bonds
+    bank: Bank | None = None  # named by a person; otherwise the holder's newest details apply
+    returned_payment: int | None = None
+    is_deducted: bool = False
+
+    def after(self, event: LineEvent) -> "Story":
+        named = Bank(event.currency, event.iban, event.bic, event.payee)
+        match event.kind:
+            case Kind.HELD | Kind.HOLD_ENDED:
+                return self._with_hold(event.hold, begins=event.kind == Kind.HELD)
+            case Kind.RELEASED:
+                return replace(
+                    self, own_hold="", is_held_by_hand=False, is_released=True, bank=named
+                )
+            case Kind.DIRECTED:
+                return replace(self, bank=named)
+            case Kind.RETURNED:
+                held = self._with_hold(event.hold, begins=True)
+                return replace(
+                    held, is_released=False, bank=None, returned_payment=event.payment_id
+                )
+            case Kind.PASSED:
+                return replace(self, own_hold="", is_released=False, bank=None)
+            case Kind.DEDUCTED:
+                return replace(self, is_deducted=True)
+        return self
+
+    def _with_hold(self, hold: str, *, begins: bool) -> "Story":
+        if hold == Hold.BY_HAND:
+            return replace(self, is_held_by_hand=begins)
+        if hold in OWN_HOLDS:
+            return replace(self, own_hold=hold if begins else "")
+        return replace(self, is_released=False)
+
+    def hold_of(self, part: str) -> str:
+        """Why a line of this part is held, or "" if it may be paid."""
+        if self.is_held_by_hand:
+            return Hold.BY_HAND
+        return part if part and not self.is_released else self.own_hold
+
+
+def story_of(events: Iterable[LineEvent]) -> Story:
+    story, before_return = Story(), {}
+    for event in events:
+        if event.kind == Kind.RETURNED:
+            before_return[event.payment_id] = story
+        if event.kind == Kind.RETURN_UNDONE:
+            story = before_return.get(event.payment_id, story)
+        story = story.after(event)
+    return story
+
+
+@dataclass(eq=False)
+class History:
+    """A line and its events while an operation works on them. Nothing here is saved by itself."""
+
+    line: PayoutLine
+    events: list[LineEvent] = field(default_factory=list)
+    day: date = date.min  # on which the operation's change takes effect
+
+    @property
+    def story(self) -> Story:
+        return story_of(self.events)
+
+    def add(self, kind: str, **values: Any) -> LineEvent:
+        self.events.append(event := LineEvent(kind=kind, **{"date": self.day} | values))
+        return event
+
+    def fork(self) -> "History":
+        """The start of a line that takes over some of this one's money."""
+        line, events = copy(self.line), [copy(event) for event in self.events]
+        for record in (line, *events):
+            record.pk, record._state.adding = None, True
+        return History(line, events, self.day)
+
+
+def load(payout: Payout, lines: Iterable[PayoutLine], day: date) -> list[History]:
+    lines, events = list(lines), defaultdict(list)
+    for batch in sql.batches(lines):
+        for event in LineEvent.objects.filter(line__in=batch):
+            events[event.line_id].append(event)
+    found = [History(line, events[line.pk], day) for line in lines]
+    for each in found:
+        each.line.payout = payout
+        # A list is filled in one statement, which writes no events.
+        if each.line.hold in OWN_HOLDS and each.line.hold != each.story.own_hold:
+            each.add(Kind.HELD, hold=each.line.hold, date=min(day, payout.payment_date))
+    return found
+
+
+def save_events(histories: Sequence[History]) -> None:
+    new = []
+    for each in histories:
+        for event in each.events:
+            if event.pk is None:
+                event.line = each.line
+                new.append(event)
+    LineEvent.objects.bulk_create(new, batch_size=500)
+
+
+def has_history(payout: Payout) -> bool:
+    """Whether its lines know anything that filling the list afresh would lose."""
+    unpayable = RegisterLine.objects.filter(
+        register=payout.register_id or 0, account=OuterRef("account"), is_payable=False
+    )
+    held = payout.lines.filter(status=PayoutLine.Status.HELD, hold=Hold.NO_ACCOUNT)
+    return (
+        LineEvent.objects.filter(line__payout=payout).exists()
+        or payout.dispatches.exists()
+        or held.exclude(Exists(unpayable)).exists()
+    )

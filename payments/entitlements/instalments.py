@@ -1,0 +1,86 @@
+"""A part payment splits each line in two: an instalment with no bonds, and the rest with them."""
+
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from depository.core import sql
+from depository.core.money import ZERO, round_half_up, to_units
+from payments.entitlements import amounts, history, payees
+from payments.entitlements.amounts import HAS_OFFSETS, SIDES, amounts_of
+from payments.entitlements.history import History, Kind
+from payments.entitlements.tax import income_paid, tax_on
+from payments.entitlements.totals import UNSENT
+from payments.models import Payout, PayoutLine, Penalty
+
+KOPECK = Decimal("0.01")
+
+
+def share_of(line: PayoutLine, provided: Decimal, total: Decimal) -> Decimal:
+    """In proportion to the line's sum, rounded down."""
+    return to_units(line.pay_amount or ZERO) * to_units(provided) // to_units(total) * KOPECK
+
+
+def split_off(rest: History, net: Decimal) -> History:
+    """Moves `net` of a ready line to a new line, income before nominal. Both keep its tax rule."""
+    line, currency = rest.line, rest.line.pay_currency
+    rate = line.tax_rule.rate if line.tax_rule else ZERO
+    in_payment = dict(zip(SIDES, amounts_of(line, currency), strict=True))
+    income, tax = in_payment["income"], line.tax or ZERO
+    if net < income - tax:
+        income = _before_tax(net, income_paid(line), rate)
+        tax = income - net
+    rest.add(Kind.PART_PAID)
+    instalment = rest.fork()
+    new = instalment.line
+    new.quantity = new.redeemed = 0
+    amounts.clear_offsets(new)
+    for side, paid in (("income", income), ("principal", net + tax - income)):
+        if paid:
+            share = Fraction(paid) / Fraction(in_payment[side])
+            own = round_half_up(Fraction(getattr(line, side)) * share)
+            is_converted = currency != line.payout.issue.currency
+            amounts.shift(new, side, own, paid if is_converted else None)
+            amounts.shift(line, side, -own, -paid if is_converted else None)
+    for each in (line, new):
+        each.principal, each.income = amounts_of(each, line.payout.issue.currency)
+    assert line.pay_amount
+    new.pay_amount, line.pay_amount = net, line.pay_amount - net
+    if line.tax is not None:
+        new.tax, line.tax = tax, line.tax - tax
+    return instalment
+
+
+def _before_tax(net: Decimal, paid: Decimal, rate: Decimal) -> Decimal:
+    """The least income that leaves `net`, when its tax is rounded together with that on `paid`."""
+    income = max(round_half_up(Fraction(net - KOPECK) * 100 / (100 - Fraction(rate))) - KOPECK, net)
+    while income - (tax_on(paid + income, rate) - tax_on(paid, rate)) < net:
+        income += KOPECK
+    return income
+
+
+def merge_back(payout: Payout, line_ids: Iterable[int], day: date) -> None:
+    """A cancelled instalment returns to the line that it was split from, if that is unchanged."""
+    unsent = payout.lines.filter(HAS_OFFSETS, status__in=UNSENT).order_by("id")
+    for ids in sql.batches(line_ids, 1000):
+        cancelled = list(unsent.filter(pk__in=ids, quantity=0, redeemed=0))
+        rests = unsent.filter(account__in=[each.account_id for each in cancelled])
+        by_key = {
+            _key(each): each
+            for each in history.load(payout, rests.exclude(quantity=0, redeemed=0), day)
+        }
+        merged = []
+        for each in history.load(payout, cancelled, day):
+            if rest := by_key.get(_key(each)):
+                for side in SIDES:
+                    amounts.move_offset(each.line, rest.line, side, Fraction(1))
+                Penalty.objects.filter(late_line=each.line).update(late_line=rest.line)
+                payout.lines.filter(pk=each.line.pk).update(status=PayoutLine.Status.CANCELLED)
+                merged.append(rest)
+        payees.update(payout, list(dict.fromkeys(merged)))
+
+
+def _key(each: History) -> tuple[object, ...]:
+    line = each.line
+    return line.account_id, line.part, line.hold, line.due_on, each.story

@@ -1,0 +1,67 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from depository.core.fields import MoneyField
+from holders.models import Account
+from issues.models import Issue
+from payments.models.dispatches import Payment
+from payments.models.payouts import Hold, Payout, PayoutLine
+
+
+class LineEvent(models.Model):
+    """One step in a line's history. A line that replaces another starts with copies of its steps.
+
+    A line that is simply computed, sent and paid has none: its `Payment` tells all that happened.
+    """
+
+    class Kind(models.TextChoices):
+        HELD = "held", pgettext_lazy("history", "held")
+        HOLD_ENDED = "hold_ended", _("the hold ended")
+        RELEASED = "released", _("released to a named account")
+        DIRECTED = "directed", _("directed to a named account")
+        NEW_DETAILS = "new_details", _("took the holder's bank details")
+        CANCELLED = "cancelled", _("the payment was cancelled")
+        RETURNED = "returned", _("the bank returned the payment")
+        RETURN_UNDONE = "return_undone", _("the return was undone")
+        PASSED = "passed", _("passed from another account")
+        PART_PAID = "part_paid", _("split for a part payment")
+        RESCHEDULED = "rescheduled", _("rescheduled by an amendment")
+        DEDUCTED = "deducted", _("reduced by what was paid before restructuring")
+
+    line = models.ForeignKey(PayoutLine, models.CASCADE, related_name="events")
+    date = models.DateField(_("date"))
+    kind = models.CharField(_("event"), max_length=16, choices=Kind)
+    hold = models.CharField(_("held because"), max_length=12, choices=Hold, blank=True)
+    due_on = models.DateField(_("due on"), null=True)
+    currency = models.CharField(_("account currency"), max_length=3, blank=True)
+    iban = models.CharField("IBAN", max_length=60, blank=True)
+    bic = models.CharField("BIC", max_length=20, blank=True)
+    payee = models.CharField(_("payee"), max_length=300, blank=True)
+    ground = models.CharField(_("ground"), max_length=500, blank=True)
+    payment = models.ForeignKey(Payment, models.PROTECT, null=True, related_name="+")
+    as_sent = models.JSONField(default=dict)  # of a return: the line's values, for undoing it
+
+    class Meta:
+        default_permissions = ()
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.get_kind_display()
+
+
+class Prepayment(models.Model):
+    """Money paid on bonds before their payment was rescheduled. It counts against later lists."""
+
+    issue = models.ForeignKey(Issue, models.PROTECT, related_name="prepayments")
+    source = models.ForeignKey(Payout, models.PROTECT, related_name="+")
+    account = models.ForeignKey(Account, models.PROTECT, related_name="+")
+    is_nominal = models.BooleanField()  # or else income
+    bonds = models.PositiveIntegerField()
+    amount = MoneyField()  # in the issue's currency, before tax
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return str(self.account)

@@ -1,0 +1,156 @@
+"""A return that a clerk enters by hand, and undoing one that was a mistake."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import audit
+from depository.core.actors import Actor
+from depository.core.approvals import controlled
+from depository.core.dates import check_day
+from depository.core.display import show_money
+from depository.core.figures import Figure
+from depository.core.packing import unpack
+from depository.core.refusals import Refusal
+from depository.core.texts import required_text
+from payments.entitlements import heirs, return_duties
+from payments.entitlements.lists import recompute
+from payments.entitlements.totals import GONE, sum_up, sum_up_lists_of
+from payments.models import Booking, Doubt, LineEvent, Payment, Payout, PayoutLine, Penalty
+from payments.settlement import confirming
+from payments.settlement.held import gross_amount
+
+State, Status = Payment.State, PayoutLine.Status
+
+
+def _payment_figures(payment: Payment) -> Iterator[Figure]:
+    payment.dispatch.payout.lock()
+    payment.refresh_from_db()
+    yield Figure(_("payee"), f"{payment.payee} {payment.iban}")
+    yield Figure(_("amount"), show_money(payment.amount, payment.currency))
+
+
+def _return_figures(
+    payment: Payment, day: date, reason: str, left_on: date | None = None
+) -> Iterator[Figure]:
+    yield from _payment_figures(payment)
+    yield Figure(_("state"), State.RETURNED, State(payment.state))
+    if paid_on := payment.paid_on or left_on:
+        yield Figure(_("paid on"), paid_on)
+    yield Figure(_("returned on"), day)
+    yield Figure(_("reason"), reason)
+
+
+@controlled(
+    "payment.return", _("Return entered by hand"), figures=_return_figures, subject="payment"
+)
+def enter_return(
+    actor: Actor, *, payment: Payment, day: date, reason: str, left_on: date | None = None
+) -> PayoutLine:
+    """`left_on` dates a payment that was never confirmed. Without it the penalty runs to `day`."""
+    if left_on:
+        check_day(actor, left_on, field="left_on")
+        confirming.confirm(actor, payment.dispatch, [payment.pk], left_on, "")
+    return confirming.record_return(actor, payment, day, reason).line
+
+
+def _undoing_figures(payment: Payment, ground: str) -> Iterator[Figure]:
+    yield from _payment_figures(payment)
+    yield Figure(_("state"), State.PAID if payment.paid_on else State.SENT, State(payment.state))
+    yield Figure(_("ground"), ground)
+
+
+@controlled(
+    "payment.undo_return", _("Undoing of a return"), figures=_undoing_figures, subject="payment"
+)
+def undo_return(actor: Actor, *, payment: Payment, ground: str) -> PayoutLine:
+    """The payment stands again as it did, and the money held since the return is no longer owed."""
+    payment.dispatch.payout.lock()
+    payment.refresh_from_db()
+    ground, line = required_text(ground, "ground"), payment.line
+    if payment.state != State.RETURNED:
+        raise Refusal("wrong_state", str(_("this payment is not marked as returned")))
+    returned = LineEvent.objects.filter(kind=LineEvent.Kind.RETURNED, payment=payment)
+    successors = PayoutLine.objects.filter(pk__in=returned.values("line"))
+    _take_back(line, successors.exclude(status=Status.CANCELLED))
+    state = State.PAID if payment.paid_on else State.SENT
+    values = unpack(returned.earliest("id").as_sent) or _as_released(payment)
+    PayoutLine.objects.filter(pk=line.pk).update(**values | {"status": state})
+    line.events.create(
+        date=actor.today, kind=LineEvent.Kind.RETURN_UNDONE, payment=payment, ground=ground
+    )
+    audit.save(
+        actor,
+        _("Undoing of a return"),
+        payment,
+        {"state": state, "returned_on": None, "reason": ""},
+    )
+    _restore_obligations(payment)
+    _reopen_booking(payment)
+    lines = PayoutLine.objects.filter(pk=line.pk)
+    recompute(actor, Payout.objects.get(pk=line.payout_id), is_correction=True)
+    sum_up_lists_of(lines)
+    sum_up(batch_list := Payout.objects.get(pk=payment.dispatch.payout_id))
+    confirming.paid(actor, batch_list)
+    return lines.get()
+
+
+def _take_back(line: PayoutLine, successors: QuerySet[PayoutLine]) -> None:
+    """Cancels the lines that have taken the returned money over."""
+    if again := Payment.objects.filter(line__in=successors, state__in=GONE).first():
+        message = _(
+            "this money has since been sent again as payment %(payment)s; cancel that payment, or"
+            " record its return once the payee has sent it back"
+        )
+        raise Refusal("already_paid", message % {"payment": again})
+    if line.payout.superseded_on and not successors:
+        raise Refusal("already_paid", str(_("this money has since been rescheduled")))
+    for each in successors.exclude(pk=line.pk):
+        if each.account_id != line.account_id:
+            if not each.returns.exists():
+                message = _("this money has passed to account %(number)s; reverse that entry first")
+                raise Refusal("already_paid", message % {"number": each.number})
+            heirs.move_claim(each, line.account_id, each.quantity, each.redeemed)
+        each.returns.update(line=line)
+        each.penalties.update(late_line=line)
+        PayoutLine.objects.filter(pk=each.pk).update(status=Status.CANCELLED)
+
+
+def _as_released(payment: Payment) -> dict[str, Any]:
+    """A return that an earlier version recorded kept nothing of the line but its payment."""
+    line = payment.line
+    return {
+        "hold": "",
+        "pay_currency": payment.currency,
+        "pay_amount": payment.amount,
+        "tax": gross_amount(line, payment.currency) - payment.amount or None,
+        "payee": "" if payment.payee == line.name else payment.payee,
+        "iban": payment.iban,
+        "bic": payment.bic,
+    }
+
+
+def _restore_obligations(payment: Payment) -> None:
+    if payment.paid_on:
+        Penalty.objects.filter(line=payment.line_id).update(state=Penalty.State.PAID)
+        deadline = return_duties.deadline_after(payment.paid_on)
+        return_duties.outstanding().filter(line=payment.line_id).update(due_on=deadline)
+        return
+    # The payment is on its way again, so its penalty runs on: from the start, unless it is closed.
+    fixed = Penalty.objects.filter(payment=payment)
+    fixed.filter(state=Penalty.State.DUE).delete()
+    if closed := fixed.first():
+        Payment.objects.filter(pk=payment.pk).update(due_on=closed.met_on)
+        PayoutLine.objects.filter(pk=payment.line_id).update(due_on=closed.met_on)
+        fixed.update(payment=None)
+
+
+def _reopen_booking(payment: Payment) -> None:
+    """A statement's credit that was taken for this return is left to the clerk again."""
+    credits = payment.matches.filter(is_debit=False)
+    bookings = Booking.objects.filter(pk__in=list(credits.values_list("booking", flat=True)))
+    credits.delete()
+    bookings.filter(matches=None).update(state=Booking.State.OPEN, doubt=Doubt.NOT_OUT)
