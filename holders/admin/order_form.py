@@ -90,7 +90,7 @@ class OrderForm(ActionForm):
             account=_id(given.get("from_account")) or 0,
         )
         if kind == Kind.ARREST:
-            fields["encumbrance"].empty_label = capfirst(_("free"))
+            fields["encumbrance"].empty_label = capfirst(_("free, then reserved"))
         if "to_account" not in shape.fields:
             fields["from_account"].label = _("depo account")
         for name, label in _LABELS.get(kind, {}).items():

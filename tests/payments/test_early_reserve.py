@@ -3,6 +3,8 @@
 import pytest
 
 from holders.registers import form_register
+from payments.buybacks.updates import yield_to_redemption
+from payments.conversion.updates import yield_to_early_redemption
 from tests.builders import at, day, held, move, new_order, refused
 from tests.payments.buybacks.steps import accepted, deal, issue_with, state
 from tests.payments.conversion.steps import consent, convertible, nominal_owed, offered
@@ -50,6 +52,14 @@ def test_an_arrest_that_turns_the_redemption_to_reserved_bonds_reduces_the_buyba
     assert (sale.state, sale.quantity, sale.redeemed) == ("delivered", 30, 20)
     assert bonds(redemption.payout)["01"] == (50, 50)
     assert bonds(coupon(issue)) == {"01 arrest": (20, 0), "02": (25, 0)}
+
+
+@pytest.mark.parametrize("released", [yield_to_redemption, yield_to_early_redemption])
+def test_the_released_calls_still_free_the_bonds(released):
+    issue = issue_with(terms=AT_WILL)
+    accepted(issue, quantity=80)
+    released(at("2024-04-08"), announced(issue, "2024-04-11", 75))
+    assert held(issue, "01") == {"free": 50, "reserved": 50}
 
 
 def late(issue, on, wanted, entered_on):

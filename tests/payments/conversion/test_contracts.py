@@ -4,6 +4,7 @@ import pytest
 import time_machine
 
 from holders.accounts import save_holder
+from payments.conversion import printed as forms
 from payments.conversion.consents import unpromised
 from payments.conversion.contracts import correct_consent, end_consent
 from payments.conversion.execution import execute
@@ -23,6 +24,7 @@ from tests.payments.conversion.steps import (
 )
 from tests.payments.conversion.test_pages import url
 from tests.payments.steps import pay
+from tests.printed import printed
 
 pytestmark = pytest.mark.django_db
 
@@ -44,6 +46,7 @@ def test_fifty_typed_for_five_is_corrected_with_a_second_person(client, approve)
     given.refresh_from_db()
     assert (given.state, given.contract_number) == ("ready", "К-44")
     assert held(offer.issue, "04") == {"free": 95, "reserved": 5}
+    assert "первоначально внесено 50 шт." in printed(forms.consent_form, given)
     run(offer.issue, "2025-01-15 09:00")
     execute(at("2025-01-15"), offer=offer)
     assert (held(offer.new_issue, "04"), nominal_owed(offer.issue)["04"]) == ({"free": 5}, 95)
