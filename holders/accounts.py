@@ -15,7 +15,6 @@ from depository.core.refusals import Problem, Refusal, refuse_if_any
 from holders import changes
 from holders.account_numbers import ACCOUNT_NUMBER, find_twin
 from holders.models import Account, Holder
-from holders.models.changes import IDENTITY_DETAILS
 
 # Comes before an account is closed: whoever knows of money owed on it refuses.
 before_closing: Hook[[Actor, Account]] = Hook()
@@ -36,7 +35,7 @@ def unknown_account(number: str, field: str) -> Problem:
 @transaction.atomic
 def save_holder(actor: Actor, holder: Holder, details: Mapping[str, Any]) -> Holder:
     """Enters a new holder, or changes a saved one, with no second person."""
-    lock_holder(holder, details)
+    lock_holder(holder)
     details = tidied(details)
     merged = {name: getattr(holder, name) for name in ("unp", "personal_id", "kind")} | details
     refuse_if_any(_identity_problems(holder, merged))
@@ -46,10 +45,9 @@ def save_holder(actor: Actor, holder: Holder, details: Mapping[str, Any]) -> Hol
     return holder
 
 
-def lock_holder(holder: Holder, details: Mapping[str, Any]) -> None:
-    """Takes the locks that a change of these details needs, and rereads the holder."""
-    if holder.pk and details.keys() & IDENTITY_DETAILS:
-        changes.lock_issues_of(holder.pk)
+def lock_holder(holder: Holder) -> None:
+    """Takes the locks that a change needs, and rereads the holder."""
+    changes.lock()
     bulk.lock(Holder)
     if holder.pk:
         holder.refresh_from_db()

@@ -14,7 +14,6 @@ from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.figures import Figure
 from depository.core.identifiers import compact, is_valid_iban
-from depository.core.imports import bulk
 from depository.core.refusals import Refusal
 from holders import changes
 from holders.models import Account, BankAccount
@@ -49,6 +48,11 @@ def _is_plain_belarusian_iban(text: str) -> bool:
 
 def usable_forms(payment_date: date) -> list[Form]:
     return [Form.BELARUS] + ([Form.LEGACY] if payment_date < IBAN_REQUIRED_FROM else [])
+
+
+def bank_rule(currencies: Sequence[str], payment_date: date) -> list[str]:
+    """All that `bank_choice` depends on besides the holder's details."""
+    return [*currencies, *(form.value for form in usable_forms(payment_date))]
 
 
 def bank_choice(currencies: Sequence[str], payment_date: date) -> tuple[str, str, dict[str, Any]]:
@@ -98,9 +102,7 @@ def set_bank_account(
     if not is_currency(currency):
         message = _("%(code)s is not a currency code such as BYN or USD")
         raise Refusal("bad_value", message % {"code": currency}, field="currency")
-    if account.holder_id:
-        changes.lock_issues_of(account.holder_id)
-    bulk.lock(BankAccount)
+    changes.lock()
     figures = list(_figures(account, currency, iban, bic))
     old = account.bank_accounts.filter(currency=currency).values_list("iban", "bic").first()
     number, form = read_bank_account(iban)

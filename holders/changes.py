@@ -13,10 +13,8 @@ from holders.models import Balance, DetailsChange, DisclosedHolding
 from holders.models.changes import IDENTITY_DETAILS
 from issues.models import Issue
 
-# Follows any such change, with the ids of its holders.
+# Follows any such change, with the ids of its holders, whose issues are locked.
 changed: Hook[[Actor, Collection[int]]] = Hook()
-# Adds the ids of the issues that a follower of `changed` may have to lock.
-find_affected_issues: Hook[[set[int]]] = Hook()
 
 
 class Changed(NamedTuple):
@@ -44,15 +42,23 @@ def of_bank(
     return Changed(holder_id, account_id, DetailsChange.Detail.BANK.value, *sides)
 
 
+def lock() -> None:
+    """Comes before any lock on an issue or on the holders' tables.
+
+    With one writer at a time, whoever sees a change has seen all those with lower ids.
+    """
+    bulk.lock(DetailsChange)
+
+
 def record(actor: Actor, changes: Iterable[Changed]) -> None:
-    """Call it once the changes are written."""
+    """Call it under `lock`, once the changes are written."""
     if real := [each for each in changes if each.old != each.new]:
-        # One writer at a time, so that whoever sees an id has seen every lower one.
-        bulk.lock(DetailsChange)
         when = (connection.ops.adapt_datetimefield_value(actor.now), actor.channel.value)
         columns = [*Changed._fields, "at", "channel"]
         bulk.insert(DetailsChange, columns, ((*each, *when) for each in real))
-        changed(actor, {each.holder_id for each in real})
+        holder_ids = {each.holder_id for each in real}
+        _lock_issues_of(holder_ids)
+        changed(actor, holder_ids)
 
 
 def last_change_id() -> int:
@@ -60,20 +66,12 @@ def last_change_id() -> int:
     return last
 
 
-def lock_issues_of(holder_id: int) -> None:
-    """Those in which the holder has ever had bonds. Issues are locked before holders' tables."""
-    own = Balance.objects.filter(account__holder=holder_id).values_list("issue", flat=True)
-    disclosed = DisclosedHolding.objects.filter(account__holder=holder_id)
-    _lock({*own, *disclosed.values_list("disclosure__issue", flat=True)})
-
-
-def lock_issues_for_import(own: Issue | None) -> None:
-    """An import learns whom it changes only under the tables' lock, too late to lock an issue."""
-    ids = {own.pk} if own else set()
-    find_affected_issues(ids)
-    _lock(ids)
-
-
-def _lock(ids: Collection[int]) -> None:
+def _lock_issues_of(holder_ids: Collection[int]) -> None:
+    """All in which they have had bonds, since a list being computed now is not yet visible."""
+    ids: set[int] = set()
+    for batch in bulk.among(holder_ids):
+        for model, issue in ((Balance, "issue"), (DisclosedHolding, "disclosure__issue")):
+            own = model.objects.filter(account__holder__in=batch)
+            ids.update(own.values_list(issue, flat=True).distinct())
     issues = Issue.objects.filter(pk__in=ids).order_by("id")
     list(issues.select_for_update(no_key=True).values_list("id"))

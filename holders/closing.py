@@ -12,6 +12,7 @@ from depository.core.approvals import controlled
 from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.refusals import Problem, refuse_if_any
+from holders import changes
 from holders.accounts import before_closing
 from holders.models import Account, Order
 
@@ -23,6 +24,7 @@ def _figures(account: Account, ground: str) -> Iterator[Figure]:
 
 @controlled("account.close", _("Closing of an account"), figures=_figures, subject="account")
 def close_account(actor: Actor, *, account: Account, ground: str) -> Account:
+    changes.lock()
     _lock_every_issue()
     account.refresh_from_db()
     refuse_if_any(_obstacles(account))
@@ -30,7 +32,15 @@ def close_account(actor: Actor, *, account: Account, ground: str) -> Account:
     account.closed_on = actor.today
     account.save(update_fields=["closed_on"])
     audit.record(actor, _("Account closed"), account, [Figure(_("ground"), ground)])
+    changes.record(actor, _bank_details_lost(account))
     return account
+
+
+def _bank_details_lost(account: Account) -> Iterator[changes.Changed]:
+    """The holder's other accounts could be paid by them while this one was open."""
+    assert account.holder_id
+    for currency, *bank in account.bank_accounts.values_list("currency", "iban", "bic"):
+        yield changes.of_bank(account.holder_id, account.pk, currency, bank, ())
 
 
 def _lock_every_issue() -> None:

@@ -38,7 +38,7 @@ def with_bonds_or_money(holder_ids: Collection[int]) -> set[int]:
 @transaction.atomic
 def edit_holder(actor: Actor, holder: Holder, details: Mapping[str, Any]) -> Approval | Holder:
     """What the holder's form does. If one of the changes needs approval, they all wait for it."""
-    lock_holder(holder, details)
+    lock_holder(holder)
     news = {key: value for key, value in tidied(details).items() if value != getattr(holder, key)}
     if news.keys() & IDENTITY_DETAILS and with_bonds_or_money([holder.pk]):
         return _change_identity.submit(actor, holder=holder, details=news)
@@ -46,7 +46,7 @@ def edit_holder(actor: Actor, holder: Holder, details: Mapping[str, Any]) -> App
 
 
 def _figures(holder: Holder, details: dict[str, Any]) -> Iterator[Figure]:
-    lock_holder(holder, details)
+    lock_holder(holder)
     yield Figure(_("holder"), holder)
     yield from differences(holder, details)
 

@@ -16,7 +16,7 @@ from depository.core.hooks import Hook
 from depository.core.jobs import background
 from depository.core.models import Office
 from depository.core.refusals import Refusal
-from holders.bank_accounts import bank_choice
+from holders.bank_accounts import bank_choice, bank_rule
 from holders.changes import last_change_id
 from holders.ledger import disclosed
 from holders.ledger.positions import POSITIONS_SQL
@@ -105,6 +105,7 @@ def preview(issue: Issue, day: date) -> Iterator[dict[str, Any]]:
 
 def _form(actor: Actor, issue: Issue, day: date, old: Register | None = None) -> Register:
     checks(issue)
+    rule = bank_rule(issue.currencies, _payment_date(issue, day))
     register = Register.objects.create(
         issue=issue,
         date=day,
@@ -113,6 +114,7 @@ def _form(actor: Actor, issue: Issue, day: date, old: Register | None = None) ->
         # Under the issue's lock, any later entry of it gets a higher id than every row here.
         last_transfer_id=Transfer.objects.aggregate(last=Max("id"))["last"],
         last_change_id=old.last_change_id if old else last_change_id(),
+        bank_rule=None if old and old.bank_rule != rule else rule,
     )
     disclosures = disclosed.in_force(issue, day)
     register.disclosures.set(disclosures)
@@ -136,6 +138,10 @@ def _form(actor: Actor, issue: Issue, day: date, old: Register | None = None) ->
     return register
 
 
+def _payment_date(issue: Issue, day: date) -> date:
+    return {period.record_date: period.payment_date for period in schedule_of(issue)}.get(day, day)
+
+
 def _lines_query(
     issue: Issue,
     day: date,
@@ -143,8 +149,7 @@ def _lines_query(
     disclosures: Sequence[Disclosure] = (),
     old: Register | None = None,
 ) -> tuple[str, dict[str, Any]]:
-    payment_dates = {period.record_date: period.payment_date for period in schedule_of(issue)}
-    joins, payable, parameters = bank_choice(issue.currencies, payment_dates.get(day, day))
+    joins, payable, parameters = bank_choice(issue.currencies, _payment_date(issue, day))
     details = {name: f"holder.{name}" for name in DETAILS} | {
         "bank_currency": "COALESCE(bank.currency, '')",
         "iban": "COALESCE(bank.iban, '')",

@@ -114,9 +114,9 @@ def before_changing_identity(holder_ids: Collection[int], owed: set[int]) -> Non
     owed |= creditors.owed_money(holder_ids)
 
 
-@changes.find_affected_issues.follow
-def before_importing_details(issue_ids: set[int]) -> None:
-    issue_ids |= creditors.issues_with_unsent_money()
+@changes.changed.follow
+def after_change_of_details(actor: Actor, holder_ids: Collection[int]) -> None:
+    lists.follow_details(actor, holder_ids)
 
 
 @approvals.before_locking.follow

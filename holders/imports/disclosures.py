@@ -20,7 +20,7 @@ from depository.core.refusals import Refusal
 from depository.core.sql import batches
 from depository.core.tables.reading import Choices, Reading, values
 from holders.account_numbers import LONGEST_NUMBER, without_zeros
-from holders.changes import lock_issues_for_import
+from holders.changes import lock as lock_changes
 from holders.imports.bank_details import bank_changes, stored_banks
 from holders.imports.cells import report_lost_zeros, report_no_quantities
 from holders.imports.holder_columns import HolderColumns
@@ -79,7 +79,7 @@ class DisclosureResource(HolderColumns):
         return reading
 
     def compare(self, plan: Plan) -> None:
-        lock_issues_for_import(self.issue)
+        lock_changes()
         self.issue.lock()
         bulk.lock(Holder, Account, BankAccount)
         if not plan.reading.has_column("quantity"):

@@ -14,7 +14,7 @@ from depository.core.jobs import report_progress
 from depository.core.refusals import Refusal
 from depository.core.tables.table import Column, Table
 from holders.account_numbers import StoredNumbers, without_zeros
-from holders.changes import lock_issues_for_import
+from holders.changes import lock as lock_changes
 from holders.imports.bank_details import bank_changes, stored_banks
 from holders.imports.cells import report_lost_zeros, report_no_quantities
 from holders.imports.holder_columns import HolderColumns
@@ -79,8 +79,7 @@ class HolderResource(HolderColumns):
         return [Figure(ISSUE, self.issue), Figure(_("date of the opening balances"), self.day)]
 
     def compare(self, plan: Plan) -> None:
-        if not plan.is_preview:
-            lock_issues_for_import(self.issue)
+        lock_changes()
         if self.issue:
             self.issue.lock()
         bulk.lock(Holder, Account, BankAccount)

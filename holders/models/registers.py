@@ -21,6 +21,8 @@ class Register(models.Model):
     last_transfer_id = models.BigIntegerField()  # the journal that it saw ended here
     # Its details are at least as new as this `DetailsChange`. The oldest registers do not know.
     last_change_id = models.BigIntegerField(null=True)
+    # The `bank_rule` by which all its bank accounts were chosen, if there was just one.
+    bank_rule = models.JSONField(null=True)
     holders = models.PositiveIntegerField(_("holders"), default=0)
     quantity = models.PositiveIntegerField(_("bonds"), default=0)
     encumbered = models.JSONField(default=dict)  # totals by section

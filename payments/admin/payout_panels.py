@@ -11,6 +11,7 @@ from depository.core.display import show, show_money
 from depository.core.money import ZERO
 from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of
 from depository.core.tables.table import Column, Table
+from payments.admin.changed_holders import change_panels
 from payments.entitlements.totals import due_in_all, has_lines, totals_of
 from payments.models import Payer, Payout, PayoutLine
 from payments.settlement import held, penalties
@@ -66,6 +67,7 @@ def payout_panels(request: HttpRequest, payout: Payout) -> Iterator[Panel]:
         ],
     )
     yield Rows(request, totals_table(payout), name="totals", empty=_("Nobody is owed anything."))
+    yield from change_panels(request, payout)
     receipts = list(payout.receipts.values())
     if payer == Payer.DEPOSITARY or receipts:
         rows = [

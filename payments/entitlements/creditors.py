@@ -1,4 +1,4 @@
-"""Who is owed money, and in which issues, for those who change holders' details."""
+"""Who is owed money, since a change of their identity takes a second person."""
 
 from collections.abc import Collection
 
@@ -44,10 +44,3 @@ def _registers_without_lists() -> list[int]:
             issue=issue, date__in=[period.record_date for period in periods_to_list(issue)]
         ).values_list("id", flat=True)
     ]
-
-
-def issues_with_unsent_money() -> set[int]:
-    unpaid = Payout.objects.exclude(state=Payout.State.PAID)
-    held = PayoutLine.objects.filter(status=PayoutLine.Status.HELD).values("payout")
-    lists = unpaid | Payout.objects.filter(pk__in=held)
-    return set(lists.values_list("issue", flat=True))

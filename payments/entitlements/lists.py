@@ -17,6 +17,8 @@ from depository.core.figures import Figure, differences
 from depository.core.money import BYN
 from depository.core.packing import pack
 from depository.core.refusals import Refusal
+from holders.bank_accounts import bank_rule
+from holders.changes import last_change_id
 from issues.bonds.income import Bond, Income
 from issues.pricing import bond_of, rates_required
 from issues.rates import exchange_rate
@@ -162,10 +164,22 @@ def _fill(payout: Payout, day: date) -> None:
 def _fill_through(payout: Payout, through: date, day: date) -> None:
     day = min(day, payout.eve)
     lines.refill(payout, through)
-    payees.follow(payout, payees.outdated_lines(payout), day)
+    payees.follow(payout, _outdated_on_register(payout), day)
     prepayments.deduct(payout, day)
     if payout.period:
         prepayments.keep_instructions(payout, day)
+
+
+def _outdated_on_register(payout: Payout) -> list[int]:
+    """A new line has the register's details, or today's if its account is not on the register."""
+    register = payout.register
+    if register is None:
+        return []
+    if register.bank_rule != bank_rule(payout.currencies, payout.payment_date):
+        return payees.outdated_lines(payout)
+    if register.last_change_id == last_change_id():
+        return []
+    return payees.outdated_lines(payout, register.last_change_id)
 
 
 def _amend_lines(payout: Payout, day: date, news: dict[str, Any], *, is_correction: bool) -> bool:

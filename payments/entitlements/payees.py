@@ -115,8 +115,11 @@ def follow(payout: Payout, line_ids: Iterable[int], day: date) -> bool:
     return has_changed
 
 
-def outdated_lines(payout: Payout) -> list[int]:
-    """Unsent lines whose name or account is not the holder's newest, named accounts included."""
+def outdated_lines(payout: Payout, after_change: int | None = None) -> list[int]:
+    """Unsent lines whose name or account is not the holder's newest, named accounts included.
+
+    With `after_change`, only those of holders who have a later `DetailsChange` are looked at.
+    """
     bank, payable, parameters = bank_choice(payout.currencies, payout.payment_date)
     query = f"""
         SELECT line.id FROM payments_payoutline line
@@ -130,7 +133,13 @@ def outdated_lines(payout: Payout) -> list[int]:
             )
         )
     """
-    return [row["id"] for row in sql.select(query, parameters | {"payout": payout.pk})]
+    if after_change is not None:
+        query += """ AND line.account_id IN (
+            SELECT own.id FROM holders_detailschange later
+            JOIN holders_account own ON own.holder_id = later.holder_id WHERE later.id > %(after)s
+        )"""
+    parameters |= {"payout": payout.pk, "after": after_change}
+    return [row["id"] for row in sql.select(query, parameters)]
 
 
 def reprice(payout: Payout, day: date) -> None:

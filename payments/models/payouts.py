@@ -58,6 +58,8 @@ class Payout(models.Model):
     is_price = models.BooleanField(default=False)  # nominal and income convert as one sum
     computed_at = models.DateTimeField(_("computed at"))
     totals = models.JSONField(default=list)  # of the lines, by status and currency
+    # The newest change of holders' details when the list was first approved.
+    last_change_id = models.BigIntegerField(null=True)
     # Its payment was rescheduled or called off. It keeps what was paid, and belongs to no period.
     superseded_on = models.DateField(_("superseded on"), null=True)
 

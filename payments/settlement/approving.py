@@ -13,12 +13,14 @@ from depository.core.figures import Figure
 from depository.core.hooks import Hook
 from depository.core.money import ZERO
 from depository.core.refusals import Refusal
+from holders.changes import last_change_id
 from issues.pricing import bond_of
 from issues.rates import missing_rate
 from payments.entitlements.lists import is_outdated, recompute, refresh
 from payments.entitlements.totals import due_in_all, has_lines, has_money_left, sum_up, totals_of
 from payments.models import Payout, PayoutLine
 from payments.settlement import held
+from payments.settlement.changed_holders import review_figures
 
 Status = PayoutLine.Status
 
@@ -63,6 +65,7 @@ def _figures(payout: Payout) -> Iterator[Figure]:
     if earlier := held.payable_earlier_lines(payout):
         amount = sum((line.due for line, _bank in earlier), ZERO)
         yield Figure(_("earlier held money, paid with this list"), show_money(amount, currency))
+    yield from review_figures(payout)
 
 
 @controlled(
@@ -77,6 +80,8 @@ def approve_payout(actor: Actor, *, payout: Payout) -> Payout:
         status=Status.PAID, hold=""
     )
     payout.state, payout.is_frozen = Payout.State.APPROVED, True
+    if payout.last_change_id is None:
+        payout.last_change_id = last_change_id()
     sum_up(payout)
     audit.record(actor, _("List approved"), payout, [Figure(_("revision"), payout.revision)])
     return payout

@@ -16,6 +16,7 @@ from depository.core.figures import Figure
 from depository.core.identifiers import compact
 from depository.core.language import stored_name
 from depository.core.refusals import Refusal
+from holders import changes
 from holders.bank_accounts import (
     Form,
     bank_choice,
@@ -60,7 +61,7 @@ def _figures(
     keep: bool = False,
 ) -> Iterator[Figure]:
     details = Bank(*bank)
-    for line in _lock(account, line_ids):
+    for line in _lock(account, line_ids, keep=keep):
         amount = show_money(line.due, line.payout.issue.currency)
         yield Figure(
             line.payout.issue.code, f"{show(line.payout.payment_date)} · {amount} · #{line.pk}"
@@ -96,7 +97,7 @@ def release(
 
     With `keep`, the bank account also becomes the holder's own, for later payments.
     """
-    lines, details = _lock(account, line_ids), Bank(*bank)
+    lines, details = _lock(account, line_ids, keep=keep), Bank(*bank)
     if not lines or len(lines) != len(set(line_ids)):
         message = _("choose lines that are held on this account, on approved lists")
         raise Refusal("not_held", str(message), field="line_ids")
@@ -190,7 +191,9 @@ def put_back(actor: Actor, redemption: Payout) -> None:
         sum_up(payout)
 
 
-def _lock(account: Account, line_ids: list[int]) -> list[PayoutLine]:
+def _lock(account: Account, line_ids: list[int], *, keep: bool) -> list[PayoutLine]:
+    if keep:
+        changes.lock()
     wanted = releasable_lines().filter(account=account, pk__in=line_ids)
     lists = Payout.objects.filter(pk__in=wanted.values("payout"))
     for issue in Issue.objects.filter(pk__in=lists.values("issue")).order_by("id"):

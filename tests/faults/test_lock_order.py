@@ -36,6 +36,7 @@ TAKES_A_LOCK = re.compile(r"^\s*(LOCK|UPDATE) |FOR (NO KEY )?UPDATE|pg_advisory"
 HOLDERS = [
     ["Счет депо", "Наименование", "Вид", "Валюта", "IBAN", "BIC", "Количество"],
     ["3", "Владелец 3 (новое имя)", "физлицо", "BYN", made_up_iban("33"), "ALFABY2X", 1],
+    ["1", "Владелец 1 (новое имя)", "физлицо", "BYN", made_up_iban("11"), "ALFABY2X", 1],
 ]
 TRANSFERS = [
     ["reference", "date", "issue", "type", "from_account", "to_account", "quantity"],
@@ -49,6 +50,10 @@ RISKIEST = [
         ("approval of a list", "discarding a list"),
         ("bank details", "holders"),
         ("closing", "openings"),
+        ("closing", "holders"),
+        ("identity", "approval of a list"),
+        ("identity", "holders"),
+        ("holders", "transfers"),
         ("closing", "approval of an order"),
         ("new issue", "openings"),
         ("register", "transfers"),
@@ -87,6 +92,7 @@ def operations(clerk, controller):
         "closing": lambda: close_account(at(), account=find_account("3"), ground="Заявление"),
         "bank details": lambda: set_bank_account(at(), account=find_account("3"), **bank),
         "holder": lambda: save_holder(at(), find_account("3").holder, {"phone": "1"}),
+        "identity": lambda: save_holder(at(), find_account("1").holder, {"name": "Новое имя"}),
         "new issue": lambda: new_issue(code="D-1", issuer={"unp": "100205408"}),
     }
 

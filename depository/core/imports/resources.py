@@ -84,9 +84,9 @@ class Change:
 class Plan(results.Result):
     """What an import does, or would do. Its problems are gathered with those of the reading."""
 
-    def __init__(self, reading: Reading, *, is_preview: bool = False) -> None:
+    def __init__(self, reading: Reading) -> None:
         super().__init__()
-        self.reading, self.is_preview = reading, is_preview
+        self.reading = reading
         self.changes: list[Change] = []
         self.needs_approval = False
         self.total_rows = len(reading)
@@ -176,7 +176,7 @@ class SheetResource(resources.Resource):
         before_writing: Callable[[Plan], bool] = lambda plan: True,
         **kwargs: Any,
     ) -> Plan:
-        plan = Plan(dataset, is_preview=dry_run)
+        plan = Plan(dataset)
         try:
             if dataset.records:
                 self._warn_of_example(plan)

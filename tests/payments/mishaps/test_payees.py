@@ -6,7 +6,6 @@ from depository.desk.verification import verify
 from holders.bank_accounts import set_bank_account
 from holders.models import Account
 from issues.rates import record_rates
-from payments.entitlements.updates import follow_details
 from payments.models import Payment, PayoutLine
 from payments.settlement import held as held_money
 from payments.settlement.bank_returns import enter_return, undo_return
@@ -45,7 +44,6 @@ def came_back(dispatch, on):
 def new_bank(on, number="01", iban="777"):
     account = Account.objects.get(number=number)
     set_bank_account(at(on), account=account, currency="BYN", iban=made_up_iban(iban), bic="")
-    follow_details(at(on), [account.holder_id])
 
 
 def test_an_arrested_coupon_that_comes_back_is_held_under_the_arrest():
