@@ -14,6 +14,7 @@ from depository.core.approvals import controlled
 from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.hooks import Hook
+from depository.core.language import in_office_language
 from depository.core.money import BYN
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from issues.bonds.coupons import Index
@@ -24,6 +25,8 @@ LARGEST_RATE = 100_000
 
 # Follows a change of a series, with the values that were replaced.
 rates_changed: Hook[[Actor, RateSeries, Mapping[date, Decimal]]] = Hook()
+# Follows the correction of a day's value, with its ground. Lists that used the old value follow.
+corrected: Hook[[Actor, RateSeries, date, str]] = Hook()
 
 
 def series_code(name: str) -> str:
@@ -68,14 +71,21 @@ def value_problem(code: str, value: Decimal) -> Problem | None:
     return Problem("bad_value", message % {"value": show(value)}, field="value")
 
 
+def locked_series(name: str) -> RateSeries:
+    return RateSeries.objects.select_for_update().get_or_create(code=series_code(name))[0]
+
+
 @transaction.atomic
 def record_rates(
     actor: Actor, code: str, values: Mapping[date, Decimal], known_until: date | None = None
 ) -> RateSeries:
-    """Adds or corrects values. `known_until` says through which day no change is missing."""
+    """Adds or corrects values. `known_until` says through which day no change is missing.
+
+    A value that an approved list used is refused: changing that takes `amend_rate`.
+    """
     code = series_code(code)
     refuse_if_any(filter(None, (value_problem(code, value) for value in values.values())))
-    series, _created = RateSeries.objects.select_for_update().get_or_create(code=code)
+    series = locked_series(code)
     stored = dict(series.rates.values_list("date", "value"))
     changed = {day: value for day, value in sorted(values.items()) if stored.get(day) != value}
     figures = [Figure(show(day), value, stored.get(day)) for day, value in changed.items()]
@@ -95,6 +105,31 @@ def record_rates(
     return series
 
 
+def put_value(series: RateSeries, day: date, value: Decimal | None) -> None:
+    """Only writes the value, or removes it. No list follows."""
+    if value is None:
+        series.rates.filter(date=day).delete()
+    elif problem := value_problem(series.code, value):
+        raise Refusal.of([problem])
+    else:
+        series.rates.update_or_create(date=day, defaults={"value": value})
+
+
+@transaction.atomic
+def amend_rate(
+    actor: Actor, code: str, day: date, value: Decimal | None, ground: str
+) -> RateSeries:
+    """Sets or removes a day's value, whichever lists have used it."""
+    series = locked_series(code)
+    old = series.rates.filter(date=day).values_list("value", flat=True).first()
+    if old != value:
+        put_value(series, day, value)
+        change = Figure(show(day), _("removed") if value is None else value, old)
+        audit.record(actor, _("Rates recorded"), series, [change, Figure(_("ground"), ground)])
+        corrected(actor, series, day, ground)
+    return series
+
+
 def _rate_figures(code: str, day: date, value: Decimal) -> Iterator[Figure]:
     code = series_code(code)
     yield Figure(_("rate series"), code)
@@ -104,6 +139,11 @@ def _rate_figures(code: str, day: date, value: Decimal) -> Iterator[Figure]:
 
 @controlled("rates.enter", _("Rate entered by hand"), figures=_rate_figures)
 def enter_rate(actor: Actor, *, code: str, day: date, value: Decimal) -> RateSeries:
+    """Only a command may change a used rate this way. People give a ground, in a correction."""
+    if actor.is_trusted:
+        with in_office_language():
+            ground = str(_("Rate entered by hand"))
+        return amend_rate(actor, code, day, value, ground)
     return record_rates(actor, code, {day: value})
 
 

@@ -7,6 +7,8 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
+from django.db.models import QuerySet
+
 from depository.core import approvals
 from depository.core.actors import Actor
 from depository.core.models import Approval
@@ -25,13 +27,16 @@ from payments.buybacks.reserved import APPLICATIONS
 from payments.collateral import cover_checks
 from payments.conversion import updates as conversion
 from payments.conversion.reserved import CONSENTS
+from payments.corrections import differences, repricing
+from payments.corrections import rates as rate_corrections
 from payments.early import execution
 from payments.early import updates as early
 from payments.early.handing_over import hand_over
 from payments.entitlements import creditors, events, heirs, reservations
 from payments.entitlements import updates as lists
-from payments.models import Payout
-from payments.settlement import approving, closing, confirming, restructuring
+from payments.entitlements.lists import overpaid
+from payments.models import Payout, PayoutLine
+from payments.settlement import approving, bank_returns, closing, confirming, restructuring
 
 # In the order in which they give bonds up. A consent is last: it may lose more than is taken.
 RESERVE_OWNERS = (APPLICATIONS, CONSENTS)
@@ -90,7 +95,29 @@ def after_amendment(actor: Actor, issue: Issue) -> None:
 
 @rates.rates_changed.follow
 def after_rate_change(actor: Actor, series: RateSeries, replaced: Mapping[date, Decimal]) -> None:
+    # The check goes first: a list that resumes has not used the rate that it now takes.
     lists.keep_used_rates(actor, series, replaced)
+    rate_corrections.resume_lists(actor, series)
+
+
+@rates.corrected.follow
+def after_rate_correction(actor: Actor, series: RateSeries, day: date, ground: str) -> None:
+    rate_corrections.follow_correction(actor, series, day, ground)
+
+
+@overpaid.follow
+def after_change_of_overpayments(actor: Actor, payout: Payout) -> None:
+    differences.follow_overpayments(actor, payout)
+
+
+@confirming.unsent_again.follow
+def after_cancellation_or_return(actor: Actor, lines: QuerySet[PayoutLine]) -> None:
+    repricing.follow_unsent_again(actor, lines)
+
+
+@bank_returns.undone.follow
+def after_undoing_return(actor: Actor, line: PayoutLine, sent: Sequence[Decimal]) -> None:
+    repricing.follow_undone_return(actor, line, sent)
 
 
 @decrees.calendar_changed.follow

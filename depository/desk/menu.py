@@ -42,6 +42,7 @@ OCCASIONAL = [
             (_("Conversion"), "currency_exchange", "payments.offer"),
             (_("Returns of bonds"), "undo", "payments.bondreturn"),
             (_("Penalties"), "gavel", "payments.penalty"),
+            (_("Shortfalls and overpayments"), "difference", "payments.difference"),
         ],
     ),
     (

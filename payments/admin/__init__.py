@@ -3,6 +3,7 @@ from payments.admin import (  # noqa: F401
     buybacks,
     closing,
     consents,
+    corrections,
     cover,
     dispatches,
     early,

@@ -38,7 +38,10 @@ class TaxRuleForm(form_for(TaxRule, RULE)):  # type: ignore[misc]
         required=False,
         help_text=_("Leave it empty for a rule on a class of holders."),
     )
-    field_order = ["holder"]
+    issue = autocomplete(
+        TaxRule, "issue", required=False, help_text=_("Leave it empty for a rule on all issues.")
+    )
+    field_order = ["issue", "holder"]
 
 
 class EndForm(ActionForm):
@@ -79,12 +82,22 @@ class PayerAccountAdmin(RecordAdmin):
 
 @admin.register(TaxRule)
 class TaxRuleAdmin(RecordAdmin):
-    list_display = ["ground", "rate", "holder", "holder_kind", "residence", "first_day", "last_day"]
-    list_select_related = ["holder"]
-    facts = ["holder", *RULE]
+    list_display = [
+        "ground",
+        "rate",
+        "issue",
+        "holder",
+        "holder_kind",
+        "residence",
+        "first_day",
+        "last_day",
+    ]
+    list_select_related = ["issue", "holder"]
+    facts = ["issue", "holder", *RULE]
     intro = _(
-        "Nothing is withheld without a rule. A holder's own rule comes before one for their kind,"
-        " and that before one for their residence."
+        "Nothing is withheld without a rule. A holder's own rule comes first, then a rule for the"
+        " issue, then one for all issues. A rule for a kind of holder comes before one for a"
+        " residence."
     )
 
     @Action(

@@ -138,6 +138,8 @@ def accept(
     values = {"state": State.ACCEPTED, "accepted_on": actor.today, "pays_on": pays_on}
     texts = {"late_decision": late_decision.strip(), "contract": contract.strip()}
     check_lengths(Application(**texts))
+    if bank := contents.named_bank(application):
+        values |= {"bank_currency": bank.currency, "bic": bank.bic}
     audit.save(actor, _("Application accepted"), application, values | texts)
     duties.fulfil(actor, application, "decision")
     settling.reserve(actor, application)

@@ -100,10 +100,19 @@ def defects(application: Application, today: date) -> Iterator[Problem]:
         yield Problem("insufficient_bonds", message % facts, field="quantity")
 
 
+def named_bank(application: Application) -> BankAccount | None:
+    """The bank details on file that the application names, in the issue's preferred currency."""
+    currencies = application.issue.currencies
+    on_file = _bank_accounts(application.account)
+    named = [each for each in on_file if compact(each.iban) == compact(application.iban)]
+    return min(
+        named, key=lambda each: [*currencies, each.currency].index(each.currency), default=None
+    )
+
+
 def bank_problem(application: Application) -> Problem | None:
     """Money goes only to bank details on file, and changing those takes a second person."""
-    on_file = _bank_accounts(application.account).values_list("iban", flat=True)
-    if compact(application.iban) in map(compact, on_file):
+    if named_bank(application):
         return None
     message = _(
         "account %(iban)s in the application is not among the holder's bank details;"

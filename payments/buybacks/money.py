@@ -22,6 +22,7 @@ from issues.bonds.schedule import Period
 from issues.duties import calendar as duties
 from issues.models import Issue
 from issues.pricing import rates_required, schedule_of
+from payments.buybacks import payees
 from payments.buybacks.timetable import Timetable, delivery_day, payment_day, timetable_of
 from payments.entitlements import events
 from payments.entitlements.scheduled import compute_payout
@@ -146,11 +147,21 @@ def list_delivered(actor: Actor, buyback: Buyback) -> None:
     unapproved = Payout.objects.filter(applications__buyback=buyback, is_frozen=False)
     for portion, applications in sellers.items():
         values = portion.list_values()
-        payout = unapproved.filter(**values).first() or events.open_list(
-            actor, issue, Payout.Kind.BUYBACK, cause=CAUSE, shares=[], **values
-        )
-        payout.applications.add(*applications)
-        _refill(actor, payout)
+        lists = list(unapproved.filter(**values).distinct())
+        added: dict[Payout, list[Application]] = defaultdict(list)
+        for application in applications:
+            payout = next((each for each in lists if payees.can_join(each, application)), None)
+            if payout is None:
+                payout = events.open_list(
+                    actor, issue, Payout.Kind.BUYBACK, cause=CAUSE, shares=[], **values
+                )
+                lists.append(payout)
+            payout.applications.add(application)
+            added[payout].append(application)
+        for payout, joined in added.items():
+            payees.undirect(payout, joined)
+            _refill(actor, payout)
+            payees.direct(actor, payout, joined)
 
 
 def take_off_lists(actor: Actor, application: Application) -> None:

@@ -10,9 +10,9 @@ from depository.core.money import round_half_up
 from depository.core.packing import unpack
 from issues.bonds.coupons import Stretch
 from issues.bonds.income import Income, count_days
-from payments.entitlements.amounts import offset_of
+from payments.entitlements.amounts import has_offsets, offset_of
 from payments.entitlements.lateness import delays_of
-from payments.models import Payout, PayoutLine, Penalty
+from payments.models import Adjustment, Payout, PayoutLine, Penalty
 
 Step = tuple[str, str]  # what is worked out, and the sum
 
@@ -48,10 +48,15 @@ def explain_penalty(penalty: Penalty) -> str:
 
 
 def _offsets(line: PayoutLine, currency: str) -> Iterator[Step]:
+    is_corrected = has_offsets(line) and Adjustment.objects.filter(line=line).exists()
     for side, name in (("income", _("income")), ("principal", _("nominal"))):
         if offset := offset_of(line, side, currency):
             what = _("%(what)s: less what stands on other lines or was paid before")
-            if offset > 0:
+            if is_corrected:
+                what = _("%(what)s: what was sent, less this sum at the corrected rate")
+            elif line.payout.kind == Payout.Kind.SHORTFALL:
+                what = _("%(what)s: underpaid before a correction")
+            elif offset > 0:
                 what = _("%(what)s: a fixed sum, not worked out from the bonds")
             yield what % {"what": name}, show_money(offset, currency)
 

@@ -100,6 +100,17 @@ class History:
         self.events.append(event := LineEvent(kind=kind, **{"date": self.day} | values))
         return event
 
+    def instruct(self, line: PayoutLine, day: date) -> "History":
+        """The start of a new line for money that arose on this one, with its hold and its payee."""
+        line.account_id, line.status = self.line.account_id, PayoutLine.Status.HELD
+        line.part = self.line.part if self.line.part == Hold.ARREST else ""
+        new, story = History(line, day=day), self.story
+        if story.bank:
+            new.add(Kind.RELEASED if story.is_released else Kind.DIRECTED, **story.bank._asdict())
+        if hold := story.hold_of(line.part):
+            new.add(Kind.HELD, hold=hold)
+        return new
+
     def fork(self) -> "History":
         """The start of a line that takes over some of this one's money."""
         line, events = copy(self.line), [copy(event) for event in self.events]

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import astuple
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
@@ -14,14 +15,16 @@ from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.display import show
 from depository.core.figures import Figure, differences
+from depository.core.hooks import Hook
 from depository.core.money import BYN
 from depository.core.packing import pack
 from depository.core.refusals import Refusal
 from holders.bank_accounts import bank_rule
 from holders.changes import last_change_id
+from issues.bonds.coupons import RateMissing
 from issues.bonds.income import Bond, Income
-from issues.pricing import bond_of, rates_required
-from issues.rates import exchange_rate
+from issues.pricing import bond_of
+from issues.rates import exchange_rate, missing_rate
 from payments.entitlements import lines, payees, prepayments
 from payments.entitlements.claims import later_entries, ready_under_arrest
 from payments.entitlements.history import has_history
@@ -30,6 +33,9 @@ from payments.entitlements.revising import revise
 from payments.entitlements.succession import Cause
 from payments.entitlements.totals import due_in_all, has_money_left, sum_up
 from payments.models import LineEvent, Payout, PayoutLine
+
+# Follows the recomputing of a list that has paid, or had paid, for bonds that were not held.
+overpaid: Hook[[Actor, Payout]] = Hook()
 
 
 def income_values(income: Income) -> dict[str, Any]:
@@ -57,22 +63,33 @@ def would_change_approved(payout: Payout) -> Refusal:
 
 def basis_of(payout: Payout, bond: Bond) -> dict[str, Any]:
     """What the list pays on one bond, and when, by today's terms, calendar and rates."""
-    issue = payout.issue
-    basis: dict[str, Any] = {}
+    basis: dict[str, Any] = {"awaits_rate": False}
     if payout.earns_through and (period := bond.period_on(payout.earns_through)):
-        with rates_required():
+        try:
             if payout.rate_day:
                 income = bond.income_at_rate_of(payout.rate_day, period, payout.earns_through)
             else:
                 income = bond.income(period, payout.earns_through)
-        basis |= income_values(income)
+            basis |= income_values(income)
+        except RateMissing as missing:
+            if not payout.awaits_rate:
+                raise missing_rate(missing.series, missing.day) from None
+            basis |= {"awaits_rate": True, "income_per_bond": payout.income_per_bond}
         if payout.period:
             basis["payment_date"] = period.payment_date
-    converts = issue.currency != BYN and BYN in payout.currencies
-    basis["exchange_rate"] = (
-        exchange_rate(issue.currency, payout.scheduled_on) if converts else None
-    )
-    return basis
+    return basis | {"exchange_rate": _exchange_rate(payout)}
+
+
+def _exchange_rate(payout: Payout) -> Decimal | None:
+    currency = payout.issue.currency
+    converts = currency != BYN and BYN in payout.currencies
+    return exchange_rate(currency, payout.scheduled_on) if converts else None
+
+
+def check_has_rates(payout: Payout) -> None:
+    if payout.awaits_rate:
+        message = _("a rate that “%(list)s” used was removed; enter the right one")
+        raise Refusal("rate_missing", message % {"list": payout})
 
 
 def is_outdated(payout: Payout, bond: Bond) -> bool:
@@ -119,11 +136,14 @@ def recompute(
     if not payout.pk:
         payout.computed_at = actor.now
     payout.save()
+    was_overpaid = payout.is_frozen and payout.overpayments.exists()
     if _can_fill_afresh(payout, day):
         _fill(payout, day)
     elif not _amend_lines(payout, day, news, is_correction=is_correction) and payout.is_frozen:
         return
     note_change(actor, payout, event, figures)
+    if was_overpaid or (payout.is_frozen and payout.overpayments.exists()):
+        overpaid(actor, payout)
 
 
 def note_change(
@@ -140,7 +160,7 @@ def note_change(
 
 def _can_fill_afresh(payout: Payout, day: date) -> bool:
     """From the payment day on, the day on which a line changes bears on its penalty."""
-    if payout.is_frozen or payout.kind == Payout.Kind.PENALTY:
+    if payout.is_frozen or not payout.has_bonds:
         return False
     if not payout.revision:
         return True
@@ -206,7 +226,8 @@ def _delete_replaced(payout: Payout) -> None:
 
 
 def _news(payout: Payout, bond: Bond) -> dict[str, Any]:
-    basis = basis_of(payout, bond)
-    if payout.is_frozen or payout.kind == Payout.Kind.PENALTY:
-        basis = {"exchange_rate": payout.exchange_rate or basis["exchange_rate"]}
+    if payout.is_frozen or not payout.has_bonds:
+        basis = {"exchange_rate": payout.exchange_rate or _exchange_rate(payout)}
+    else:
+        basis = basis_of(payout, bond)
     return {name: value for name, value in basis.items() if getattr(payout, name) != value}

@@ -29,7 +29,8 @@ def rules_on(day: date) -> QuerySet[TaxRule]:
 
 def withhold(payout: Payout, lines: QuerySet[PayoutLine], day: date) -> None:
     """Takes the tax of `day` off those of the lines that are ready and still gross."""
-    rules = {(rule.holder_id, rule.holder_kind, rule.residence): rule for rule in rules_on(day)}
+    in_force = rules_on(day).filter(Q(issue=None) | Q(issue=payout.issue_id))
+    rules = {(bool(x.issue_id), x.holder_id, x.holder_kind, x.residence): x for x in in_force}
     if not rules or payout.kind == Payout.Kind.PENALTY:
         return
     earning = Q(quantity__gt=0) | Q(income__gt=0)
@@ -63,7 +64,9 @@ def withhold(payout: Payout, lines: QuerySet[PayoutLine], day: date) -> None:
 
 def _most_particular_first(
     holder_id: int, kind: str, country: str
-) -> list[tuple[int | None, str, str]]:
+) -> list[tuple[bool, int | None, str, str]]:
+    """Keys of rules: whether it is for this issue alone, its holder, kind and residence."""
     residence = TaxRule.Residence.RESIDENT if country == "BY" else TaxRule.Residence.NON_RESIDENT
     classes = [(kind, residence), (kind, ""), ("", residence), ("", "")]
-    return [(holder_id, "", ""), *((None, *each) for each in classes)]
+    own = [(for_issue, holder_id, "", "") for for_issue in (True, False)]
+    return [*own, *((for_issue, None, *each) for for_issue in (True, False) for each in classes)]

@@ -29,7 +29,7 @@ def add_tax_rule(actor: Actor, **values: Any) -> TaxRule:
         raise Refusal("bad_value", str(message), field="holder")
     _check_dates(rule, rule.last_day)
     same_holders = TaxRule.objects.filter(
-        holder=rule.holder, holder_kind=rule.holder_kind, residence=rule.residence
+        issue=rule.issue, holder=rule.holder, holder_kind=rule.holder_kind, residence=rule.residence
     )
     if rival := same_holders.filter(
         Q(last_day=None) | Q(last_day__gte=rule.first_day), first_day__lte=rule.last_day or date.max
@@ -37,7 +37,7 @@ def add_tax_rule(actor: Actor, **values: Any) -> TaxRule:
         message = _("the rule “%(rule)s” covers the same holders on these dates; end it first")
         raise Refusal("bad_value", message % {"rule": rival}, field="first_day")
     audit.save(actor, _("New tax rule"), rule := TaxRule(), values)
-    _recompute_from(actor, rule.first_day)
+    _recompute_from(actor, rule, rule.first_day)
     return rule
 
 
@@ -52,7 +52,7 @@ def end_tax_rule(actor: Actor, *, rule: TaxRule, last_day: date) -> TaxRule:
         raise Refusal("bad_value", str(_("to extend a rule, enter a new one")), field="last_day")
     _check_dates(rule, last_day + DAY)
     audit.save(actor, _("End of a tax rule"), rule, {"last_day": last_day})
-    _recompute_from(actor, last_day)
+    _recompute_from(actor, rule, last_day)
     return rule
 
 
@@ -61,8 +61,10 @@ def _check_dates(rule: TaxRule, last_day: date | None) -> None:
         raise Refusal("bad_value", str(_("the last day comes before the first")), field="last_day")
 
 
-def _recompute_from(actor: Actor, day: date) -> None:
+def _recompute_from(actor: Actor, rule: TaxRule, day: date) -> None:
     affected = Payout.objects.filter(is_frozen=False, payment_date__gte=day)
+    if rule.issue:
+        affected = affected.filter(issue=rule.issue)
     for payout in affected.exclude(kind=Payout.Kind.PENALTY).order_by("issue_id"):
         payout.lock()
         recompute(actor, payout)

@@ -161,19 +161,27 @@ def _new_currencies(payout: Payout) -> dict[str, Any]:
 
 
 def keep_used_rates(actor: Actor, series: RateSeries, replaced: Mapping[date, Decimal]) -> None:
-    """A rate that an approved list used never changes."""
-    approved = Payout.objects.filter(is_frozen=True).select_related("issue")
+    """A rate that an approved list used changes only by a correction, which has a ground."""
+    approved = Payout.objects.filter(is_frozen=True, awaits_rate=False).select_related("issue")
     if series.is_currency:
         used = approved.filter(issue__currency=series.code, exchange_rate__isnull=False)
         for payout in used:
             if payout.scheduled_on in replaced:
-                raise would_change_approved(payout)
+                raise _rate_is_used(payout)
         return
     for issue in Issue.objects.filter(index=series.code):
         bond = bond_of(issue)
         for payout in approved.filter(issue=issue):
             if _would_change(payout, bond):
-                raise would_change_approved(payout)
+                raise _rate_is_used(payout)
+
+
+def _rate_is_used(payout: Payout) -> Refusal:
+    message = _(
+        "this would change “%(list)s”, which is approved; if the rate on file is wrong, open"
+        " “Rates” and press “Correct a used rate”"
+    )
+    return Refusal("already_approved", message % {"list": payout})
 
 
 def _would_change(payout: Payout, bond: Bond) -> bool:

@@ -1,5 +1,6 @@
 from payments.models.buybacks import Application, Buyback
 from payments.models.conversion import Consent, Invitation, Offer
+from payments.models.differences import Adjustment, Difference
 from payments.models.dispatches import Arrangement, Dispatch, Payer, PayerAccount, Payment, Receipt
 from payments.models.early import EarlyRedemption
 from payments.models.history import LineEvent, Prepayment
@@ -10,6 +11,7 @@ from payments.models.statements import BankStatement, Booking, Doubt, Match
 from payments.models.tax import TaxRule
 
 __all__ = [
+    "Adjustment",
     "Answer",
     "Application",
     "Arrangement",
@@ -19,6 +21,7 @@ __all__ = [
     "Buyback",
     "Claim",
     "Consent",
+    "Difference",
     "Dispatch",
     "Doubt",
     "EarlyRedemption",

@@ -75,6 +75,9 @@ class Application(models.Model):
     address = models.CharField(_("address"), max_length=300, blank=True)
     phone = models.CharField(_("phone"), max_length=100, blank=True)
     iban = models.CharField(_("bank account for the money"), max_length=60, blank=True)
+    # Of that account, as they were on file when the application was accepted.
+    bank_currency = models.CharField(_("account currency"), max_length=3, blank=True)
+    bic = models.CharField("BIC", max_length=20, blank=True)
     agrees = models.BooleanField(_("agrees with the terms of the buyback"), default=False)
     is_signed = models.BooleanField(_("signed, and sealed where a seal is due"), default=False)
     has_statement = models.BooleanField(_("account statement attached"), default=False)

@@ -25,6 +25,7 @@ class Payout(models.Model):
         SUPPLEMENTARY = "supplementary", _("supplementary redemption")
         REFUND = "refund", _("refund")
         PENALTY = "penalty", _("penalty")
+        SHORTFALL = "shortfall", _("shortfall after a correction")
 
     class State(models.TextChoices):
         COMPUTED = "computed", pgettext_lazy("list", "computed")
@@ -55,6 +56,8 @@ class Payout(models.Model):
     stretches = models.JSONField(default=list)  # the days and rates behind the income
     provisional = models.BooleanField(_("provisional"), default=False)
     exchange_rate = RateField(_("exchange rate"), null=True)
+    # A rate that it used was removed. It keeps its amounts, and pays nothing until there is one.
+    awaits_rate = models.BooleanField(_("awaits a rate"), default=False)
     is_price = models.BooleanField(default=False)  # nominal and income convert as one sum
     computed_at = models.DateTimeField(_("computed at"))
     totals = models.JSONField(default=list)  # of the lines, by status and currency
@@ -86,8 +89,13 @@ class Payout(models.Model):
         return self.state != self.State.COMPUTED
 
     @property
+    def has_bonds(self) -> bool:
+        """Otherwise its lines are sums that arose on another list."""
+        return self.kind not in (self.Kind.PENALTY, self.Kind.SHORTFALL)
+
+    @property
     def earns_penalty(self) -> bool:
-        return self.kind != self.Kind.PENALTY
+        return self.has_bonds
 
     @property
     def eve(self) -> date:

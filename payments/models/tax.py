@@ -5,7 +5,8 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.display import show
 from depository.core.fields import RateField
 from holders.models import Holder
-from issues.models import HolderKind
+from holders.models.journal import ISSUE
+from issues.models import HolderKind, Issue
 
 
 class TaxRule(models.Model):
@@ -15,6 +16,9 @@ class TaxRule(models.Model):
         RESIDENT = "resident", _("residents of Belarus")
         NON_RESIDENT = "non_resident", _("non-residents")
 
+    issue = models.ForeignKey(  # None for a rule on all issues
+        Issue, models.PROTECT, verbose_name=ISSUE, null=True, blank=True, related_name="+"
+    )
     holder = models.ForeignKey(
         Holder, models.PROTECT, verbose_name=_("holder"), null=True, blank=True, related_name="+"
     )

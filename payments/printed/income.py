@@ -21,6 +21,7 @@ from depository.core.tables.table import Column, Row, Table
 from holders.models import Holder
 from holders.printed.facts import lines
 from issues.models import HolderKind
+from payments.entitlements.amounts import OFFSETS, amounts_of
 from payments.models import Payment, Payout, PayoutLine, TaxRule
 from payments.printed.facts import by_currency, what_is_paid
 
@@ -137,15 +138,17 @@ def _split(payments: QuerySet[Payment]) -> Iterator[dict[str, Any]]:
     payout_of = cache(lambda pk: Payout.objects.select_related("issue__issuer").get(pk=pk))
     rows = payments.values(
         *("paid_on", "currency", "amount", "line__payout", "line__redeemed", "line__tax"),
+        *(f"line__{name}" for name in ("quantity", "income", *OFFSETS)),
         holder=F(HOLDER),
         rule=F("line__tax_rule"),
         **{name: F(f"{HOLDER}__{name}") for name in DETAILS},
     )
     for row in rows.iterator():
         payout, tax = payout_of(row["line__payout"]), row["line__tax"] or ZERO
-        per_bond = payout.per_bond(row["currency"])
-        assert per_bond, "a paid line has its exchange rate"
-        principal = per_bond[0] * row["line__redeemed"]
+        values = {
+            name: row[f"line__{name}"] for name in ("quantity", "redeemed", "income", *OFFSETS)
+        }
+        principal = amounts_of(PayoutLine(payout=payout, **values), row["currency"])[0]
         net = row["amount"] - principal
         yield row | {
             "payout": payout,

@@ -16,7 +16,8 @@ from depository.core.refusals import Refusal
 from holders.changes import last_change_id
 from issues.pricing import bond_of
 from issues.rates import missing_rate
-from payments.entitlements.lists import is_outdated, recompute, refresh
+from payments.entitlements import return_duties
+from payments.entitlements.lists import check_has_rates, is_outdated, recompute, refresh
 from payments.entitlements.totals import due_in_all, has_lines, has_money_left, sum_up, totals_of
 from payments.models import Payout, PayoutLine
 from payments.settlement import held
@@ -31,6 +32,7 @@ checks: Hook[[Payout]] = Hook()
 def check_approvable(payout: Payout) -> None:
     if payout.is_approved:
         raise Refusal("already_approved", str(_("this list is already approved")))
+    check_has_rates(payout)
     if payout.provisional:
         message = _("the income is provisional; confirm the index through the period's end first")
         raise Refusal("provisional", str(message))
@@ -75,10 +77,7 @@ def approve_payout(actor: Actor, *, payout: Payout) -> Payout:
     refresh(actor, payout)
     check_approvable(payout)
     held.pick_up(actor, payout)
-    # There is nothing to send where the income rounds to nothing.
-    payout.lines.filter(status__in=[Status.READY, Status.HELD], principal=0, income=0).update(
-        status=Status.PAID, hold=""
-    )
+    _close_empty_lines(actor, payout)
     payout.state, payout.is_frozen = Payout.State.APPROVED, True
     if payout.last_change_id is None:
         payout.last_change_id = last_change_id()
@@ -87,9 +86,19 @@ def approve_payout(actor: Actor, *, payout: Payout) -> Payout:
     return payout
 
 
+def _close_empty_lines(actor: Actor, payout: Payout) -> None:
+    """There is nothing to send where the income rounds to nothing, or instalments have paid all."""
+    empty = payout.lines.filter(status__in=[Status.READY, Status.HELD], principal=0, income=0)
+    redeemed = list(empty.filter(redeemed__gt=0)) if payout.principal_per_bond else []
+    empty.update(status=Status.PAID, hold="")
+    if redeemed:
+        day = max(actor.today, payout.payment_date)
+        return_duties.expect_after_payment(payout.issue, redeemed, day)
+
+
 def can_reopen(payout: Payout) -> bool:
     """No money has left under it. A cancelled batch counts as never sent."""
-    is_own = payout.kind != Payout.Kind.PENALTY and not payout.superseded_on
+    is_own = payout.has_bonds and not payout.superseded_on
     return payout.is_frozen and is_own and not has_money_left(payout)
 
 

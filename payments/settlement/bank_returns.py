@@ -1,7 +1,8 @@
 """A return that a clerk enters by hand, and undoing one that was a mistake."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import QuerySet
@@ -13,6 +14,7 @@ from depository.core.approvals import controlled
 from depository.core.dates import check_day
 from depository.core.display import show_money
 from depository.core.figures import Figure
+from depository.core.hooks import Hook
 from depository.core.packing import unpack
 from depository.core.refusals import Refusal
 from depository.core.texts import required_text
@@ -21,9 +23,11 @@ from payments.entitlements.lists import recompute
 from payments.entitlements.totals import GONE, sum_up, sum_up_lists_of
 from payments.models import Booking, Doubt, LineEvent, Payment, Payout, PayoutLine, Penalty
 from payments.settlement import confirming
-from payments.settlement.held import gross_amount
 
 State, Status = Payment.State, PayoutLine.Status
+
+# Follows the undoing of a return, with the line as it was held and the two sums that were sent.
+undone: Hook[[Actor, PayoutLine, Sequence[Decimal]]] = Hook()
 
 
 def _payment_figures(payment: Payment) -> Iterator[Figure]:
@@ -77,7 +81,10 @@ def undo_return(actor: Actor, *, payment: Payment, ground: str) -> PayoutLine:
     successors = PayoutLine.objects.filter(pk__in=returned.values("line"))
     _take_back(line, successors.exclude(status=Status.CANCELLED))
     state = State.PAID if payment.paid_on else State.SENT
-    values = unpack(returned.earliest("id").as_sent) or _as_released(payment)
+    values = unpack(returned.earliest("id").as_sent)
+    sums = values.pop(confirming.SENT_SUMS)
+    if "pay_amount" not in values:
+        values |= _as_released(payment, sum(sums))
     PayoutLine.objects.filter(pk=line.pk).update(**values | {"status": state})
     line.events.create(
         date=actor.today, kind=LineEvent.Kind.RETURN_UNDONE, payment=payment, ground=ground
@@ -88,6 +95,7 @@ def undo_return(actor: Actor, *, payment: Payment, ground: str) -> PayoutLine:
         payment,
         {"state": state, "returned_on": None, "reason": ""},
     )
+    undone(actor, line, sums)
     _restore_obligations(payment)
     _reopen_booking(payment)
     lines = PayoutLine.objects.filter(pk=line.pk)
@@ -119,14 +127,14 @@ def _take_back(line: PayoutLine, successors: QuerySet[PayoutLine]) -> None:
         PayoutLine.objects.filter(pk=each.pk).update(status=Status.CANCELLED)
 
 
-def _as_released(payment: Payment) -> dict[str, Any]:
-    """A return that an earlier version recorded kept nothing of the line but its payment."""
+def _as_released(payment: Payment, gross: Decimal) -> dict[str, Any]:
+    """A return that an earlier version recorded kept only the line's sums and its payment."""
     line = payment.line
     return {
         "hold": "",
         "pay_currency": payment.currency,
         "pay_amount": payment.amount,
-        "tax": gross_amount(line, payment.currency) - payment.amount or None,
+        "tax": gross - payment.amount or None,
         "payee": "" if payment.payee == line.name else payment.payee,
         "iban": payment.iban,
         "bic": payment.bic,

@@ -20,7 +20,7 @@ from depository.core.packing import pack
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
 from payments.entitlements import heirs, history, holds, payees, return_duties
-from payments.entitlements.amounts import OFFSETS
+from payments.entitlements.amounts import OFFSETS, amounts_of
 from payments.entitlements.claims import claims_of
 from payments.entitlements.lists import recompute
 from payments.entitlements.totals import sum_up, sum_up_lists_of
@@ -31,9 +31,12 @@ Status = PayoutLine.Status
 
 # What a return takes off a line, and undoing the return puts back.
 AS_SENT = (*payees.VOUCHED, *OFFSETS, "part", "tax_rule_id", "due_on", "carried_by_id")
+SENT_SUMS = "sums"  # beside those: the nominal and the income, in the currency of payment
 
 # Follows the confirmation of payments that were sent with this list.
 paid: Hook[[Actor, Payout]] = Hook()
+# Follows a cancellation or a return of payments of these lines, before their lists are recomputed.
+unsent_again: Hook[[Actor, QuerySet[PayoutLine]]] = Hook()
 
 
 @transaction.atomic
@@ -167,12 +170,13 @@ def _hold_returned(payout: Payout, payments: list[Payment]) -> None:
     for payment, each in zip(payments, histories, strict=True):
         assert payment.returned_on
         line, each.day = each.line, payment.returned_on
+        as_sent = {name: getattr(line, name) for name in AS_SENT}
         each.add(
             history.Kind.RETURNED,
             hold=line.part if _is_still_encumbered(line) else Hold.RETURNED,
             payment=payment,
             ground=payment.reason,
-            as_sent=pack({name: getattr(line, name) for name in AS_SENT}),
+            as_sent=pack(as_sent | {SENT_SUMS: amounts_of(line, payment.currency)}),
         )
         line.status = Status.HELD
         heirs.follow_inherited_bonds(line)
@@ -200,5 +204,6 @@ def undo_overpayments(actor: Actor, lines: QuerySet[PayoutLine]) -> None:
     An arrest laid meanwhile now holds them, and money that a correction found to be somebody
     else's is not owed again.
     """
+    unsent_again(actor, lines)
     for payout in Payout.objects.filter(pk__in=lines.values("payout")):
         recompute(actor, payout, is_correction=True)

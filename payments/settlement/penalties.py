@@ -20,11 +20,11 @@ from depository.core.sql import batches
 from issues.decrees import current_calendar
 from issues.models import Issue
 from payments.entitlements import history, lateness, payees
-from payments.entitlements.history import History, Kind
+from payments.entitlements.history import History
 from payments.entitlements.lateness import Delay, Lateness
 from payments.entitlements.revising import revise
 from payments.entitlements.totals import UNPAID, has_lines, sum_up
-from payments.models import BondReturn, Dispatch, Hold, Payment, Payout, PayoutLine, Penalty
+from payments.models import BondReturn, Dispatch, Payment, Payout, PayoutLine, Penalty
 
 Status = PayoutLine.Status
 
@@ -151,16 +151,8 @@ def list_penalties(actor: Actor, late: Payout) -> Payout:
 
 
 def _line(payout: Payout, penalty: Penalty, late: History) -> History:
-    """It has the late line's hold and named account."""
     line = PayoutLine(payout=payout, quantity=0, redeemed=0, principal=ZERO, income=penalty.amount)
-    line.account_id, line.status = penalty.account_id, Status.HELD
-    line.part = late.line.part if late.line.part == Hold.ARREST else ""
-    new, story = History(line, day=payout.eve), late.story
-    if story.bank:
-        new.add(Kind.RELEASED if story.is_released else Kind.DIRECTED, **story.bank._asdict())
-    if hold := story.hold_of(line.part):
-        new.add(Kind.HELD, hold=hold)
-    return new
+    return late.instruct(line, payout.eve)
 
 
 def _closing_figures(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from django.db.models import Max, QuerySet, Sum
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit
@@ -29,7 +30,9 @@ USUAL_ORDER = (Section.FREE, Section.BLOCKED, Section.RESERVED, Section.PLEDGED,
 def withdrawal_day(issue: Issue) -> date | None:
     """When the bonds that are paid for, but still in circulation, can be set awaiting return."""
     pending = issue.returns.filter(is_withdrawn=False)
-    paid_on = pending.aggregate(last=Max("line__payments__paid_on"))["last"]
+    # A line that its instalments paid in full has no payment of its own.
+    last = Coalesce(Max("line__payments__paid_on"), Max("due_on"))
+    paid_on = pending.aggregate(last=last)["last"]
     return paid_on and first_open_day(issue, paid_on)
 
 

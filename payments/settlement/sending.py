@@ -22,7 +22,7 @@ from issues.decrees import current_calendar
 from payments.banks.pain001 import write_pain001
 from payments.entitlements import instalments, payees
 from payments.entitlements.claims import ready_under_arrest
-from payments.entitlements.lists import note_change
+from payments.entitlements.lists import check_has_rates, note_change
 from payments.entitlements.totals import lines_paid_with, sum_up_lists_of
 from payments.models import Dispatch, LineEvent, Payer, Payment, Payout, PayoutLine
 from payments.settlement.confirming import undo_overpayments
@@ -50,9 +50,11 @@ def send(
 def ready_to_send(payout: Payout, currencies: Sequence[str]) -> list[Funding]:
     """Locks the list, and refuses unless some of its money may go."""
     payout.lock()
+    check_has_rates(payout)
     if not payout.is_approved:
         raise Refusal("not_approved", _("“%(list)s” is not approved") % {"list": payout})
     for own in Payout.objects.filter(pk__in=payout.carried_lines.values("payout")):
+        check_has_rates(own)
         if not own.is_approved:
             raise Refusal("not_approved", _("“%(list)s” is not approved") % {"list": own})
     if ready_under_arrest(payout):

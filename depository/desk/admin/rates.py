@@ -30,7 +30,7 @@ class FetchForm(ActionForm):
         form=FetchForm,
         consequence=_(
             "Gets the refinancing rate and the currencies of open issues."
-            " A rate that an approved list used is never changed."
+            " A rate that an approved list used is reported, and left for you to correct."
         ),
     ),
 )

@@ -107,7 +107,7 @@ def chart(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
 
 def _payments(issue: Issue) -> Iterator[dict[str, Any]]:
     """The lists on file, and then the periods to come on the bonds now in holders' hands."""
-    lists = list(issue.payouts.exclude(kind=Payout.Kind.PENALTY))
+    lists = list(issue.payouts.exclude(kind__in=[Payout.Kind.PENALTY, Payout.Kind.SHORTFALL]))
     for payout in lists:
         for stage in (PAID, LISTED):
             if totals := [

@@ -1,16 +1,18 @@
 """Money and bonds that are stuck: held, unexplained by the bank, or not given back."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 
-from django.db.models import Count, Max, Min, Sum
+from django.db.models import Count, Max, Min, Q, Sum
 from django.utils.translation import gettext as _
 
 from depository.core.display import show, show_money
 from depository.core.pages.panels import admin_url, record_url
 from depository.desk.today.items import Item, Section
 from payments.entitlements import return_duties
-from payments.models import Penalty
+from payments.entitlements.totals import UNPAID, UNSENT
+from payments.models import Difference, Penalty
 from payments.settlement.held import held_lines
 from payments.settlement.statements import resolving
 from payments.tables import DUE
@@ -19,6 +21,7 @@ from payments.tables import DUE
 def items(today: date) -> Iterator[Item]:
     yield from _bookings()
     yield from _late_returns(today)
+    yield from _differences()
     by_currency = held_lines().values_list("payout__issue__currency").annotate(amount=DUE)
     if held := sorted(by_currency):
         amounts = show([show_money(amount, currency) for currency, amount in held])
@@ -29,6 +32,20 @@ def items(today: date) -> Iterator[Item]:
         text = _("Penalties neither paid nor waived: %(count)s") % {"count": show(count)}
         url = admin_url("payments_penalty_changelist", state__exact=Penalty.State.DUE)
         yield Item(Section.WATCH, text, url, "payments.view_penalty")
+
+
+def _differences() -> Iterator[Item]:
+    unsettled = Q(state=Difference.State.OPEN) | Q(paid_by__status__in=[*UNPAID, *UNSENT])
+    groups = Difference.objects.filter(unsettled).values_list("state", "currency")
+    amounts = defaultdict(list)
+    for state, currency, amount in groups.order_by("state", "currency").annotate(total=DUE):
+        amounts[state].append(show_money(abs(amount), currency))
+    for state, shown in amounts.items():
+        text = _("Underpaid before a correction, and still owed: %(amount)s")
+        if state == Difference.State.OPEN:
+            text = _("Overpaid before a correction, to recover or write off: %(amount)s")
+        url = admin_url("payments_difference_changelist", state__exact=state)
+        yield Item(Section.TO_DO, text % {"amount": show(shown)}, url, "payments.view_difference")
 
 
 def _bookings() -> Iterator[Item]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from functools import cache
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from depository.core.display import show
@@ -14,6 +15,7 @@ from issues.bonds.coupons import RateMissing
 from issues.models import Rate, RateSeries
 from issues.pricing import bond_of
 from issues.rates import load_index
+from payments.corrections.rates import removed_rate
 from payments.entitlements.totals import has_lines
 from payments.models import Payout, PayoutLine
 
@@ -26,7 +28,10 @@ Lacking = tuple[dict[tuple[str, date], date], dict[str, date]]
 def _lacking_on_lists() -> Lacking:
     missing: dict[tuple[str, date], date] = {}
     unconfirmed: dict[str, date] = {}
-    for payout in Payout.objects.filter(state=Payout.State.COMPUTED).select_related("issue"):
+    waiting = Payout.objects.filter(Q(state=Payout.State.COMPUTED) | Q(awaits_rate=True))
+    for payout in waiting.select_related("issue"):
+        if payout.awaits_rate:
+            missing[removed_rate(payout)] = payout.payment_date
         if has_lines(payout, PayoutLine.Status.WAITING_RATE):
             missing[payout.issue.currency, payout.scheduled_on] = payout.payment_date
         if payout.provisional:

@@ -1,11 +1,13 @@
-"""In a price, the income is what exceeds the nominal."""
+"""Which rule taxes a line, and what part of a price is income."""
 
 from decimal import Decimal
 
 import pytest
 
+from holders.accounts import find_account
+from payments.entitlements.scheduled import compute_payout
 from payments.entitlements.tax_rules import add_tax_rule
-from tests.builders import at, day
+from tests.builders import at, day, new_issue, place, refused
 from tests.payments.buybacks.steps import deal, issue_with, run
 from tests.payments.steps import lines
 
@@ -38,4 +40,21 @@ def test_entered_prices_above_the_nominal_share_a_list_only_if_they_are_equal():
         [(20, "200.00")],
         [(10, "200.00")],
         [(20, "200.00")],
+    ]
+
+
+def test_a_holders_rule_comes_first_then_the_issues_then_one_for_all_issues():
+    issue = issue_with()
+    other = place(new_issue(code="TEST-2"), {"01": 100, "02": 50})
+    lists = [compute_payout(at(), each, 1) for each in (issue, other)]
+    rule = {"first_day": day("2024-01-01"), "ground": "Ст. 1"}
+    add_tax_rule(at(), rate=Decimal(13), holder_kind="individual", **rule)
+    add_tax_rule(at(), rate=Decimal(0), issue=issue, **rule)
+    add_tax_rule(at(), rate=Decimal(5), holder=find_account("02").holder, **rule)
+    add_tax_rule(at(), rate=Decimal(10), issue=other, holder=find_account("02").holder, **rule)
+    with refused("bad_value"):
+        add_tax_rule(at(), rate=Decimal(1), issue=issue, **rule)
+    assert [lines(each, "tax") for each in lists] == [
+        [("0.00",), ("74.60",)],
+        [("387.92",), ("149.20",)],
     ]

@@ -1,0 +1,1 @@
+"""Wrong rates, and the differences that corrections leave on money that has gone."""

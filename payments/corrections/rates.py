@@ -1,0 +1,177 @@
+"""Correcting, inserting or removing a rate that lists have used."""
+
+from collections.abc import Iterator
+from copy import copy
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from depository.core import audit
+from depository.core.actors import Actor
+from depository.core.approvals import controlled
+from depository.core.display import show, show_money
+from depository.core.figures import Figure, differences
+from depository.core.money import BYN, ZERO, convert
+from depository.core.refusals import Refusal
+from depository.core.texts import required_text
+from issues import rates
+from issues.bonds.coupons import RateMissing
+from issues.models import Issue, RateSeries
+from issues.pricing import bond_of
+from payments.corrections import repricing
+from payments.corrections.adjustments import for_bonds
+from payments.entitlements.lists import basis_of
+from payments.entitlements.totals import GONE, totals_of
+from payments.models import Payment, Payout
+
+NOTHING = "—"
+
+
+def _figures(code: str, day: date, value: Decimal | None, ground: str) -> Iterator[Figure]:
+    series = rates.locked_series(code)
+    old = series.rates.filter(date=day).values_list("value", flat=True).first()
+    yield Figure(_("rate series"), str(series))
+    yield Figure(_("date"), day)
+    yield Figure(
+        _("rate"), _("removed") if value is None else value, NOTHING if old is None else old
+    )
+    yield Figure(_("ground"), ground)
+    lists = _locked(_lists_using(series, day))
+    with transaction.atomic():
+        rates.put_value(series, day, value)
+        effects = [figure for payout in lists for figure in _effect_on(payout)]
+        transaction.set_rollback(True)
+    yield from effects or [Figure(_("lists that change"), NOTHING)]
+
+
+@controlled("rates.correct", _("Correction of a rate"), figures=_figures)
+def correct_rate(
+    actor: Actor, *, code: str, day: date, value: Decimal | None, ground: str
+) -> RateSeries:
+    """With no `value`, removes the rate of that day."""
+    ground = required_text(ground, "ground")
+    if rates.load_index(rates.series_code(code)).values.get(day) == value:
+        message = (
+            _("there is no rate on this date to remove")
+            if value is None
+            else _("this rate is already on file")
+        )
+        raise Refusal("bad_value", str(message), field="day")
+    return rates.amend_rate(actor, code, day, value, ground)
+
+
+def follow_correction(actor: Actor, series: RateSeries, day: date, ground: str) -> None:
+    _follow(actor, _lists_using(series, day), f"{series} {show(day)}: {ground}")
+
+
+def resume_lists(actor: Actor, series: RateSeries) -> None:
+    """A list whose rate was removed takes the next one that is entered, in whatever way."""
+    own = Q(issue__currency=series.code) | Q(issue__index=series.code)
+    _follow(actor, Payout.objects.filter(own, awaits_rate=True), str(series))
+
+
+def removed_rate(payout: Payout) -> tuple[str, date]:
+    """The series and the day of the rate that a list awaits."""
+    bond, through = bond_of(payout.issue), payout.rate_day or payout.earns_through
+    try:
+        if through and (period := bond.period_on(through)):
+            bond.income(period, through)
+    except RateMissing as missing:
+        return missing.series, missing.day
+    return payout.issue.currency, payout.scheduled_on
+
+
+def _follow(actor: Actor, lists: QuerySet[Payout], cause: str) -> None:
+    for payout in _locked(lists):
+        payout.refresh_from_db()
+        basis = _corrected_basis(payout)
+        if payout.is_frozen and basis.keys() == {"stretches"}:
+            payout.stretches = basis["stretches"]  # no amount changes, so the approval stands
+            payout.save()
+        elif basis:
+            audit.record(actor, _("Correction of a rate"), payout, [Figure(_("ground"), cause)])
+            repricing.reprice(actor, payout, basis, cause)
+
+
+def _lists_using(series: RateSeries, day: date) -> QuerySet[Payout]:
+    if series.is_currency:
+        return Payout.objects.filter(issue__currency=series.code, scheduled_on=day)
+    return Payout.objects.filter(issue__index=series.code, earns_through__isnull=False)
+
+
+def _locked(lists: QuerySet[Payout]) -> list[Payout]:
+    """The newest first: a list of shortfalls must have its rate before its source replaces it."""
+    for issue in Issue.objects.filter(pk__in=lists.values("issue")).order_by("id"):
+        issue.lock()
+    return list(lists.select_related("issue").order_by("-id"))
+
+
+def _corrected_basis(payout: Payout) -> dict[str, Any]:
+    """The list's fields that differ from the rates on file."""
+    issue, probe = payout.issue, copy(payout)
+    probe.awaits_rate = True
+    found = basis_of(probe, bond_of(issue))
+    names = ["awaits_rate", "income_per_bond", "stretches"] if issue.index else ["awaits_rate"]
+    basis = {name: found[name] for name in names if name in found}
+    if payout.exchange_rate is not None:
+        rate = rates.exchange_rate(issue.currency, payout.scheduled_on)
+        if rate is None and _has_paid_in_byn(payout):
+            basis["awaits_rate"] = True  # the old rate stays, since it explains what was paid
+        else:
+            basis["exchange_rate"] = rate
+    elif not payout.is_approved:
+        basis["exchange_rate"] = found["exchange_rate"]
+    return {name: value for name, value in basis.items() if getattr(payout, name) != value}
+
+
+def _has_paid_in_byn(payout: Payout) -> bool:
+    payments = Payment.objects.filter(line__payout=payout, currency=BYN)
+    return payments.exclude(state=Payment.State.CANCELLED).exists()
+
+
+def _effect_on(payout: Payout) -> Iterator[Figure]:
+    basis = _corrected_basis(payout)
+    basis.pop("stretches", None)
+    if not basis:
+        return
+    corrected = copy(payout)
+    vars(corrected).update(basis)
+    yield Figure(_("payout list"), payout)
+    shown = {name: value for name, value in basis.items() if name != "awaits_rate"}
+    yield from differences(payout, shown)
+    if corrected.awaits_rate or (payout.exchange_rate and not corrected.exchange_rate):
+        yield Figure(_("state"), _("the list waits for the right rate"))
+        return
+    for (is_gone, currency), change in sorted(_changes(payout, corrected).items()):
+        if change and is_gone:
+            label = (
+                _("sent too little, before tax") if change > 0 else _("sent too much, before tax")
+            )
+            yield Figure(label, show_money(abs(change), currency))
+        elif change:
+            label = _("unsent money rises by") if change > 0 else _("unsent money falls by")
+            yield Figure(label, show_money(abs(change), currency))
+
+
+def _changes(payout: Payout, corrected: Payout) -> dict[tuple[bool, str], Decimal]:
+    """By whether the money has gone, and by its currency."""
+    changes: dict[tuple[bool, str], Decimal] = {}
+    for total in totals_of(payout):
+        currency = total.pay_currency or payout.issue.currency
+        if not (payout.per_bond(currency) and corrected.per_bond(currency)):
+            continue
+        before, after = (
+            for_bonds(each, currency, total.redeemed, total.quantity).total
+            for each in (payout, corrected)
+        )
+        if payout.kind == Payout.Kind.PENALTY and currency != payout.issue.currency:
+            before, after = (
+                convert(total.due, x.exchange_rate or ZERO) for x in (payout, corrected)
+            )
+        key = (total.status in GONE, currency)
+        changes[key] = changes.get(key, ZERO) + after - before
+    return changes
