@@ -55,7 +55,8 @@ class Cover:
     """When the issuer's money reached the depositary for each sum of a list, in one currency.
 
     Sums stand in a queue, and those in one place share each receipt in proportion. A sum that
-    came back or was held keeps its place, and frees its money from that day.
+    came back keeps its place, and its money counts again from that day. One that was held leaves
+    the queue on that day.
     """
 
     def __init__(self, payout: Payout, currency: str) -> None:
@@ -81,26 +82,32 @@ class Cover:
             *ready.values_list(Coalesce("due_on", F("payout__payment_date"))).annotate(
                 Sum("pay_amount")
             ),
-            *stopped.values_list("due_on").annotate(Sum("pay_amount")),
         ):
             self.owed[day, AFTER_INSTALMENTS] += amount
         came_back = payments.filter(state=Payment.State.RETURNED)
         inflows += came_back.values_list("returned_on").annotate(Sum("amount"))
-        inflows += stopped.values_list("stopped_on").annotate(Sum("pay_amount"))
+        self.stopped = list(stopped.values_list("due_on", "stopped_on").annotate(Sum("pay_amount")))
         self.inflows = _net_of_refunds(inflows)
 
     def shares(self, due: date, dispatch_id: int | None = None) -> Iterator[tuple[Fraction, date]]:
         """The parts of a sum, each with the day it was funded. `date.max` means not yet."""
         place = self.instalments.get(dispatch_id or 0, (due, AFTER_INSTALMENTS))
-        ahead = sum((amount for other, amount in self.owed.items() if other < place), ZERO)
-        left = total = self.owed.get(place, ZERO)
-        for day, amount in self.inflows:
-            taken = min(max(amount - ahead, ZERO), left)
-            ahead, left = max(ahead - amount, ZERO), left - taken
-            if taken:
-                yield Fraction(taken) / Fraction(total), day
-        if left or not total:
-            yield Fraction(left) / Fraction(total) if total else Fraction(1), date.max
+        days = {day for day, _amount in self.inflows} | {day for _due, day, _sum in self.stopped}
+        funded = Fraction(0)
+        for day in sorted(days):
+            if (share := self._funded_by(day, place)) > funded:
+                yield share - funded, day
+                funded = share
+        if funded < 1:
+            yield 1 - funded, date.max
+
+    def _funded_by(self, day: date, place: Place) -> Fraction:
+        queue = list(self.owed.items())
+        queue += [((due, AFTER_INSTALMENTS), sum_) for due, on, sum_ in self.stopped if on > day]
+        received = sum((amount for on, amount in self.inflows if on <= day), ZERO)
+        left = received - sum(amount for other, amount in queue if other < place)
+        total = sum(amount for other, amount in queue if other == place)
+        return min(Fraction(left) / Fraction(total), Fraction(1)) if total else Fraction(0)
 
 
 def _net_of_refunds(inflows: list[tuple[date, Decimal]]) -> list[tuple[date, Decimal]]:

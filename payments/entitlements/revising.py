@@ -19,6 +19,11 @@ from payments.entitlements.totals import GONE, UNSENT, live_lines
 from payments.models import Hold, Overpayment, Payout, PayoutLine
 
 WITHOUT_BONDS = Q(quantity=0, redeemed=0)
+# These pay for some of a holder's bonds, which an arrest of the others does not reach.
+_FOR_SOME_BONDS = (
+    *(Payout.Kind.BUYBACK, Payout.Kind.CONVERSION),
+    *(Payout.Kind.EARLY_REDEMPTION, Payout.Kind.REFUND),
+)
 
 
 @dataclass
@@ -82,6 +87,10 @@ def _follow_arrests(payout: Payout, day: date) -> bool:
     for each in history.load(payout, concerned.filter(part__in=["", Hold.ARREST]), day):
         own = list(entries.filter(to_account=each.line.account_id).order_by("id"))
         arrested = sum(x.quantity * (1 if x.to_section == Section.ARRESTED else -1) for x in own)
+        if payout.kind in _FOR_SOME_BONDS:
+            claims = payout.claims.filter(account=each.line.account_id, part=Hold.ARREST)
+            arrested = sum(claims.values_list("quantity", flat=True))
+            arrested += sum(claims.values_list("redeemed", flat=True))
         if bool(arrested) != bool(each.line.part):
             each.day, each.line.part = own[-1].date, Hold.ARREST if arrested else ""
             each.add(history.Kind.HELD if arrested else history.Kind.HOLD_ENDED, hold=Hold.ARREST)
