@@ -40,7 +40,7 @@ def _amount_columns(payout: Payout) -> list[Column]:
             "principal",
             f"{_('nominal')}, {currency}",
             numeric=True,
-            on_page=bool(payout.principal_per_bond),
+            on_page=bool(payout.principal_per_bond) or any(total.principal for total in totals),
         ),
         Column("income", f"{_('income')}, {currency}", numeric=True),
         Column("gross", _("before tax"), numeric=True, on_page=is_taxed),

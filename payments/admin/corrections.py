@@ -228,4 +228,7 @@ def differences(request: HttpRequest, payout: Payout) -> Iterator[Panel]:
     if payout.kind == Payout.Kind.SHORTFALL:
         own |= Difference.objects.filter(paid_by__in=payout.lines.all())
     if count := own.count():
+        if payout.kind != Payout.Kind.SHORTFALL:
+            text = _("This list was corrected after money had gone. See the differences below.")
+            yield Notice(text, url="#differences", leads=True)
         yield Rows(request, differences_table(own), name="differences", count=count)

@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 
 from issues.imports import RateResource
+from issues.models import Issue
 from issues.rates import enter_rate, load_index, record_rates
 from payments.corrections.overpayments import close_overpayments
 from payments.corrections.rates import correct_rate
@@ -42,7 +43,7 @@ from tests.payments.corrections.steps import (
     set_index,
     shortfall_list,
 )
-from tests.payments.steps import approved, lines, pay, release
+from tests.payments.steps import approved, depositary_pays, fund, lines, pay, release
 
 pytestmark = pytest.mark.django_db
 
@@ -92,6 +93,21 @@ def test_a_change_of_the_index_that_comes_to_light_pays_89_kopecks_a_bond_more()
     assert fresh(payout).state == "paid"
     assert approve_and_pay(shortfall_list()).payments.get().amount == Decimal("89.00")
     assert differences() == [("01", "89.00", "listed")]
+    assert not Penalty.objects.exists()
+
+
+def test_the_depositary_pays_a_late_shortfall_of_a_closed_issue_once_it_is_funded():
+    issue = floating_issue()
+    pay(approved(issue))
+    depositary_pays(issue)
+    Issue.objects.update(closed_on=day("2024-04-30"))
+    set_index(12)
+    extra = approve_payout(at("2024-05-02"), payout=shortfall_list())
+    with refused("not_funded"):
+        send(at("2024-05-02"), extra)
+    fund(extra, "2024-06-03")
+    payment = pay(extra, "2024-06-03").payments.get()
+    assert (payment.amount, fresh(extra).state) == (Decimal("89.00"), "paid")
     assert not Penalty.objects.exists()
 
 
