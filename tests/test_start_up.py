@@ -11,7 +11,7 @@ from django.utils import timezone
 from depository.core.models import Approval, Job
 from tests.servers import ROOT, environment
 
-pytestmark = pytest.mark.django_db(transaction=True)
+pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.long]
 
 SLOW_LIBRARIES = {
     "celery", "icalendar", "kombu", "num2words", "openpyxl", "psycopg", "pypdf", "redis",

@@ -56,6 +56,7 @@ def test_the_demo_restores_whole_from_each_database_into_the_other(tmp_path, emp
         assert succeed("shell", "-v0", "-c", FOUND_BY_INDEX, **home).strip() == "True"
 
 
+@pytest.mark.long
 def test_a_damaged_archive_or_a_database_with_data_is_refused(tmp_path, empty_homes):
     place(new_issue(), {"01": 1})
     good, home = tmp_path / "good.zip", empty_homes[0]

@@ -78,8 +78,7 @@ def live(life):
 def seeds():
     first, _, last = os.environ.get("DEPOSITORY_LIVES", f"1-{9 * TIMES}").partition("-")
     wanted = range(int(first), int(last or first) + 1)
-    # Seeds in a row dwell on each kind of event in turn, so the quick run lives one of each.
-    quick, rest = wanted[: len(EVENTS)], wanted[len(EVENTS) :]
+    quick, rest = wanted[:2], wanted[2:]
     return [*quick, *(pytest.param(seed, marks=pytest.mark.long) for seed in rest)]
 
 
