@@ -30,11 +30,17 @@ class Standing:
     registered: dict[Register, int] = field(default_factory=dict)
     # If any money on those registers was sent: the most bonds whose money is still here.
     unsent: int | None = None
+    is_part_paid: bool = False
 
     def shortage(self, quantity: int) -> Problem | None:
         """Why that many bonds cannot be converted, if they cannot."""
         if self.unsent is not None and self.unsent < quantity:
             message = _("the money for these bonds has already been sent to the holder")
+            return Problem("already_paid", message, field="quantity")
+        if self.is_part_paid:
+            message = _(
+                "the nominal of these bonds is part paid, so they cannot be converted"
+            )
             return Problem("already_paid", message, field="quantity")
         if self.free < quantity:
             message = _("the account has only %(free)s free, and the consent is for %(wanted)s")
@@ -60,6 +66,12 @@ def standings(offer: Offer, numbers: list[str], day: date) -> dict[str, Standing
         )
         for row in query.values_list(*PARTY_LOOKUPS)
     }
+    split = PayoutLine.objects.filter(
+        payout__issue=offer.issue, payout__kind=Payout.Kind.REDEMPTION, principal_offset__lt=0
+    ).exclude(status=Status.CANCELLED)
+    for paid in (split, offer.issue.prepayments.filter(is_nominal=True)):
+        for pk in paid.filter(account__in=ids).values_list("account", flat=True):
+            found[pk].is_part_paid = True
     for invitation in offer.invitations.filter(account__in=ids):
         found[invitation.account_id].invitation = invitation
     for consent in offer.consents.filter(account__in=ids):

@@ -4,6 +4,7 @@
 empty, or says why that money must be held.
 """
 
+from collections.abc import Collection
 from datetime import date
 from typing import Any
 
@@ -15,7 +16,8 @@ from holders.ledger.routes import Kind
 from holders.models import Transfer
 from holders.models.journal import EARNING_SECTIONS
 from payments.entitlements import holds
-from payments.models import Hold, Invitation, Payout
+from payments.entitlements.totals import has_lines
+from payments.models import Hold, Invitation, Payout, PayoutLine
 
 # Entries after a redemption register that take the claim with them, or hold it up.
 CLAIM_MOVING = (
@@ -158,13 +160,17 @@ def unmatched_claims(payout: Payout, through: date = date.max) -> tuple[str, dic
     return f"{claims} UNION ALL {lines}", parameters
 
 
-def ready_under_arrest_sql(payout: Payout) -> tuple[str, dict[str, Any]]:
+def ready_under_arrest_sql(
+    payout: Payout, accounts: Collection[int] = ()
+) -> tuple[str, dict[str, Any]]:
     """Accounts with payable money that their claims put under an arrest."""
     unmatched, parameters = unmatched_claims(payout)
+    among = f"AND account_id IN ({', '.join(f'{pk:d}' for pk in accounts)})" if accounts else ""
     query = f"""
         SELECT line.account_id FROM payments_payoutline line JOIN (
             SELECT account_id, SUM(quantity) AS quantity, SUM(redeemed) AS redeemed
-            FROM ({unmatched}) unmatched WHERE part = '{Hold.ARREST}' GROUP BY account_id
+            FROM ({unmatched}) unmatched WHERE part = '{Hold.ARREST}' {among}
+            GROUP BY account_id
         ) arrested ON arrested.account_id = line.account_id
         WHERE line.payout_id = %(payout)s AND line.status IN ('ready', 'waiting_rate')
             AND line.part <> '{Hold.ARREST}' AND (
@@ -177,6 +183,8 @@ def ready_under_arrest_sql(payout: Payout) -> tuple[str, dict[str, Any]]:
 
 def ready_under_arrest(payout: Payout) -> bool:
     """An arrest recomputes its lists, so this finds only those made by an earlier version."""
-    if not payout.period or not later_entries(payout).filter(kind=Kind.ARREST).exists():
+    if not payout.period or not has_lines(payout, PayoutLine.Status.READY):
         return False
-    return bool(list(sql.select(*ready_under_arrest_sql(payout))))
+    arrests = later_entries(payout).filter(kind=Kind.ARREST)
+    accounts = set(arrests.values_list("to_account", flat=True))
+    return bool(accounts and list(sql.select(*ready_under_arrest_sql(payout, accounts))))

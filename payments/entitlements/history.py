@@ -152,5 +152,6 @@ def has_history(payout: Payout) -> bool:
     return (
         LineEvent.objects.filter(line__payout=payout).exists()
         or payout.dispatches.exists()
+        or payout.issue.penalties.filter(late_line__payout=payout).exists()
         or held.exclude(Exists(unpayable)).exists()
     )

@@ -23,7 +23,7 @@ from payments.banks.pain001 import write_pain001
 from payments.entitlements import instalments, payees
 from payments.entitlements.claims import ready_under_arrest
 from payments.entitlements.lists import check_has_rates, note_change
-from payments.entitlements.totals import lines_paid_with, sum_up_lists_of
+from payments.entitlements.totals import lines_paid_with, sum_up, sum_up_lists_of
 from payments.models import Dispatch, LineEvent, Payer, Payment, Payout, PayoutLine
 from payments.settlement.confirming import undo_overpayments
 from payments.settlement.funding import Funding, bring_over, funded_on, funding_of
@@ -53,7 +53,8 @@ def ready_to_send(payout: Payout, currencies: Sequence[str]) -> list[Funding]:
     check_has_rates(payout)
     if not payout.is_approved:
         raise Refusal("not_approved", _("“%(list)s” is not approved") % {"list": payout})
-    for own in Payout.objects.filter(pk__in=payout.carried_lines.values("payout")):
+    carried = payout.carried_lines.filter(status=Status.READY)
+    for own in Payout.objects.filter(pk__in=carried.values("payout")):
         check_has_rates(own)
         if not own.is_approved:
             raise Refusal("not_approved", _("“%(list)s” is not approved") % {"list": own})
@@ -186,11 +187,12 @@ def cancel_payment(actor: Actor, *, payment: Payment, reason: str) -> Payment:
 def _cancel(actor: Actor, payments: QuerySet[Payment], reason: str) -> None:
     """The lines are ready again with their due dates, unless an arrest now holds them."""
     unpaid = payments.filter(state=Payment.State.SENT)
-    line_ids = list(unpaid.values_list("line", flat=True))
+    split = list(unpaid.filter(dispatch__is_partial=True).values_list("line", flat=True))
     if not PayoutLine.objects.filter(pk__in=unpaid.values("line")).update(status=Status.READY):
         raise Refusal("already_paid", str(_("no payment of this batch is still on its way")))
-    for batch in sql.batches(list(unpaid.values_list("id", "line"))):
-        LineEvent.objects.bulk_create(
+    # Only a line that already has a history notes this; for the others the payment says it.
+    LineEvent.objects.bulk_create(
+        (
             LineEvent(
                 line_id=line,
                 date=actor.today,
@@ -198,14 +200,21 @@ def _cancel(actor: Actor, payments: QuerySet[Payment], reason: str) -> None:
                 payment_id=pk,
                 ground=reason[:500],
             )
-            for pk, line in batch
-        )
+            for pk, line in unpaid.exclude(line__events=None).values_list("id", "line")
+        ),
+        batch_size=500,
+    )
     unpaid.update(state=Payment.State.CANCELLED, reason=reason[:300])
     lines = PayoutLine.objects.filter(pk__in=payments.values("line"))
     for payout in Payout.objects.filter(pk__in=lines.values("payout")):
-        instalments.merge_back(payout, line_ids, actor.today)
-        # While they were on their way, they could not follow the holders' details.
-        if payees.follow(payout, line_ids, actor.today):
+        instalments.merge_back(payout, split, actor.today)
+        sum_up(payout)
+        # While they were on their way, they could not follow the holders' details and residence.
+        totals = payout.totals
+        payees.reprice(payout, actor.today)
+        has_changed = payees.follow(payout, payees.outdated_lines(payout), actor.today)
+        sum_up(payout)
+        if has_changed or payout.totals != totals:
             note_change(actor, payout, _("A holder's new details taken"))
     sum_up_lists_of(lines)
     undo_overpayments(actor, lines)
