@@ -38,9 +38,7 @@ class Standing:
             message = _("the money for these bonds has already been sent to the holder")
             return Problem("already_paid", message, field="quantity")
         if self.is_part_paid:
-            message = _(
-                "the nominal of these bonds is part paid, so they cannot be converted"
-            )
+            message = _("the nominal of these bonds is part paid, so they cannot be converted")
             return Problem("already_paid", message, field="quantity")
         if self.free < quantity:
             message = _("the account has only %(free)s free, and the consent is for %(wanted)s")

@@ -39,7 +39,7 @@ def reprice(actor: Actor, payout: Payout, basis: dict[str, Any], cause: str) -> 
 def follow_unsent_again(actor: Actor, lines: QuerySet[PayoutLine]) -> None:
     """After a cancellation or a return, a line has its right amounts and no difference."""
     unsent = lines.filter(status__in=UNSENT)
-    for payout in Payout.objects.filter(pk__in=unsent.values("payout")).order_by("id"):
+    for payout in Payout.objects.filter(pk__in=lines.values("payout")).order_by("id"):
         # A cancelled instalment has gone back to another line of the same account.
         own = payout.lines.filter(status__in=UNSENT, account__in=lines.values("account"))
         if changed := _drop_adjustments(payout, own):

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from typing import Any
 
 from django.db.models import Exists, OuterRef, Q
 
@@ -80,7 +81,7 @@ def follow_inherited_bonds(line: PayoutLine) -> None:
 def move_claim(line: PayoutLine, account_id: int, quantity: int, redeemed: int) -> None:
     """Moves bonds of a line to another account's claim. The caller recomputes the list."""
     payout = line.payout
-    on_list = {"period": payout.period} if payout.period else {"payout": payout}
+    on_list: dict[str, Any] = {"period": payout.period} if payout.period else {"payout": payout}
     Claim.objects.bulk_create(
         Claim(
             issue_id=payout.issue_id,

@@ -134,7 +134,7 @@ def load(payout: Payout, lines: Iterable[PayoutLine], day: date) -> list[History
 
 
 def save_events(histories: Sequence[History]) -> None:
-    new = []
+    new: list[LineEvent] = []
     for each in histories:
         for event in each.events:
             if event.pk is None:

@@ -65,7 +65,11 @@ def merge_back(payout: Payout, line_ids: Iterable[int], day: date) -> None:
     unsent = payout.lines.filter(HAS_OFFSETS, status__in=UNSENT).order_by("id")
     for ids in sql.batches(line_ids, 1000):
         cancelled = list(unsent.filter(pk__in=ids, quantity=0, redeemed=0))
-        rests = unsent.filter(account__in=[each.account_id for each in cancelled])
+        accounts = [each.account_id for each in cancelled]
+        # After a corrected rate the instalment may have covered its whole line, which was closed.
+        closed = payout.lines.filter(HAS_OFFSETS, account__in=accounts, principal=0, income=0)
+        closed.filter(status=PayoutLine.Status.PAID).update(status=PayoutLine.Status.READY)
+        rests = unsent.filter(account__in=accounts)
         by_key = {
             _key(each): each
             for each in history.load(payout, rests.exclude(quantity=0, redeemed=0), day)

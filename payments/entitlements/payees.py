@@ -12,6 +12,7 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from depository.core import sql
+from depository.core.money import ZERO
 from holders.bank_accounts import IBAN_REQUIRED_FROM, bank_choice
 from issues.bonds.calendar import Calendar
 from issues.decrees import current_calendar
@@ -80,7 +81,7 @@ def save(payout: Payout, histories: Sequence[History], stopped: Iterable[Penalty
         line.principal, line.income = amounts_of(line, payout.issue.currency)
         line.pay_amount = line.tax = line.tax_rule = None
         if line.status == Status.READY:
-            line.pay_amount = sum(amounts_of(line, line.pay_currency))  # type: ignore[assignment]
+            line.pay_amount = sum(amounts_of(line, line.pay_currency), ZERO)
     write(histories)
     lateness.fix(stopped)
     for batch in sql.batches(lines):

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from django.db.models import Sum
+from django.db.models import Max, Sum
 
 from depository.core import sql
 from depository.core.money import ZERO, round_half_up
@@ -24,11 +24,11 @@ def deduct(payout: Payout, day: date) -> bool:
     """Takes prepayments off the list's lines that have not had theirs, and says if any had not."""
     prepaid: dict[tuple[int, str], list[Prepayment]] = defaultdict(list)
     sources: dict[int, tuple[bool, bool]] = {}
-    for each in payout.issue.prepayments.exclude(source=payout).select_related("source"):
-        if each.source_id not in sources:
-            sources[each.source_id] = _pays_again(payout, each.source)
-        if sources[each.source_id][each.is_nominal]:
-            prepaid[each.account_id, "principal" if each.is_nominal else "income"].append(each)
+    for row in payout.issue.prepayments.exclude(source=payout).select_related("source"):
+        if row.source_id not in sources:
+            sources[row.source_id] = _pays_again(payout, row.source)
+        if sources[row.source_id][row.is_nominal]:
+            prepaid[row.account_id, "principal" if row.is_nominal else "income"].append(row)
     has_changed = False
     for ids in sql.batches({account for account, _side in prepaid}, 1000):
         lines = payout.lines.filter(account__in=ids, status__in=UNSENT).order_by("part", "id")
@@ -110,15 +110,14 @@ def pass_on(issue: Issue, source: int, target: int, share: Fraction) -> None:
 
 def keep_instructions(payout: Payout, day: date) -> None:
     """A new list's lines take the hold by hand and the named account of rescheduled money."""
-    rescheduled = LineEvent.objects.filter(kind=Kind.RESCHEDULED).values("line")
-    instructed = LineEvent.objects.filter(
-        kind__in=[Kind.HELD, Kind.RELEASED, Kind.DIRECTED], line__in=rescheduled
-    )
-    old = PayoutLine.objects.filter(
-        pk__in=instructed.values("line"), payout__issue=payout.issue_id
-    ).select_related("payout")
-    for line in old.order_by("id"):
+    events = LineEvent.objects.filter(kind=Kind.RESCHEDULED).values("line")
+    rescheduled = PayoutLine.objects.filter(pk__in=events, payout__issue=payout.issue_id)
+    # After a second restructuring, the lines of the first no longer say what is wanted.
+    last = rescheduled.filter(redeemed__gt=0).aggregate(day=Max("payout__scheduled_on"))["day"]
+    instructed = rescheduled.filter(events__kind__in=[Kind.HELD, Kind.RELEASED, Kind.DIRECTED])
+    for line in instructed.select_related("payout").distinct().order_by("id"):
         income, nominal = _pays_again(payout, line.payout)
+        nominal &= line.payout.scheduled_on == last
         if (income and line.quantity) or (nominal and line.redeemed):
             own = payout.lines.filter(account=line.account_id, status__in=UNSENT)
             payees.update(payout, _instructed(history.load(payout, own, day), line))

@@ -84,9 +84,9 @@ def follow_line(old: PayoutLine, successors: Sequence[tuple[PayoutLine, int]]) -
     """Money that came back and moved to other lines takes its withdrawn bonds' duty along."""
     for new, bonds in successors:
         duties = old.returns.filter(is_withdrawn=True)
-        for duty in duties.alias(is_own=Q(account=new.account_id)).order_by("-is_own", "id"):
+        for whole in duties.alias(is_own=Q(account=new.account_id)).order_by("-is_own", "id"):
             if bonds:
-                duty = split_off(duty, min(bonds, duty.quantity))
+                duty = split_off(whole, min(bonds, whole.quantity))
                 bonds -= duty.quantity
                 if duty.account_id == old.account_id and not duty.returned_on:
                     duty.account_id = new.account_id
@@ -110,9 +110,9 @@ def pass_on(issue: Issue, entry: Entry) -> None:
     left = entry.quantity
     duties = returnable(issue).filter(account=entry.from_account_id)
     # Bonds whose money came back have already followed it.
-    for duty in duties.alias(waits=Q(due_on=None)).order_by("waits", "id"):
+    for whole in duties.alias(waits=Q(due_on=None)).order_by("waits", "id"):
         if left:
-            duty = split_off(duty, min(left, duty.quantity))
+            duty = split_off(whole, min(left, whole.quantity))
             BondReturn.objects.filter(pk=duty.pk).update(account=entry.to_account_id)
             left -= duty.quantity
 

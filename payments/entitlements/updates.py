@@ -102,7 +102,7 @@ def follow_calendar(actor: Actor, before: Calendar) -> None:
         audit.save(actor, _("Payment day moved"), payout, {"payment_date": day})
         unpaid = payout.lines.filter(status__in=UNPAID)
         on_their_way = Payment.objects.filter(line__in=unpaid, state=Payment.State.SENT)
-        for due_on in set(unpaid.values_list("due_on", flat=True).distinct()) - {None}:
+        for due_on in filter(None, list(unpaid.values_list("due_on", flat=True).distinct())):
             if (moved := max(day, calendar.following(due_on))) != due_on:
                 unpaid.filter(due_on=due_on).update(due_on=moved)
                 on_their_way.filter(line__due_on=moved).update(due_on=moved)

@@ -21,7 +21,7 @@ from depository.core.texts import required_text
 from payments.entitlements import heirs, return_duties
 from payments.entitlements.lists import recompute
 from payments.entitlements.totals import GONE, sum_up, sum_up_lists_of
-from payments.models import Booking, Doubt, LineEvent, Payment, Payout, PayoutLine, Penalty
+from payments.models import LineEvent, Payment, Payout, PayoutLine, Penalty
 from payments.settlement import confirming
 
 State, Status = Payment.State, PayoutLine.Status
@@ -64,6 +64,8 @@ def enter_return(
 def _undoing_figures(payment: Payment, ground: str) -> Iterator[Figure]:
     yield from _payment_figures(payment)
     yield Figure(_("state"), State.PAID if payment.paid_on else State.SENT, State(payment.state))
+    for match in payment.matches.filter(is_debit=False):
+        yield Figure(_("a statement shows this return"), match.booking)
     yield Figure(_("ground"), ground)
 
 
@@ -97,7 +99,6 @@ def undo_return(actor: Actor, *, payment: Payment, ground: str) -> PayoutLine:
     )
     undone(actor, line, sums)
     _restore_obligations(payment)
-    _reopen_booking(payment)
     lines = PayoutLine.objects.filter(pk=line.pk)
     recompute(actor, Payout.objects.get(pk=line.payout_id), is_correction=True)
     sum_up_lists_of(lines)
@@ -154,11 +155,3 @@ def _restore_obligations(payment: Payment) -> None:
         Payment.objects.filter(pk=payment.pk).update(due_on=closed.met_on)
         PayoutLine.objects.filter(pk=payment.line_id).update(due_on=closed.met_on)
         fixed.update(payment=None)
-
-
-def _reopen_booking(payment: Payment) -> None:
-    """A statement's credit that was taken for this return is left to the clerk again."""
-    credits = payment.matches.filter(is_debit=False)
-    bookings = Booking.objects.filter(pk__in=list(credits.values_list("booking", flat=True)))
-    credits.delete()
-    bookings.filter(matches=None).update(state=Booking.State.OPEN, doubt=Doubt.NOT_OUT)

@@ -331,3 +331,12 @@ def test_a_list_whose_fixing_was_removed_waits_but_still_follows_an_arrest(is_ap
     record_rates(at("2024-04-12"), "euribor6m", {day("2024-01-15"): Decimal(4)})
     approve_payout(at(), payout=payout)
     assert lines(payout, "hold", "income") == [("", "597.00"), ("arrest", "398.00")]
+
+
+def test_a_cancelled_instalment_that_exceeded_the_corrected_line_is_not_offered_again():
+    payout = approved(dollar_issue("32.70"))
+    dispatch = send_part(at("2024-04-15"), payout, "BYN", Decimal(5000))
+    set_dollar("3.27")
+    approve_payout(at("2024-05-02"), payout=fresh(payout))
+    cancel_dispatch(at("2024-05-03"), dispatch=dispatch, reason="Не исполнен")
+    assert (lines(payout, "quantity", "pay_amount"), differences()) == ([(100, "974.00")], [])

@@ -211,3 +211,13 @@ def test_maturity_moves_after_a_conversion(schedule):
     assert lines(payout, "number", "quantity") == income
     assert {principal for (principal,) in lines(payout, "principal")} == {"0.00"}
     assert lines(last_list(issue, schedule), "quantity", "redeemed") == [(40, 40), (10, 10)]
+
+
+def test_bonds_whose_nominal_is_part_paid_cannot_be_converted():
+    convertible = {"conversion": {"allowed": True}}
+    issue = fined_issue(**convertible)
+    pay_part(approved(issue, 4), "50000.00", "2025-01-15")
+    prolong(issue, "2025-01-15", **convertible)
+    offer = offered(issue, on="2025-03-03", made="2025-02-03")
+    with refused("already_paid"):
+        consent(offer, "01", 10, on="2025-02-04")
