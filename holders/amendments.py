@@ -1,6 +1,7 @@
 """Amending an issue's terms, as far as its ledger can bear."""
 
 from collections.abc import Iterator
+from copy import copy
 from datetime import date
 from decimal import Decimal
 
@@ -11,8 +12,11 @@ from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.display import show
 from depository.core.figures import Figure
-from depository.core.refusals import Problem, refuse_if_any
+from depository.core.refusals import Problem, Refusal, refuse_if_any
 from holders.ledger.rules import placements
+from issues.bonds.calendar import DAY
+from issues.bonds.generating import period_ends
+from issues.decrees import current_calendar
 from issues.models import Issue
 from issues.terms.changes import changes, forbidden_changes, obstacles_to_amending
 from issues.terms.keys import ISSUE_FIELDS, Terms
@@ -33,6 +37,34 @@ def with_spread(issue: Issue, first_period: int, spread: Decimal) -> str:
     for period in terms.periods:
         if period.number >= first_period and period.rate is None:
             period.spread = None if spread == terms.issue.spread else spread
+    return as_text(terms)
+
+
+def with_maturity(issue: Issue, maturity: date, months: int = 0) -> str:
+    """The text of the terms in force, with a later maturity.
+
+    Periods of `months` are added on the last one's terms; with none, the last period is lengthened.
+    """
+    terms, calendar = terms_of(Issue.objects.get(pk=issue.pk)), current_calendar()
+    issue, last = terms.issue, terms.periods[-1]
+    if maturity <= issue.maturity:
+        message = _("give a date after the present maturity, %(day)s")
+        raise Refusal("bad_value", message % {"day": show(issue.maturity)}, field="maturity")
+    # A table prints either the first earning day or the day before.
+    shift = DAY * (last.days - (last.end - last.start).days)
+    if months:
+        for end in period_ends(last.end, maturity, months):
+            previous, last = last, copy(last)
+            last.number, last.start = previous.number + 1, previous.end + shift
+            last.end, last.days = end, (end - previous.end).days
+            last.record = calendar.working_days_before(end, issue.record_working_days)
+            terms.periods.append(last)
+    else:
+        last.end, last.days = maturity, last.days + (maturity - last.end).days
+        last.record = calendar.working_days_before(maturity, issue.record_working_days)
+    issue.maturity = maturity
+    if issue.circulation_days:
+        issue.circulation_days = (maturity - issue.placement_start).days
     return as_text(terms)
 
 

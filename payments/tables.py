@@ -3,10 +3,22 @@
 from dataclasses import replace
 from datetime import date
 
-from django.db.models import Case, Count, ExpressionWrapper, F, Min, QuerySet, Sum, Value, When
+from django.db.models import (
+    Case,
+    Count,
+    ExpressionWrapper,
+    F,
+    Min,
+    QuerySet,
+    Sum,
+    TextChoices,
+    Value,
+    When,
+)
 from django.db.models.functions import Coalesce, Concat, Left, NullIf
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from depository.core.fields import MoneyField
@@ -16,18 +28,37 @@ from depository.core.tables.table import Column, Table
 from holders.models.journal import ISSUE
 from holders.tables import ACCOUNT_LINK
 from payments.banks.pain001 import LONGEST_TEXT, purposes_in
+from payments.entitlements.instalments import PORTION, Portion, has_portions
 from payments.entitlements.totals import live_lines, totals_of
 from payments.models import Dispatch, Hold, LineEvent, Payment, Payout, PayoutLine
 from payments.settlement.held import held_lines
 
 STATUS = Column("status", _("state"), choices=PayoutLine.Status, width=18)
 HOLD = Column("hold", _("held because"), choices=Hold, width=30)
+PORTION_COLUMN = Column("portion", _("note"), choices=Portion, width=30)
 DUE = Sum(F("principal") + F("income"), output_field=MoneyField())
+
+
+class ShownState(TextChoices):
+    """What pages say of a list where its stored state would mislead."""
+
+    PART_PAID = "part_paid", pgettext_lazy("list", "part paid")
+    SUPERSEDED = "superseded", pgettext_lazy("list", "superseded")
+
+
+def shown_state(payout: Payout) -> TextChoices:
+    if payout.superseded_on and payout.state in Payout.ENDED:
+        return ShownState.SUPERSEDED
+    statuses = {total.status for total in totals_of(payout)} - {PayoutLine.Status.HELD}
+    if payout.is_approved and statuses == {PayoutLine.Status.PAID, PayoutLine.Status.READY}:
+        return ShownState.PART_PAID
+    return Payout.State(payout.state)
 
 
 def _amount_columns(payout: Payout) -> list[Column]:
     currency, totals = payout.issue.currency, totals_of(payout)
     is_taxed = any(total.tax for total in totals)
+    income = _("penalty") if payout.kind == Payout.Kind.PENALTY else _("income")
     return [
         Column("quantity", _("bonds"), numeric=True),
         Column(
@@ -40,9 +71,9 @@ def _amount_columns(payout: Payout) -> list[Column]:
             "principal",
             f"{_('nominal')}, {currency}",
             numeric=True,
-            on_page=bool(payout.principal_per_bond) or any(total.principal for total in totals),
+            on_page=any(total.principal for total in totals),
         ),
-        Column("income", f"{_('income')}, {currency}", numeric=True),
+        Column("income", f"{income}, {currency}", numeric=True),
         Column("gross", _("before tax"), numeric=True, on_page=is_taxed),
         Column("tax", _("tax"), numeric=True, on_page=is_taxed),
         Column("pay_amount", _("to pay"), numeric=True),
@@ -78,6 +109,9 @@ def payout_table(payout: Payout) -> Table:
         F("pay_amount") + Coalesce("tax", 0, output_field=MoneyField()), MoneyField()
     )
     rows = live_lines(payout).annotate(before_tax=before_tax).order_by("id")
+    if has_portions(payout):
+        columns.append(PORTION_COLUMN)
+        rows = rows.annotate(portion=PORTION).order_by("number", "id")
     return Table(str(payout), columns, rows, _sums(payout))
 
 
@@ -113,25 +147,30 @@ def holder_lines_table(
         Column("pay_amount", _("to pay"), numeric=True),
         Column("pay_currency", _("paid in")),
         STATUS,
+        PORTION_COLUMN,
     ]
-    shown = lines.exclude(status=PayoutLine.Status.CANCELLED)
+    shown = lines.exclude(status=PayoutLine.Status.CANCELLED).annotate(portion=PORTION)
     return Table(title, columns, shown.order_by("-payout__payment_date", "-id"))
 
 
 def history_table(line: PayoutLine) -> Table:
+    """With only the columns that this line's events fill."""
     columns = [
         Column("date", _("date")),
         Column("kind", _("event"), choices=LineEvent.Kind),
         Column("hold", _("reason for the hold"), choices=Hold),
         Column("due_on", _("due on")),
-        Column("payee", _("payee")),
-        Column("iban", "IBAN"),
-        Column(
-            "payment", _("payment"), "payment__reference", link=("payments.payment", "payment_id")
-        ),
+        Column("to", _("payee")),
+        Column("payment__reference", _("payment"), link=("payments.payment", "payment_id")),
         Column("ground", _("ground")),
     ]
-    return Table(_("What has happened to this money"), columns, line.events.all())
+    names = ("date", "kind", "hold", "due_on", "payee", "iban", "ground")
+    rows = [
+        {**row, "to": f"{row['payee']} {row['iban']}".strip()}
+        for row in line.events.values(*names, "payment_id", "payment__reference")
+    ]
+    filled = [column for column in columns if any(row[column.key] for row in rows)]
+    return Table(_("What has happened to this money"), filled, rows)
 
 
 PAYMENT_COLUMNS = [

@@ -24,7 +24,7 @@ from depository.core.pages.records import button_on, panels_on
 from depository.core.tables.table import Column, Table
 from holders import suspensions
 from holders.admin.orders import to_order_form
-from holders.amendments import amend_terms, with_placement_end, with_spread
+from holders.amendments import amend_terms, with_maturity, with_placement_end, with_spread
 from holders.models import Order, TradingStop
 from issues.models import Issue
 from issues.terms.reading import LARGEST_FILE, decode_terms
@@ -64,6 +64,27 @@ class PlacementEndForm(DatedAmendmentForm):
     def prepare(self) -> None:
         super().prepare()
         self.initial = {**self.initial, "last_day": self.subject.placement_end}
+
+
+class MaturityForm(DatedAmendmentForm):
+    maturity = forms.DateField(label=_("new maturity date"))
+    months = forms.TypedChoiceField(
+        label=_("income for the added time"),
+        coerce=int,
+        widget=forms.RadioSelect,
+        choices=[
+            (0, _("the last period is lengthened, and all its income is paid at the new maturity")),
+            (1, _("monthly periods are added")),
+            (3, _("quarterly periods are added")),
+            (6, _("half-yearly periods are added")),
+            (12, _("yearly periods are added")),
+        ],
+        help_text=_(
+            "The rate stays, and record dates follow the issue's rule."
+            " For any other schedule, use “Amend the terms”."
+        ),
+    )
+    field_order = ["maturity", "months"]
 
 
 class SpreadForm(DatedAmendmentForm):
@@ -114,6 +135,19 @@ def amend(
     source = (file and file.name) or ""
     text = decode_terms(file, source) if file else text
     return amend_terms.submit(actor, issue=issue, text=text, source=source, **more)
+
+
+@_operation(
+    _("Move the maturity"),
+    MaturityForm,
+    consequence=_(
+        "The unpaid nominal falls due on the new date, less any part payment. A penalty that has"
+        " run stays owed. If periods are added, income that is overdue stays overdue."
+    ),
+)
+def move_maturity(actor: Actor, issue: Issue, maturity: date, months: int, **more: Any) -> Approval:
+    text = with_maturity(issue, maturity, months)
+    return amend_terms.submit(actor, issue=issue, text=text, source="", **more)
 
 
 @_operation(_("Change the end of placement"), PlacementEndForm, consequence=NEW_VERSION)

@@ -5,6 +5,7 @@ from payments.admin import (  # noqa: F401
     consents,
     corrections,
     cover,
+    debts,
     dispatches,
     early,
     invitations,

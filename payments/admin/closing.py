@@ -20,7 +20,7 @@ from holders.models import Section
 from issues.models import Issue
 from payments.entitlements import return_duties
 from payments.models import Payer
-from payments.settlement import closing, returns
+from payments.settlement import closing, penalties, returns
 from payments.settlement.payers import payer_of, set_payer
 
 
@@ -116,6 +116,10 @@ def way_to_closure(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
         if reasons:
             yield Notice(
                 _("The issue cannot be closed yet: %(reasons)s.") % {"reasons": reasons}, "plain"
+            )
+        elif penalties.unpaid(issue).exists():
+            yield Notice(
+                _("The issue can be closed. Its unpaid penalties will stay owed."), "plain"
             )
         else:
             yield Notice(_("All is paid and returned. The issue can be closed."), "good")

@@ -8,10 +8,18 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
+from depository.core.display import show_money
 from depository.core.models import Approval
-from depository.core.pages.buttons import OPERATIONS, Action, Button, Download, send_file
+from depository.core.pages.buttons import (
+    OPERATIONS,
+    WITH_FACTS,
+    Action,
+    Button,
+    Download,
+    send_file,
+)
 from depository.core.pages.forms import DayForm, GroundForm, ReasonForm
-from depository.core.pages.panels import Notice, Panel, Rows
+from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of
 from depository.core.pages.records import RecordAdmin
 from depository.core.tables.table import Column, Table
 from payments.models import Dispatch, Payment
@@ -31,7 +39,23 @@ class PaidForm(DayForm):
     document = forms.CharField(label=_("payment document"), max_length=200)
 
 
+def _payment_facts(payment: Payment) -> Facts:
+    amount = (_("amount"), show_money(payment.amount, payment.currency))
+    return Facts("", [amount, *fields_of(payment, ["payee", "iban", "state", "paid_on"])])
+
+
+class CancellationForm(ReasonForm):
+    def prepare(self) -> None:
+        self.panels = [_payment_facts(self.subject)]
+
+
+class UndoingForm(GroundForm):
+    def prepare(self) -> None:
+        self.panels = [_payment_facts(self.subject)]
+
+
 class ReturnForm(DayForm):
+    day = forms.DateField(label=_("returned on"))
     reason = forms.CharField(label=_("reason"), max_length=300)
     left_on = forms.DateField(
         label=_("the money left the payer's account on"),
@@ -44,6 +68,7 @@ class ReturnForm(DayForm):
 
     def prepare(self) -> None:
         super().prepare()
+        self.panels = [_payment_facts(self.subject)]
         if self.subject.paid_on:
             del self.fields["left_on"]
 
@@ -137,6 +162,8 @@ class PaymentAdmin(RecordAdmin):
         "payments.change_payment",
         when=lambda payment: payment.state in (Payment.State.SENT, Payment.State.PAID),
         form=ReturnForm,
+        template=WITH_FACTS,
+        instead=["cancel"],
         consequence=_(
             "The money is held: under its arrest or pledge if it has one, and otherwise until the"
             " holder applies with new bank details."
@@ -149,7 +176,8 @@ class PaymentAdmin(RecordAdmin):
         _("Cancel the payment"),
         "payments.change_payment",
         when=lambda payment: payment.state == Payment.State.SENT,
-        form=ReasonForm,
+        form=CancellationForm,
+        template=WITH_FACTS,
         consequence=_(
             "Its line can then be sent again. First make sure that the bank has not made this"
             " payment and never will, or the holder will be paid twice."
@@ -162,7 +190,8 @@ class PaymentAdmin(RecordAdmin):
         _("Undo the return"),
         "payments.change_payment",
         when=lambda payment: payment.state == Payment.State.RETURNED,
-        form=GroundForm,
+        form=UndoingForm,
+        template=WITH_FACTS,
         consequence=_(
             "For a return recorded by mistake. The payment stands as it did before, and its money"
             " is no longer held for the holder."

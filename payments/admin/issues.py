@@ -11,7 +11,7 @@ from depository.core.pages.records import panels_on
 from depository.core.tables.table import Column, Table
 from issues.models import Issue
 from issues.tables import SCHEDULE_COLUMNS, schedule_rows
-from payments.models import Payout
+from payments.tables import shown_state
 
 COLUMNS = [
     *(column for column in SCHEDULE_COLUMNS if column.key != "note"),
@@ -36,7 +36,7 @@ def schedule(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
         if register := registers.get(row["record_date"]):
             row |= {"holders": register.holders, "register_id": register.pk}
         if payout := payouts.get(row["number"]):
-            row |= {"state": Payout.State(payout.state), "payout_id": payout.pk}
+            row |= {"state": shown_state(payout), "payout_id": payout.pk}
     current = min(sum(row["payment_date"] < today for row in rows), len(rows) - 1)
     table = Table(_("Schedule"), COLUMNS, rows)
     yield Rows(request, table, "schedule", per_page=PERIODS_SHOWN, opens_at=current)

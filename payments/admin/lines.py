@@ -1,41 +1,41 @@
 """A line's own page, and held money: where it stands and how it is released."""
 
 from collections.abc import Iterable, Iterator
+from datetime import date
 from typing import Any
 
 from django import forms
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
-from django.db.models import Sum
 from django.http import HttpRequest
-from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
 from depository.core.display import show_money
 from depository.core.models import Approval
-from depository.core.pages.buttons import Action, Download
+from depository.core.pages.buttons import WITH_FACTS, Action, Download
 from depository.core.pages.forms import ActionForm, GroundForm
-from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, url_of
+from depository.core.pages.panels import Panel, Rows, link
 from depository.core.pages.records import RecordAdmin, button_on, panels_on
 from depository.core.tables.table import Column, Table
 from holders.models import Account, Holder
-from payments.entitlements.explaining import explain
-from payments.entitlements.lateness import Lateness
-from payments.entitlements.totals import UNPAID, UNSENT, totals_of
+from payments.admin.line_panels import line_facts, line_panels
+from payments.debts.links import WHAT_IS_OWED, debts_url
+from payments.debts.overdue import late_lists
+from payments.entitlements.history import story_of
+from payments.entitlements.totals import UNSENT
 from payments.models import Hold, Payout, PayoutLine
 from payments.settlement import directions, held
-from payments.settlement.penalties import running_on_line
-from payments.tables import held_table, history_table, holder_lines_table, payments_table
+from payments.tables import held_table, holder_lines_table
 
-STEP_COLUMNS = [Column("what", _("what")), Column("sum", _("how it is worked out"))]
 LATE_COLUMNS = [
     Column("payout", _("payout list")),
-    Column("state", _("state"), choices=Payout.State),
     Column("amount", _("amount"), numeric=True),
+    Column("unconfirmed", _("of it sent, and not confirmed"), numeric=True),
     Column("currency", _("currency")),
     Column("since", _("owed since")),
     Column("age", _("days"), numeric=True),
+    Column("debts", _("by holder")),
 ]
 RELEASE = _("The money becomes payable to this bank account. Send it from each line's list.")
 
@@ -72,9 +72,18 @@ class BankForm(ActionForm):
         field.choices = [(code, code) for code in codes]
 
 
+class LineGroundForm(GroundForm):
+    def prepare(self) -> None:
+        self.panels = [line_facts(self.subject)]
+
+
 class LineReleaseForm(BankForm):
     def prepare(self) -> None:
+        self.panels = [line_facts(self.subject)]
         self.offer_currencies([self.subject])
+        # A payee who was named before the hold must not be dropped unnoticed.
+        if named := story_of(self.subject.events.all()).bank:
+            self.initial = named._asdict()
 
 
 class RedirectionForm(LineReleaseForm):
@@ -142,36 +151,7 @@ class PayoutLineAdmin(RecordAdmin):
         )
 
     def panels(self, request: HttpRequest, record: PayoutLine) -> Iterable[Panel]:
-        if record.status == record.Status.READY and record.due_on and record.payout.is_approved:
-            sent_from = record.carried_by or record.payout
-            yield Notice(_("Released. Send it from its list."), "plain", url_of(sent_from))
-        names = [
-            "status",
-            "hold",
-            "payout",
-            "account",
-            "payee",
-            "iban",
-            "bic",
-            "due_on",
-            "carried_by",
-        ]
-        today, currency = Actor.of(request).today, record.payout.issue.currency
-        running = running_on_line(Lateness(record.payout.issue), record, today)
-        fixed = record.penalties.aggregate(total=Sum("amount"))["total"]
-        penalties = [
-            (label, show_money(amount, currency))
-            for label, amount in ((_("penalty running"), running), (_("penalty fixed"), fixed))
-            if amount
-        ]
-        yield Facts("", [*fields_of(record, names), *penalties])
-        steps = [{"what": capfirst(what), "sum": text} for what, text in explain(record)]
-        yield Rows(request, Table(_("How the amount comes about"), STEP_COLUMNS, steps), "steps")
-        yield Rows(
-            request, payments_table(record.payments.all()), "payments", _("Nothing has been sent.")
-        )
-        if record.events.exists():
-            yield Rows(request, history_table(record), "story")
+        return line_panels(request, record)
 
     @Action(
         _("Release the money"),
@@ -179,6 +159,8 @@ class PayoutLineAdmin(RecordAdmin):
         when=_is_releasable,
         primary=True,
         form=LineReleaseForm,
+        template=WITH_FACTS,
+        instead=["lift_hold"],
         consequence=RELEASE,
     )
     def release(self, actor: Actor, line: PayoutLine, **values: Any) -> Approval:
@@ -188,7 +170,8 @@ class PayoutLineAdmin(RecordAdmin):
         _("Hold the money"),
         "payments.change_payoutline",
         when=lambda line: line.status in UNSENT and line.hold != Hold.BY_HAND,
-        form=GroundForm,
+        form=LineGroundForm,
+        template=WITH_FACTS,
         consequence=_(
             "The money is not sent until you end the hold or release it. The issuer's penalty"
             " stops, and what has run stays owed."
@@ -201,7 +184,8 @@ class PayoutLineAdmin(RecordAdmin):
         _("End the hold"),
         "payments.change_payoutline",
         when=lambda line: line.status in UNSENT and line.hold == Hold.BY_HAND,
-        form=GroundForm,
+        form=LineGroundForm,
+        template=WITH_FACTS,
         consequence=_("The money goes where it was to go, and falls due on the next working day."),
     )
     def lift_hold(self, actor: Actor, line: PayoutLine, ground: str) -> Approval:
@@ -212,6 +196,7 @@ class PayoutLineAdmin(RecordAdmin):
         "payments.change_payoutline",
         when=lambda line: line.status in UNSENT and not _is_releasable(line),
         form=RedirectionForm,
+        template=WITH_FACTS,
         consequence=_(
             "This line goes to the account below, whatever the holder's details become."
             " If it is held, the hold ends."
@@ -226,19 +211,18 @@ class PayoutLineAdmin(RecordAdmin):
         return held_table(actor.today, by_holder=True)
 
 
-def _late_table(today: Any) -> Table:
-    late = Payout.objects.filter(payment_date__lt=today).exclude(state__in=Payout.ENDED)
+def _late_table(today: date) -> Table:
     rows = [
         {
-            "payout": payout,
-            "state": payout.state,
-            "amount": amount,
-            "currency": payout.issue.currency,
-            "since": payout.payment_date,
-            "age": (today - payout.payment_date).days,
+            "payout": late.payout,
+            "amount": late.amount,
+            "unconfirmed": late.unconfirmed or None,
+            "currency": late.payout.issue.currency,
+            "since": late.since,
+            "age": (today - late.since).days,
+            "debts": link(WHAT_IS_OWED, debts_url(late.payout.issue_id)),
         }
-        for payout in late.select_related("issue").order_by("payment_date")
-        if (amount := sum(total.due for total in totals_of(payout) if total.status in UNPAID))
+        for late in late_lists(Payout.objects.all(), today)
     ]
     return Table(_("Past the payment date, and not yet paid"), LATE_COLUMNS, rows)
 

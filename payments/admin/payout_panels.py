@@ -1,6 +1,7 @@
 """What a list's page shows."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from django.db.models import Sum
 from django.http import HttpRequest
@@ -9,15 +10,18 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.actors import Actor
 from depository.core.display import show, show_money
 from depository.core.money import ZERO
-from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of
+from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, url_of
 from depository.core.tables.table import Column, Table
 from payments.admin.changed_holders import change_panels
-from payments.entitlements.totals import due_in_all, has_lines, totals_of
+from payments.debts.links import WHAT_IS_OWED, debts_url
+from payments.debts.overdue import overdue
+from payments.entitlements.instalments import has_portions
+from payments.entitlements.totals import UNPAID, due_in_all, has_lines, totals_of
 from payments.models import Payer, Payout, PayoutLine
 from payments.settlement import held, penalties
 from payments.settlement.funding import funding_of
 from payments.settlement.payers import payer_of
-from payments.tables import holder_lines_table, payout_table, totals_table
+from payments.tables import holder_lines_table, payout_table, shown_state, totals_table
 
 FUNDING_COLUMNS = [
     Column("currency", _("currency")),
@@ -37,6 +41,7 @@ DISPATCH_COLUMNS = [
     Column("reference", _("number"), link=("payments.dispatch", "id")),
     Column("made_at", _("made at")),
     Column("count", _("payments"), numeric=True),
+    Column("is_partial", _("part payment")),
     Column("cancelled_on", _("cancelled on")),
 ]
 OVERPAYMENT_COLUMNS = [
@@ -57,7 +62,8 @@ def payout_panels(request: HttpRequest, payout: Payout) -> Iterator[Panel]:
     yield Facts(
         "",
         [
-            *fields_of(payout, ["state", "issue", "register", "payment_date"]),
+            (_("state"), shown_state(payout)),
+            *fields_of(payout, ["issue", "register", "payment_date"]),
             (_("due in all"), money(due_in_all(payout))),
             (_("nominal per bond"), money(payout.principal_per_bond)),
             (_("income per bond"), money(payout.income_per_bond)),
@@ -97,6 +103,23 @@ def payout_panels(request: HttpRequest, payout: Payout) -> Iterator[Panel]:
     yield Rows(request, payout_table(payout), search=["number", "name"], count=count)
 
 
+def _debt_notices(payout: Payout, today: date) -> Iterator[Notice]:
+    currency, totals = payout.issue.currency, totals_of(payout)
+    paid = sum((total.due for total in totals if total.status == PayoutLine.Status.PAID), ZERO)
+    if paid and has_lines(payout, *UNPAID) and has_portions(payout):
+        text = _("This list is part paid: %(paid)s is paid, and %(rest)s is still owed.")
+        amounts = {"paid": paid, "rest": due_in_all(payout) - paid}
+        yield Notice(text % {key: show_money(each, currency) for key, each in amounts.items()})
+    if payout.payment_date >= today or not has_lines(payout, *UNPAID):
+        return
+    if overdue(payout.lines.all(), today).exists():
+        words = str(_("Payment is late."))
+        if running := penalties.running_on_list(payout, today):
+            text = _("Payment is late. The issuer's penalty so far is %(amount)s.")
+            words = text % {"amount": show_money(running, currency)}
+        yield Notice(f"{words} {WHAT_IS_OWED} →", "bad", debts_url(payout.issue_id))
+
+
 def _notices(request: HttpRequest, payout: Payout) -> Iterator[Notice]:
     currency = payout.issue.currency
     if payout.superseded_on:
@@ -106,6 +129,8 @@ def _notices(request: HttpRequest, payout: Payout) -> Iterator[Notice]:
             " penalties."
         )
         yield Notice(text % {"day": show(payout.superseded_on)}, "plain")
+        text = _("See the issue's schedule for the payments now due.")
+        yield Notice(text, "plain", f"{url_of(payout.issue)}#schedule")
     if payout.provisional:
         yield Notice(_("The income is provisional: the index is not confirmed through the period."))
     if has_lines(payout, PayoutLine.Status.WAITING_RATE):
@@ -114,9 +139,7 @@ def _notices(request: HttpRequest, payout: Payout) -> Iterator[Notice]:
             " They complete by themselves."
         )
         yield Notice(text % {"currency": currency, "day": show(payout.scheduled_on)})
-    if running := penalties.running_on_list(payout, Actor.of(request).today):
-        text = _("Payment is late. The issuer's penalty so far is %(amount)s.")
-        yield Notice(text % {"amount": show_money(running, currency)}, "bad")
+    yield from _debt_notices(payout, Actor.of(request).today)
     kept = [total.due for total in totals_of(payout) if total.status == PayoutLine.Status.HELD]
     if kept and payout.is_approved:
         text = _("%(amount)s on this list is held and still owed. Open a line to release it.")

@@ -16,7 +16,7 @@ from depository.core.fields import DecimalInput
 from depository.core.models import Approval, Job
 from depository.core.pages.buttons import OPERATIONS, Action, Download
 from depository.core.pages.forms import ActionForm, DayForm, ReasonForm, autocomplete
-from depository.core.pages.panels import Panel, render_money
+from depository.core.pages.panels import Panel, render, render_money
 from depository.core.pages.records import RecordAdmin
 from depository.core.tables.table import Table
 from issues.models import Issue
@@ -30,7 +30,7 @@ from payments.settlement import approving, penalties, returns, sending
 from payments.settlement.funding import funding_of, record_receipt
 from payments.settlement.part_payment import send_part
 from payments.settlement.payers import payer_of
-from payments.tables import payout_table
+from payments.tables import payout_table, shown_state
 
 # A larger batch is made in the background, with a progress bar.
 MOST_LINES_AT_ONCE = 2000
@@ -55,13 +55,18 @@ class SendingForm(ActionForm):
 
 class PartPaymentForm(ActionForm):
     currency = forms.ChoiceField(label=_("ready to pay"))
-    amount = DecimalInput(label=_("amount to share out"), max_digits=15, decimal_places=2)
+    amount = DecimalInput(
+        label=_("amount to share out"),
+        max_digits=15,
+        decimal_places=2,
+        help_text=_("Each share is rounded down, so a few kopecks may be left unsent."),
+    )
 
     def prepare(self) -> None:
         ready = [each for each in funding_of(self.subject).values() if each.unsent]
         field: Any = self.fields["currency"]
         field.choices = [(each.currency, show_money(each.unsent, each.currency)) for each in ready]
-        if short := next((each for each in ready if each.shortfall < each.unsent), None):
+        if short := next((each for each in ready if 0 < each.shortfall < each.unsent), None):
             available = show(short.unsent - short.shortfall)
             self.initial = {"currency": short.currency, "amount": available}
 
@@ -124,9 +129,14 @@ def due(payout: Payout) -> str:
     return render_money(due_in_all(payout), payout.issue.currency)
 
 
+@admin.display(description=_("state"), ordering="state")
+def state(payout: Payout) -> str:
+    return render(shown_state(payout))
+
+
 @admin.register(Payout)
 class PayoutAdmin(RecordAdmin):
-    list_display = ["__str__", "payment_date", due, "state"]
+    list_display = ["__str__", "payment_date", due, state]
     list_filter = ["state", "kind", "issue"]
     search_fields = ["issue__code"]
 
@@ -171,6 +181,7 @@ class PayoutAdmin(RecordAdmin):
         primary=True,
         form=SendingForm,
         consequence=_sending_consequence,
+        instead=["receipt", "pay_part"],
     )
     def send(self, actor: Actor, payout: Payout, currencies: list[str]) -> Dispatch | Job:
         if sum(total.lines for total in totals_of(payout)) <= MOST_LINES_AT_ONCE:
@@ -183,6 +194,7 @@ class PayoutAdmin(RecordAdmin):
         "payments.add_dispatch",
         when=lambda payout: payout.kind != Payout.Kind.PENALTY and _can_send(payout),
         form=PartPaymentForm,
+        instead=["receipt"],
         consequence=_(
             "The amount is shared among the ready lines in proportion to their sums, income first,"
             " and a batch is made of the shares. The rest stays owed, and its penalty runs."

@@ -20,11 +20,14 @@ LONGEST_TEXT = 140
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def purpose_of(payout: Payout) -> str:
+def purpose_of(payout: Payout, *, is_partial: bool = False) -> str:
     """What the money is for, in Russian. The issuer comes last, where a cut does least harm."""
     with translation.override("ru"):
         what = payout.get_kind_display().capitalize()
-    period = f" за период {payout.period}" if payout.kind == Payout.Kind.COUPON else ""
+    period = (
+        f" за период {payout.period}" if payout.kind == Payout.Kind.COUPON and payout.period else ""
+    )
+    period += ", частично" if is_partial else ""
     issue = payout.issue
     text = f"{what}{period} ({show(payout.scheduled_on)}), облигации {issue.code}, {issue.issuer}"
     return text[:LONGEST_TEXT]
@@ -32,7 +35,10 @@ def purpose_of(payout: Payout) -> str:
 
 def purposes_in(dispatch: Dispatch) -> dict[int, str]:
     lists = Payout.objects.filter(pk__in=dispatch.payments.values("line__payout"))
-    return {payout.pk: purpose_of(payout) for payout in lists.select_related("issue__issuer")}
+    return {
+        payout.pk: purpose_of(payout, is_partial=dispatch.is_partial)
+        for payout in lists.select_related("issue__issuer")
+    }
 
 
 def write_pain001(

@@ -11,7 +11,7 @@ from depository.core.packing import unpack
 from issues.bonds.coupons import Stretch
 from issues.bonds.income import Income, count_days
 from payments.entitlements.amounts import has_offsets, offset_of
-from payments.entitlements.lateness import delays_of
+from payments.entitlements.lateness import Delay, delays_of
 from payments.models import Adjustment, Payout, PayoutLine, Penalty
 
 Step = tuple[str, str]  # what is worked out, and the sum
@@ -41,10 +41,13 @@ def explain(line: PayoutLine) -> Iterator[Step]:
 
 
 def explain_penalty(penalty: Penalty) -> str:
-    formula = " + ".join(
-        f"{show(each.base)} × {show(penalty.rate)}% × {each.days}" for each in delays_of(penalty)
-    )
-    return f"{formula} = {show_money(penalty.amount, penalty.issue.currency)}"
+    amount = show_money(penalty.amount, penalty.issue.currency)
+    return explain_delays(delays_of(penalty), penalty.rate, amount)
+
+
+def explain_delays(delays: list[Delay], percent: Decimal | None, amount: str) -> str:
+    formula = " + ".join(f"{show(each.base)} × {show(percent)}% × {each.days}" for each in delays)
+    return f"{formula} = {amount}"
 
 
 def _offsets(line: PayoutLine, currency: str) -> Iterator[Step]:

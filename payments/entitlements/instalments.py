@@ -5,16 +5,46 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+from django.db.models import Case, Exists, OuterRef, Q, TextChoices, Value, When
+from django.utils.translation import gettext_lazy as _
+
 from depository.core import sql
 from depository.core.money import ZERO, round_half_up, to_units
 from payments.entitlements import amounts, history, payees
 from payments.entitlements.amounts import HAS_OFFSETS, SIDES, amounts_of
 from payments.entitlements.history import History, Kind
 from payments.entitlements.tax import income_paid, tax_on
-from payments.entitlements.totals import UNSENT
-from payments.models import Payout, PayoutLine, Penalty
+from payments.entitlements.totals import UNSENT, live_lines
+from payments.models import Dispatch, LineEvent, Payment, Payout, PayoutLine, Penalty
 
 KOPECK = Decimal("0.01")
+
+
+class Portion(TextChoices):
+    """What a line is, where it does not come to its bonds times the amounts per bond."""
+
+    INSTALMENT = "instalment", _("part payment")
+    REST = "rest", _("the rest after a part payment")
+
+
+_IN_PART = Payment.objects.filter(line=OuterRef("pk"), dispatch__is_partial=True)
+# A corrected rate also leaves negative offsets, so the history is asked too.
+_REDUCED = (Q(principal_offset__lt=0) | Q(income_offset__lt=0)) & Exists(
+    LineEvent.objects.filter(line=OuterRef("pk"), kind__in=[Kind.PART_PAID, Kind.DEDUCTED])
+)
+# A line's `Portion`, or "", for a query.
+PORTION = Case(
+    When(Q(quantity=0, redeemed=0) & Exists(_IN_PART), then=Value(Portion.INSTALMENT.value)),
+    When(_REDUCED, then=Value(Portion.REST.value)),
+    default=Value(""),
+)
+
+
+def has_portions(payout: Payout) -> bool:
+    """Its lines are read only if the issue has ever been paid in part."""
+    if not Dispatch.objects.filter(payout__issue=payout.issue_id, is_partial=True).exists():
+        return False
+    return live_lines(payout).alias(portion=PORTION).exclude(portion="").exists()
 
 
 def share_of(line: PayoutLine, provided: Decimal, total: Decimal) -> Decimal:

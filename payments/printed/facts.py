@@ -17,7 +17,7 @@ def number_of(payout: Payout) -> str:
 
 def what_is_paid(payout: Payout) -> str:
     what = payout.get_kind_display()
-    if payout.kind == Payout.Kind.COUPON:
+    if payout.kind == Payout.Kind.COUPON and payout.period:
         return f"{what} за период {payout.period}"
     return f"{what} ({show(payout.scheduled_on)})"
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from datetime import date
-from functools import cache
+from decimal import Decimal
+from functools import cache, lru_cache
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -28,6 +29,7 @@ from payments.printed.facts import by_currency, what_is_paid
 HOLDER = "line__account__holder"
 DETAILS = ("name", "kind", "unp", "personal_id", "country")
 AMOUNTS = ("principal", "gross", "tax", "net")
+PRICED_BY = ("quantity", "redeemed", "income", *OFFSETS)
 CURRENCY = Column("currency", gettext_lazy("currency"), width=9)
 GROSS = Column("gross", gettext_lazy("income before tax"), numeric=True)
 TAX = Column("tax", gettext_lazy("tax"), numeric=True)
@@ -136,19 +138,24 @@ def _paid(first: date, last: date) -> QuerySet[Payment]:
 def _split(payments: QuerySet[Payment]) -> Iterator[dict[str, Any]]:
     """Each payment as nominal, income and tax, in the currency that it was paid in."""
     payout_of = cache(lambda pk: Payout.objects.select_related("issue__issuer").get(pk=pk))
+
+    @lru_cache(maxsize=10_000)
+    def principal_of(payout: Payout, currency: str, *values: object) -> Decimal:
+        line = PayoutLine(payout=payout, **dict(zip(PRICED_BY, values, strict=True)))
+        return amounts_of(line, currency)[0]
+
     rows = payments.values(
-        *("paid_on", "currency", "amount", "line__payout", "line__redeemed", "line__tax"),
-        *(f"line__{name}" for name in ("quantity", "income", *OFFSETS)),
+        *("paid_on", "currency", "amount", "line__payout", "line__tax", "dispatch__is_partial"),
+        *(f"line__{name}" for name in PRICED_BY),
         holder=F(HOLDER),
         rule=F("line__tax_rule"),
         **{name: F(f"{HOLDER}__{name}") for name in DETAILS},
     )
     for row in rows.iterator():
         payout, tax = payout_of(row["line__payout"]), row["line__tax"] or ZERO
-        values = {
-            name: row[f"line__{name}"] for name in ("quantity", "redeemed", "income", *OFFSETS)
-        }
-        principal = amounts_of(PayoutLine(payout=payout, **values), row["currency"])[0]
+        principal = principal_of(
+            payout, row["currency"], *(row[f"line__{name}"] for name in PRICED_BY)
+        )
         net = row["amount"] - principal
         yield row | {
             "payout": payout,
@@ -163,7 +170,8 @@ def _holders_rows(holder: Holder, first: date, last: date) -> list[dict[str, Any
     rows = list(_split(_paid(first, last).filter(**{HOLDER: holder}).order_by("paid_on", "id")))
     for row in rows:
         issue = row["payout"].issue
-        row |= {"bonds": lines(issue.code, str(issue.issuer)), "what": what_is_paid(row["payout"])}
+        what = what_is_paid(row["payout"]) + (", частично" if row["dispatch__is_partial"] else "")
+        row |= {"bonds": lines(issue.code, str(issue.issuer)), "what": what}
     return rows
 
 

@@ -1,6 +1,7 @@
 """Notices: to the issuer of the money to send, and to the regulator of an issue's close."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from django.db.models import Sum
 from django.utils.translation import gettext as _
@@ -16,8 +17,9 @@ from holders.models import Transfer
 from holders.printed.facts import issue_facts, lines
 from issues.models import Issue
 from payments.entitlements.totals import has_lines, totals_of
-from payments.models import Payer, Payout, PayoutLine
+from payments.models import Payer, Payout, PayoutLine, Penalty
 from payments.printed.facts import by_currency, number_of, payout_facts, to_issuer
+from payments.settlement import penalties
 from payments.settlement.funding import funding_deadline, funding_of
 from payments.settlement.payers import payer_accounts
 
@@ -47,7 +49,7 @@ def funding_form(actor: Actor, payout: Payout) -> Form:
         {
             "currency": each.currency,
             "needed": each.sent + each.unsent,
-            "received": each.received,
+            "received": each.received + each.elsewhere,
             "shortfall": each.shortfall,
             "account": lines(accounts[each.currency].iban, f"BIC {accounts[each.currency].bic}"),
         }
@@ -72,8 +74,17 @@ def funding_form(actor: Actor, payout: Payout) -> Form:
             ("Срок", deadline),
             ("Получатель", office.name + (f", УНП\u00a0{office.unp}" if office.unp else "")),
         ],
-        notes=list(_left_out(payout)),
+        notes=[*_left_out(payout), *_lateness(payout, actor.today)],
     )
+
+
+def _lateness(payout: Payout, today: date) -> Iterator[str]:
+    if running := penalties.running_on_list(payout, today):
+        yield (
+            "Выплата просрочена, и это уведомление не продлевает её срок. Текущая пеня по"
+            f" {show(today)} составляет {show_money(running, payout.issue.currency)} и в суммы"
+            " не включена."
+        )
 
 
 def _left_out(payout: Payout) -> Iterator[str]:
@@ -99,6 +110,8 @@ def closure_form(issue: Issue) -> Form:
     annulled = sum(day["bonds"] for day in days)
     totals = [total for payout in issue.payouts.all() for total in totals_of(payout)]
     unpaid = sum((total.due for total in totals if total.status != Status.PAID), ZERO)
+    unlisted = penalties.unpaid(issue).filter(state=Penalty.State.DUE)
+    fines = unlisted.aggregate(total=Sum("amount"))["total"]
     columns = [
         Column("date", "Дата аннулирования"),
         Column("bonds", "Облигаций, шт.", numeric=True),
@@ -122,6 +135,7 @@ def closure_form(issue: Issue) -> Form:
             ("Аннулировано", bonds(annulled)),
             ("Общая номинальная стоимость", money(issue.nominal * annulled, issue.currency)),
             ("Не выплачено владельцам", money(unpaid, issue.currency) if unpaid else "нет"),
+            ("Неуплаченная пеня", money(fines, issue.currency) if fines else ""),
         ],
-        notes=["Невыплаченные суммы остаются долгом эмитента." if unpaid else ""],
+        notes=["Невыплаченные суммы остаются долгом эмитента." if unpaid or fines else ""],
     )

@@ -33,6 +33,7 @@ undone: Hook[[Actor, PayoutLine, Sequence[Decimal]]] = Hook()
 def _payment_figures(payment: Payment) -> Iterator[Figure]:
     payment.dispatch.payout.lock()
     payment.refresh_from_db()
+    yield Figure(_("payout list"), payment.line.payout)
     yield Figure(_("payee"), f"{payment.payee} {payment.iban}")
     yield Figure(_("amount"), show_money(payment.amount, payment.currency))
 

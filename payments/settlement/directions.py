@@ -66,6 +66,8 @@ def _redirection_figures(
     line: PayoutLine, bank: Sequence[str], ground: str, abroad: bool = False
 ) -> Iterator[Figure]:
     yield from _line_figures(line, ground)
+    if (now := _locked(line)).iban:
+        yield Figure(_("was to be paid to"), f"{now.payee or now.name} {now.iban}")
     yield from held.bank_figures(line.account, Bank(*bank))
 
 

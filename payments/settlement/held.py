@@ -66,6 +66,10 @@ def _figures(
         yield Figure(
             line.payout.issue.code, f"{show(line.payout.payment_date)} · {amount} · #{line.pk}"
         )
+        if line.hold == Hold.BY_HAND and (
+            held := line.events.filter(kind=Kind.HELD, hold=line.hold).last()
+        ):
+            yield Figure(_("ground of the hold"), held.ground)
     yield from bank_figures(account, details)
     yield Figure(_("ground"), ground)
     if keep:

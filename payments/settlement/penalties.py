@@ -55,9 +55,20 @@ def running_on_list(payout: Payout, today: date) -> Decimal:
 
 def running_on_line(late: Lateness, line: PayoutLine, today: date) -> Decimal:
     """`running_on_list` for one line."""
-    if line.status == Status.SENT:
-        return _rounded(late, late.of_payment(line.payments.get(state=Payment.State.SENT), today))
-    return _rounded(late, late.of_line(line, today)) if line.status in UNPAID else ZERO
+    return next(running_on_lines(late, [line], today))
+
+
+def running_on_lines(late: Lateness, lines: Sequence[PayoutLine], today: date) -> Iterator[Decimal]:
+    """`running_on_list` for each of a few thousand lines, with no query for each."""
+    on_their_way = [line for line in lines if line.status == Status.SENT]
+    sent = Payment.objects.filter(line__in=on_their_way, state=Payment.State.SENT)
+    payments = {each.line_id: each for each in sent.prefetch_related("dispatch__payout")}
+    for line in lines:
+        if payment := payments.get(line.pk):
+            payment.line = line
+            yield _rounded(late, late.of_payment(payment, today))
+        else:
+            yield _rounded(late, late.of_line(line, today)) if line.status in UNPAID else ZERO
 
 
 def _rounded(late: Lateness, delays: list[Delay]) -> Decimal:
@@ -109,6 +120,12 @@ def _fix(penalties: Iterable[Penalty]) -> None:
         if penalty.amount:
             owed.append(penalty)
     Penalty.objects.bulk_create(owed)
+
+
+def unpaid(issue: Issue) -> QuerySet[Penalty]:
+    """The issuer's fixed penalties that are still owed, on a list of their own or not."""
+    owed = [Penalty.State.DUE, Penalty.State.LISTED]
+    return issue.penalties.filter(debtor=Penalty.Debtor.ISSUER, state__in=owed)
 
 
 def unlisted(payout: Payout) -> QuerySet[Penalty]:

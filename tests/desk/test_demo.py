@@ -2,11 +2,13 @@ import io
 
 import pytest
 from django.core.management import call_command
+from django.utils import timezone
 from lxml import etree
 
 from depository.desk.demo.filling import fill_demo
 from depository.desk.verification import verify
 from issues.models import Issue
+from payments.debts.arrears import Arrears
 from payments.models import PayoutLine
 from tests.builders import expected, new_account, refused
 from tests.copies import build_or_copy
@@ -32,6 +34,10 @@ def test_the_real_issues_are_paid_and_closed_with_the_expected_amounts(client, c
     }
     assert set(lines.values_list("status", flat=True)) == {"paid", "held"}
     assert 0 < lines.filter(status="held").count() < 10
+
+    owed = Arrears(Issue.objects.get(code="MAKET-1"), timezone.localdate()).summary
+    assert 99_999 < owed.part_paid <= 100_000
+    assert min(owed.overdue, owed.running, owed.fixed, owed.held) > 0
 
     output = io.StringIO()
     call_command("bank_file", "DELMAR-3", "1", stdout=output)

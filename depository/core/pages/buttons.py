@@ -37,6 +37,7 @@ Method = Callable[..., Any]
 DOWNLOADS = _("Download")
 PRINTING = _("Print")
 OPERATIONS = _("Operations")
+WITH_FACTS = "admin/action_with_panels.html"  # shows the form's `panels` above its fields
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ class Action(Button):
     form: type[ActionForm] = ActionForm
     consequence: StrOrPromise | Callable[[Any], StrOrPromise] = ""
     template: str = "admin/action.html"
+    instead: Sequence[str] = ()  # the subject's other buttons that its refusals may advise
 
     def respond(
         self, admin: "RecordAdmin", method: Method, request: HttpRequest, subject: Any
@@ -108,7 +110,8 @@ class Action(Button):
         token: uuid.UUID,
     ) -> HttpResponseBase:
         consequence = self.consequence(subject) if callable(self.consequence) else self.consequence
-        context = {"form": form, "token": token, "consequence": consequence}
+        context: dict[str, Any] = {"form": form, "token": token, "consequence": consequence}
+        context["instead"] = admin.links_to(request, subject, self.instead)
         return admin.page(request, self.title, subject, template=self.template, **context)
 
 

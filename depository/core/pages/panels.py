@@ -29,7 +29,9 @@ TONES = {
     **dict.fromkeys(
         ["approved", "done", "executed", "paid", "ready", "accepted", "matched"], "good"
     ),
-    **dict.fromkeys(["held", "waiting", "waiting_rate", "provisional", "entered"], "warn"),
+    **dict.fromkeys(
+        ["held", "waiting", "waiting_rate", "provisional", "entered", "part_paid"], "warn"
+    ),
     **dict.fromkeys(["failed", "lapsed", "lost", "overdue", "refused", "rejected"], "bad"),
 }
 

@@ -52,7 +52,7 @@ def column(name: str, title: StrOrPromise, order: str = "") -> Callable[[models.
     return cell
 
 
-def _waiting_notices(request: HttpRequest, record: models.Model) -> Iterable[Panel]:
+def waiting_notices(request: HttpRequest, record: models.Model) -> Iterable[Panel]:
     if request.user.has_perm("core.view_approval"):
         for each in approvals.waiting(record)[:HISTORY_SHOWN]:
             yield Notice(_("Awaits approval: %(what)s") % {"what": each}, url=url_of(each))
@@ -149,7 +149,7 @@ class RecordAdmin(ModelAdmin):
 
     def record_view(self, request: HttpRequest, pk: int) -> HttpResponseBase:
         record = self._subject(request, pk)
-        makers = [_waiting_notices, *self.leading_panels, self.panels, *self.extra_panels, _history]
+        makers = [waiting_notices, *self.leading_panels, self.panels, *self.extra_panels, _history]
         blocks = [panel for make in makers for panel in make(request, record)]
         blocks.sort(key=lambda block: not (isinstance(block, Notice) and block.leads))
         blocks = self.layout.arrange(request, blocks) if self.layout else blocks
@@ -213,20 +213,34 @@ class RecordAdmin(ModelAdmin):
         """The buttons to show, by group: those without one come first, the primary ones leading."""
         groups: dict[str, list[dict[str, Any]]] = {"": []}
         for name, (button, _method) in self.buttons.items():
-            if (
-                button.on_list == (subject is None)
-                and self._may_press(request, button)
-                and (not button.when or button.when(subject))
-                and self.offers(request, name, subject)
-            ):
+            if self._is_offered(request, name, subject):
                 for title, url in button.links(self.url(name, subject)):
                     link = {"title": title, "url": url, "primary": button.primary}
                     groups.setdefault(str(button.group), []).append(link)
         groups[""].sort(key=lambda link: not link["primary"])
         return [(group, links) for group, links in groups.items() if links]
 
+    def links_to(
+        self, request: HttpRequest, subject: models.Model, names: Iterable[str]
+    ) -> list[dict[str, Any]]:
+        """Those of the named buttons that the record's page would show, for another page."""
+        return [
+            {"title": self.buttons[name][0].title, "url": self.url(name, subject)}
+            for name in names
+            if self._is_offered(request, name, subject)
+        ]
 
-def _admin_of(model: type[models.Model]) -> RecordAdmin:
+    def _is_offered(self, request: HttpRequest, name: str, subject: models.Model | None) -> bool:
+        button = self.buttons[name][0]
+        return bool(
+            button.on_list == (subject is None)
+            and self._may_press(request, button)
+            and (not button.when or button.when(subject))
+            and self.offers(request, name, subject)
+        )
+
+
+def admin_of(model: type[models.Model]) -> RecordAdmin:
     return admin.site.get_model_admin(model)  # type: ignore[return-value]
 
 
@@ -234,14 +248,14 @@ def button_on(model: type[models.Model], button: Button) -> Callable[[Any], Any]
     """Puts a function's button on the page of a model from an app further down."""
 
     def register(function: Any) -> Any:
-        _admin_of(model).buttons[function.__name__] = (button, function)
+        admin_of(model).buttons[function.__name__] = (button, function)
         return function
 
     return register
 
 
 def lay_out(model: type[models.Model], layout: Layout) -> None:
-    owner = _admin_of(model)
+    owner = admin_of(model)
     owner.layout = layout
     names = sorted(owner.buttons, key=lambda name: place_in(layout.buttons, name))
     owner.buttons = {name: owner.buttons[name] for name in names}
@@ -251,7 +265,7 @@ def panels_on(model: type[models.Model], *, first: bool = False) -> Callable[[An
     """Adds the panels that `function(request, record)` yields to the end or top of that page."""
 
     def register(function: Any) -> Any:
-        owner = _admin_of(model)
+        owner = admin_of(model)
         (owner.leading_panels if first else owner.extra_panels).append(function)
         return function
 

@@ -1,6 +1,6 @@
 """A table going out: to a page, a command's output or a download."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, Self
@@ -45,8 +45,12 @@ class Table:
     rows: models.QuerySet[Any] | Iterable[Row]
     totals: Row | None = None  # by column key; files read them after the rows
     count: int | None = None  # for a generator: how many rows at most
+    # For a query whose cells are worked out in Python: reads all of it, or one page.
+    read: Callable[[models.QuerySet[Any]], Iterator[Row]] | None = None
 
     def fetch(self, rows: models.QuerySet[Any]) -> Iterator[Row]:
+        if self.read:
+            return self.read(rows)
         sources = [column.source or column.key for column in self.columns]
         links = [column.link[1] for column in self.columns if column.link]
         return rows.values(*dict.fromkeys(sources + links)).iterator(chunk_size=ROWS_AT_A_TIME)

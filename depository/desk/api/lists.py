@@ -29,6 +29,7 @@ from holders.models.journal import ENCUMBERED_SECTIONS
 from holders.registers import form_in_background, require_closed
 from holders.tables import register_table
 from issues.models import Issue
+from payments.entitlements.instalments import PORTION, Portion
 from payments.entitlements.totals import due_in_all, live_lines
 from payments.models import Dispatch, Payout, PayoutLine
 from payments.tables import payout_table
@@ -133,7 +134,15 @@ class Registers(Lists):
 class BatchSerializer(RecordSerializer):
     class Meta:
         model = Dispatch
-        fields = ["reference", "made_at", "execute_on", "count", "sha256", "cancelled_on"]
+        fields = [
+            "reference",
+            "made_at",
+            "execute_on",
+            "count",
+            "sha256",
+            "cancelled_on",
+            "is_partial",
+        ]
 
 
 class PayoutSerializer(RecordSerializer):
@@ -153,6 +162,7 @@ class PayoutSerializer(RecordSerializer):
                 "exchange_rate",
                 "due",
                 "batches",
+                "superseded_on",
             ),
         ]
         read_only_fields = ["register"]
@@ -163,12 +173,14 @@ class PayoutSerializer(RecordSerializer):
 
 class PayoutLineSerializer(RecordSerializer):
     account = text_of("number")
+    portion = serializers.ChoiceField(Portion.choices, allow_null=True, read_only=True)
 
     class Meta:
         model = PayoutLine
         fields = [
             *("id", "account", "name", "quantity", "redeemed", "principal", "income", "tax"),
-            *("pay_currency", "pay_amount", "status", "hold", "iban", "bic"),
+            *("pay_currency", "pay_amount", "status", "hold", "iban", "bic", "payee", "due_on"),
+            "portion",
         ]
 
 
@@ -189,7 +201,8 @@ class Payouts(Lists):
     @extend_schema(responses=PayoutLineSerializer(many=True), filters=False)
     @action(detail=True)
     def lines(self, request: Request, **_: Any) -> Response:
-        return self.page_of(live_lines(self.opened()), PayoutLineSerializer)
+        lines = live_lines(self.opened()).annotate(portion=PORTION)
+        return self.page_of(lines, PayoutLineSerializer)
 
     @extend_schema(parameters=[FileQuery], responses=FILE)
     @action(detail=True)

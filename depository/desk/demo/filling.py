@@ -11,6 +11,7 @@ from depository.desk.demo import paying
 from depository.desk.demo.buybacks import load_buybacks
 from depository.desk.demo.cases import load_cases
 from depository.desk.demo.conversion import load_conversions
+from depository.desk.demo.default import load_default
 from depository.desk.demo.early import load_early_redemption
 from depository.desk.demo.live import load_live_issues
 from depository.desk.demo.orders import load_orders
@@ -49,5 +50,6 @@ def fill_demo() -> None:
     for issue in live:
         paying.pay_past_coupons(actor, issue)
         refuse_if_any(due.service(actor, issue).problems)
+    load_default(actor)
     load_orders(actor)
     load_security(actor)

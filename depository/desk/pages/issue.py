@@ -106,7 +106,7 @@ def chart(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
 
 
 def _payments(issue: Issue) -> Iterator[dict[str, Any]]:
-    """The lists on file, and then the periods to come on the bonds now in holders' hands."""
+    """The lists on file, and then what is still to come on the bonds now in holders' hands."""
     lists = list(issue.payouts.exclude(kind__in=[Payout.Kind.PENALTY, Payout.Kind.SHORTFALL]))
     for payout in lists:
         for stage in (PAID, LISTED):
@@ -124,16 +124,26 @@ def _payments(issue: Issue) -> Iterator[dict[str, Any]]:
     by_section = bonds_by_section(issue)
     bonds = sum(by_section[section] for section in EARNING_SECTIONS)
     bond, listed = bond_of(issue), {payout.period for payout in lists}
+    prepaid = issue.prepayments.values_list("is_nominal", "source__scheduled_on")
+    sums = list(prepaid.annotate(Sum("amount")))
+    nominal_paid = sum(amount for is_nominal, _day, amount in sums if is_nominal)
     for period in periods_to_list(issue):
         if bonds and period.number not in listed:
+            income_paid = sum(
+                amount
+                for is_nominal, day, amount in sums
+                if not is_nominal and bond.period_on(day) == period
+            )
             try:
-                income = bond.income(period).amount * bonds
+                income = max(bond.income(period).amount * bonds - income_paid, ZERO)
             except RateMissing:
                 income = None
             yield {
                 "day": period.payment_date,
                 "kind": Payout.Kind.REDEMPTION if period.is_last else Payout.Kind.COUPON,
                 "income": income,
-                "principal": issue.nominal * bonds if period.is_last else None,
+                "principal": max(issue.nominal * bonds - nominal_paid, ZERO)
+                if period.is_last
+                else None,
                 "stage": EXPECTED,
             }

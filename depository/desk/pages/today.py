@@ -15,14 +15,19 @@ from depository.desk.pages.oversight import access_changes
 from depository.desk.portfolio import Portfolio
 from depository.desk.today.agenda import agenda, by_section, coming
 from depository.desk.today.first_steps import first_steps
+from depository.desk.today.items import Remedy
 
 UNFOLDED = 7  # items of a section
 
 
 def add_today(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     actor, portfolio, may = Actor.of(request), Portfolio(), request.user.has_perm
+
+    def allowed(link: Remedy | None) -> Remedy | None:
+        return link if link and may(link.permission) else None
+
     items = [
-        item if not item.remedy or may(item.remedy.permission) else replace(item, remedy=None)
+        replace(item, remedy=allowed(item.remedy), see_also=allowed(item.see_also))
         for item in agenda(actor, portfolio, may)
     ]
     events = [event for event in coming(portfolio, actor.today) if may(event.permission)]

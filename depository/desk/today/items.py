@@ -41,6 +41,7 @@ class Item:
     detail: StrOrPromise = ""  # for the page alone
     public_text: str = ""  # what mail says instead, if `text` may name a holder
     key: str = ""  # of an alarm: the same for as long as its cause lasts
+    see_also: Remedy | None = None  # a page that tells more
 
     def as_of(self, today: date) -> Self:
         is_late = self.section != Section.ALARM and self.due_on and self.due_on < today

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from functools import partial
 
-from django.db.models import Exists, Min, OuterRef, QuerySet, Sum
+from django.db.models import Exists, Min, OuterRef, Q, QuerySet, Sum
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 
@@ -15,11 +15,22 @@ from depository.core.display import show, show_money
 from depository.core.pages.panels import admin_url, url_of
 from depository.desk.today.items import Item, Remedy, Section
 from issues.bonds.calendar import Calendar
+from payments.debts.links import SEES_DEBTS, WHAT_IS_OWED, debts_url
+from payments.debts.overdue import DUE_DAY
 from payments.entitlements.totals import due_in_all, has_lines, totals_of
-from payments.models import Arrangement, Dispatch, Payer, Payment, Payout, PayoutLine, Receipt
+from payments.models import (
+    Arrangement,
+    Dispatch,
+    LineEvent,
+    Payer,
+    Payment,
+    Payout,
+    PayoutLine,
+    Receipt,
+)
 from payments.settlement.approving import approve_payout
 from payments.settlement.confirming import mark_paid
-from payments.settlement.funding import record_receipt
+from payments.settlement.funding import funding_of, record_receipt
 
 Status = PayoutLine.Status
 Sums = defaultdict[int, defaultdict[str, Decimal]]  # by list and currency
@@ -32,14 +43,22 @@ _to_do = partial(Item, Section.TO_DO, permission="payments.view_payout")
 def items(today: date, calendar: Calendar) -> Iterator[Item]:
     unpaid = Payout.objects.exclude(state__in=Payout.ENDED).select_related("issue")
     asked = set(approvals.waiting().values_list("kind", "subject_id"))
-    yield from _to_approve(unpaid.filter(state=Payout.State.COMPUTED), asked, today)
-    yield from _to_fund_or_send(unpaid.exclude(state=Payout.State.COMPUTED), asked, calendar)
-    yield from _to_confirm(unpaid, asked, calendar)
+    due_days = _due_days(unpaid, today)
+    computed = Q(state=Payout.State.COMPUTED)
+    yield from _to_approve(unpaid.filter(computed), asked, due_days, today)
+    yield from _to_fund_or_send(unpaid.exclude(computed), asked, due_days, today, calendar)
+    yield from _to_confirm(unpaid, asked, today, calendar)
 
 
-def _to_approve(computed: QuerySet[Payout], asked: Asked, today: date) -> Iterator[Item]:
+def _debts(payout: Payout, due_on: date, today: date) -> Remedy | None:
+    return Remedy(WHAT_IS_OWED, debts_url(payout.issue_id), SEES_DEBTS) if due_on < today else None
+
+
+def _to_approve(
+    computed: QuerySet[Payout], asked: Asked, due_days: dict[int, date], today: date
+) -> Iterator[Item]:
     for payout in computed:
-        remedy = None
+        remedy, due_on = None, due_days.get(payout.pk, payout.payment_date)
         if (approve_payout.kind, payout.pk) in asked:
             step = _("awaits approval")
         elif payout.provisional or has_lines(payout, Status.WAITING_RATE):
@@ -50,22 +69,26 @@ def _to_approve(computed: QuerySet[Payout], asked: Asked, today: date) -> Iterat
             url = admin_url("payments_payout_approve", payout.pk)
             remedy = Remedy(_("Send for approval"), url, "payments.change_payout")
         # Until it is late, the request or the rate that it awaits speaks for it.
-        if remedy or payout.payment_date < today:
-            text = f"{payout} — {step}"
-            yield _to_do(text, url_of(payout), remedy=remedy, due_on=payout.payment_date)
+        if remedy or due_on < today:
+            text, debts = f"{payout} — {step}", _debts(payout, due_on, today)
+            yield _to_do(text, url_of(payout), remedy=remedy, due_on=due_on, see_also=debts)
 
 
 def _to_fund_or_send(
-    approved: QuerySet[Payout], asked: Asked, calendar: Calendar
+    approved: QuerySet[Payout],
+    asked: Asked,
+    due_days: dict[int, date],
+    today: date,
+    calendar: Calendar,
 ) -> Iterator[Item]:
     ready = _ready(approved)
     unsent = [payout for payout in approved if any(ready[payout.pk].values())]
     arranged = Arrangement.objects.filter(payer=Payer.DEPOSITARY)
     we_pay = set(arranged.values_list("issue", flat=True))
     in_hand = _in_hand([payout for payout in unsent if payout.issue_id in we_pay])
-    due_days = _due_days([payout for payout in unsent if payout.state == Payout.State.SENT])
     for payout in unsent:
         amounts, due_on = ready[payout.pk], due_days.get(payout.pk, payout.payment_date)
+        debts = _debts(payout, due_on, today)
         short = {code: amount - in_hand[payout.pk][code] for code, amount in amounts.items()}
         missing = payout.issue_id in we_pay and _show(short)
         if missing and (record_receipt.kind, payout.pk) in asked:
@@ -79,10 +102,14 @@ def _to_fund_or_send(
             step = _("to be sent, %(amount)s") % {"amount": _show(amounts)}
             url = admin_url("payments_payout_send", payout.pk)
             remedy = Remedy(_("Send the payments"), url, "payments.add_dispatch")
-        yield _to_do(f"{payout} — {step}", url_of(payout), remedy=remedy, due_on=due_on)
+        yield _to_do(
+            f"{payout} — {step}", url_of(payout), remedy=remedy, due_on=due_on, see_also=debts
+        )
 
 
-def _to_confirm(unpaid: QuerySet[Payout], asked: Asked, calendar: Calendar) -> Iterator[Item]:
+def _to_confirm(
+    unpaid: QuerySet[Payout], asked: Asked, today: date, calendar: Calendar
+) -> Iterator[Item]:
     out = Payment.objects.filter(dispatch=OuterRef("pk"), state=Payment.State.SENT)
     batches = Dispatch.objects.filter(Exists(out), payout__in=unpaid)
     for batch in batches.select_related("payout__issue"):
@@ -98,6 +125,7 @@ def _to_confirm(unpaid: QuerySet[Payout], asked: Asked, calendar: Calendar) -> I
             remedy=remedy,
             # The bank's statement for a day comes on the next.
             due_on=calendar.working_days_after(batch.execute_on, 1),
+            see_also=_debts(batch.payout, batch.execute_on, today),
         )
 
 
@@ -130,14 +158,27 @@ def _in_hand(payouts: list[Payout]) -> Sums:
     ):
         for payout, currency, amount in rows:
             sums[payout][currency] += sign * amount
+    # Money that came back under another list needs no second funding. Few lists have any.
+    came_back = LineEvent.objects.filter(
+        kind=LineEvent.Kind.RETURNED, line__status=Status.READY
+    ).values_list(Coalesce("line__carried_by", "line__payout"), "payment__dispatch__payout")
+    borrowing = {own for own, source in came_back.distinct() if own != source} if payouts else ()
+    for each in payouts:
+        for funding in funding_of(each).values() if each.pk in borrowing else ():
+            sums[each.pk][funding.currency] += funding.elsewhere
     return sums
 
 
-def _due_days(partly_sent: list[Payout]) -> dict[int, date]:
-    """Money released from a hold has a later day of its own."""
-    lines = PayoutLine.objects.filter(payout__in=partly_sent, status=Status.READY)
-    first = Min(Coalesce("due_on", "payout__payment_date"))
-    return dict(lines.values_list("payout").annotate(day=first))
+def _due_days(unpaid: QuerySet[Payout], today: date) -> dict[int, date]:
+    """Money released from a hold has a later day of its own, and may go with another list."""
+    reached = unpaid.filter(Q(payment_date__lt=today) | Q(state=Payout.State.SENT)).values("pk")
+    lines = PayoutLine.objects.filter(
+        payout__in=reached, status__in=[Status.READY, Status.WAITING_RATE]
+    )
+    days: dict[int, date] = {}
+    for own, carrier, day in lines.values_list("payout", "carried_by").annotate(day=Min(DUE_DAY)):
+        days[carrier or own] = min(day, days.get(carrier or own, day))
+    return days
 
 
 def _show(amounts: dict[str, Decimal]) -> str:

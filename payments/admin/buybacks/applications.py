@@ -13,7 +13,7 @@ from depository.core import approvals
 from depository.core.actors import Actor
 from depository.core.display import show
 from depository.core.models import Approval
-from depository.core.pages.buttons import Action, Button, Print
+from depository.core.pages.buttons import WITH_FACTS, Action, Button, Print
 from depository.core.pages.forms import ReasonForm
 from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, url_of
 from depository.core.pages.records import RecordAdmin, column
@@ -32,7 +32,6 @@ from payments.models import Application, Hold, PayoutLine
 State = Application.State
 
 ADDS, CHANGES = "payments.add_application", "payments.change_application"
-WITH_FACTS = "admin/action_with_panels.html"
 
 LINE_COLUMNS = [
     Column("date", _("payment date"), "payout__payment_date", link=("payments.payout", "payout")),
