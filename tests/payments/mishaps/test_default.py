@@ -221,3 +221,15 @@ def test_bonds_whose_nominal_is_part_paid_cannot_be_converted():
     offer = offered(issue, on="2025-03-03", made="2025-02-03")
     with refused("already_paid"):
         consent(offer, "01", 10, on="2025-02-04")
+
+
+def test_an_instalment_that_came_back_follows_the_bonds_to_an_heir():
+    issue = fined_issue()
+    payout = approved(issue, 4)
+    payment = pay_part(payout, "50000.00", "2025-01-15").payments.get()
+    record_return(at("2025-01-16"), payment, day("2025-01-16"), "Счёт закрыт")
+    entry(issue, "inheritance", "2025-01-20", 25, "01", new_account("02").number)
+    pay(approve(payout, "2025-01-20"), "2025-01-21")
+    assert sorted(paid()) == [("01", "39763.50"), ("02", "12500.00"), ("02", "13254.50")]
+    assert line_of(payout, status="held").due == Decimal("37500.00")
+    assert [held(issue, each) for each in ("01", "02")] == [{"free": 75}, {"awaiting_return": 25}]
