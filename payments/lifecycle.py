@@ -59,7 +59,6 @@ def after_posting(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
     conversion.keep_promised_bonds(actor, issue, entries)
     conversion.lapse_consents_without_bonds(actor, issue, entries)
     lists.move_claims(actor, issue, entries)
-    heirs.pass_instalments(actor, issue, entries)
     lists.follow_arrests(actor, issue, entries)
     if inherited := list(filter(heirs.passes_redeemed_bonds, entries)):
         hand_over(actor, issue, *inherited)

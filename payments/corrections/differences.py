@@ -86,7 +86,8 @@ def settle(actor: Actor, payout: Payout, line_ids: Iterable[int], cause: str = "
 def follow_overpayments(actor: Actor, payout: Payout) -> None:
     """For a list whose register was corrected after its money had gone."""
     known = payout.differences.values_list("line", flat=True)
-    settle(actor, payout, [*known, *_paid_for_wrong_bonds(payout)])
+    adjusted = payout.lines.exclude(adjustment=None).values_list("id", flat=True)
+    settle(actor, payout, [*known, *adjusted, *_paid_for_wrong_bonds(payout)])
 
 
 def _paid_for_wrong_bonds(payout: Payout) -> dict[int, tuple[int, int]]:

@@ -12,7 +12,9 @@ from django.db.models import Q
 from depository.core.money import BYN, ZERO, convert, round_half_up
 from payments.models import Payout, PayoutLine
 
-SIDES = ("principal", "income")
+BONDS = {"principal": "redeemed", "income": "quantity"}  # the field that counts each side's bonds
+SIDES = tuple(BONDS)
+WITHOUT_BONDS = Q(quantity=0, redeemed=0)
 OFFSETS = ("principal_offset", "income_offset", "principal_offset_byn", "income_offset_byn")
 HAS_OFFSETS = Q(principal_offset__isnull=False) | Q(income_offset__isnull=False)
 
@@ -22,11 +24,17 @@ def has_offsets(line: PayoutLine) -> bool:
 
 
 def offset_of(line: PayoutLine, side: str, currency: str) -> Decimal:
-    """An offset that was fixed only in the issue's currency converts at the list's rate."""
+    """An offset that is known only in the issue's currency is the same share of the sum in BYN."""
     own, in_byn = getattr(line, f"{side}_offset"), getattr(line, f"{side}_offset_byn")
     if own is None or currency == line.payout.issue.currency:
         return own or ZERO
-    return convert(own, line.payout.exchange_rate or ZERO) if in_byn is None else in_byn
+    if in_byn is not None:
+        return in_byn
+    payout, index = line.payout, SIDES.index(side)
+    whole, converted = (payout.principal_per_bond, payout.income_per_bond), payout.per_bond(BYN)
+    if own < 0 and whole[index] and converted:
+        return round_half_up(Fraction(own) * Fraction(converted[index]) / Fraction(whole[index]))
+    return convert(own, payout.exchange_rate or ZERO)
 
 
 def amounts_of(line: PayoutLine, currency: str) -> tuple[Decimal, Decimal]:

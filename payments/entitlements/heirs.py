@@ -1,4 +1,4 @@
-"""Unpaid money follows redeemed or part-paid bonds that are inherited."""
+"""Redeemed bonds can be inherited before they go back to the issuer. Unpaid money follows them."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -6,20 +6,15 @@ from fractions import Fraction
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q
-from django.utils.translation import gettext_lazy as _
 
-from depository.core import sql
 from depository.core.actors import Actor
 from depository.core.money import round_half_up
 from holders.ledger.planning import Entry
-from holders.ledger.routes import Kind
 from holders.models import Account, Section
-from holders.models.journal import EARNING_SECTIONS
 from issues.models import Issue
-from payments.entitlements import amounts, history, payees, return_duties
-from payments.entitlements.claims import CLAIM_MOVING
-from payments.entitlements.lists import note_change, recompute
-from payments.entitlements.totals import SETTLED, UNSENT
+from payments.entitlements import return_duties
+from payments.entitlements.lists import recompute
+from payments.entitlements.totals import SETTLED
 from payments.models import Claim, EarlyRedemption, Payout, PayoutLine
 
 CAUSE = "inherited"
@@ -46,35 +41,6 @@ def pass_claims(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
             recompute(actor, payout, day=entry.date)
         paid = entry.quantity - passed["redeemed"]
         return_duties.pass_on(issue, entry._replace(quantity=paid))
-
-
-def pass_instalments(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
-    """An instalment of the nominal that came back has no bonds, so it is divided as they are."""
-    by_law = [each for each in entries if each.kind in (*CLAIM_MOVING, Kind.REVERSAL)]
-    unsent = PayoutLine.objects.filter(
-        payout__issue=issue, status__in=UNSENT, quantity=0, redeemed=0, principal__gt=0
-    ).exclude(payout__kind=Payout.Kind.SHORTFALL)
-    givers = {each.from_account_id for each in by_law if each.from_account_id != each.to_account_id}
-    if not any(unsent.filter(account__in=ids).exists() for ids in sql.batches(givers)):
-        return
-    for sections in (EARNING_SECTIONS, [Section.AWAITING_RETURN]):
-        for entry, share in shares_passed(issue, by_law, sections):
-            for line in unsent.filter(account=entry.from_account_id or 0).order_by("id"):
-                _divide(actor, line, entry, share)
-
-
-def _divide(actor: Actor, line: PayoutLine, entry: Entry, share: Fraction) -> None:
-    assert entry.to_account_id
-    (old,) = history.load(line.payout, [line], entry.date)
-    kept, passed = old.fork(), old.fork()
-    amounts.clear_offsets(passed.line)
-    for side in amounts.SIDES:
-        amounts.move_offset(kept.line, passed.line, side, share)
-    passed.add(history.Kind.PASSED, ground=str(line)[:500])
-    passed.line.account_id = entry.to_account_id
-    payees.update(line.payout, [passed] if share == 1 else [kept, passed])
-    PayoutLine.objects.filter(pk=line.pk).update(status=PayoutLine.Status.CANCELLED)
-    note_change(actor, line.payout, _("List recomputed"))
 
 
 def shares_passed(

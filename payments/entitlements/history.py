@@ -36,6 +36,8 @@ class Story:
     bank: Bank | None = None  # named by a person; otherwise the holder's newest details apply
     returned_payment: int | None = None
     is_deducted: bool = False
+    instalments: frozenset[int] = frozenset()
+    before_passing: "Story | None" = None  # the hold and payee that a reversal would bring back
 
     def after(self, event: LineEvent) -> "Story":
         named = Bank(event.currency, event.iban, event.bic, event.payee)
@@ -54,10 +56,25 @@ class Story:
                     held, is_released=False, bank=None, returned_payment=event.payment_id
                 )
             case Kind.PASSED:
-                return replace(self, own_hold="", is_released=False, bank=None)
+                return self._passed()
+            case Kind.PASSED_BACK if earlier := self.before_passing:
+                return replace(
+                    earlier, is_held_by_hand=self.is_held_by_hand, instalments=self.instalments
+                )
+            case Kind.PASSED_BACK:
+                return replace(self._passed(), before_passing=None)
+            case Kind.PART_PAID if event.instalment_id:
+                return replace(self, instalments=self.instalments | {event.instalment_id})
             case Kind.DEDUCTED:
                 return replace(self, is_deducted=True)
         return self
+
+    def _passed(self) -> "Story":
+        """An heir is paid by their own details. An overpayment still holds the money."""
+        hold = self.own_hold if self.own_hold == Hold.CORRECTION else ""
+        had_own = self.bank or self.own_hold in (Hold.RETURNED, Hold.NO_ACCOUNT)
+        earlier = self if had_own else None
+        return replace(self, own_hold=hold, is_released=False, bank=None, before_passing=earlier)
 
     def _with_hold(self, hold: str, *, begins: bool) -> "Story":
         if hold == Hold.BY_HAND:
@@ -110,6 +127,23 @@ class History:
         if hold := story.hold_of(line.part):
             new.add(Kind.HELD, hold=hold)
         return new
+
+    def take_instructions(self, story: Story) -> None:
+        """Follows what people have said of other money: its named account and its hold by hand."""
+        if story.bank:
+            self.add(Kind.RELEASED if story.is_released else Kind.DIRECTED, **story.bank._asdict())
+        if story.is_held_by_hand:
+            self.add(Kind.HELD, hold=Hold.BY_HAND)
+
+    def move_to(self, account_id: int, part: str, *, is_reversal: bool = False) -> None:
+        line = self.line
+        if line.account_id != account_id:
+            self.add(Kind.PASSED_BACK if is_reversal else Kind.PASSED, ground=str(line)[:500])
+        if line.part and line.part != part:
+            self.add(Kind.HOLD_ENDED, hold=line.part)
+        if part and (line.account_id, line.part) != (account_id, part):
+            self.add(Kind.HELD, hold=part)
+        line.account_id, line.part = account_id, part
 
     def fork(self) -> "History":
         """The start of a line that takes over some of this one's money."""

@@ -1,21 +1,18 @@
 """A part payment splits each line in two: an instalment with no bonds, and the rest with them."""
 
-from collections.abc import Iterable
-from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
 from django.db.models import Case, Exists, OuterRef, Q, TextChoices, Value, When
 from django.utils.translation import gettext_lazy as _
 
-from depository.core import sql
 from depository.core.money import ZERO, round_half_up, to_units
-from payments.entitlements import amounts, history, payees
-from payments.entitlements.amounts import HAS_OFFSETS, SIDES, amounts_of
+from payments.entitlements import amounts
+from payments.entitlements.amounts import SIDES, amounts_of
 from payments.entitlements.history import History, Kind
 from payments.entitlements.tax import income_paid, tax_on
-from payments.entitlements.totals import UNSENT, live_lines
-from payments.models import Dispatch, LineEvent, Payment, Payout, PayoutLine, Penalty
+from payments.entitlements.totals import live_lines
+from payments.models import Dispatch, LineEvent, Payout, PayoutLine
 
 KOPECK = Decimal("0.01")
 
@@ -27,7 +24,7 @@ class Portion(TextChoices):
     REST = "rest", _("the rest after a part payment")
 
 
-_IN_PART = Payment.objects.filter(line=OuterRef("pk"), dispatch__is_partial=True)
+_IN_PART = LineEvent.objects.filter(line=OuterRef("pk"), kind=Kind.PART_PAID)
 # A corrected rate also leaves negative offsets, so the history is asked too.
 _REDUCED = (Q(principal_offset__lt=0) | Q(income_offset__lt=0)) & Exists(
     LineEvent.objects.filter(line=OuterRef("pk"), kind__in=[Kind.PART_PAID, Kind.DEDUCTED])
@@ -61,9 +58,10 @@ def split_off(rest: History, net: Decimal) -> History:
     if net < income - tax:
         income = _before_tax(net, income_paid(line), rate)
         tax = income - net
-    rest.add(Kind.PART_PAID)
     instalment = rest.fork()
     new = instalment.line
+    instalment.add(Kind.PART_PAID)
+    rest.add(Kind.PART_PAID, instalment=new)
     new.quantity = new.redeemed = 0
     amounts.clear_offsets(new)
     for side, paid in (("income", income), ("principal", net + tax - income)):
@@ -88,33 +86,3 @@ def _before_tax(net: Decimal, paid: Decimal, rate: Decimal) -> Decimal:
     while income - (tax_on(paid + income, rate) - tax_on(paid, rate)) < net:
         income += KOPECK
     return income
-
-
-def merge_back(payout: Payout, line_ids: Iterable[int], day: date) -> None:
-    """A cancelled instalment returns to the line that it was split from, if that is unchanged."""
-    unsent = payout.lines.filter(HAS_OFFSETS, status__in=UNSENT).order_by("id")
-    for ids in sql.batches(line_ids, 1000):
-        cancelled = list(unsent.filter(pk__in=ids, quantity=0, redeemed=0))
-        accounts = [each.account_id for each in cancelled]
-        # After a corrected rate the instalment may have covered its whole line, which was closed.
-        closed = payout.lines.filter(HAS_OFFSETS, account__in=accounts, principal=0, income=0)
-        closed.filter(status=PayoutLine.Status.PAID).update(status=PayoutLine.Status.READY)
-        rests = unsent.filter(account__in=accounts)
-        by_key = {
-            _key(each): each
-            for each in history.load(payout, rests.exclude(quantity=0, redeemed=0), day)
-        }
-        merged = []
-        for each in history.load(payout, cancelled, day):
-            if rest := by_key.get(_key(each)):
-                for side in SIDES:
-                    amounts.move_offset(each.line, rest.line, side, Fraction(1))
-                Penalty.objects.filter(late_line=each.line).update(late_line=rest.line)
-                payout.lines.filter(pk=each.line.pk).update(status=PayoutLine.Status.CANCELLED)
-                merged.append(rest)
-        payees.update(payout, list(dict.fromkeys(merged)))
-
-
-def _key(each: History) -> tuple[object, ...]:
-    line = each.line
-    return line.account_id, line.part, line.hold, line.due_on, each.story

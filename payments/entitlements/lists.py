@@ -32,7 +32,7 @@ from payments.entitlements.return_duties import fit_to_claims
 from payments.entitlements.revising import revise
 from payments.entitlements.succession import Cause
 from payments.entitlements.totals import due_in_all, has_money_left, sum_up
-from payments.models import LineEvent, Payout, PayoutLine
+from payments.models import Adjustment, LineEvent, Payout, PayoutLine
 
 # Follows the recomputing of a list that has paid, or had paid, for bonds that were not held.
 overpaid: Hook[[Actor, Payout]] = Hook()
@@ -142,8 +142,16 @@ def recompute(
     elif not _amend_lines(payout, day, news, is_correction=is_correction) and payout.is_frozen:
         return
     note_change(actor, payout, event, figures)
-    if was_overpaid or (payout.is_frozen and payout.overpayments.exists()):
+    if was_overpaid or (is_correction and _has_overpaid(payout)):
         overpaid(actor, payout)
+
+
+def _has_overpaid(payout: Payout) -> bool:
+    """In bonds, or in money where a correction took away bonds that instalments had paid on."""
+    if not payout.is_frozen:
+        return False
+    disowned = Adjustment.objects.filter(line__payout=payout, line__quantity=0, line__redeemed=0)
+    return payout.overpayments.exists() or disowned.exists()
 
 
 def note_change(

@@ -1,7 +1,7 @@
 """What a restructuring carries to later lists: money already paid, and people's instructions."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -15,9 +15,7 @@ from issues.pricing import schedule_of
 from payments.entitlements import amounts, history, payees
 from payments.entitlements.history import History, Kind
 from payments.entitlements.totals import UNSENT
-from payments.models import Hold, LineEvent, Payout, PayoutLine, Prepayment
-
-_BONDS = {"principal": "redeemed", "income": "quantity"}
+from payments.models import LineEvent, Payout, PayoutLine, Prepayment
 
 
 def deduct(payout: Payout, day: date) -> bool:
@@ -39,7 +37,7 @@ def deduct(payout: Payout, day: date) -> bool:
         ]
         used: dict[tuple[int, str], int] = {}
         for each in fresh:
-            for side, bonds in _BONDS.items():
+            for side, bonds in amounts.BONDS.items():
                 if rows := prepaid.get(key := (each.line.account_id, side)):
                     before = used[key] if key in used else _bonds_deducted(rows[0], side)
                     used[key] = before + getattr(each.line, bonds)
@@ -85,7 +83,7 @@ def _bonds_deducted(prepaid: Prepayment, side: str) -> int:
         payout__superseded_on=None,
         **{f"{side}_offset__lt": 0},
     ).exclude(status=PayoutLine.Status.CANCELLED)
-    return lines.aggregate(bonds=Sum(_BONDS[side], default=0))["bonds"]
+    return lines.aggregate(bonds=Sum(amounts.BONDS[side], default=0))["bonds"]
 
 
 def pass_on(issue: Issue, source: int, target: int, share: Fraction) -> None:
@@ -123,12 +121,8 @@ def keep_instructions(payout: Payout, day: date) -> None:
             payees.update(payout, _instructed(history.load(payout, own, day), line))
 
 
-def _instructed(histories: Iterable[History], old: PayoutLine) -> list[History]:
-    story, found = history.story_of(old.events.all()), []
+def _instructed(histories: list[History], old: PayoutLine) -> list[History]:
+    story = history.story_of(old.events.all())
     for each in histories:
-        if story.bank and each.line.part == old.part:
-            each.add(Kind.RELEASED if story.is_released else Kind.DIRECTED, **story.bank._asdict())
-        if story.is_held_by_hand:
-            each.add(Kind.HELD, hold=Hold.BY_HAND)
-        found.append(each)
-    return found
+        each.take_instructions(story if each.line.part == old.part else replace(story, bank=None))
+    return histories

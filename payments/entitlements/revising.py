@@ -1,6 +1,6 @@
 """Brings a list's lines into line with its claims. Money that was sent is never touched."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -11,14 +11,14 @@ from depository.core import sql
 from depository.core.refusals import Refusal
 from holders.ledger.routes import Kind
 from holders.models import Account, Section
-from payments.entitlements import history, lines, payees
+from payments.entitlements import carriers, history, lines, payees
+from payments.entitlements.amounts import WITHOUT_BONDS
 from payments.entitlements.claims import unmatched_claims
 from payments.entitlements.payees import held_for as held_for
 from payments.entitlements.succession import Bonds, Cause, Place, replace_lines
 from payments.entitlements.totals import GONE, UNSENT, live_lines
 from payments.models import Hold, Overpayment, Payout, PayoutLine
 
-WITHOUT_BONDS = Q(quantity=0, redeemed=0)
 # These pay for some of a holder's bonds, which an arrest of the others does not reach.
 _FOR_SOME_BONDS = (
     *(Payout.Kind.BUYBACK, Payout.Kind.CONVERSION),
@@ -40,7 +40,9 @@ def revise(payout: Payout, *, is_correction: bool, cause: Cause | None = None) -
     overpayment is put on record, and what others are now owed is held until a clerk releases it.
     """
     cause = cause or Cause(payout.eve)
-    changes = _Changes()
+    if not payout.has_bonds:
+        return _follow_arrests(payout, cause.day) | _hold_under_new_arrests(payout, cause.day)
+    changes, has_moved = _Changes(), carriers.rejoin(payout, cause.day)
     unmatched = _unmatched(payout, cause.through)
     for ids in sql.batches(unmatched):
         by_account = defaultdict(list)
@@ -69,10 +71,49 @@ def revise(payout: Payout, *, is_correction: bool, cause: Cause | None = None) -
             for pk, bonds in changes.overpaid.items()
         )
     if changes.wanted:
-        cause = replace(cause, holds_new_money=bool(changes.overpaid))
+        cause = replace(cause, is_correction=is_correction, holds_new_money=bool(changes.overpaid))
         replace_lines(payout, changes.wanted, changes.unsent, cause)
-    has_followed = _follow_arrests(payout, cause.day)
-    return bool(changes.wanted or changes.overpaid != before or has_followed)
+        carriers.rejoin(payout, cause.day)
+    has_moved |= _hold_under_new_arrests(payout, cause.day)
+    return bool(changes.wanted or changes.overpaid != before or has_moved)
+
+
+def _hold_under_new_arrests(payout: Payout, day: date) -> bool:
+    """A release answers for the arrests of its day. Money that now stands on later ones is held."""
+    payable = payout.lines.filter(part=Hold.ARREST, status__in=UNSENT, hold="")
+    changed, covered = [], Counter[int]()
+    for each in history.load(payout, payable.order_by("id"), day):
+        line = each.line
+        releases = [event.date for event in each.events if event.kind == history.Kind.RELEASED]
+        earlier, last = _arrests_since(payout, line.account_id, max(releases, default=date.min))
+        covered[line.account_id] += max(line.quantity, line.redeemed)
+        if last and max(covered[line.account_id], 1) > earlier:
+            each.day = last
+            each.add(history.Kind.HELD, hold=Hold.ARREST)
+            changed.append(each)
+    if changed:
+        payees.update(payout, changed)
+    return bool(changed)
+
+
+def _arrests_since(payout: Payout, account_id: int, day: date) -> tuple[int, date | None]:
+    """The bonds still under arrests laid by that day, and the date of a later one that stands."""
+    entries = payout.issue.transfers.filter(
+        Q(from_section=Section.ARRESTED) | Q(to_section=Section.ARRESTED), to_account=account_id
+    ).exclude(kind=Kind.REDEMPTION)
+    earlier, later, last = 0, 0, None
+    for entry in entries.order_by("date", "id"):
+        if entry.to_section == Section.ARRESTED:
+            if entry.date <= day:
+                earlier += entry.quantity
+            else:
+                later, last = later + entry.quantity, entry.date
+            continue
+        # A lifting that names no arrest is taken for that of the newest.
+        arrests = entry.encumbrance_changes.filter(quantity__lt=0, encumbrance__date__lte=day)
+        of_later = 0 if arrests.exists() else min(later, entry.quantity)
+        earlier, later = earlier - entry.quantity + of_later, later - of_later
+    return earlier, last if later else None
 
 
 def _follow_arrests(payout: Payout, day: date) -> bool:

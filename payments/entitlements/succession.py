@@ -15,9 +15,10 @@ from depository.core import sql
 from depository.core.money import round_half_up
 from holders.ledger.routes import Kind as EntryKind
 from holders.models import Transfer
-from payments.entitlements import amounts, history, holds, lateness, payees, return_duties
+from payments.entitlements import amounts, carriers, history, holds, lateness, payees, return_duties
 from payments.entitlements.claims import CLAIM_MOVING
 from payments.entitlements.history import History, Kind
+from payments.entitlements.totals import GONE
 from payments.models import Hold, Payout, PayoutLine, Penalty
 
 Status = PayoutLine.Status
@@ -33,6 +34,7 @@ class Cause:
     day: date  # for a change that no journal entry dates
     through: date = date.max  # later entries are not yet followed
     is_rescheduling: bool = False  # money that leaves the list was due, and has earned a penalty
+    is_correction: bool = False
     holds_new_money: bool = False  # somebody else has already been paid for these bonds
 
 
@@ -42,6 +44,7 @@ class _Piece:
 
     draft: History
     old: History | None
+    is_corrected: bool = False  # it changed accounts with no entry: the old one never had its bonds
 
 
 def replace_lines(
@@ -54,15 +57,25 @@ def replace_lines(
     pieces, spare, missing = [], defaultdict(list), {}
     for place, bonds in wanted.items():
         left = list(bonds)
-        # What a person has released or directed is the last to be given up.
-        for old in sorted(by_place[place], key=lambda each: each.story.bank is None):
+        for old in sorted(by_place[place], key=_first_to_keep):
             rest = _Piece(old.fork(), old)
             pieces.append(_cut(rest, left))
             spare[place[0]].append(rest)
         missing[place] = left
     pieces += _hand_out(payout, spare, missing, cause)
     dropped = [each for some in spare.values() for each in some if _has_bonds(each)]
+    wrongly_held = [each for each in pieces if each.is_corrected and cause.is_correction]
+    wrongly_held += [] if cause.is_rescheduling else dropped
+    own = [(each.draft, each.old.line.account_id) for each in wrongly_held if each.old]
+    for draft in carriers.disown(payout, own):
+        draft.add(Kind.HELD, hold=Hold.CORRECTION)
     _write(payout, [each for each in pieces if _has_bonds(each)], dropped, cause)
+
+
+def _first_to_keep(each: History) -> tuple[bool, bool]:
+    """Inherited money is the first to be given up, and what a person has directed is the last."""
+    story = each.story
+    return story.bank is None, story.before_passing is not None
 
 
 def _cut(source: _Piece, wanted: list[int]) -> _Piece:
@@ -113,7 +126,7 @@ def _take(
         if not any(wanted):
             return
         if _has_bonds(piece := _cut(source, wanted)):
-            _move(piece.draft, place, journal)
+            _move(piece, place, journal)
             yield piece
 
 
@@ -121,7 +134,6 @@ class _Journal:
     """The entries that brought bonds or holds to some accounts. They date what happens to money."""
 
     def __init__(self, payout: Payout, accounts: set[int], cause: Cause) -> None:
-        self.day = cause.day
         self.record_date = payout.register.date if payout.register else date.min
         self.entries: dict[int | None, list[Transfer]] = defaultdict(list)
         moving = payout.issue.transfers.filter(
@@ -134,31 +146,30 @@ class _Journal:
     def sources(self, account: int) -> list[int]:
         return [each.from_account_id for each in self.entries[account] if each.from_account_id]
 
-    def day_of(self, source: Place, target: Place) -> date:
+    def cause_of(self, source: Place, target: Place) -> Transfer | None:
         for entry in self.entries[target[0]]:
             if source[0] != target[0]:
-                is_cause = entry.from_account_id == source[0]
-            elif target[1] in holds.PARTS and entry.to_section == holds.section_held_for(target[1]):
-                return entry.date
-            else:
-                section = holds.section_held_for(source[1])
-                is_cause = source[1] in holds.PARTS and entry.from_section == section
-            if is_cause:
-                # A correction behind the register frees the money only when it is made.
-                return entry.date if entry.date > self.record_date else self.day
-        return self.day
+                if entry.from_account_id == source[0]:
+                    return entry
+            elif _holds(target[1], entry.to_section) or _holds(source[1], entry.from_section):
+                return entry
+        return None
 
 
-def _move(draft: History, place: Place, journal: _Journal) -> None:
-    line = draft.line
-    draft.day = journal.day_of((line.account_id, line.part), place)
-    if line.account_id != place[0]:
-        draft.add(Kind.PASSED, ground=str(line)[:500])
-    if line.part and line.part != place[1]:
-        draft.add(Kind.HOLD_ENDED, hold=line.part)
-    if place[1] and (line.account_id, line.part) != place:
-        draft.add(Kind.HELD, hold=place[1])
-    line.account_id, line.part = place
+def _holds(part: str, section: str) -> bool:
+    return part in holds.PARTS and section == holds.section_held_for(part)
+
+
+def _move(piece: _Piece, place: Place, journal: _Journal) -> None:
+    draft, line = piece.draft, piece.draft.line
+    entry = journal.cause_of((line.account_id, line.part), place)
+    is_later = entry is not None and entry.date > journal.record_date
+    # A correction behind the register holds money from its entry's date, but frees it only now.
+    if entry and (is_later or _holds(place[1], entry.to_section)):
+        draft.day = entry.date
+    is_passed = line.account_id != place[0]
+    piece.is_corrected = is_passed and not is_later and line.part != Hold.UNDISCLOSED
+    draft.move_to(*place, is_reversal=bool(entry and entry.reverses_id))
 
 
 def _new_money(payout: Payout, place: Place, bonds: list[int], cause: Cause) -> History:
@@ -169,6 +180,11 @@ def _new_money(payout: Payout, place: Place, bonds: list[int], cause: Cause) -> 
     draft = History(line, day=cause.day if payout.period else min(cause.day, payout.eve))
     if cause.holds_new_money and not line.part:
         draft.add(Kind.HELD, hold=Hold.CORRECTION)
+    elif payout.period:
+        # The nominal of a consent that has ended, say, goes as the account's other money does.
+        same = payout.lines.filter(~amounts.WITHOUT_BONDS, account=place[0], part=place[1])
+        if last := same.exclude(status__in=GONE).order_by("id").last():
+            draft.take_instructions(history.story_of(last.events.all()))
     return draft
 
 
@@ -249,7 +265,15 @@ def _merge(pieces: list[_Piece]) -> History:
 
 
 def _content(event: Any) -> tuple[Any, ...]:
-    return event.date, event.kind, event.hold, event.iban, event.ground, event.payment_id
+    return (
+        event.date,
+        event.kind,
+        event.hold,
+        event.iban,
+        event.ground,
+        event.payment_id,
+        event.instalment_id,
+    )
 
 
 def _retire(old: set[History], successors: dict[History, list[tuple[PayoutLine, int]]]) -> None:

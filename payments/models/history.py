@@ -25,6 +25,7 @@ class LineEvent(models.Model):
         RETURNED = "returned", _("the bank returned the payment")
         RETURN_UNDONE = "return_undone", _("the return was undone")
         PASSED = "passed", _("passed from another account")
+        PASSED_BACK = "passed_back", _("came back by a reversing entry")
         PART_PAID = "part_paid", _("split for a part payment")
         RESCHEDULED = "rescheduled", _("rescheduled by an amendment")
         DEDUCTED = "deducted", _("reduced by what was paid before restructuring")
@@ -40,6 +41,8 @@ class LineEvent(models.Model):
     payee = models.CharField(_("payee"), max_length=300, blank=True)
     ground = models.CharField(_("ground"), max_length=500, blank=True)
     payment = models.ForeignKey(Payment, models.PROTECT, null=True, related_name="+")
+    # Of a part payment: the line with no bonds that pays some of the money on this line's bonds.
+    instalment = models.ForeignKey(PayoutLine, models.CASCADE, null=True, related_name="+")
     as_sent = models.JSONField(default=dict)  # of a return: the line's values, for undoing it
 
     class Meta:

@@ -1,8 +1,10 @@
 """A return that a clerk enters by hand, and undoing one that was a mistake."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from django.db.models import QuerySet
@@ -18,7 +20,7 @@ from depository.core.hooks import Hook
 from depository.core.packing import unpack
 from depository.core.refusals import Refusal
 from depository.core.texts import required_text
-from payments.entitlements import heirs, return_duties
+from payments.entitlements import amounts, heirs, return_duties
 from payments.entitlements.lists import recompute
 from payments.entitlements.totals import GONE, sum_up, sum_up_lists_of
 from payments.models import LineEvent, Payment, Payout, PayoutLine, Penalty
@@ -82,13 +84,19 @@ def undo_return(actor: Actor, *, payment: Payment, ground: str) -> PayoutLine:
         raise Refusal("wrong_state", str(_("this payment is not marked as returned")))
     returned = LineEvent.objects.filter(kind=LineEvent.Kind.RETURNED, payment=payment)
     successors = PayoutLine.objects.filter(pk__in=returned.values("line"))
-    _take_back(line, successors.exclude(status=Status.CANCELLED))
+    if successors.filter(events__kind=LineEvent.Kind.RESCHEDULED).exists():
+        raise Refusal("already_paid", str(_("this money has since been rescheduled")))
+    successors = successors.exclude(status=Status.CANCELLED)
+    _take_bonds(line, list(successors))
+    _take_back(line, successors)
     state = State.PAID if payment.paid_on else State.SENT
     values = unpack(returned.earliest("id").as_sent)
     sums = values.pop(confirming.SENT_SUMS)
     if "pay_amount" not in values:
         values |= _as_released(payment, sum(sums))
-    PayoutLine.objects.filter(pk=line.pk).update(**values | {"status": state})
+    PayoutLine.objects.filter(pk=line.pk).update(
+        **values | {"status": state}, quantity=line.quantity, redeemed=line.redeemed
+    )
     line.events.create(
         date=actor.today, kind=LineEvent.Kind.RETURN_UNDONE, payment=payment, ground=ground
     )
@@ -102,10 +110,24 @@ def undo_return(actor: Actor, *, payment: Payment, ground: str) -> PayoutLine:
     _restore_obligations(payment)
     lines = PayoutLine.objects.filter(pk=line.pk)
     recompute(actor, Payout.objects.get(pk=line.payout_id), is_correction=True)
+    _end_needless_approval(Payout.objects.get(pk=line.payout_id))
     sum_up_lists_of(lines)
     sum_up(batch_list := Payout.objects.get(pk=payment.dispatch.payout_id))
     confirming.paid(actor, batch_list)
     return lines.get()
+
+
+def _take_bonds(line: PayoutLine, successors: list[PayoutLine]) -> None:
+    """A returned instalment may have taken over its bonds. The restored line keeps them."""
+    if line.status != Status.CANCELLED or not line.payout.has_bonds:
+        return
+    if line.events.filter(kind=LineEvent.Kind.PART_PAID).exists() and successors:
+        amounts.clear_offsets(line)
+        line.quantity = sum(each.quantity for each in successors)
+        line.redeemed = sum(each.redeemed for each in successors)
+        for each in map(copy, successors):
+            for side in amounts.SIDES:
+                amounts.move_offset(each, line, side, Fraction(1))
 
 
 def _take_back(line: PayoutLine, successors: QuerySet[PayoutLine]) -> None:
@@ -116,17 +138,26 @@ def _take_back(line: PayoutLine, successors: QuerySet[PayoutLine]) -> None:
             " record its return once the payee has sent it back"
         )
         raise Refusal("already_paid", message % {"payment": again})
-    if line.payout.superseded_on and not successors:
-        raise Refusal("already_paid", str(_("this money has since been rescheduled")))
     for each in successors.exclude(pk=line.pk):
         if each.account_id != line.account_id:
-            if not each.returns.exists():
-                message = _("this money has passed to account %(number)s; reverse that entry first")
+            if (each.quantity or each.redeemed) and not each.returns.exists():
+                message = _(
+                    "this money has passed to account %(number)s;"
+                    " first correct or reverse the entry that moved the bonds"
+                )
                 raise Refusal("already_paid", message % {"number": each.number})
             heirs.move_claim(each, line.account_id, each.quantity, each.redeemed)
         each.returns.update(line=line)
         each.penalties.update(late_line=line)
         PayoutLine.objects.filter(pk=each.pk).update(status=Status.CANCELLED)
+
+
+def _end_needless_approval(payout: Payout) -> None:
+    """The lines that awaited approval may all have been those that were just cancelled."""
+    payable = payout.lines.filter(status__in=[Status.READY, Status.WAITING_RATE])
+    if payout.is_frozen and not payout.is_approved and not payable.exists():
+        payout.state = Payout.State.APPROVED
+        payout.save()
 
 
 def _as_released(payment: Payment, gross: Decimal) -> dict[str, Any]:

@@ -19,11 +19,11 @@ from depository.core.hooks import Hook
 from depository.core.packing import pack
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
-from payments.entitlements import heirs, history, holds, payees, return_duties
+from payments.entitlements import carriers, heirs, history, holds, payees, return_duties
 from payments.entitlements.amounts import OFFSETS, amounts_of
 from payments.entitlements.claims import claims_of
 from payments.entitlements.lists import recompute
-from payments.entitlements.totals import sum_up, sum_up_lists_of
+from payments.entitlements.totals import UNSENT, sum_up, sum_up_lists_of
 from payments.models import Dispatch, Hold, Payment, Payout, PayoutLine, Penalty
 from payments.settlement import penalties, returns
 
@@ -181,6 +181,12 @@ def _hold_returned(payout: Payout, payments: list[Payment]) -> None:
         line.status = Status.HELD
         heirs.follow_inherited_bonds(line)
     payees.update(payout, histories)
+    instalments = [each for each in payments if not (each.line.quantity or each.line.redeemed)]
+    if instalments and payout.has_bonds:
+        carriers.rejoin(payout, max(each.day for each in histories))
+        taken_over = payout.lines.filter(events__payment__in=instalments, status__in=UNSENT)
+        for line in taken_over.filter(redeemed__gt=0).distinct():
+            heirs.follow_inherited_bonds(line)
 
 
 def _is_still_encumbered(line: PayoutLine) -> bool:

@@ -139,7 +139,10 @@ def checked_bank(details: Bank, lines: Sequence[PayoutLine], due_on: date, *, ab
 
 
 def payable_earlier_lines(payout: Payout) -> list[tuple[PayoutLine, Bank]]:
-    """For a redemption: earlier held lines whose holders have a usable bank account by now."""
+    """For a redemption: earlier held lines whose holders have a usable bank account by now.
+
+    Money that was once directed to another payee is left for a person to decide on.
+    """
     if payout.kind not in PICKS_UP:
         return []
     join, payable, parameters = bank_choice(payout.currencies, payout.payment_date)
@@ -160,6 +163,9 @@ def payable_earlier_lines(payout: Payout) -> list[tuple[PayoutLine, Bank]]:
                     JOIN payments_payment earlier ON earlier.id = event.payment_id
                     WHERE event.line_id = line.id
                     AND earlier.state = '{Payment.State.RETURNED}' AND earlier.iban = bank.iban
+                )
+                AND NOT EXISTS (
+                    SELECT 1 FROM payments_lineevent WHERE line_id = line.id AND payee <> ''
                 )
             """,
             parameters

@@ -25,6 +25,7 @@ from issues.pricing import bond_of
 from issues.terms.storing import checked_terms
 from payments.entitlements import (
     amounts,
+    carriers,
     events,
     heirs,
     lateness,
@@ -84,6 +85,9 @@ def _reschedule_list(
     if not is_redemption and not has_lines(payout, *UNPAID) and has_money_left(payout):
         raise would_change_approved(payout)  # a coupon that is paid, but for held money
     prepayments.forget_deducted(payout)
+    for each in (payout, *later):
+        sides = ["principal"] if staying and each is payout else amounts.SIDES
+        carriers.absorb(each, sides, version.date)
     if staying:
         _drop_nominal(actor, payout, staying, version)
     else:

@@ -20,7 +20,7 @@ from depository.core.models import Office
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from issues.decrees import current_calendar
 from payments.banks.pain001 import write_pain001
-from payments.entitlements import instalments, payees
+from payments.entitlements import carriers, payees
 from payments.entitlements.claims import ready_under_arrest
 from payments.entitlements.lists import check_has_rates, note_change
 from payments.entitlements.totals import lines_paid_with, sum_up, sum_up_lists_of
@@ -110,6 +110,8 @@ def make_batch(
     dispatch.count = sum(_make_payments(dispatch, each, instalments_from) for each in fundings)
     sent = PayoutLine.objects.filter(pk__in=dispatch.payments.values("line"))
     sent.update(status=Status.SENT)
+    for own in Payout.objects.filter(pk__in=sent.values("payout")):
+        carriers.rejoin(own, actor.today)
     sum_up_lists_of(sent)
     if not unknown:
         with tempfile.TemporaryFile() as draft:
@@ -187,7 +189,6 @@ def cancel_payment(actor: Actor, *, payment: Payment, reason: str) -> Payment:
 def _cancel(actor: Actor, payments: QuerySet[Payment], reason: str) -> None:
     """The lines are ready again with their due dates, unless an arrest now holds them."""
     unpaid = payments.filter(state=Payment.State.SENT)
-    split = list(unpaid.filter(dispatch__is_partial=True).values_list("line", flat=True))
     if not PayoutLine.objects.filter(pk__in=unpaid.values("line")).update(status=Status.READY):
         raise Refusal("already_paid", str(_("no payment of this batch is still on its way")))
     # Only a line that already has a history notes this; for the others the payment says it.
@@ -207,12 +208,12 @@ def _cancel(actor: Actor, payments: QuerySet[Payment], reason: str) -> None:
     unpaid.update(state=Payment.State.CANCELLED, reason=reason[:300])
     lines = PayoutLine.objects.filter(pk__in=payments.values("line"))
     for payout in Payout.objects.filter(pk__in=lines.values("payout")):
-        instalments.merge_back(payout, split, actor.today)
+        has_changed = carriers.rejoin(payout, actor.today)
         sum_up(payout)
         # While they were on their way, they could not follow the holders' details and residence.
         totals = payout.totals
         payees.reprice(payout, actor.today)
-        has_changed = payees.follow(payout, payees.outdated_lines(payout), actor.today)
+        has_changed |= payees.follow(payout, payees.outdated_lines(payout), actor.today)
         sum_up(payout)
         if has_changed or payout.totals != totals:
             note_change(actor, payout, _("A holder's new details taken"))
