@@ -1,6 +1,7 @@
 """Putting the journal right: by a reversing entry, or by a correction behind formed registers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from itertools import permutations
 from typing import TypedDict
@@ -13,11 +14,12 @@ from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.display import show
 from depository.core.figures import Figure, differences
+from depository.core.hooks import Hook
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from holders import references
 from holders.ledger.planning import plan
 from holders.ledger.posting import post, post_one
-from holders.ledger.routes import Kind, Movement, reversal_of
+from holders.ledger.routes import ROUTES, Kind, Movement, reversal_of
 from holders.ledger.rules import Rules
 from holders.models import Account, Register, Section, Transfer
 from holders.models.journal import ISSUE
@@ -37,6 +39,11 @@ _REVERSIBLE = (
     *(Kind.BLOCK, Kind.UNBLOCK, Kind.ANNULMENT),
 )
 _SHOWN = ("date", "from_account", "to_account", "quantity")
+
+# Comes before a correction's entries, which may need bonds that were withdrawn on being paid for.
+before_correcting: Hook[[Actor, Issue, Sequence[Movement]]] = Hook()
+# Follows a correction, once its registers are replaced.
+corrected: Hook[[Actor, Issue]] = Hook()
 
 
 class BackDated(TypedDict):
@@ -90,9 +97,29 @@ def reverse_entry(actor: Actor, *, entry: Transfer, day: date, ground: str) -> T
     if day > entry.date and entry.kind in _TRADES and (stop := rules.stop_on(Kind.SALE, day)):
         message = _("%(stop)s; reverse the entry on its own date, or make a correction")
         raise Refusal("trading_stopped", message % {"stop": stop}, field="day")
+    if _needs_redeemed_bonds(actor, movement):
+        message = _(
+            "these bonds have since been redeemed; press “Correct” on the entry, and the payout"
+            " list will show what was overpaid"
+        )
+        raise Refusal("insufficient_bonds", str(message))
     reversal = post_one(actor, movement)
     audit.record(actor, _("Entry reversed"), entry, [Figure(_("ground"), ground)])
     return reversal
+
+
+def _needs_redeemed_bonds(actor: Actor, reversal: Movement) -> bool:
+    withdrawn = reversal.issue.transfers.filter(
+        kind=Kind.REDEMPTION,
+        from_account__number=reversal.from_account,
+        from_section=Section.FREE,
+        reference__contains=references.AT_MATURITY,
+    )
+    return (
+        reversal.from_section == Section.FREE
+        and withdrawn.exists()
+        and any(x.code == "insufficient_bonds" for x in plan([reversal], actor.today).problems)
+    )
 
 
 def _correction_figures(
@@ -117,11 +144,16 @@ def correct(
 ) -> Transfer:
     """Reverses `wrong` on its own date, enters `right`, and replaces the registers since then."""
     issue.lock()
-    movements = [_reversal(wrong, wrong.date, ground)] if wrong else []
-    movements += [_back_dated(issue, right, ground)] if right else []
+    movements = []
+    if wrong:
+        reference = f"correction:{issue.code}:reversal:{issue.transfers.count() + 1}"
+        movements.append(replace(_reversal(wrong, wrong.date, ground), reference=reference))
+    if right:
+        movements.append(_back_dated(issue, right, wrong, ground))
     if not movements or (wrong and wrong.issue != issue):
         message = _("name an entry of this issue to reverse, an entry to make, or both")
         raise Refusal("missing_value", str(message))
+    before_correcting(actor, issue, movements)
     # Either may need the bonds that the other brings, and only the day's close counts.
     workable = (
         each
@@ -134,6 +166,7 @@ def correct(
     )
     for register in _affected(issue, wrong, right):
         replace_register(actor, register)
+    corrected(actor, issue)
     return Transfer.objects.get(reference=movements[-1].reference)
 
 
@@ -147,10 +180,12 @@ def _reversal(entry: Transfer, day: date, ground: str) -> Movement:
     return reversal_of(entry, day, ground)
 
 
-def _back_dated(issue: Issue, entry: BackDated, ground: str) -> Movement:
+def _back_dated(issue: Issue, entry: BackDated, wrong: Transfer | None, ground: str) -> Movement:
     if entry["kind"] not in BACK_DATED:
         message = _("write one of: %(options)s") % {"options": ", ".join(BACK_DATED)}
         raise Refusal("bad_value", message, field="kind")
+    # The right heir gets the same bonds as the wrong one, even if they await return.
+    route, section = ROUTES[entry["kind"]], wrong.from_section if wrong else ""
     return Movement(
         issue,
         entry["kind"],
@@ -159,6 +194,7 @@ def _back_dated(issue: Issue, entry: BackDated, ground: str) -> Movement:
         f"correction:{issue.code}:{issue.transfers.count() + 1}",
         from_account=_number(entry["from_account"]),
         to_account=_number(entry["to_account"]),
+        from_section=section if route.keeps_section and section in route.sources else "",
         ground=ground,
     )
 

@@ -4,13 +4,16 @@ import re
 
 from django.utils.translation import gettext_lazy as _
 
+# In the references of entries that withdraw bonds paid for at maturity, and that give them back.
+AT_MATURITY, GIVEN_BACK = ":redeemed:", ":returned:"
 _EARLY = r".+:early:(?P<number>\d+)(:\d+)?"
+_CORRECTION = r"correction:.+:(?P<number>\d+)"
 # By the stored form, which never changes. An issue's code comes first in some.
 _NAMES = {
     r"order:(?P<number>.+)": _("Order No. %(number)s"),
     r"unpaid:(?P<number>.+)": _("Block under order No. %(number)s"),
     r"reversal:(?P<number>\d+)": _("Reversal No. %(number)s"),
-    r"correction:.+:(?P<number>\d+)": _("Correction No. %(number)s"),
+    _CORRECTION: _("Correction No. %(number)s"),
     r"buyback:(?P<number>\d+):.+": _("Buyback No. %(number)s"),
     r"(?P<code>.+):issued": _("Registration of %(code)s"),
     r".+:opening:(?P<number>[^:]+)(:\d+)?": _("Opening balance of account %(number)s"),
@@ -28,6 +31,10 @@ def is_own(reference: str) -> bool:
 
 def is_early_redemption(reference: str) -> bool:
     return re.fullmatch(_EARLY, reference) is not None
+
+
+def is_correction(reference: str) -> bool:
+    return re.fullmatch(_CORRECTION, reference) is not None
 
 
 def name_of(reference: str) -> str:

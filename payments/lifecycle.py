@@ -12,9 +12,10 @@ from django.db.models import QuerySet
 from depository.core import approvals
 from depository.core.actors import Actor
 from depository.core.models import Approval
-from holders import accounts, changes, identity, registers
+from holders import accounts, changes, corrections, identity, registers
 from holders.ledger import posting
 from holders.ledger.planning import Entry
+from holders.ledger.routes import Movement
 from holders.models import Account, Register
 from issues import decrees, rates
 from issues.bonds.calendar import Calendar
@@ -32,11 +33,19 @@ from payments.corrections import rates as rate_corrections
 from payments.early import execution
 from payments.early import updates as early
 from payments.early.handing_over import hand_over
-from payments.entitlements import creditors, events, heirs, reservations
+from payments.entitlements import creditors, events, heirs, reservations, sent_income
 from payments.entitlements import updates as lists
 from payments.entitlements.lists import overpaid
 from payments.models import Payout, PayoutLine
-from payments.settlement import approving, bank_returns, closing, confirming, restructuring
+from payments.settlement import (
+    approving,
+    bank_returns,
+    closing,
+    confirming,
+    restructuring,
+    returns,
+    withdrawals,
+)
 
 # In the order in which they give bonds up. A consent is last: it may lose more than is taken.
 RESERVE_OWNERS = (APPLICATIONS, CONSENTS)
@@ -62,6 +71,16 @@ def after_posting(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
     lists.follow_arrests(actor, issue, entries)
     if inherited := list(filter(heirs.passes_redeemed_bonds, entries)):
         hand_over(actor, issue, *inherited)
+
+
+@corrections.before_correcting.follow
+def before_correction(actor: Actor, issue: Issue, movements: Sequence[Movement]) -> None:
+    withdrawals.make_way(actor, issue, movements)
+
+
+@corrections.corrected.follow
+def after_correction(actor: Actor, issue: Issue) -> None:
+    returns.withdraw_paid(actor, issue)
 
 
 @registers.before_sealing.follow
@@ -113,6 +132,8 @@ def after_change_of_overpayments(actor: Actor, payout: Payout) -> None:
 @confirming.unsent_again.follow
 def after_cancellation_or_return(actor: Actor, lines: QuerySet[PayoutLine]) -> None:
     repricing.follow_unsent_again(actor, lines)
+    sent_income.take_back(lines)
+    heirs.follow_money_back(actor, lines)
 
 
 @bank_returns.undone.follow

@@ -84,6 +84,15 @@ def post_one(actor: Actor, movement: Movement, *, behind_seal: bool = False) -> 
     return Transfer.objects.get(reference=movement.reference)
 
 
+def rows_of(entries: Sequence[Entry]) -> list[Transfer]:
+    """The journal's rows for entries that have just been posted."""
+    rows: list[Transfer] = []
+    for entry in reversed(entries):
+        earlier = {"pk__lt": rows[-1].pk} if rows else {}
+        rows.append(Transfer.objects.filter(**entry._asdict(), **earlier).latest("id"))
+    return rows[::-1]
+
+
 def _free_reserved(actor: Actor, shortfalls: Sequence[Shortfall]) -> None:
     """Only the earliest day's: their owners may free more than is asked, so the rest may change."""
     first = min(shortfalls, key=attrgetter("day"))

@@ -3,21 +3,26 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from depository.core.actors import Actor
 from depository.core.money import round_half_up
+from holders import references
 from holders.ledger.planning import Entry
-from holders.models import Account, Section
+from holders.ledger.posting import rows_of
+from holders.models import Account, Section, Transfer
 from issues.models import Issue
-from payments.entitlements import return_duties
+from payments.entitlements import (
+    inherited_claims,
+    passing_back,
+    return_duties,
+)
 from payments.entitlements.lists import recompute
-from payments.entitlements.totals import SETTLED
-from payments.models import Claim, EarlyRedemption, Payout, PayoutLine
+from payments.entitlements.totals import SETTLED, UNSENT
+from payments.models import BondReturn, EarlyRedemption, PassedBonds, Payout, PayoutLine
 
-CAUSE = "inherited"
+CAUSE = inherited_claims.CAUSE
 
 
 def passes_redeemed_bonds(entry: Entry) -> bool:
@@ -26,21 +31,50 @@ def passes_redeemed_bonds(entry: Entry) -> bool:
 
 def pass_claims(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
     """An heir of 50 redeemed bonds out of 100 gets half of each unpaid line that stands on them."""
-    for entry, share in shares_passed(issue, entries, [Section.AWAITING_RETURN]):
-        assert entry.from_account_id and entry.to_account_id  # noqa: PT018
-        passed, exact, lists = Counter[str](), Counter[str](), {}
-        for line in _unpaid_lines(issue, entry.from_account_id):
-            bonds = []
-            for side in ("quantity", "redeemed"):
-                exact[side] += getattr(line, side)
-                bonds.append(int(round_half_up(exact[side] * share, 0)) - passed[side])
-                passed[side] += bonds[-1]
-            move_claim(line, entry.to_account_id, *bonds)
-            lists[line.payout_id] = line.payout
-        for payout in lists.values():
-            recompute(actor, payout, day=entry.date)
-        paid = entry.quantity - passed["redeemed"]
-        return_duties.pass_on(issue, entry._replace(quantity=paid))
+    passing = list(shares_passed(issue, entries, [Section.AWAITING_RETURN]))
+    rows = rows_of([entry for entry, _share in passing])
+    for (entry, share), row in zip(passing, rows, strict=True):
+        if row.reverses:
+            passing_back.undo(actor, row)
+            continue
+        lots = _pass_unpaid(actor, row, share)
+        paid = entry.quantity - sum(each.redeemed for each in lots)
+        lots += map(
+            passing_back.lot_of, return_duties.pass_on(issue, entry._replace(quantity=paid))
+        )
+        for lot in lots:
+            lot.entry = row
+        PassedBonds.objects.bulk_create(lots)
+
+
+def _pass_unpaid(actor: Actor, entry: Transfer, share: Fraction) -> list[PassedBonds]:
+    assert entry.from_account_id and entry.to_account_id  # noqa: PT018
+    lots, lists, passed = [], {}, Counter[str]()
+    exact = dict.fromkeys(("quantity", "redeemed"), Fraction(0))
+    for line in _unpaid_lines(entry.issue, entry.from_account_id):
+        bonds, own_share = {}, share * _share_awaiting_return(line)
+        for side in exact:
+            exact[side] += getattr(line, side) * own_share
+            bonds[side] = int(round_half_up(exact[side], 0)) - passed[side]
+            passed[side] += bonds[side]
+        move_claim(line, entry.to_account_id, **bonds)
+        place = {"payout": line.payout, "account_id": line.account_id, "part": line.part}
+        lots.append(PassedBonds(was_paid=False, **place, **bonds))
+        lists[line.payout_id] = line.payout
+    is_correction = references.is_correction(entry.reference)
+    for payout in lists.values():
+        recompute(actor, payout, day=entry.date, is_correction=is_correction)
+    return lots
+
+
+def _share_awaiting_return(line: PayoutLine) -> Fraction:
+    """The others of the line's bonds have gone back to the issuer, or are still in circulation."""
+    if not line.redeemed:
+        return Fraction(1)
+    duties = list(line.returns.filter(is_withdrawn=True))
+    is_at_maturity = line.payout.kind in return_duties.WITHDRAWN_WHEN_PAID
+    withdrawn = sum(each.quantity for each in duties) if is_at_maturity else line.redeemed
+    return Fraction(withdrawn - sum(x.quantity for x in duties if x.returned_on), line.redeemed)
 
 
 def shares_passed(
@@ -66,10 +100,24 @@ def shares_passed(
         held[entry.to_account_id] += entry.quantity
 
 
+def follow_money_back(actor: Actor, lines: QuerySet[PayoutLine]) -> None:
+    """For lines that are unsent again. The caller recomputes their lists."""
+    # A disclosed owner's bonds stand on the correspondent account, so they never passed on.
+    passed = BondReturn.objects.filter(line=OuterRef("pk")).exclude(account=OuterRef("account"))
+    inherited = PayoutLine.objects.filter(Exists(passed), status__in=UNSENT).exclude(
+        account__kind=Account.Kind.DISCLOSED
+    )
+    # By list, since an instalment that comes back joins another line.
+    lists = inherited.filter(payout__in=lines.values("payout")).values("payout")
+    for payout in Payout.objects.filter(pk__in=lists):
+        # The lines first follow the arrests and corrections made while their money was away.
+        recompute(actor, payout, is_correction=True)
+        for line in inherited.filter(payout=payout).order_by("id"):
+            follow_inherited_bonds(line)
+
+
 def follow_inherited_bonds(line: PayoutLine) -> None:
     """For money that comes back after its bonds were inherited. The caller recomputes the list."""
-    if line.account.kind == Account.Kind.DISCLOSED:
-        return  # its bonds stand on the correspondent account, and were never its own to pass on
     redeemed = income = 0
     for duty in line.returns.exclude(account=line.account_id).order_by("id"):
         redeemed += duty.quantity
@@ -80,21 +128,8 @@ def follow_inherited_bonds(line: PayoutLine) -> None:
 
 def move_claim(line: PayoutLine, account_id: int, quantity: int, redeemed: int) -> None:
     """Moves bonds of a line to another account's claim. The caller recomputes the list."""
-    payout = line.payout
-    on_list: dict[str, Any] = {"period": payout.period} if payout.period else {"payout": payout}
-    Claim.objects.bulk_create(
-        Claim(
-            issue_id=payout.issue_id,
-            cause=CAUSE,
-            account_id=account,
-            part=line.part,
-            quantity=sign * quantity,
-            redeemed=sign * redeemed,
-            **on_list,
-        )
-        for account, sign in ((line.account_id, -1), (account_id, 1))
-        if quantity or redeemed
-    )
+    accounts = (line.account_id, account_id)
+    inherited_claims.move(line.payout, line.part, accounts, quantity, redeemed)
 
 
 def _unpaid_lines(issue: Issue, account_id: int) -> list[PayoutLine]:

@@ -1,12 +1,14 @@
 """Who must give redeemed bonds back. The duty begins with their payment, and follows them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
+from fractions import Fraction
 
 from django.db.models import Max, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import sql
+from depository.core.money import round_half_up
 from depository.core.refusals import Refusal
 from holders.ledger.planning import Entry
 from holders.models import Account, DisclosedHolding
@@ -82,16 +84,37 @@ def _paid_in_full(lines: list[PayoutLine], lists: dict[int, Payout]) -> list[Pay
 
 def follow_line(old: PayoutLine, successors: Sequence[tuple[PayoutLine, int]]) -> None:
     """Money that came back and moved to other lines takes its withdrawn bonds' duty along."""
+    stays_on_account = all(new.account_id == old.account_id for new, _bonds in successors)
     for new, bonds in successors:
-        duties = old.returns.filter(is_withdrawn=True)
-        for whole in duties.alias(is_own=Q(account=new.account_id)).order_by("-is_own", "id"):
-            if bonds:
-                duty = split_off(whole, min(bonds, whole.quantity))
-                bonds -= duty.quantity
-                if duty.account_id == old.account_id and not duty.returned_on:
-                    duty.account_id = new.account_id
-                duty.line = new
-                duty.save()
+        duties = list(old.returns.filter(is_withdrawn=True).order_by("id"))
+        own = [each for each in duties if each.account_id == new.account_id]
+        others = [each for each in duties if each not in own]
+        # Bonds that have gone back to the issuer pass to nobody, so their duty stays behind.
+        given_back = [each for each in own if each.returned_on]
+        tiers = [given_back, [each for each in own if not each.returned_on]]
+        tiers += [[x for x in others if bool(x.returned_on) == flag] for flag in (False, True)]
+        if stays_on_account:
+            tiers = [duties]  # each part has the same share of every heir's bonds
+        for duty in take(bonds, *tiers):
+            if duty.account_id == old.account_id and not duty.returned_on:
+                duty.account_id = new.account_id
+            duty.line = new
+            duty.save()
+
+
+def take(bonds: int, *tiers: Iterable[BondReturn]) -> list[BondReturn]:
+    """Splits off duties for so many bonds: from the first tier in proportion, then the next."""
+    taken = []
+    for duties in map(list, tiers):
+        total = sum(each.quantity for each in duties)
+        wanted, counted, passed = min(bonds, total), 0, 0
+        for duty in duties if wanted > 0 else ():
+            counted += duty.quantity
+            if count := int(round_half_up(Fraction(counted * wanted, total), 0)) - passed:
+                passed += count
+                taken.append(split_off(duty, count))
+        bonds -= wanted
+    return taken
 
 
 def split_off(duty: BondReturn, quantity: int) -> BondReturn:
@@ -105,16 +128,15 @@ def split_off(duty: BondReturn, quantity: int) -> BondReturn:
     return duty
 
 
-def pass_on(issue: Issue, entry: Entry) -> None:
-    """Bonds that await return take the duty with them to an heir."""
-    left = entry.quantity
-    duties = returnable(issue).filter(account=entry.from_account_id)
+def pass_on(issue: Issue, entry: Entry) -> list[BondReturn]:
+    """Bonds that await return take an equal share of each duty with them to an heir."""
+    duties = returnable(issue).filter(account=entry.from_account_id).order_by("line", "id")
     # Bonds whose money came back have already followed it.
-    for whole in duties.alias(waits=Q(due_on=None)).order_by("waits", "id"):
-        if left:
-            duty = split_off(whole, min(left, whole.quantity))
-            BondReturn.objects.filter(pk=duty.pk).update(account=entry.to_account_id)
-            left -= duty.quantity
+    passed = take(entry.quantity, duties.exclude(due_on=None), duties.filter(due_on=None))
+    BondReturn.objects.filter(pk__in=[each.pk for each in passed]).update(
+        account=entry.to_account_id
+    )
+    return passed
 
 
 def fit_to_claims(payout: Payout) -> None:

@@ -13,7 +13,9 @@ from depository.core.actors import Actor
 from depository.core.money import BYN
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
+from holders import references
 from holders.ledger.planning import Entry
+from holders.ledger.posting import rows_of
 from holders.ledger.routes import Kind
 from holders.models import Account, Register
 from holders.models.journal import EARNING_SECTIONS
@@ -44,9 +46,10 @@ def move_claims(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
     if moving:
         for payout in issue.payouts.filter(kind=Payout.Kind.REDEMPTION, superseded_on=None):
             later = [entry for entry in moving if moves_claim(payout, entry)]
-            sent_income.leave_behind(payout, later)
+            is_correction = any(references.is_correction(row.reference) for row in rows_of(later))
+            sent_income.leave_behind(payout, later, is_correction=is_correction)
             supplementary.follow_bonds(actor, payout, later)
-            recompute(actor, payout)
+            recompute(actor, payout, is_correction=is_correction)
 
 
 def move_prepayments(issue: Issue, entries: Sequence[Entry]) -> None:

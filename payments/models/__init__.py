@@ -4,7 +4,7 @@ from payments.models.differences import Adjustment, Difference
 from payments.models.dispatches import Arrangement, Dispatch, Payer, PayerAccount, Payment, Receipt
 from payments.models.early import EarlyRedemption
 from payments.models.history import LineEvent, Prepayment
-from payments.models.obligations import BondReturn, Penalty
+from payments.models.obligations import BondReturn, PassedBonds, Penalty
 from payments.models.payouts import Claim, Hold, Overpayment, Payout, PayoutLine
 from payments.models.replacements import Answer, Replacement
 from payments.models.statements import BankStatement, Booking, Doubt, Match
@@ -31,6 +31,7 @@ __all__ = [
     "Match",
     "Offer",
     "Overpayment",
+    "PassedBonds",
     "Payer",
     "PayerAccount",
     "Payment",

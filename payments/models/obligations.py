@@ -34,6 +34,25 @@ class BondReturn(models.Model):
         return f"{self.issue}: {self.account}"
 
 
+class PassedBonds(models.Model):
+    """Some of the bonds awaiting return that an entry passed on, so that it can be undone."""
+
+    entry = models.ForeignKey("holders.Transfer", models.PROTECT, related_name="+")
+    # The list, account and part of the line that stood on them. Converted bonds have none.
+    payout = models.ForeignKey("payments.Payout", models.CASCADE, null=True, related_name="+")
+    account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+")
+    part = models.CharField(max_length=12, blank=True)
+    quantity = models.PositiveIntegerField()  # bonds whose income that line pays
+    redeemed = models.PositiveIntegerField()
+    was_paid = models.BooleanField()  # then only the duty to return them passed
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return str(self.entry)
+
+
 class Penalty(models.Model):
     """A penalty in the issue's currency, fixed when the delay ends: the duty is met or held."""
 

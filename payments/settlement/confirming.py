@@ -19,11 +19,11 @@ from depository.core.hooks import Hook
 from depository.core.packing import pack
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
-from payments.entitlements import carriers, heirs, history, holds, payees, return_duties
+from payments.entitlements import carriers, history, holds, payees, return_duties
 from payments.entitlements.amounts import OFFSETS, amounts_of
 from payments.entitlements.claims import claims_of
 from payments.entitlements.lists import recompute
-from payments.entitlements.totals import UNSENT, sum_up, sum_up_lists_of
+from payments.entitlements.totals import sum_up, sum_up_lists_of
 from payments.models import Dispatch, Hold, Payment, Payout, PayoutLine, Penalty
 from payments.settlement import penalties, returns
 
@@ -179,14 +179,10 @@ def _hold_returned(payout: Payout, payments: list[Payment]) -> None:
             as_sent=pack(as_sent | {SENT_SUMS: amounts_of(line, payment.currency)}),
         )
         line.status = Status.HELD
-        heirs.follow_inherited_bonds(line)
     payees.update(payout, histories)
     instalments = [each for each in payments if not (each.line.quantity or each.line.redeemed)]
     if instalments and payout.has_bonds:
         carriers.rejoin(payout, max(each.day for each in histories))
-        taken_over = payout.lines.filter(events__payment__in=instalments, status__in=UNSENT)
-        for line in taken_over.filter(redeemed__gt=0).distinct():
-            heirs.follow_inherited_bonds(line)
 
 
 def _is_still_encumbered(line: PayoutLine) -> bool:
@@ -195,9 +191,11 @@ def _is_still_encumbered(line: PayoutLine) -> bool:
     if not (line.quantity or line.redeemed):
         return True
     claims, parameters = claims_of(line.payout)
+    # Income that was sent stays behind its bonds until the list is recomputed.
+    bonds = "redeemed" if line.redeemed else "quantity"
     query = f"""
         SELECT 1 AS found FROM ({claims}) claims WHERE account_id = %(account)s AND part = %(part)s
-        GROUP BY account_id HAVING SUM(quantity) > 0 OR SUM(redeemed) > 0
+        GROUP BY account_id HAVING SUM({bonds}) > 0
     """
     return bool(
         list(sql.select(query, parameters | {"account": line.account_id, "part": line.part}))
