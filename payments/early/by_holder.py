@@ -6,6 +6,7 @@ from datetime import date
 
 from django.db.models import Min
 
+from depository.core.money import by_largest_remainder
 from holders.ledger.routes import Kind
 from holders.models import Account, Section
 from issues.models import Issue
@@ -29,16 +30,6 @@ def among_accounts(held: Mapping[int, Mapping[str, int]], quantity: int) -> Coun
         bonds = {pk: sections.get(section, 0) for pk, sections in held.items()}
         taken.update(by_largest_remainder(bonds, quantity - taken.total()))
     return taken
-
-
-def by_largest_remainder(held: Mapping[int, int], quantity: int) -> dict[int, int]:
-    """Divides up to all that is held, exactly. Of equal remainders the earlier one wins."""
-    total = sum(held.values())
-    quantity = min(quantity, total)
-    exact = {pk: divmod(bonds * quantity, total or 1) for pk, bonds in held.items()}
-    spare = quantity - sum(whole for whole, _remainder in exact.values())
-    nearest = set(sorted(exact, key=lambda pk: -exact[pk][1])[:spare])
-    return {pk: whole + (pk in nearest) for pk, (whole, _remainder) in exact.items()}
 
 
 def as_registered(

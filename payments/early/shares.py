@@ -4,14 +4,17 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from datetime import date
 
-from holders.models import Account, Register, Section
+from django.db.models import F, QuerySet
+
+from depository.core.money import by_largest_remainder
+from holders.models import Account, Register, Section, Transfer
 from holders.models.journal import ENCUMBERED_SECTIONS
 from holders.registers import current_register
 from issues.bonds.schedule import Period
 from issues.pricing import schedule_of
 from payments.early.allotment import Allotment, Bonds, allot, by_section, free_first
-from payments.early.by_holder import by_largest_remainder
 from payments.entitlements import holds
+from payments.entitlements.correspondents import net_change
 from payments.entitlements.events import Share
 from payments.models import EarlyRedemption, Hold
 
@@ -29,7 +32,12 @@ def shortened_periods(redemption: EarlyRedemption) -> list[Period]:
 
 
 def own_shares(redemption: EarlyRedemption, allotment: Allotment) -> list[Share]:
-    shares = list(_shares(allotment.taken, redemption.register))
+    later = redemption.issue.transfers.filter(
+        from_account=F("to_account"),
+        date__gt=redemption.record_date,
+        date__lt=redemption.withdrawal_day,
+    )
+    shares = list(_shares(allotment.taken, redemption.register, later))
     period = next(each for each in schedule_of(redemption.issue) if each.end >= redemption.date)
     if period.end > redemption.date or not shows_bonds(period, redemption.withdrawal_day):
         return shares
@@ -60,13 +68,15 @@ def period_shares(redemption: EarlyRedemption, allotment: Allotment) -> dict[int
     return changes
 
 
-def _shares(taken: Mapping[int, Bonds], register: Register | None) -> Iterator[Share]:
+def _shares(
+    taken: Mapping[int, Bonds], register: Register | None, later: QuerySet[Transfer] | None = None
+) -> Iterator[Share]:
     correspondents = Account.objects.filter(kind=Account.Kind.CORRESPONDENT).in_bulk()
     for account_id, bonds in taken.items():
         if account_id not in correspondents:
             yield from _parts(account_id, bonds)
             continue
-        owners = _among_owners(correspondents[account_id], bonds.total(), register)
+        owners = _among_owners(correspondents[account_id], bonds.total(), register, later)
         for owner_id, own in owners.items():
             yield from _parts(owner_id, own)
         left = bonds.total() - sum(own.total() for own in owners.values())
@@ -78,7 +88,9 @@ def _parts(account_id: int, bonds: Bonds, main: str = "") -> Iterator[Share]:
         yield Share(account_id, quantity, redeemed, part)
 
 
-def _among_owners(account: Account, quantity: int, register: Register | None) -> dict[int, Bonds]:
+def _among_owners(
+    account: Account, quantity: int, register: Register | None, later: QuerySet[Transfer] | None
+) -> dict[int, Bonds]:
     """Divides a correspondent account's bonds among its disclosed owners, by largest remainder."""
     if register is None:
         return {}
@@ -90,4 +102,19 @@ def _among_owners(account: Account, quantity: int, register: Register | None) ->
         for line in lines.order_by("id").values("account", "quantity", *ENCUMBERED_SECTIONS)
     }
     shares = by_largest_remainder({pk: bonds.total() for pk, bonds in held.items()}, quantity)
+    if later is not None:
+        _share_holds(held, {each: net_change(later, account.pk, each) for each in holds.HOLDS})
     return {pk: free_first(held[pk], shares[pk]) for pk in held}
+
+
+def _share_holds(held: Mapping[int, Bonds], changes: Mapping[str, int]) -> None:
+    """Arrests and pledges since the register fall on the owners pro rata, and so do liftings."""
+    for bonds in held.values():
+        for section in (each for each in ENCUMBERED_SECTIONS if each not in holds.HOLDS):
+            bonds[Section.FREE] += bonds.pop(section, 0)
+    for name, change in sorted(changes.items(), key=lambda each: each[1]):
+        source, target = (Section.FREE, name) if change > 0 else (name, Section.FREE)
+        can_give = {pk: bonds[source] for pk, bonds in held.items()}
+        for pk, count in by_largest_remainder(can_give, abs(change)).items():
+            held[pk][source] -= count
+            held[pk][target] += count

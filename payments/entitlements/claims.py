@@ -16,6 +16,7 @@ from holders.ledger.routes import Kind
 from holders.models import Transfer
 from holders.models.journal import EARNING_SECTIONS
 from payments.entitlements import holds
+from payments.entitlements.correspondents import owners_behind, with_holds_on_owners
 from payments.entitlements.totals import has_lines
 from payments.models import Hold, Invitation, Payout, PayoutLine
 
@@ -94,7 +95,7 @@ def claims_of(payout: Payout, through: date = date.max) -> tuple[str, dict[str, 
             touching = Q(from_section=section) | Q(to_section=section)
             if hold.income and later_entries(payout).filter(touching).exists():
                 query = _holding_income(query, section, hold.income)
-    return query, {
+    parameters = {
         "payout": payout.pk,
         "issue": payout.issue_id,
         "period": payout.period,
@@ -102,6 +103,8 @@ def claims_of(payout: Payout, through: date = date.max) -> tuple[str, dict[str, 
         "record_date": payout.register.date,
         "through": through,
     }
+    later = later_entries(payout).filter(date__lte=through)
+    return with_holds_on_owners(payout, later, query, parameters), parameters
 
 
 def _holding_income(claims: str, section: str, part: str) -> str:
@@ -187,4 +190,5 @@ def ready_under_arrest(payout: Payout) -> bool:
         return False
     arrests = later_entries(payout).filter(kind=Kind.ARREST)
     accounts = set(arrests.values_list("to_account", flat=True))
+    accounts |= owners_behind(payout.issue, accounts)
     return bool(accounts and list(sql.select(*ready_under_arrest_sql(payout, accounts))))

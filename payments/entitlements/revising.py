@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from depository.core import sql
 from depository.core.refusals import Refusal
 from holders.ledger.routes import Kind
-from holders.models import Account, Section
-from payments.entitlements import carriers, history, lines, payees
+from holders.models import Account, DisclosedHolding, Section
+from payments.entitlements import carriers, correspondents, history, lines, payees
 from payments.entitlements.amounts import WITHOUT_BONDS
 from payments.entitlements.claims import unmatched_claims
 from payments.entitlements.payees import held_for as held_for
@@ -98,6 +98,7 @@ def _hold_under_new_arrests(payout: Payout, day: date) -> bool:
 
 def _arrests_since(payout: Payout, account_id: int, day: date) -> tuple[int, date | None]:
     """The bonds still under arrests laid by that day, and the date of a later one that stands."""
+    account_id = correspondents.correspondents_of([account_id]).get(account_id, account_id)
     entries = payout.issue.transfers.filter(
         Q(from_section=Section.ARRESTED) | Q(to_section=Section.ARRESTED), to_account=account_id
     ).exclude(kind=Kind.REDEMPTION)
@@ -121,13 +122,22 @@ def _follow_arrests(payout: Payout, day: date) -> bool:
     entries = payout.issue.transfers.filter(
         Q(from_section=Section.ARRESTED) | Q(to_section=Section.ARRESTED)
     ).exclude(kind=Kind.REDEMPTION)
+    owners = DisclosedHolding.objects.filter(
+        disclosure__correspondent__in=entries.values("to_account")
+    )
     concerned = payout.lines.filter(
-        WITHOUT_BONDS, status__in=UNSENT, account__in=entries.values("to_account")
+        Q(account__in=entries.values("to_account")) | Q(account__in=owners.values("account")),
+        WITHOUT_BONDS,
+        status__in=UNSENT,
     )
     changed = []
     for each in history.load(payout, concerned.filter(part__in=["", Hold.ARREST]), day):
-        own = list(entries.filter(to_account=each.line.account_id).order_by("id"))
+        pk = each.line.account_id
+        behind = correspondents.correspondents_of([pk]).get(pk)
+        own = list(entries.filter(to_account=behind or pk).order_by("id"))
         arrested = sum(x.quantity * (1 if x.to_section == Section.ARRESTED else -1) for x in own)
+        if behind:
+            arrested = max(0, arrested - correspondents.arrested_of_others(payout.issue, pk))
         if payout.kind in _FOR_SOME_BONDS:
             claims = payout.claims.filter(account=each.line.account_id, part=Hold.ARREST)
             arrested = sum(claims.values_list("quantity", flat=True))

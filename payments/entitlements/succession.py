@@ -17,6 +17,7 @@ from holders.ledger.routes import Kind as EntryKind
 from holders.models import Transfer
 from payments.entitlements import amounts, carriers, history, holds, lateness, payees, return_duties
 from payments.entitlements.claims import CLAIM_MOVING
+from payments.entitlements.correspondents import correspondents_of
 from payments.entitlements.history import History, Kind
 from payments.entitlements.totals import GONE
 from payments.models import Hold, Payout, PayoutLine, Penalty
@@ -142,6 +143,11 @@ class _Journal:
         for ids in sql.batches(accounts):
             for entry in moving.filter(to_account__in=ids).order_by("-id"):
                 self.entries[entry.to_account_id].append(entry)
+        # An owner's holds begin and end with the entries on the correspondent account.
+        behind = correspondents_of(accounts)
+        for pk in set(behind.values()):
+            own = list(moving.filter(from_account=pk, to_account=pk).order_by("-id"))
+            self.entries.update({owner: own for owner in behind if behind[owner] == pk})
 
     def sources(self, account: int) -> list[int]:
         return [each.from_account_id for each in self.entries[account] if each.from_account_id]
@@ -149,7 +155,7 @@ class _Journal:
     def cause_of(self, source: Place, target: Place) -> Transfer | None:
         for entry in self.entries[target[0]]:
             if source[0] != target[0]:
-                if entry.from_account_id == source[0]:
+                if (entry.from_account_id, entry.to_account_id) == (source[0], target[0]):
                     return entry
             elif _holds(target[1], entry.to_section) or _holds(source[1], entry.from_section):
                 return entry

@@ -34,6 +34,7 @@ from payments.entitlements import (
     supplementary,
 )
 from payments.entitlements.claims import CLAIM_MOVING, moves_claim
+from payments.entitlements.correspondents import owners_behind
 from payments.entitlements.lists import basis_of, note_change, recompute, would_change_approved
 from payments.entitlements.scheduled import period_values
 from payments.entitlements.totals import SETTLED, UNPAID, UNSENT, has_lines
@@ -68,6 +69,7 @@ def follow_arrests(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None
         if entry.kind != Kind.REDEMPTION
         and any(holds.hold_of(each).income for each in (entry.from_section, entry.to_section))
     }
+    accounts |= owners_behind(issue, accounts)
     for payout in _lists_owing(issue.payouts.all(), "account", accounts):
         recompute(actor, payout)
 

@@ -1,0 +1,175 @@
+"""Arrests and pledges on a correspondent account, as they fall on its disclosed owners.
+
+An entry made after the record date names only the account, while the claims are the owners'.
+So its bonds are shared among them pro rata.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from django.db.models import Q, QuerySet, Sum
+
+from depository.core import sql
+from depository.core.money import by_largest_remainder
+from holders.models import DisclosedHolding, Section, Transfer
+from issues.models import Issue
+from payments.entitlements import holds
+from payments.entitlements.totals import UNSENT, live_lines
+from payments.models import Hold, Payout
+
+Place = tuple[int, str]  # an account, and a part of its money
+Swap = tuple[str, str, int]  # so many bonds leave one part for another
+# The nominal comes first, so that the income can stay with the same bonds.
+SIDES = ("redeemed", "quantity")
+
+
+def correspondents_of(account_ids: Iterable[int]) -> dict[int, int]:
+    """For those of the accounts that are disclosed owners', the account that has their bonds."""
+    found: dict[int, int] = {}
+    for ids in sql.batches(account_ids):
+        disclosed = DisclosedHolding.objects.filter(account__in=ids)
+        found.update(disclosed.values_list("account", "disclosure__correspondent"))
+    return found
+
+
+def owners_behind(issue: Issue, account_ids: Iterable[int | None]) -> set[int]:
+    disclosed = DisclosedHolding.objects.filter(disclosure__issue=issue)
+    return {
+        owner
+        for ids in sql.batches(account_ids)
+        for owner in disclosed.filter(disclosure__correspondent__in=ids).values_list(
+            "account", flat=True
+        )
+    }
+
+
+def arrested_of_others(issue: Issue, owner_id: int) -> int:
+    """The arrested bonds that the last list to name this owner puts down to other owners."""
+    own = DisclosedHolding.objects.filter(disclosure__issue=issue, account=owner_id)
+    last = own.order_by("disclosure__date", "disclosure").values_list("disclosure").last()
+    others = DisclosedHolding.objects.filter(disclosure__in=last or (), section=Section.ARRESTED)
+    return others.exclude(account=owner_id).aggregate(bonds=Sum("quantity", default=0))["bonds"]
+
+
+def net_change(entries: QuerySet[Transfer], account_id: int, section: str) -> int:
+    sums = entries.aggregate(
+        came=Sum("quantity", filter=Q(to_account=account_id, to_section=section), default=0),
+        left=Sum("quantity", filter=Q(from_account=account_id, from_section=section), default=0),
+    )
+    return int(sums["came"] - sums["left"])
+
+
+def with_holds_on_owners(
+    payout: Payout, later: QuerySet[Transfer], claims: str, parameters: dict[str, Any]
+) -> str:
+    """Adds the rows that pass the holds of the `later` entries from correspondents to owners."""
+    assert payout.register
+    rows: list[str] = []
+    encumbering = later.filter(Q(from_section__in=holds.HOLDS) | Q(to_section__in=holds.HOLDS))
+    for disclosure in payout.register.disclosures.all():
+        account = disclosure.correspondent_id
+        if encumbering.filter(Q(from_account=account) | Q(to_account=account)).exists():
+            pool = _Pool(payout, account, disclosure.pk, claims, parameters)
+            for side in SIDES:
+                if payout.kind == Payout.Kind.REDEMPTION:
+                    pool.share(side, pool.take_from_correspondent(side))
+                elif side == "quantity":
+                    pool.share(side, _income_swaps(later, account))
+            rows += pool.rows()
+    if not rows:
+        return claims
+    return f"""
+        {claims}
+        UNION ALL SELECT column1, column2, column3, column4 FROM (VALUES {", ".join(rows)}) shared
+    """
+
+
+def _income_swaps(later: QuerySet[Transfer], account_id: int) -> Iterator[Swap]:
+    for section, hold in holds.HOLDS.items():
+        if hold.income and (bonds := net_change(later, account_id, section)):
+            yield ("", hold.income, bonds) if bonds > 0 else (hold.income, "", -bonds)
+
+
+class _Pool:
+    """The claims and lines of one correspondent account and its owners, by side and place."""
+
+    def __init__(
+        self, payout: Payout, account: int, disclosure: int, claims: str, parameters: dict[str, Any]
+    ) -> None:
+        self.account = account
+        self.claimed, self.listed, self.unsent, self.added = (
+            {side: Counter[Place]() for side in SIDES} for _each in range(4)
+        )
+        self.nominal_moved: dict[tuple[str, str], Counter[int]] = defaultdict(Counter)
+        owners = DisclosedHolding.objects.filter(disclosure=disclosure)
+        in_order = owners.order_by("account__number").values_list("account", flat=True)
+        self.owners = list(dict.fromkeys(in_order))
+        query = f"""
+            SELECT * FROM ({claims}) claims WHERE account_id = {account:d} OR account_id IN (
+                SELECT account_id FROM holders_disclosedholding WHERE disclosure_id = {disclosure:d}
+            )
+        """
+        for row in sql.select(query, parameters):
+            for side in SIDES:
+                self.claimed[side][row["account_id"], row["part"]] += int(row[side])
+        lines = live_lines(payout).filter(account__in=owners.values("account"))
+        for owner, part, status, *bonds in lines.values_list("account", "part", "status", *SIDES):
+            for side, count in zip(SIDES, bonds, strict=True):
+                self.listed[side][owner, part] += count
+                self.unsent[side][owner, part] += count if status in UNSENT else 0
+
+    def take_from_correspondent(self, side: str) -> Iterator[Swap]:
+        """A redemption's entries leave the correspondent short in one part and over in another."""
+        own = {"": Hold.UNDISCLOSED.value} | {part: part for part in sorted(holds.PARTS)}
+        claimed = self.claimed[side]
+        for source, short in own.items():
+            for target, over in own.items():
+                bonds = min(-claimed[self.account, short], claimed[self.account, over])
+                if bonds > 0:
+                    self._move(side, self.account, over, short, bonds)
+                    yield source, target, bonds
+
+    def share(self, side: str, swaps: Iterable[Swap]) -> None:
+        for source, target, bonds in swaps:
+            left = bonds
+            for wishes in self._preferences(side, source, target):
+                can_give = {
+                    owner: max(0, min(wishes[owner], self.claimed[side][owner, source]))
+                    for owner in self.owners
+                }
+                for owner, count in by_largest_remainder(can_give, left).items():
+                    self._move(side, owner, source, target, count)
+                    left -= count
+                    if side == "redeemed":
+                        self.nominal_moved[source, target][owner] += count
+
+    def _preferences(self, side: str, source: str, target: str) -> Iterator[Mapping[int, int]]:
+        """Whose bonds move first. Each choice sees the claims that the one before has left."""
+        claimed, listed, unsent = self.claimed[side], self.listed[side], self.unsent[side]
+
+        def already_moved(owner: int, spared: int = 0) -> int:
+            gained = listed[owner, target] - spared - claimed[owner, target]
+            return min(gained, claimed[owner, source] - listed[owner, source])
+
+        if side == "quantity":
+            yield self.nominal_moved[source, target]
+        # A share that is on the lines stays as it is, above all if its money has gone.
+        yield {pk: already_moved(pk, unsent[pk, target]) for pk in self.owners}
+        yield {pk: already_moved(pk) for pk in self.owners}
+        # Money that has gone can no longer be held or freed, so it comes last.
+        yield {
+            pk: claimed[pk, source] - listed[pk, source] + unsent[pk, source] for pk in self.owners
+        }
+        yield {pk: claimed[pk, source] for pk in self.owners}
+
+    def _move(self, side: str, account: int, source: str, target: str, bonds: int) -> None:
+        for counts in (self.claimed[side], self.added[side]):
+            counts[account, source] -= bonds
+            counts[account, target] += bonds
+
+    def rows(self) -> Iterator[str]:
+        quantity, redeemed = self.added["quantity"], self.added["redeemed"]
+        for place in dict.fromkeys([*quantity, *redeemed]):
+            if quantity[place] or redeemed[place]:
+                yield f"({place[0]:d}, '{place[1]}', {quantity[place]:d}, {redeemed[place]:d})"
