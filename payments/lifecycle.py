@@ -71,6 +71,7 @@ def after_posting(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
     lists.follow_arrests(actor, issue, entries)
     if inherited := list(filter(heirs.passes_redeemed_bonds, entries)):
         hand_over(actor, issue, *inherited)
+        differences.follow_heirs(actor, issue, inherited)
 
 
 @corrections.before_correcting.follow

@@ -18,7 +18,10 @@ from payments.settlement.payers import set_payer_account
 
 BANK = ["iban", "bic", "purpose_code", "category_code"]
 RULE = ["holder_kind", "residence", "rate", "first_day", "last_day", "ground"]
-LISTS_FOLLOW = _("Lists that are not yet approved are recomputed. Approved ones stay as they are.")
+LISTS_FOLLOW = _(
+    "Tax is worked out again on all money that is not yet sent. An approved list whose amounts"
+    " change will need approving again."
+)
 
 
 class PayerAccountForm(form_for(PayerAccount, ["currency", *BANK])):  # type: ignore[misc]

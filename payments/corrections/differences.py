@@ -1,18 +1,20 @@
 """What is still to be paid or recovered on each line, after all corrections and all repayments."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from django.db.models import QuerySet
 
 from depository.core import sql
 from depository.core.actors import Actor
-from payments.corrections import adjustments, shortfalls
+from holders.ledger.planning import Entry
+from issues.models import Issue
+from payments.corrections import adjustments, heirs, shortfalls
 from payments.corrections.adjustments import Sums, exchanged
 from payments.entitlements.amounts import amounts_of
 from payments.entitlements.tax import tax_on
-from payments.entitlements.totals import GONE
+from payments.entitlements.totals import GONE, UNSENT
 from payments.models import Difference, Payment, Payout, PayoutLine
 
 State = Difference.State
@@ -57,15 +59,20 @@ def open_overpayments() -> QuerySet[Difference]:
     return Difference.objects.filter(state=State.OPEN)
 
 
-def settle(actor: Actor, payout: Payout, line_ids: Iterable[int], cause: str = "") -> None:
-    """Brings these lines' differences up to date, and puts their shortfalls on a list."""
+def settle(
+    actor: Actor, payout: Payout, line_ids: Iterable[int], cause: str = "", *, afresh: bool = False
+) -> None:
+    """Brings these lines' differences up to date, and puts their shortfalls on a list.
+
+    With `afresh`, an unsent shortfall is replaced even if its sum is right.
+    """
     on_list = shortfalls.ShortfallList(actor, payout)
     overpaid = _paid_for_wrong_bonds(payout)
     for ids in sql.batches(sorted(set(line_ids)), 1000):
         balances = list(_balances(payout, ids, overpaid))
         # A shortfall that is not yet sent gives way to the net difference.
         withdrawn = on_list.withdraw(
-            record for each in balances if each.unsettled.total for record in each.records
+            record for each in balances if afresh or each.unsettled.total for record in each.records
         )
         found, gone = [], []
         for each in balances:
@@ -78,8 +85,9 @@ def settle(actor: Actor, payout: Payout, line_ids: Iterable[int], cause: str = "
             elif old:
                 gone.append(old.pk)
         Difference.objects.filter(pk__in=[*gone, *(x.pk for x in found if x.pk)]).delete()
-        on_list.add([each for each in found if each.amount > 0])
-        Difference.objects.bulk_create(found, batch_size=500)
+        owed = heirs.divided([each for each in found if each.amount > 0])
+        on_list.add(owed)
+        Difference.objects.bulk_create([*owed, *(x for x in found if x.amount < 0)], batch_size=500)
     on_list.finish()
 
 
@@ -88,6 +96,19 @@ def follow_overpayments(actor: Actor, payout: Payout) -> None:
     known = payout.differences.values_list("line", flat=True)
     adjusted = payout.lines.exclude(adjustment=None).values_list("id", flat=True)
     settle(actor, payout, [*known, *adjusted, *_paid_for_wrong_bonds(payout)])
+
+
+def follow_heirs(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
+    """For entries that passed redeemed bonds on: their unsent shortfalls are divided again."""
+    unsent = Difference.objects.filter(
+        payout__issue=issue, paid_by__status__in=UNSENT, line__redeemed__gt=0
+    )
+    line_ids = defaultdict(list)
+    for givers in sql.batches({each.from_account_id for each in entries}):
+        for payout_id, line_id in unsent.filter(account__in=givers).values_list("payout", "line"):
+            line_ids[payout_id].append(line_id)
+    for payout in issue.payouts.filter(pk__in=line_ids).order_by("id"):
+        settle(actor, payout, line_ids[payout.pk], afresh=True)
 
 
 def _paid_for_wrong_bonds(payout: Payout) -> dict[int, tuple[int, int]]:

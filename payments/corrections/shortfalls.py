@@ -1,5 +1,6 @@
 """The list that pays what a wrong rate left unpaid. Its lines have no bonds and earn no penalty."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 
 from django.utils.translation import gettext_lazy as _
@@ -13,7 +14,7 @@ from payments.entitlements import events, history, payees
 from payments.entitlements.lists import note_change
 from payments.entitlements.revising import revise
 from payments.entitlements.totals import GONE, UNSENT, has_money_left, live_lines, sum_up
-from payments.models import Difference, LineEvent, Payment, Payout, PayoutLine
+from payments.models import Difference, Hold, LineEvent, Payment, Payout, PayoutLine
 
 Status = PayoutLine.Status
 
@@ -26,8 +27,9 @@ class ShortfallList:
         self.target: Payout | None = None
         self.touched: dict[int, Payout] = {}
         self.carriers: set[int] = set()
-        # By the underpaid line: its withdrawn shortfall, whose hold and payee pass to the next.
-        self.withdrawn: dict[int, PayoutLine] = {}
+        # By the underpaid line and the account: the withdrawn shortfall, whose hold and payee
+        # pass to the next.
+        self.withdrawn: dict[int, dict[int, PayoutLine]] = defaultdict(dict)
 
     def withdraw(self, records: Iterable[Difference]) -> set[int]:
         """Removes those shortfalls of which nothing has been sent, and returns their ids."""
@@ -36,7 +38,7 @@ class ShortfallList:
         lines = lines.exclude(payments__state__in=[*GONE, Payment.State.RETURNED])
         unsent = list(lines.exclude(events__kind=LineEvent.Kind.PART_PAID).select_related("payout"))
         for line in unsent:
-            self.withdrawn[listed[line.pk].line_id] = line
+            self.withdrawn[listed[line.pk].line_id][line.account_id] = line
             self.touched.setdefault(line.payout_id, line.payout)
         self.carriers |= {line.carried_by_id for line in unsent if line.carried_by_id}
         PayoutLine.objects.filter(pk__in=[x.pk for x in unsent]).update(status=Status.CANCELLED)
@@ -49,7 +51,7 @@ class ShortfallList:
         if not shortfalls:
             return
         target = self.target = self.target or self._open()
-        models = [self.withdrawn.get(each.line_id, each.line) for each in shortfalls]
+        models = [self._model(each) for each in shortfalls]
         new = []
         for shortfall, model in zip(
             shortfalls, history.load(self.source, models, target.eve), strict=True
@@ -57,9 +59,16 @@ class ShortfallList:
             line = PayoutLine(payout=target, quantity=0, redeemed=0, principal=ZERO, income=ZERO)
             sums = adjustments.Sums(shortfall.principal, shortfall.income)
             adjustments.add(line, sums, shortfall.currency)
-            new.append(model.instruct(line, target.eve))
+            is_heir = shortfall.account_id != model.line.account_id
+            new.append(model.instruct(line, target.eve, shortfall.account_id if is_heir else None))
             shortfall.state, shortfall.paid_by = Difference.State.LISTED, line
         payees.update(target, new)
+
+    def _model(self, shortfall: Difference) -> PayoutLine:
+        """The line whose hold and payee the shortfall takes."""
+        withdrawn = self.withdrawn[shortfall.line_id]
+        frozen = (each for each in withdrawn.values() if each.hold == Hold.BY_HAND)
+        return withdrawn.get(shortfall.account_id) or next(frozen, shortfall.line)
 
     def finish(self) -> None:
         for payout in self.touched.values():

@@ -11,6 +11,7 @@ from django.db.models import Exists, OuterRef
 
 from depository.core import sql
 from holders.models import RegisterLine
+from payments.entitlements import instructions
 from payments.models import Hold, LineEvent, Payout, PayoutLine
 
 Kind = LineEvent.Kind
@@ -117,13 +118,29 @@ class History:
         self.events.append(event := LineEvent(kind=kind, **{"date": self.day} | values))
         return event
 
-    def instruct(self, line: PayoutLine, day: date) -> "History":
-        """The start of a new line for money that arose on this one, with its hold and its payee."""
-        line.account_id, line.status = self.line.account_id, PayoutLine.Status.HELD
-        line.part = self.line.part if self.line.part == Hold.ARREST else ""
+    def instruct(self, line: PayoutLine, day: date, heir: int | None = None) -> "History":
+        """The start of a new line for money that arose on this one, with its hold and its payee.
+
+        A payee or account that has lapsed is left out, and an heir takes only a hold by hand.
+        """
+        line.account_id, line.status = heir or self.line.account_id, PayoutLine.Status.HELD
+        line.part = self.line.part if self.line.part == Hold.ARREST and not heir else ""
         new, story = History(line, day=day), self.story
+        if heir:
+            new.add(Kind.PASSED, ground=str(self.line)[:500])
+            story = Story(is_held_by_hand=story.is_held_by_hand)
         if story.bank:
-            new.add(Kind.RELEASED if story.is_released else Kind.DIRECTED, **story.bank._asdict())
+            naming = self._naming(story.bank)
+            if not instructions.has_lapsed(self.line, naming):
+                new.add(
+                    Kind.RELEASED if story.is_released else Kind.DIRECTED,
+                    date=naming.date,
+                    hold=instructions.hold_released(self.line, naming),
+                    ground=naming.ground,
+                    **story.bank._asdict(),
+                )
+            elif story.is_released:
+                line.part = ""  # revising its list holds it under any arrest that stands now
         if hold := story.hold_of(line.part):
             new.add(Kind.HELD, hold=hold)
         return new
@@ -144,6 +161,10 @@ class History:
         if part and (line.account_id, line.part) != (account_id, part):
             self.add(Kind.HELD, hold=part)
         line.account_id, line.part = account_id, part
+
+    def _naming(self, bank: Bank) -> LineEvent:
+        namings = [each for each in self.events if each.kind in (Kind.RELEASED, Kind.DIRECTED)]
+        return next(x for x in reversed(namings) if (x.iban, x.payee) == (bank.iban, bank.payee))
 
     def fork(self) -> "History":
         """The start of a line that takes over some of this one's money."""

@@ -1,10 +1,10 @@
-"""Entering and ending tax rules. Lists that are not yet approved follow them."""
+"""Entering and ending tax rules. All money that is not yet sent follows them."""
 
 from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit
@@ -13,8 +13,10 @@ from depository.core.approvals import controlled
 from depository.core.figures import Figure, differences
 from depository.core.refusals import Refusal
 from issues.bonds.calendar import DAY
-from payments.entitlements.lists import recompute
-from payments.models import Payout, TaxRule
+from payments.entitlements import payees
+from payments.entitlements.lists import note_change, recompute
+from payments.entitlements.totals import has_lines, sum_up
+from payments.models import Payout, PayoutLine, TaxRule
 
 
 def _rule_figures(**values: Any) -> Iterable[Figure]:
@@ -62,9 +64,27 @@ def _check_dates(rule: TaxRule, last_day: date | None) -> None:
 
 
 def _recompute_from(actor: Actor, rule: TaxRule, day: date) -> None:
-    affected = Payout.objects.filter(is_frozen=False, payment_date__gte=day)
+    # A line that was held falls due, and is taxed, later than its list.
+    released = PayoutLine.objects.filter(status=PayoutLine.Status.READY, due_on__gte=day)
+    affected = Payout.objects.filter(
+        Q(payment_date__gte=day) | Exists(released.filter(payout=OuterRef("pk")))
+    )
     if rule.issue:
         affected = affected.filter(issue=rule.issue)
-    for payout in affected.exclude(kind=Payout.Kind.PENALTY).order_by("issue_id"):
+    for payout in affected.exclude(kind=Payout.Kind.PENALTY).order_by("issue_id", "id"):
         payout.lock()
-        recompute(actor, payout)
+        if not payout.is_frozen:
+            recompute(actor, payout)
+        elif has_lines(payout, PayoutLine.Status.READY):
+            _tax_again(actor, payout)
+
+
+def _tax_again(actor: Actor, payout: Payout) -> None:
+    """The approval stands unless some line's tax changes."""
+    taxed = payout.lines.filter(status=PayoutLine.Status.READY, tax__gt=0)
+    before = dict(taxed.values_list("id", "tax"))
+    payees.reprice(payout, actor.today)
+    if before != dict(taxed.values_list("id", "tax")):
+        note_change(actor, payout, _("List recomputed"))
+    else:
+        sum_up(payout)
