@@ -33,7 +33,7 @@ from payments.corrections import rates as rate_corrections
 from payments.early import execution
 from payments.early import updates as early
 from payments.early.handing_over import hand_over
-from payments.entitlements import creditors, events, heirs, reservations, sent_income
+from payments.entitlements import creditors, due_days, events, heirs, reservations, sent_income
 from payments.entitlements import updates as lists
 from payments.entitlements.lists import overpaid
 from payments.models import Payout, PayoutLine
@@ -144,7 +144,12 @@ def after_undoing_return(actor: Actor, line: PayoutLine, sent: Sequence[Decimal]
 
 @decrees.calendar_changed.follow
 def after_decree(actor: Actor, before: Calendar) -> None:
-    lists.follow_calendar(actor, before)
+    due_days.follow_calendar(actor, before)
+
+
+@decrees.find_moved_dues.follow
+def before_decree(before: Calendar, after: Calendar, moved: list[decrees.MovedDue]) -> None:
+    moved += due_days.moved_dues(before, after)
 
 
 @facts.changed.follow

@@ -161,6 +161,12 @@ def reject(actor: Actor, approval: Approval, reason: str) -> Approval:
     return approval
 
 
+def lapse(actor: Actor, requests: Iterable[Approval]) -> None:
+    """Ends requests that another operation has left with nothing to decide."""
+    for request in requests:
+        _close(actor, _lock_waiting(request), Approval.State.LAPSED, _("Request lapsed"))
+
+
 def about(subject: models.Model) -> models.QuerySet[Approval]:
     return Approval.objects.filter(subject_type=subject._meta.label_lower, subject_id=subject.pk)
 

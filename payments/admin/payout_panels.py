@@ -122,7 +122,10 @@ def _debt_notices(payout: Payout, today: date) -> Iterator[Notice]:
 
 def _notices(request: HttpRequest, payout: Payout) -> Iterator[Notice]:
     currency = payout.issue.currency
-    if payout.superseded_on:
+    if payout.superseded_on and payout.kind == Payout.Kind.PENALTY:
+        text = _("On %(day)s this list was withdrawn, or its last penalty was waived or fell away.")
+        yield Notice(text % {"day": show(payout.superseded_on)}, "plain")
+    elif payout.superseded_on:
         text = _(
             "On %(day)s this payment was rescheduled or called off. The list keeps only what was"
             " paid under it, what is still owed on bonds that have left circulation, and its"

@@ -240,16 +240,29 @@ class PayoutAdmin(RecordAdmin):
     @Action(
         _("Waive the penalties"),
         "payments.change_penalty",
-        when=_has_penalties,
+        when=lambda payout: penalties.waivable(payout).exists(),
         group=OPERATIONS,
         form=ReasonForm,
         consequence=_("The issuer will no longer owe any penalty for this list."),
     )
     def waive_penalties(self, actor: Actor, payout: Payout, reason: str) -> Approval:
-        ids = list(penalties.unlisted(payout).values_list("id", flat=True))
+        ids = list(penalties.waivable(payout).values_list("id", flat=True))
         return penalties.close_penalties.submit(
             actor, issue=payout.issue, penalty_ids=ids, state=Penalty.State.WAIVED, ground=reason
         )
+
+    @Action(
+        _("Withdraw the list"),
+        "payments.change_payout",
+        when=penalties.can_withdraw,
+        group=OPERATIONS,
+        form=ReasonForm,
+        consequence=_(
+            "The list is closed unpaid. Its penalties stay owed, to be waived or listed again."
+        ),
+    )
+    def withdraw(self, actor: Actor, payout: Payout, reason: str) -> Approval:
+        return penalties.withdraw_list.submit(actor, payout=payout, reason=reason)
 
     @Action(
         _("Take the approval back"),

@@ -14,6 +14,7 @@ from depository.core.pages.forms import ActionForm, ReasonForm
 from depository.core.pages.panels import Facts, Panel, fields_of
 from depository.core.pages.records import RecordAdmin, column
 from payments.entitlements.explaining import explain_penalty
+from payments.entitlements.penalty_lines import UNSENT_PENALTY
 from payments.models import Payout, Penalty
 from payments.settlement import penalties
 
@@ -24,6 +25,10 @@ class ReceivedForm(ActionForm):
 
 def _is_due(penalty: Penalty, debtor: str | None = None) -> bool:
     return penalty.state == Penalty.State.DUE and debtor in (None, penalty.debtor)
+
+
+def _is_unsent(penalty: Penalty) -> bool:
+    return Penalty.objects.filter(UNSENT_PENALTY, pk=penalty.pk).exists()
 
 
 def _close(actor: Actor, penalty: Penalty, state: str, ground: str) -> Approval:
@@ -99,7 +104,7 @@ class PenaltyAdmin(RecordAdmin):
     @Action(
         _("Waive"),
         "payments.change_penalty",
-        when=_is_due,
+        when=_is_unsent,
         form=ReasonForm,
         consequence=_("This penalty will no longer be owed."),
     )

@@ -67,7 +67,9 @@ def restate(payout: Payout, histories: Sequence[History]) -> list[Penalty]:
             assert bank
             _make_payable(each, bank, calendar)
             continue
-        if line.status != Status.HELD and (penalty := late.stop(line, each.day)):
+        if line.status != Status.HELD and (
+            penalty := late.stop(line, each.day, story.returned_payment)
+        ):
             stopped.append(penalty)
         for name, value in held_for(hold).items():
             setattr(line, name, value)

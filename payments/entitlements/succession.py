@@ -242,7 +242,9 @@ def _stop_dropped(payout: Payout, dropped: Sequence[_Piece]) -> list[Penalty]:
         assert piece.old
         piece.old.add(Kind.RESCHEDULED)
         if piece.old.line.status != Status.HELD and (
-            penalty := late.stop(piece.draft.line, piece.draft.day)
+            penalty := late.stop(
+                piece.draft.line, piece.draft.day, piece.draft.story.returned_payment
+            )
         ):
             penalty.late_line = piece.old.line
             stopped.append(penalty)

@@ -8,7 +8,6 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.money import BYN
 from depository.core.refusals import Refusal
@@ -19,9 +18,7 @@ from holders.ledger.posting import rows_of
 from holders.ledger.routes import Kind
 from holders.models import Account, Register
 from holders.models.journal import EARNING_SECTIONS
-from issues.bonds.calendar import Calendar
 from issues.bonds.income import Bond
-from issues.decrees import current_calendar
 from issues.models import Issue, RateSeries
 from issues.pricing import bond_of
 from issues.rates import exchange_rate
@@ -37,8 +34,8 @@ from payments.entitlements.claims import CLAIM_MOVING, moves_claim
 from payments.entitlements.correspondents import owners_behind
 from payments.entitlements.lists import basis_of, note_change, recompute, would_change_approved
 from payments.entitlements.scheduled import period_values
-from payments.entitlements.totals import SETTLED, UNPAID, UNSENT, has_lines
-from payments.models import Payment, Payout, PayoutLine, Penalty
+from payments.entitlements.totals import SETTLED, UNSENT, has_lines
+from payments.models import Payout, PayoutLine, Penalty
 
 
 def move_claims(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
@@ -94,25 +91,6 @@ def _lists_owing(lists: QuerySet[Payout], key: str, ids: Iterable[int | None]) -
         unsent = PayoutLine.objects.filter(status__in=UNSENT, **{f"{key}__in": batch})
         found |= set(unsent.values_list("payout", flat=True).distinct())
     return list(lists.filter(pk__in=found).order_by("issue_id", "id"))
-
-
-def follow_calendar(actor: Actor, before: Calendar) -> None:
-    """Until money has left, its payment day follows the calendar. No amount changes."""
-    calendar = current_calendar()
-    for payout in Payout.objects.exclude(state__in=Payout.ENDED).order_by("issue_id", "id"):
-        payout.lock()
-        was = payout.payment_date
-        follows_schedule = was == before.following(payout.scheduled_on)
-        day = calendar.following(payout.scheduled_on if follows_schedule else was)
-        audit.save(actor, _("Payment day moved"), payout, {"payment_date": day})
-        unpaid = payout.lines.filter(status__in=UNPAID)
-        on_their_way = Payment.objects.filter(line__in=unpaid, state=Payment.State.SENT)
-        for due_on in filter(None, list(unpaid.values_list("due_on", flat=True).distinct())):
-            if (moved := max(day, calendar.following(due_on))) != due_on:
-                unpaid.filter(due_on=due_on).update(due_on=moved)
-                on_their_way.filter(line__due_on=moved).update(due_on=moved)
-        if day != was:
-            on_their_way.filter(line__due_on=None).update(due_on=day)
 
 
 def follow_register(actor: Actor, old: Register, new: Register) -> None:

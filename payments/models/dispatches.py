@@ -63,6 +63,10 @@ class Receipt(History):
     currency = models.CharField(_("currency"), max_length=3)
     amount = MoneyField(_("amount"))
     document = models.CharField(_("payment document"), max_length=200)
+    # Of money moved between lists with its lines: the other list, and whether a bank returned it.
+    # The latter is empty on money that goes back to the list which it was moved from.
+    other_list = models.ForeignKey(Payout, models.PROTECT, null=True, related_name="+")
+    came_back = models.BooleanField(null=True)
 
     class Meta:
         default_permissions = ()

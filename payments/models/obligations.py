@@ -8,7 +8,7 @@ from holders.models import Account
 from holders.models.journal import ISSUE
 from issues.models import Issue
 from payments.models.dispatches import Payment
-from payments.models.payouts import PayoutLine
+from payments.models.payouts import Payout, PayoutLine
 
 
 class BondReturn(models.Model):
@@ -93,6 +93,10 @@ class Penalty(models.Model):
     stopped_on = models.DateField(null=True)
     pay_currency = models.CharField(max_length=3, blank=True)
     pay_amount = MoneyField(null=True)
+    # For restating it: the whole sum, with what was funded on time, and the last day that counted.
+    whole = MoneyField(null=True)
+    ran_through = models.DateField(null=True)
+    funded_with = models.ForeignKey(Payout, models.SET_NULL, null=True, related_name="+")
 
     class Meta:
         verbose_name = _("penalty")

@@ -20,7 +20,7 @@ from depository.core.hooks import Hook
 from depository.core.packing import unpack
 from depository.core.refusals import Refusal
 from depository.core.texts import required_text
-from payments.entitlements import amounts, heirs, return_duties
+from payments.entitlements import amounts, fixed_penalties, heirs, return_duties
 from payments.entitlements.lists import recompute
 from payments.entitlements.totals import GONE, sum_up, sum_up_lists_of
 from payments.models import LineEvent, Payment, Payout, PayoutLine, Penalty
@@ -107,7 +107,7 @@ def undo_return(actor: Actor, *, payment: Payment, ground: str) -> PayoutLine:
         {"state": state, "returned_on": None, "reason": ""},
     )
     undone(actor, line, sums)
-    _restore_obligations(payment)
+    _restore_obligations(actor, payment)
     lines = PayoutLine.objects.filter(pk=line.pk)
     recompute(actor, Payout.objects.get(pk=line.payout_id), is_correction=True)
     _end_needless_approval(Payout.objects.get(pk=line.payout_id))
@@ -174,7 +174,7 @@ def _as_released(payment: Payment, gross: Decimal) -> dict[str, Any]:
     }
 
 
-def _restore_obligations(payment: Payment) -> None:
+def _restore_obligations(actor: Actor, payment: Payment) -> None:
     if payment.paid_on:
         Penalty.objects.filter(line=payment.line_id).update(state=Penalty.State.PAID)
         deadline = return_duties.deadline_after(payment.paid_on)
@@ -182,7 +182,7 @@ def _restore_obligations(payment: Payment) -> None:
         return
     # The payment is on its way again, so its penalty runs on: from the start, unless it is closed.
     fixed = Penalty.objects.filter(payment=payment)
-    fixed.filter(state=Penalty.State.DUE).delete()
+    fixed_penalties.erase(actor, fixed)
     if closed := fixed.first():
         Payment.objects.filter(pk=payment.pk).update(due_on=closed.met_on)
         PayoutLine.objects.filter(pk=payment.line_id).update(due_on=closed.met_on)

@@ -59,7 +59,7 @@ def confirm(
         )
         PayoutLine.objects.filter(pk__in=lines).update(status=Status.PAID)
         Penalty.objects.filter(line__in=lines).update(state=Penalty.State.PAID)
-        penalties.fix_issuers(payout.issue, payments, day)
+        penalties.fix_issuers(payout.issue, payments, day, actor)
         return_duties.expect_after_payment(
             payout.issue, [payment.line for payment in payments], day
         )
@@ -111,18 +111,20 @@ def mark_paid(
     return dispatch.payout
 
 
-def date_returned(dispatch: Dispatch, payment_ids: Iterable[int], day: date, document: str) -> None:
+def date_returned(
+    dispatch: Dispatch,
+    payment_ids: Iterable[int],
+    day: date,
+    document: str,
+    actor: Actor | None = None,
+) -> None:
     """Records when payments left, where their return was known first. A late issuer still owes."""
     undated = dispatch.payments.filter(state=Payment.State.RETURNED, paid_on=None)
     for ids in batches(payment_ids):
         if payments := list(undated.filter(pk__in=ids).select_related("line")):
             undated.filter(pk__in=ids).update(paid_on=day, document=document[:200])
             # Until now their penalties ran through the day of the return.
-            fixed = Penalty.objects.filter(payment__in=payments)
-            fixed.filter(state=Penalty.State.DUE).delete()
-            closed = set(fixed.values_list("payment", flat=True))
-            unfixed = [each for each in payments if each.pk not in closed]
-            penalties.fix_issuers(dispatch.payout.issue, unfixed, day)
+            penalties.fix_issuers(dispatch.payout.issue, payments, day, actor)
 
 
 class Return(NamedTuple):
@@ -149,7 +151,7 @@ def record_returns(actor: Actor, dispatch: Dispatch, returned: Iterable[Return])
         check_day(actor, day, payment.paid_on or date.min)
         if payment.state == Payment.State.SENT:
             # Nobody has shown that the money left any earlier.
-            penalties.fix_issuers(dispatch.payout.issue, [payment], day)
+            penalties.fix_issuers(dispatch.payout.issue, [payment], day, actor)
         values = {"state": Payment.State.RETURNED, "returned_on": day, "reason": reason[:300]}
         audit.save(actor, _("Payment returned by the bank"), payment, values)
         Penalty.objects.filter(line=payment.line_id).update(state=Penalty.State.LISTED)

@@ -17,14 +17,22 @@ from depository.core.figures import Figure
 from depository.core.money import ZERO, round_half_up
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
+from depository.core.texts import required_text
 from issues.decrees import current_calendar
 from issues.models import Issue
-from payments.entitlements import history, lateness, payees
+from payments.entitlements import fixed_penalties, history, lateness, payees, penalty_lines
 from payments.entitlements.history import History
 from payments.entitlements.lateness import Delay, Lateness
 from payments.entitlements.revising import revise
-from payments.entitlements.totals import UNPAID, has_lines, sum_up
-from payments.models import BondReturn, Dispatch, Payment, Payout, PayoutLine, Penalty
+from payments.entitlements.totals import (
+    UNPAID,
+    due_in_all,
+    has_lines,
+    has_money_left,
+    live_lines,
+    sum_up,
+)
+from payments.models import BondReturn, Dispatch, Hold, Payment, Payout, PayoutLine, Penalty
 
 Status = PayoutLine.Status
 
@@ -40,14 +48,18 @@ def running_on_list(payout: Payout, today: date) -> Decimal:
     late, total = Lateness(payout.issue), ZERO
     keys = ("principal", "income", "due_on", "pay_currency", "carried_by_id")
     unsent = payout.lines.filter(status__in=[Status.READY, Status.WAITING_RATE])
-    for *values, count in unsent.values_list(*keys).annotate(Count("id")):
-        line = PayoutLine(payout=payout, **dict(zip(keys, values, strict=True)))
+    own_id = late.origins.if_returned("id", "id")
+    for pk, *values, count in unsent.values_list(own_id, *keys).annotate(Count("id")):
+        line = PayoutLine(pk=pk, payout=payout, **dict(zip(keys, values, strict=True)))
         total += count * _rounded(late, late.of_line(line, today))
     sent = Payment.objects.filter(line__payout=payout, state=Payment.State.SENT)
-    alike = sent.values_list("dispatch", "currency", "due_on", "line__principal", "line__income")
+    alike = sent.values_list(
+        late.origins.if_returned("line", "line_id"),
+        *("dispatch", "currency", "due_on", "line__principal", "line__income"),
+    )
     dispatches = Dispatch.objects.filter(pk__in=sent.values("dispatch")).in_bulk()
-    for pk, currency, due_on, principal, income, count in alike.annotate(Count("id")):
-        line = PayoutLine(payout=payout, principal=principal, income=income)
+    for line_id, pk, currency, due_on, principal, income, count in alike.annotate(Count("id")):
+        line = PayoutLine(pk=line_id, payout=payout, principal=principal, income=income)
         payment = Payment(dispatch=dispatches[pk], line=line, currency=currency, due_on=due_on)
         total += count * _rounded(late, late.of_payment(payment, today))
     return total
@@ -84,9 +96,15 @@ def running_on_return(duty: BondReturn, today: date) -> Decimal:
     )
 
 
-def fix_issuers(issue: Issue, payments: Sequence[Payment], paid_on: date) -> None:
-    """Each late payment gets its own record."""
-    overdue = [payment for payment in payments if paid_on > payment.due_on]
+def fix_issuers(
+    issue: Issue, payments: Sequence[Payment], paid_on: date, actor: Actor | None = None
+) -> None:
+    """Each late payment gets its own record. What was fixed for later days is taken back."""
+    fixed = set()
+    if issue.penalties.exists():
+        fixed = set(issue.penalties.filter(payment__in=payments).values_list("payment", flat=True))
+        fixed_penalties.follow_debit(actor or Actor.command(), issue, payments, paid_on)
+    overdue = [each for each in payments if paid_on > each.due_on and each.pk not in fixed]
     if not overdue or not issue.issuer_penalty:
         return
     late, lists = Lateness(issue), issue.payouts.in_bulk()
@@ -94,7 +112,7 @@ def fix_issuers(issue: Issue, payments: Sequence[Payment], paid_on: date) -> Non
     for payment in overdue:
         payment.line.payout = lists[payment.line.payout_id]
         payment.dispatch = dispatches[payment.dispatch_id]
-    lateness.fix(late.penalty(each.line, late.of_payment(each, paid_on), each) for each in overdue)
+    lateness.fix(late.pay(each, paid_on) for each in overdue)
 
 
 def fix_holders(issue: Issue, duties: Sequence[BondReturn], returned_on: date) -> None:
@@ -130,9 +148,15 @@ def unpaid(issue: Issue) -> QuerySet[Penalty]:
 
 def unlisted(payout: Payout) -> QuerySet[Penalty]:
     """The issuer's penalties for this list that are neither waived nor on a list of their own."""
+    return waivable(payout).filter(state=Penalty.State.DUE)
+
+
+def waivable(payout: Payout) -> QuerySet[Penalty]:
+    """The unsent penalties for this list, or, on a list of penalties, those that it pays."""
+    key = "line" if payout.kind == Payout.Kind.PENALTY else "late_line"
     # With a join, SQLite would go through the list's lines, and not through the few penalties.
-    on_list = PayoutLine.objects.filter(pk=OuterRef("late_line"), payout=payout)
-    return payout.issue.penalties.filter(Exists(on_list), state=Penalty.State.DUE)
+    on_list = PayoutLine.objects.filter(pk=OuterRef(key), payout=payout)
+    return payout.issue.penalties.filter(Exists(on_list), penalty_lines.UNSENT_PENALTY)
 
 
 @transaction.atomic
@@ -169,7 +193,57 @@ def list_penalties(actor: Actor, late: Payout) -> Payout:
 
 def _line(payout: Payout, penalty: Penalty, late: History) -> History:
     line = PayoutLine(payout=payout, quantity=0, redeemed=0, principal=ZERO, income=penalty.amount)
+    if late.line.status == Status.CANCELLED and _was_lifted_for_heirs(late):
+        late.add(history.Kind.HOLD_ENDED, hold=Hold.BY_HAND)
     return late.instruct(line, payout.eve)
+
+
+def _was_lifted_for_heirs(late: History) -> bool:
+    """A hold by hand passes to the lines that replace this one, and is lifted there."""
+    if not late.story.is_held_by_hand:
+        return False
+    *_earlier, hold = (
+        x for x in late.events if (x.kind, x.hold) == (history.Kind.HELD, Hold.BY_HAND)
+    )
+    same = {f"events__{name}": getattr(hold, name) for name in ("kind", "hold", "date", "ground")}
+    holds = set(live_lines(late.line.payout).filter(**same).values_list("hold", flat=True))
+    return bool(holds) and Hold.BY_HAND not in holds
+
+
+def can_withdraw(payout: Payout) -> bool:
+    is_standing = payout.kind == Payout.Kind.PENALTY and not payout.superseded_on
+    return is_standing and not has_money_left(payout)
+
+
+def _withdrawal_figures(payout: Payout, reason: str) -> Iterator[Figure]:
+    payout.lock()
+    yield Figure(_("amount"), show_money(due_in_all(payout), payout.issue.currency))
+    yield Figure(_("reason"), reason)
+
+
+@controlled(
+    "penalty.withdraw_list",
+    _("Withdrawal of a list of penalties"),
+    figures=_withdrawal_figures,
+    subject="payout",
+)
+def withdraw_list(actor: Actor, *, payout: Payout, reason: str) -> Payout:
+    """Its penalties stay owed, and can be listed again. Holds and payees set on it are lost."""
+    payout.lock()
+    reason = required_text(reason, "reason")
+    if not can_withdraw(payout):
+        message = _("only a list of penalties can be withdrawn, while none of its money has left")
+        raise Refusal("wrong_state", str(message))
+    listed = list(waivable(payout))
+    penalty_lines.cancel(actor, listed)
+    payout.issue.penalties.filter(line__payout=payout, state=Penalty.State.LISTED).update(
+        state=Penalty.State.DUE, line=None
+    )
+    payout.refresh_from_db()
+    audit.record(
+        actor, _("Withdrawal of a list of penalties"), payout, [Figure(_("reason"), reason)]
+    )
+    return payout
 
 
 def _closing_figures(
@@ -205,9 +279,10 @@ def close_penalties(
         audit.save(
             actor, _("Penalty waived or received"), penalty, {"state": state, "ground": ground}
         )
+    penalty_lines.cancel(actor, chosen)
     return chosen[0] if len(chosen) == 1 else issue
 
 
 def _open(issue: Issue, ids: list[int]) -> list[Penalty]:
-    due = issue.penalties.filter(state=Penalty.State.DUE)
+    due = issue.penalties.filter(penalty_lines.UNSENT_PENALTY)
     return [penalty for batch in batches(ids) for penalty in due.filter(pk__in=batch)]

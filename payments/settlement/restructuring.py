@@ -288,7 +288,7 @@ def _fix_at_old_rate(issue: Issue, version: TermsVersion) -> None:
         delays = (
             running.of_payment(sent, version.date) if sent else running.of_line(line, version.date)
         )
-        fixed.append(running.penalty(line, delays))
+        fixed.append(running.penalty(line, delays, version.date))
     lateness.fix(fixed)
     Payment.objects.filter(line__in=late, state=Payment.State.SENT).update(due_on=version.date)
     late.update(due_on=version.date)

@@ -158,11 +158,17 @@ def _in_hand(payouts: list[Payout]) -> Sums:
     ):
         for payout, currency, amount in rows:
             sums[payout][currency] += sign * amount
-    # Money that came back under another list needs no second funding. Few lists have any.
+    # Money that another list keeps for these lines needs no second funding. Few lists have any.
     came_back = LineEvent.objects.filter(
         kind=LineEvent.Kind.RETURNED, line__status=Status.READY
     ).values_list(Coalesce("line__carried_by", "line__payout"), "payment__dispatch__payout")
-    borrowing = {own for own, source in came_back.distinct() if own != source} if payouts else ()
+    borrowing = {own for own, source in came_back.distinct() if own != source} if payouts else set()
+    if payouts:
+        carried = PayoutLine.objects.filter(carried_by__in=payouts, status=Status.READY)
+        moved = Receipt.objects.filter(payout__in=payouts, other_list__isnull=False).order_by()
+        borrowing |= {
+            pk for (pk,) in carried.values_list("carried_by").union(moved.values_list("payout"))
+        }
     for each in payouts:
         for funding in funding_of(each).values() if each.pk in borrowing else ():
             sums[each.pk][funding.currency] += funding.elsewhere

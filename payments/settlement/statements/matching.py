@@ -112,7 +112,7 @@ class Outcomes:
         self.store_matches()
         for (dispatch, day, document), ids in self.paid.items():
             confirming.confirm(actor, dispatch, ids, day, document)
-            confirming.date_returned(dispatch, ids, day, document)
+            confirming.date_returned(dispatch, ids, day, document, actor)
         for dispatch, returned in self.returned.items():
             confirming.record_returns(actor, dispatch, returned)
 
