@@ -15,6 +15,7 @@ from payments.settlement.confirming import confirm, record_return
 from payments.settlement.returns import return_bonds
 from payments.settlement.sending import cancel_dispatch, send
 from tests.builders import at, day, new_account, refused
+from tests.payments.conversion import steps as conversion
 from tests.payments.early import AT_WILL, announced, run
 from tests.payments.mishaps.steps import approve, approved, entry, fined_issue, line_of
 from tests.payments.mishaps.test_payees import came_back, to_bailiff
@@ -209,3 +210,16 @@ def test_a_mistyped_heir_of_money_that_came_back_is_corrected_after_being_paid()
     name_heir(issue, wrong, "03", dated="2025-01-17")
     assert money(payout) == {("02", "paid"): WHOLE, ("03", "correction"): WHOLE}
     assert (overpaid(), duties(issue), verify()) == ([("02", WHOLE)], {"03": 100}, [])
+
+
+def test_a_last_coupon_that_is_cancelled_follows_bonds_inherited_while_it_was_away():
+    offer = conversion.offered(on="2025-01-16", by="2024-12-01")
+    conversion.consent(offer, "01", 10, contract=True)
+    conversion.run(offer.issue, "2025-01-10")
+    payout = approve(conversion.list_of(offer.issue), "2025-01-10")
+    batch = send(at("2025-01-13"), payout)
+    new_account("04")
+    entry(offer.issue, "inheritance", "2025-01-14", 10, "01", "04")
+    cancel_dispatch(at("2025-01-14"), dispatch=batch, reason="Ошибка")
+    assert money(payout)["04", "ready"] == "10301.80"
+    assert ("01", "ready") not in money(payout)
