@@ -111,10 +111,10 @@ def payout_problems(payout: Payout) -> Iterator[Problem]:
 def _wrong_offsets(payout: Payout) -> list[int]:
     """Lines with offsets are few, so the product's own formula checks them one by one."""
     wrong = []
-    for line in live_lines(payout).filter(HAS_OFFSETS).iterator():
+    for line in live_lines(payout).filter(HAS_OFFSETS).exclude(principal=0, income=0).iterator():
         line.payout = payout
         gross = sum(amounts_of(line, line.pay_currency)) if line.status in _PRICED else None
         own = amounts_of(line, payout.issue.currency)
-        if line.due and (line.principal, line.income, line.gross) != (*own, gross):
+        if (line.principal, line.income, line.gross) != (*own, gross):
             wrong.append(line.pk)
     return wrong

@@ -196,6 +196,7 @@ def _fill_through(payout: Payout, through: date, day: date) -> None:
     prepayments.deduct(payout, day)
     if payout.period:
         prepayments.keep_instructions(payout, day)
+        prepayments.skip_fined_days(payout)
 
 
 def _outdated_on_register(payout: Payout) -> list[int]:

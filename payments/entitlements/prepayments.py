@@ -1,60 +1,135 @@
 """What a restructuring carries to later lists: money already paid, and people's instructions."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from django.db.models import Max, Sum
+from django.db.models import F, Max, Q, Sum
 
 from depository.core import sql
 from depository.core.money import ZERO, round_half_up
+from depository.core.packing import unpack
+from holders.models.journal import EARNING_SECTIONS
 from issues.models import Issue
 from issues.pricing import schedule_of
 from payments.entitlements import amounts, history, payees
+from payments.entitlements.claims import later_entries
+from payments.entitlements.departures import correspondents_of
 from payments.entitlements.history import History, Kind
 from payments.entitlements.totals import UNSENT
 from payments.models import LineEvent, Payout, PayoutLine, Prepayment
 
 
+class Prepaid:
+    """Counts what was paid on the bonds that a rescheduling takes off a list.
+
+    Make it before the list's lines change, and record it afterwards.
+    """
+
+    def __init__(self, payout: Payout) -> None:
+        self.payout, self.correspondents = payout, correspondents_of(payout)
+        self.bonds: Counter[tuple[int, str]] = Counter()
+        self.amounts: dict[tuple[int, str], Decimal] = defaultdict(Decimal)
+        self._count(+1)
+
+    def add(self, account: int, side: str, bonds: int, amount: Decimal) -> None:
+        # The owners behind a correspondent account can change with no entry of ours.
+        key = self.correspondents.get(account, account), side
+        self.bonds[key] += bonds
+        self.amounts[key] += amount
+
+    def record(self) -> None:
+        self._count(-1)
+        Prepayment.objects.bulk_create(
+            Prepayment(
+                issue=self.payout.issue,
+                source=self.payout,
+                account_id=account,
+                is_nominal=side == "principal",
+                bonds=bonds,
+                amount=self.amounts[account, side],
+            )
+            for (account, side), bonds in (+self.bonds).items()
+            if self.amounts[account, side] > 0
+        )
+        self._follow_heirs()
+
+    def _count(self, sign: int) -> None:
+        for line in self.payout.lines.filter(amounts.HAS_OFFSETS, status__in=UNSENT).iterator():
+            for side, name in amounts.BONDS.items():
+                bonds, offset = getattr(line, name), getattr(line, f"{side}_offset")
+                if bonds and offset:
+                    self.add(line.account_id, side, sign * bonds, -sign * offset)
+
+    def _follow_heirs(self) -> None:
+        """Income stays with the register's holder, whose bonds may have passed on since."""
+        payout, issue = self.payout, self.payout.issue
+        rows = issue.prepayments.filter(source=payout, is_nominal=False)
+        passed = later_entries(payout).exclude(from_account=F("to_account"))
+        for entry in passed.filter(reversal=None, reverses=None).order_by("date", "id"):
+            giver = entry.from_account_id or 0
+            held = issue.balances.filter(account=giver, section__in=EARNING_SECTIONS)
+            for row in rows.filter(account=giver):
+                excess = row.bonds - sum(held.values_list("quantity", flat=True))
+                _move(row, entry.to_account_id or 0, min(excess, entry.quantity))
+
+
 def deduct(payout: Payout, day: date) -> bool:
     """Takes prepayments off the list's lines that have not had theirs, and says if any had not."""
-    prepaid: dict[tuple[int, str], list[Prepayment]] = defaultdict(list)
-    sources: dict[int, tuple[bool, bool]] = {}
-    for row in payout.issue.prepayments.exclude(source=payout).select_related("source"):
-        if row.source_id not in sources:
-            sources[row.source_id] = _pays_again(payout, row.source)
-        if sources[row.source_id][row.is_nominal]:
-            prepaid[row.account_id, "principal" if row.is_nominal else "income"].append(row)
-    has_changed = False
-    for ids in sql.batches({account for account, _side in prepaid}, 1000):
-        lines = payout.lines.filter(account__in=ids, status__in=UNSENT).order_by("part", "id")
-        fresh = [
-            each
-            for each in history.load(payout, lines.exclude(quantity=0, redeemed=0), day)
-            if not each.story.is_deducted
-        ]
-        used: dict[tuple[int, str], int] = {}
+    prepaid = _applicable(payout)
+    if not prepaid:
+        return False
+    correspondents, has_changed = correspondents_of(payout), False
+    owners = defaultdict(list)
+    for owner, correspondent in correspondents.items():
+        owners[correspondent].append(owner)
+    for ids in sql.batches(prepaid, 1000):
+        accounts = [*ids, *(owner for pk in ids for owner in owners[pk])]
+        lines = payout.lines.filter(~amounts.WITHOUT_BONDS, account__in=accounts, status__in=UNSENT)
+        histories = history.load(payout, lines.order_by("part", "id"), day)
+        fresh = [each for each in histories if not each.story.is_deducted]
+        used: dict[tuple[int, str, date], int] = {}
         for each in fresh:
-            for side, bonds in amounts.BONDS.items():
-                if rows := prepaid.get(key := (each.line.account_id, side)):
-                    before = used[key] if key in used else _bonds_deducted(rows[0], side)
-                    used[key] = before + getattr(each.line, bonds)
-                    amounts.shift(each.line, side, _paid(rows, before) - _paid(rows, used[key]))
+            account = correspondents.get(each.line.account_id, each.line.account_id)
+            for (side, since), rows in prepaid[account].items():
+                if (key := (account, side, since)) not in used:
+                    used[key] = _bonds_deducted(payout, [account, *owners[account]], side, since)
+                before = _paid(rows, used[key])
+                used[key] += getattr(each.line, amounts.BONDS[side])
+                amounts.shift(each.line, side, before - _paid(rows, used[key]))
             each.add(Kind.DEDUCTED)
         payees.update(payout, fresh)
         has_changed |= bool(fresh)
     return has_changed
 
 
+def _applicable(payout: Payout) -> dict[int, dict[tuple[str, date], list[Prepayment]]]:
+    """By account, then by side and old date: sums of different dates share the same bonds."""
+    found: dict[int, dict[tuple[str, date], list[Prepayment]]] = {}
+    sources: dict[int, tuple[bool, bool]] = {}
+    for row in payout.issue.prepayments.exclude(source=payout).select_related("source"):
+        if row.source_id not in sources:
+            sources[row.source_id] = _pays_again(payout, row.source)
+        if sources[row.source_id][row.is_nominal]:
+            key = "principal" if row.is_nominal else "income", row.source.scheduled_on
+            found.setdefault(row.account_id, {}).setdefault(key, []).append(row)
+    return found
+
+
 def forget_deducted(payout: Payout) -> None:
     """For a list that is rescheduled in its turn: its lines now say what was paid on them."""
-    prepaid = payout.issue.prepayments
-    for source in Payout.objects.filter(pk__in=prepaid.values("source")).exclude(pk=payout.pk):
-        for is_nominal, is_deducted in zip((False, True), _pays_again(payout, source), strict=True):
-            if is_deducted:
-                prepaid.filter(source=source, is_nominal=is_nominal).delete()
+    if payout.lines.filter(events__kind=Kind.DEDUCTED).exists():
+        deducted = Q(is_nominal=False, source__scheduled_on__gte=first_earning_day(payout))
+        if payout.principal_per_bond:
+            deducted |= Q(is_nominal=True)
+        earlier = payout.issue.prepayments.filter(source__scheduled_on__lte=payout.scheduled_on)
+        earlier.filter(deducted).exclude(source=payout).delete()
+
+
+def first_earning_day(payout: Payout) -> date:
+    return min((stretch[0] for stretch in unpack(payout.stretches)), default=date.max)
 
 
 def _pays_again(payout: Payout, source: Payout) -> tuple[bool, bool]:
@@ -74,12 +149,12 @@ def _paid(rows: list[Prepayment], bonds: int) -> Decimal:
     return round_half_up(Fraction(amount) * min(bonds, total) / total)
 
 
-def _bonds_deducted(prepaid: Prepayment, side: str) -> int:
-    deducted = LineEvent.objects.filter(kind=Kind.DEDUCTED, line__account=prepaid.account_id)
+def _bonds_deducted(payout: Payout, accounts: list[int], side: str, since: date) -> int:
+    deducted = LineEvent.objects.filter(kind=Kind.DEDUCTED, line__account__in=accounts)
     lines = PayoutLine.objects.filter(
         pk__in=deducted.values("line"),
-        payout__issue=prepaid.issue_id,
-        payout__scheduled_on__gte=prepaid.source.scheduled_on,
+        payout__issue=payout.issue_id,
+        payout__scheduled_on__gte=since,
         payout__superseded_on=None,
         **{f"{side}_offset__lt": 0},
     ).exclude(status=PayoutLine.Status.CANCELLED)
@@ -88,22 +163,39 @@ def _bonds_deducted(prepaid: Prepayment, side: str) -> int:
 
 def pass_on(issue: Issue, source: int, target: int, share: Fraction) -> None:
     """Bonds that change hands take along what was paid on them."""
-    for each in issue.prepayments.filter(account=source):
-        if not (bonds := int(round_half_up(each.bonds * share, 0))):
-            continue
-        amount = round_half_up(Fraction(each.amount) * bonds / each.bonds)
-        issue.prepayments.create(
-            source_id=each.source_id,
-            account_id=target,
-            is_nominal=each.is_nominal,
-            bonds=bonds,
-            amount=amount,
-        )
-        each.bonds, each.amount = each.bonds - bonds, each.amount - amount
-        if each.bonds:
-            each.save()
-        else:
-            each.delete()
+    for row in issue.prepayments.filter(account=source):
+        _move(row, target, int(round_half_up(row.bonds * share, 0)))
+
+
+def _move(row: Prepayment, target: int, bonds: int) -> None:
+    if bonds <= 0:
+        return
+    amount = round_half_up(Fraction(row.amount) * bonds / row.bonds)
+    Prepayment.objects.create(
+        issue_id=row.issue_id,
+        source_id=row.source_id,
+        account_id=target,
+        is_nominal=row.is_nominal,
+        bonds=bonds,
+        amount=amount,
+    )
+    row.bonds, row.amount = row.bonds - bonds, row.amount - amount
+    if row.bonds:
+        row.save()
+    else:
+        row.delete()
+
+
+def skip_fined_days(payout: Payout) -> None:
+    """A list that replaces a superseded one may be overdue, and was fined up to the amendment."""
+    replaced = payout.issue.payouts.filter(
+        superseded_on__gt=payout.payment_date,
+        scheduled_on__gte=first_earning_day(payout),
+        kind__in=[Payout.Kind.COUPON, Payout.Kind.REDEMPTION],
+    )
+    if day := replaced.aggregate(day=Max("superseded_on"))["day"]:
+        payable = payout.lines.exclude(status=PayoutLine.Status.HELD)
+        payable.filter(Q(due_on=None) | Q(due_on__lt=day)).update(due_on=day)
 
 
 def keep_instructions(payout: Payout, day: date) -> None:

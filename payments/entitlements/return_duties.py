@@ -42,6 +42,9 @@ def deadline_after(day: date) -> date:
 
 def expect_after_payment(issue: Issue, lines: Sequence[PayoutLine], paid_on: date) -> None:
     """Starts the holders' duty to return the bonds, once even for a line that is paid again."""
+    if again := [line for line in lines if line.redeemed]:
+        # Money that had come back. Its list may since have become a coupon's, by a restructuring.
+        outstanding(issue).filter(line__in=again).update(due_on=deadline_after(paid_on))
     lists = issue.payouts.filter(kind__in=RETURNED_WHEN_PAID).in_bulk()
     lines = _paid_in_full([line for line in lines if line.payout_id in lists], lists)
     if not lines:
@@ -51,7 +54,6 @@ def expect_after_payment(issue: Issue, lines: Sequence[PayoutLine], paid_on: dat
     disclosed = DisclosedHolding.objects.filter(account__in=[line.account_id for line in lines])
     correspondents = dict(disclosed.values_list("account", "disclosure__correspondent"))
     due_on = deadline_after(paid_on)
-    outstanding(issue).filter(line__in=known).update(due_on=due_on)
     BondReturn.objects.bulk_create(
         BondReturn(
             issue=issue,

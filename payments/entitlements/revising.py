@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from depository.core import sql
 from depository.core.refusals import Refusal
 from holders.ledger.routes import Kind
-from holders.models import Account, DisclosedHolding, Section
+from holders.models import Account, DisclosedHolding, Order, Section
 from payments.entitlements import carriers, correspondents, history, lines, payees
 from payments.entitlements.amounts import WITHOUT_BONDS
 from payments.entitlements.claims import unmatched_claims
@@ -102,6 +102,10 @@ def _arrests_since(payout: Payout, account_id: int, day: date) -> tuple[int, dat
     entries = payout.issue.transfers.filter(
         Q(from_section=Section.ARRESTED) | Q(to_section=Section.ARRESTED), to_account=account_id
     ).exclude(kind=Kind.REDEMPTION)
+    orders = Order.objects.filter(
+        issue=payout.issue_id, from_account=account_id, encumbrance__date__lte=day
+    )
+    of_earlier = {f"order:{order.number}" for order in orders}
     earlier, later, last = 0, 0, None
     for entry in entries.order_by("date", "id"):
         if entry.to_section == Section.ARRESTED:
@@ -111,8 +115,7 @@ def _arrests_since(payout: Payout, account_id: int, day: date) -> tuple[int, dat
                 later, last = later + entry.quantity, entry.date
             continue
         # A lifting that names no arrest is taken for that of the newest.
-        arrests = entry.encumbrance_changes.filter(quantity__lt=0, encumbrance__date__lte=day)
-        of_later = 0 if arrests.exists() else min(later, entry.quantity)
+        of_later = 0 if entry.reference in of_earlier else min(later, entry.quantity)
         earlier, later = earlier - entry.quantity + of_later, later - of_later
     return earlier, last if later else None
 

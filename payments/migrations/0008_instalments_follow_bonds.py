@@ -5,20 +5,42 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('payments', '0007_differences_of_released_lists'),
+        ("payments", "0007_differences_of_released_lists"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='lineevent',
-            name='instalment',
-            field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='+', to='payments.payoutline'),
+            model_name="lineevent",
+            name="instalment",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="+",
+                to="payments.payoutline",
+            ),
         ),
         migrations.AlterField(
-            model_name='lineevent',
-            name='kind',
-            field=models.CharField(choices=[('held', 'held'), ('hold_ended', 'the hold ended'), ('released', 'released to a named account'), ('directed', 'directed to a named account'), ('new_details', "took the holder's bank details"), ('cancelled', 'the payment was cancelled'), ('returned', 'the bank returned the payment'), ('return_undone', 'the return was undone'), ('passed', 'passed from another account'), ('passed_back', 'came back by a reversing entry'), ('part_paid', 'split for a part payment'), ('rescheduled', 'rescheduled by an amendment'), ('deducted', 'reduced by what was paid before restructuring')], max_length=16, verbose_name='event'),
+            model_name="lineevent",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("held", "held"),
+                    ("hold_ended", "the hold ended"),
+                    ("released", "released to a named account"),
+                    ("directed", "directed to a named account"),
+                    ("new_details", "took the holder's bank details"),
+                    ("cancelled", "the payment was cancelled"),
+                    ("returned", "the bank returned the payment"),
+                    ("return_undone", "the return was undone"),
+                    ("passed", "passed from another account"),
+                    ("passed_back", "came back by a reversing entry"),
+                    ("part_paid", "split for a part payment"),
+                    ("rescheduled", "rescheduled by an amendment"),
+                    ("deducted", "reduced by what was paid before restructuring"),
+                ],
+                max_length=16,
+                verbose_name="event",
+            ),
         ),
     ]

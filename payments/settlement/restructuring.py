@@ -6,19 +6,23 @@ Either way the penalty that has run is fixed, and part payments count against th
 """
 
 from collections import Counter, defaultdict
+from contextlib import suppress
 from datetime import date
-from decimal import Decimal
+from fractions import Fraction
 
-from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import approvals, sql
 from depository.core.actors import Actor
 from depository.core.language import in_office_language
-from depository.core.money import BYN, ZERO
+from depository.core.money import BYN, ZERO, round_half_up
 from depository.core.refusals import Refusal
-from holders.ledger.routes import ROUTES, Stopped
+from holders.ledger.routes import ROUTES, Kind, Stopped
 from holders.models import TradingStop
+from issues.bonds.calendar import DAY
+from issues.bonds.coupons import RateMissing
+from issues.bonds.income import Bond
 from issues.bonds.schedule import Period
 from issues.models import Issue, TermsVersion
 from issues.pricing import bond_of
@@ -26,6 +30,7 @@ from issues.terms.storing import checked_terms
 from payments.entitlements import (
     amounts,
     carriers,
+    departures,
     events,
     heirs,
     lateness,
@@ -38,7 +43,7 @@ from payments.entitlements.lists import basis_of, note_change, recompute, would_
 from payments.entitlements.revising import revise
 from payments.entitlements.succession import Cause
 from payments.entitlements.totals import UNPAID, UNSENT, has_lines, has_money_left, live_lines
-from payments.models import BondReturn, Consent, Payment, Payout, PayoutLine, Prepayment
+from payments.models import BondReturn, Payment, Payout, PayoutLine
 from payments.settlement import approving
 
 CAUSE = "restructured"
@@ -50,23 +55,60 @@ def reschedule(actor: Actor, issue: Issue) -> None:
     version, bond = issue.versions.latest("number"), bond_of(issue)
     periods = {period.number: period for period in bond.schedule}
     _fix_at_old_rate(issue, version)
+    moving = []
     for payout in issue.payouts.exclude(period=None).order_by("period"):
         assert payout.register
         period = periods.get(payout.period or 0)
         dates = period and (period.end, period.record_date)
         keeps_dates = dates == (payout.scheduled_on, payout.register.date)
         loses_nominal = payout.kind == Payout.Kind.REDEMPTION and not (period and period.is_last)
+        if keeps_dates and _is_in_default(payout, version) and not has_money_left(payout):
+            _follow_new_income(actor, payout, bond, version)
         if keeps_dates and not loses_nominal:
-            if (
-                payout.is_frozen
-                and _is_in_default(payout, version)
-                and approving.can_reopen(payout)
-            ):
-                income = basis_of(payout, bond)["income_per_bond"]
-                if income != payout.income_per_bond:
-                    approving.unfreeze(actor, payout, version.ground)
-        elif has_lines(payout, *UNPAID, Status.HELD) or not has_money_left(payout):
-            _reschedule_list(actor, payout, period if keeps_dates else None, version)
+            continue
+        lists = [payout, *_supplementary(payout)]
+        if any(has_lines(x, *UNPAID, Status.HELD) for x in lists) or not has_money_left(payout):
+            moving.append((payout, period if keeps_dates else None))
+            prepayments.forget_deducted(payout)
+    for payout, staying in moving:
+        _reschedule_list(actor, payout, staying, version)
+    _check_prepaid_income(issue, bond)
+
+
+def _supplementary(payout: Payout) -> list[Payout]:
+    lists = payout.issue.payouts.filter(kind=Payout.Kind.SUPPLEMENTARY, superseded_on=None)
+    return list(lists) if payout.kind == Payout.Kind.REDEMPTION else []
+
+
+def _follow_new_income(actor: Actor, payout: Payout, bond: Bond, version: TermsVersion) -> None:
+    """An overdue list takes an amended income. The penalty on the old one is fixed first."""
+    if basis_of(payout, bond)["income_per_bond"] == payout.income_per_bond:
+        return
+    late, running = lateness.Lateness(payout.issue), payout.lines.filter(status__in=UNPAID)
+    lateness.fix([late.penalty(line, late.of_line(line, version.date)) for line in running])
+    if payout.payment_date < version.date:
+        running.exclude(due_on__gte=version.date).update(due_on=version.date)
+    if approving.can_reopen(payout):
+        approving.unfreeze(actor, payout, version.ground)
+
+
+def _check_prepaid_income(issue: Issue, bond: Bond) -> None:
+    """An amendment never takes back what was paid."""
+    paid: dict[tuple[Period, int], Fraction] = defaultdict(Fraction)
+    for row in issue.prepayments.filter(is_nominal=False).select_related("source__issue"):
+        period = bond.period_on(row.source.scheduled_on)
+        if period is None or period.is_last:
+            continue  # there the excess comes off the nominal
+        rows = issue.prepayments.filter(source=row.source, account=row.account_id, is_nominal=False)
+        bonds = sum(rows.values_list("bonds", flat=True))
+        paid[period, row.account_id] += Fraction(row.amount) / bonds
+        with suppress(RateMissing):
+            if round_half_up(paid[period, row.account_id]) > bond.income(period).amount:
+                message = _(
+                    "“%(list)s” has already paid more income than the amended period earns;"
+                    " leave that period at least as large"
+                )
+                raise Refusal("bad_terms", message % {"list": row.source})
 
 
 def _is_in_default(payout: Payout, version: TermsVersion) -> bool:
@@ -77,14 +119,12 @@ def _is_in_default(payout: Payout, version: TermsVersion) -> bool:
 def _reschedule_list(
     actor: Actor, payout: Payout, staying: Period | None, version: TermsVersion
 ) -> None:
-    issue, is_redemption = payout.issue, payout.kind == Payout.Kind.REDEMPTION
-    extra = issue.payouts.filter(kind=Payout.Kind.SUPPLEMENTARY, superseded_on=None)
-    later = list(extra) if is_redemption else []
+    issue, later = payout.issue, _supplementary(payout)
     for each in (payout, *later):
         _check_reschedulable(each, version)
-    if not is_redemption and not has_lines(payout, *UNPAID) and has_money_left(payout):
+    is_coupon = payout.kind == Payout.Kind.COUPON
+    if is_coupon and not has_lines(payout, *UNPAID) and has_money_left(payout):
         raise would_change_approved(payout)  # a coupon that is paid, but for held money
-    prepayments.forget_deducted(payout)
     for each in (payout, *later):
         sides = ["principal"] if staying and each is payout else amounts.SIDES
         carriers.absorb(each, sides, version.date)
@@ -113,7 +153,7 @@ def _drop_nominal(actor: Actor, payout: Payout, period: Period, version: TermsVe
     issue, paid_for = payout.issue, _paid_for(payout)
     if approving.can_reopen(payout):
         approving.unfreeze(actor, payout, version.ground)
-    income_before, prepaid = _income_bonds(payout), _Prepaid(payout)
+    income_before, prepaid = _income_bonds(payout), prepayments.Prepaid(payout)
     _forget_nominal_claims(issue, period.number)
     payout.kind = Payout.Kind.COUPON
     moved = _income_bonds(payout)
@@ -130,31 +170,31 @@ def _drop_nominal(actor: Actor, payout: Payout, period: Period, version: TermsVe
         line.save()
     if payout.is_frozen:
         # Instalments have paid all the income of these.
-        payout.lines.filter(status=Status.READY, principal=0, income=0).update(status=Status.PAID)
+        empty = payout.lines.filter(status__in=UNSENT, principal=0, income=0)
+        empty.update(status=Status.PAID, hold="")
     recompute(actor, payout, is_correction=True, basis={"principal_per_bond": ZERO})
 
 
 def _supersede(actor: Actor, payout: Payout, version: TermsVersion) -> None:
     issue, number, paid_for = payout.issue, payout.period, list(_paid_for(payout))
     payout.carried_lines.filter(status__in=UNSENT).update(carried_by=None)
-    prepaid = _Prepaid(payout)
+    prepaid = prepayments.Prepaid(payout)
     shares = [events.Share(x.account_id, x.quantity, x.redeemed, x.part) for x in paid_for]
     shares += [
         events.Share(x.account_id, -x.quantity, -x.redeemed) for x in payout.overpayments.all()
     ]
     # By account: bonds whose income this list has paid, and that are still in circulation.
-    in_circulation, redeemed = Counter[int](), Counter[int]()
-    for line in paid_for:
-        in_circulation[line.account_id] += line.quantity - line.redeemed
-        redeemed[line.account_id] += line.redeemed
-    for account, bonds in _converted(payout).items():
-        # No later register shows them, so their last income stays here.
-        covered = min(bonds, max(in_circulation[account], 0))
-        in_circulation[account] -= covered
-        shares.append(events.Share(account, bonds - covered, 0))
+    in_circulation = departures.by_account(_paid_for(payout), "account", "quantity")
+    redeemed = departures.by_account(_paid_for(payout), "account", "redeemed")
     if number:
+        period = bond_of(issue).period_on(payout.scheduled_on)
+        left, on_list = departures.left_with_income(payout, period), _income_bonds(payout)
+        for account, bonds in ((left | redeemed) & on_list).items():
+            covered = min(bonds, in_circulation[account])
+            in_circulation[account] -= covered
+            shares.append(events.Share(account, bonds - covered, 0))
         _forget_nominal_claims(issue, number)
-        _leave_out_redeemed(payout, redeemed)
+        _leave_out_gone(payout, period, redeemed)
     payout.claims.all().delete()
     events.replace_claims(issue, CAUSE, shares, payout=payout)
     payout.period, payout.earns_through, payout.superseded_on = None, None, version.date
@@ -191,60 +231,20 @@ def _forget_nominal_claims(issue: Issue, number: int) -> None:
     claims.update(redeemed=0)
 
 
-def _converted(payout: Payout) -> dict[int, int]:
-    """Bonds that were converted on or after the list's date, and so earned all its income."""
-    consents = Consent.objects.filter(
-        offer__issue=payout.issue_id,
-        state=Consent.State.CONVERTED,
-        offer__conversion_date__gte=payout.scheduled_on,
-    )
-    if payout.kind != Payout.Kind.REDEMPTION:
-        return {}
-    return dict(consents.values_list("account").order_by().annotate(Sum("quantity")))
-
-
-def _leave_out_redeemed(payout: Payout, redeemed: Counter[int]) -> None:
-    """Bonds that are paid for in full must not be paid again from the same register."""
+def _leave_out_gone(payout: Payout, period: Period | None, redeemed: Counter[int]) -> None:
+    """The amended period's register may still show bonds that were redeemed or bought back."""
     assert payout.register
-    for period in bond_of(payout.issue).schedule:
-        if period.record_date == payout.register.date:
-            shares = [events.Share(pk, -n, -n * period.is_last) for pk, n in redeemed.items()]
-            events.replace_claims(payout.issue, CAUSE, shares, period=period.number)
-
-
-class _Prepaid:
-    """What instalments had paid on the unsent bonds that a rescheduling takes off a list."""
-
-    def __init__(self, payout: Payout) -> None:
-        self.payout = payout
-        self.bonds: Counter[tuple[int, str]] = Counter()
-        self.amounts: dict[tuple[int, str], Decimal] = defaultdict(Decimal)
-        self._count(+1)
-
-    def add(self, account: int, side: str, bonds: int, amount: Decimal) -> None:
-        self.bonds[account, side] += bonds
-        self.amounts[account, side] += amount
-
-    def record(self) -> None:
-        self._count(-1)
-        Prepayment.objects.bulk_create(
-            Prepayment(
-                issue=self.payout.issue,
-                source=self.payout,
-                account_id=account,
-                is_nominal=side == "principal",
-                bonds=bonds,
-                amount=self.amounts[account, side],
-            )
-            for (account, side), bonds in (+self.bonds).items()
-            if self.amounts[account, side] > 0
-        )
-
-    def _count(self, sign: int) -> None:
-        for line in self.payout.lines.filter(amounts.HAS_OFFSETS, status__in=UNSENT).iterator():
-            for side, bonds in (("principal", line.redeemed), ("income", line.quantity)):
-                if bonds and (offset := getattr(line, f"{side}_offset") or ZERO):
-                    self.add(line.account_id, side, sign * bonds, -sign * offset)
+    if period is None:
+        return
+    gone = departures.departures(
+        payout, max(period.record_date, payout.scheduled_on - DAY), period.end
+    )
+    bought = gone.filter(kind__in=[Kind.BUYBACK, Kind.AGREED_BUYBACK])
+    bonds = departures.by_account(bought, "from_account", "quantity")
+    if period.record_date <= payout.scheduled_on:
+        bonds.update(redeemed)
+    shares = [events.Share(pk, -n, -n * period.is_last) for pk, n in bonds.items()]
+    events.replace_claims(payout.issue, CAUSE, shares, period=period.number)
 
 
 def _stop_trading(issue: Issue, payout: Payout, version: TermsVersion) -> None:

@@ -2,10 +2,15 @@ from decimal import Decimal
 
 import pytest
 
+from depository.desk.due import service
 from depository.desk.verification import verify
 from holders.bank_accounts import set_bank_account
+from holders.corrections import correct
+from holders.ledger.posting import post_one
+from holders.ledger.routes import reversal_of
 from holders.models import Account
 from issues.rates import record_rates
+from payments.conversion.contracts import end_consent
 from payments.models import Payment, PayoutLine
 from payments.settlement import held as held_money
 from payments.settlement.bank_returns import enter_return, undo_return
@@ -13,7 +18,8 @@ from payments.settlement.confirming import record_return
 from payments.settlement.directions import hold_line, redirect_line
 from payments.settlement.returns import return_bonds
 from payments.settlement.sending import cancel_payment, send
-from tests.builders import at, day, held, made_up_iban, new_account, press, refused
+from tests.builders import at, day, held, made_up_iban, new_account, new_order, press, refused
+from tests.payments.conversion.steps import consent, offered
 from tests.payments.early import AT_WILL, announced, run
 from tests.payments.mishaps.steps import (
     amend,
@@ -244,3 +250,55 @@ def test_undoing_the_return_of_an_unconfirmed_payment_lets_its_penalty_run_on():
     left_on, back_on = day("2024-04-25"), day("2024-04-26")
     enter_return(at("2024-04-26"), payment=payment, day=back_on, reason="Закрыт", left_on=left_on)
     assert (PayoutLine.objects.get().hold, fines()) == ("returned", [("01", "29.84")])
+
+
+def test_money_that_a_court_redirected_is_not_picked_up_for_the_debtor_when_it_comes_back():
+    issue = fined_issue()
+    payout = approved(issue)
+    redirect_line(at("2024-04-11"), line=line_of(payout), bank=BAILIFF, ground="Решение суда")
+    came_back(pay(payout), "2024-04-17")
+    assert held_money.payable_earlier_lines(listed(issue, 4)) == []
+
+
+@pytest.mark.parametrize(("lifted", "still_held"), [(0, ["596.80"]), (1, [])])
+def test_a_release_ends_with_its_own_arrest_and_with_no_other(lifted, still_held):
+    issue = fined_issue()
+    new_order(issue, "arrest", 30, "01", on="2024-03-01", beneficiary="Первый суд")
+    payout = approved(issue)
+    to_bailiff(line_of(payout, part="arrest"), "2024-04-11")
+    today = {"on": "2024-04-12", "actor": at("2024-04-12")}
+    new_order(issue, "arrest", 20, "01", beneficiary="Второй суд", **today)
+    arrest = issue.encumbrances.order_by("id")[lifted]
+    new_order(issue, "arrest_lifting", arrest.quantity, "01", encumbrance=arrest, **today)
+    assert [amount for amount, hold in lines(payout, "income", "hold") if hold] == still_held
+
+
+def test_reversing_an_inheritance_brings_back_the_named_payee():
+    issue = fined_issue()
+    payout = approved(issue, 4)
+    redirect_line(at("2025-01-13"), line=line_of(payout), bank=BAILIFF, ground="Решение суда")
+    mistake = entry(issue, "inheritance", "2025-01-13", 100, "01", new_account("02").number)
+    assert lines(payout, "number", "payee") == [("02", "")]
+    post_one(at("2025-01-14"), reversal_of(mistake, day("2025-01-14")))
+    assert lines(payout, "number", "payee", "pay_amount") == [("01", BAILIFF[3], "103018.00")]
+
+
+def test_money_held_after_a_correction_stays_held_for_an_heir():
+    issue = fined_issue()
+    payout = approved(issue, 4)
+    send(at("2025-01-13"), payout)
+    missed = {"kind": "sale", "date": day("2024-11-01"), "quantity": 50}
+    missed |= {"from_account": Account.objects.get(number="01"), "to_account": new_account("02")}
+    correct(at("2025-01-13"), issue=issue, wrong=None, right=missed, ground="Акт")
+    entry(issue, "inheritance", "2025-01-14", 50, "02", new_account("03").number)
+    assert line_of(payout, "03").hold == "correction"
+
+
+def test_the_nominal_of_an_ended_consent_joins_the_money_that_a_court_has_frozen():
+    issue = fined_issue(conversion={"allowed": True})
+    given = consent(offered(issue, by="2024-12-02"), "01", 100, contract=True)
+    assert service(at("2025-01-13 09:00"), issue).problems == []
+    payout = issue.payouts.get(period=4)
+    hold_line(at("2025-01-13"), line=line_of(payout), ground="Определение суда")
+    end_consent(at("2025-01-14"), consent=given, ground="Договор расторгнут")
+    assert lines(payout, "principal", "income", "hold") == [("100000.00", "3018.00", "by_hand")]
