@@ -47,7 +47,7 @@ class ShownState(TextChoices):
 
 
 def shown_state(payout: Payout) -> TextChoices:
-    if payout.superseded_on and payout.state in Payout.ENDED:
+    if payout.superseded_on and payout.state in Payout.ENDED and payout.kind != Payout.Kind.PENALTY:
         return ShownState.SUPERSEDED
     statuses = {total.status for total in totals_of(payout)} - {PayoutLine.Status.HELD}
     if payout.is_approved and statuses == {PayoutLine.Status.PAID, PayoutLine.Status.READY}:

@@ -78,8 +78,9 @@ class _Shift:
                 day = max(self.new, due if due in amended else self.after.following(due))
             yield _Move(others.exclude(pk__in=released.filter(due_on=due).values("line")), due, day)
         alike = released.order_by().values_list("date", "kind", "hold", "due_on").distinct()
-        for ended_on, kind, hold, due in alike:
-            assert due
+        for ended_on, kind, hold, stated in alike:
+            assert stated
+            due = stated
             day = max(self.new, self.after.working_days_after(ended_on, 1))
             if kind == LineEvent.Kind.HOLD_ENDED and hold in (Hold.NO_ACCOUNT, Hold.RETURNED):
                 day = max([day, *(new for old, new in self._carriers if old == due)])
@@ -126,8 +127,10 @@ class _Shift:
                 due_on=move.new
             )
             move.payments().update(due_on=move.new)
-            for record in (*penalties, *payments):
-                record.due_on = move.new
+            for penalty in penalties:
+                penalty.due_on = move.new
+            for payment in payments:
+                payment.due_on = move.new
             Penalty.objects.bulk_update(penalties, ["due_on"], batch_size=500)
             changed += penalties
             newly_late += payments

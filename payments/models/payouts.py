@@ -77,7 +77,7 @@ class Payout(models.Model):
 
     def __str__(self) -> str:
         facts = {"code": self.issue.code, "what": self.get_kind_display(), "period": self.period}
-        if self.superseded_on:
+        if self.superseded_on and self.kind != self.Kind.PENALTY:
             facts["day"] = show(self.scheduled_on)
             return gettext("%(code)s: %(what)s %(day)s (superseded)") % facts
         if self.kind == self.Kind.COUPON:
