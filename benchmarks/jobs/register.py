@@ -57,7 +57,7 @@ def run(bench: Bench, size: int) -> None:
         ("bare INSERT … SELECT", by_bare_sql, size),
         ("ORM loop", by_a_loop, LOOPED_HOLDERS),
     )
-    print_ratio("ours / bare SQL", ours, bare, "at most 2.5, under 300 MB")
+    print_ratio("ours / bare SQL", ours, bare, "at most 1.5, under 300 MB")
     print_ratio("ORM loop / ours", loop, ours)
 
 

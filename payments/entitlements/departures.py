@@ -9,7 +9,7 @@ from typing import Any
 
 from django.db.models import Q, QuerySet, Sum
 
-from holders.models import DisclosedHolding, Transfer
+from holders.models import Transfer
 from holders.models.journal import EARNING_SECTIONS
 from issues.bonds.schedule import Period
 from payments.models import BondReturn, Claim, Payout, PayoutLine
@@ -49,9 +49,3 @@ def left_with_income(payout: Payout, period: Period | None) -> Counter[int]:
 
 def by_account(rows: QuerySet[Any], account: str, bonds: str) -> Counter[int]:
     return Counter(dict(rows.order_by().values_list(account).annotate(Sum(bonds))))
-
-
-def correspondents_of(payout: Payout) -> dict[int, int]:
-    """For each disclosed owner of the issue, the account on which their bonds stand."""
-    disclosed = DisclosedHolding.objects.filter(disclosure__issue=payout.issue_id)
-    return dict(disclosed.values_list("account", "disclosure__correspondent"))

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from django.db.models import Exists, OuterRef
 
 from depository.core import sql
+from holders.changes import last_change_id
 from holders.models import RegisterLine
 from payments.entitlements import instructions
 from payments.models import Hold, LineEvent, Payout, PayoutLine
@@ -144,6 +145,11 @@ class History:
         if hold := story.hold_of(line.part):
             new.add(Kind.HELD, hold=hold)
         return new
+
+    def name_account(self, kind: str, bank: Bank, ground: str) -> None:
+        """A person's word on where the money must go."""
+        seen = {"hold": self.line.hold, "last_change_id": last_change_id()}
+        self.add(kind, ground=ground[:500], **seen, **bank._asdict())
 
     def take_instructions(self, story: Story) -> None:
         """Follows what people have said of other money: its named account and its hold by hand."""

@@ -45,4 +45,6 @@ def _has_newer_details(line: PayoutLine, naming: LineEvent) -> bool:
     if BankAccount.objects.filter(account=line.account_id, iban=naming.iban).exists():
         return False
     changes = DetailsChange.objects.filter(holder=holder, detail=DetailsChange.Detail.BANK)
+    if naming.last_change_id is not None:
+        return changes.filter(pk__gt=naming.last_change_id).exists()
     return changes.filter(at__date__gte=naming.date).exists()

@@ -11,12 +11,13 @@ from django.db.models import F, Max, Q, Sum
 from depository.core import sql
 from depository.core.money import ZERO, round_half_up
 from depository.core.packing import unpack
+from holders.models import DisclosedHolding
 from holders.models.journal import EARNING_SECTIONS
 from issues.models import Issue
 from issues.pricing import schedule_of
 from payments.entitlements import amounts, history, payees
 from payments.entitlements.claims import later_entries
-from payments.entitlements.departures import correspondents_of
+from payments.entitlements.correspondents import correspondents_of
 from payments.entitlements.history import History, Kind
 from payments.entitlements.totals import UNSENT
 from payments.models import LineEvent, Payout, PayoutLine, Prepayment
@@ -29,7 +30,7 @@ class Prepaid:
     """
 
     def __init__(self, payout: Payout) -> None:
-        self.payout, self.correspondents = payout, correspondents_of(payout)
+        self.payout, self.correspondents = payout, _correspondents(payout)
         self.bonds: Counter[tuple[int, str]] = Counter()
         self.amounts: dict[tuple[int, str], Decimal] = defaultdict(Decimal)
         self._count(+1)
@@ -76,12 +77,17 @@ class Prepaid:
                 _move(row, entry.to_account_id or 0, min(excess, entry.quantity))
 
 
+def _correspondents(payout: Payout) -> dict[int, int]:
+    owners = DisclosedHolding.objects.filter(disclosure__issue=payout.issue_id)
+    return correspondents_of(owners.values_list("account", flat=True))
+
+
 def deduct(payout: Payout, day: date) -> bool:
     """Takes prepayments off the list's lines that have not had theirs, and says if any had not."""
     prepaid = _applicable(payout)
     if not prepaid:
         return False
-    correspondents, has_changed = correspondents_of(payout), False
+    correspondents, has_changed = _correspondents(payout), False
     owners = defaultdict(list)
     for owner, correspondent in correspondents.items():
         owners[correspondent].append(owner)

@@ -43,6 +43,8 @@ class LineEvent(models.Model):
     payment = models.ForeignKey(Payment, models.PROTECT, null=True, related_name="+")
     # Of a part payment: the line with no bonds that pays some of the money on this line's bonds.
     instalment = models.ForeignKey(PayoutLine, models.CASCADE, null=True, related_name="+")
+    # Of a named account: the newest change of holders' details that its author could have seen.
+    last_change_id = models.BigIntegerField(null=True)
     as_sent = models.JSONField(default=dict)  # of a return: the line's values, for undoing it
 
     class Meta:

@@ -82,7 +82,7 @@ def redirect_line(
     next_day = current_calendar().working_days_after(actor.today, 1)
     details = held.checked_bank(Bank(*bank), [each.line], next_day, abroad=abroad)
     kind = Kind.RELEASED if each.line.hold else Kind.DIRECTED
-    each.add(kind, hold=each.line.hold, ground=ground, **details._asdict())
+    each.name_account(kind, details, ground)
     return _save(actor, each, _("Payment to another payee"), ground)
 
 

@@ -241,7 +241,7 @@ def make_ready(
             if carried_by:
                 each.add(Kind.HOLD_ENDED, hold=line.hold, ground=ground[:500])
             else:
-                each.add(Kind.RELEASED, hold=line.hold, ground=ground[:500], **bank._asdict())
+                each.name_account(Kind.RELEASED, bank, ground)
             line.due_on, line.carried_by = max(due_on, payout.payment_date), carried_by
             figures = [Figure("IBAN", bank.iban), Figure(_("ground"), ground)]
             audit.record(actor, _("Held money released"), line, figures)

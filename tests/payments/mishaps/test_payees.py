@@ -16,6 +16,7 @@ from payments.settlement import held as held_money
 from payments.settlement.bank_returns import enter_return, undo_return
 from payments.settlement.confirming import record_return
 from payments.settlement.directions import hold_line, redirect_line
+from payments.settlement.penalties import list_penalties
 from payments.settlement.returns import return_bonds
 from payments.settlement.sending import cancel_payment, send
 from tests.builders import at, day, held, made_up_iban, new_account, new_order, press, refused
@@ -302,3 +303,11 @@ def test_the_nominal_of_an_ended_consent_joins_the_money_that_a_court_has_frozen
     hold_line(at("2025-01-13"), line=line_of(payout), ground="Определение суда")
     end_consent(at("2025-01-14"), consent=given, ground="Договор расторгнут")
     assert lines(payout, "principal", "income", "hold") == [("100000.00", "3018.00", "by_hand")]
+
+
+def test_a_penalty_goes_to_the_released_account_and_not_to_one_entered_earlier_that_day():
+    payout = approved(fined_issue())
+    came_back(pay(payout, "2024-04-18"), "2024-04-19")
+    new_bank("2024-04-22")
+    release(line_of(payout), "2024-04-22")
+    assert lines(list_penalties(at("2024-04-23"), payout), "iban") == [(made_up_iban("999"),)]
