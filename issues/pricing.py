@@ -39,6 +39,11 @@ def schedule_of(issue: Issue, calendar: Calendar | None = None) -> tuple[Period,
     )
 
 
+def has_moved_record_date(issue: Issue, before: Calendar) -> bool:
+    periods = zip(schedule_of(issue, before), schedule_of(issue), strict=True)
+    return any(old.record_date != new.record_date for old, new in periods)
+
+
 def bond_of(
     issue: Issue, calendar: Calendar | None = None, indexes: Callable[[str], Index] = load_index
 ) -> Bond:

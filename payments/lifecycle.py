@@ -21,6 +21,7 @@ from issues import decrees, rates
 from issues.bonds.calendar import Calendar
 from issues.duties.reactions import disclose_amendment
 from issues.models import Issue, RateSeries
+from issues.pricing import has_moved_record_date
 from issues.security import facts
 from issues.terms import storing
 from payments.buybacks import updates as buybacks
@@ -145,6 +146,13 @@ def after_undoing_return(actor: Actor, line: PayoutLine, sent: Sequence[Decimal]
 @decrees.calendar_changed.follow
 def after_decree(actor: Actor, before: Calendar) -> None:
     due_days.follow_calendar(actor, before)
+    # A record date may have moved, so that its register will show other bonds than was expected.
+    for issue in Issue.objects.filter(closed_on=None).order_by("id"):
+        if has_moved_record_date(issue, before):
+            issue.lock()
+            early.restate_claims(actor, issue)
+            conversion.restate_consents(actor, issue)
+            buybacks.restate_coupons(actor, issue)
 
 
 @decrees.find_moved_dues.follow

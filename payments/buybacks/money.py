@@ -26,7 +26,7 @@ from payments.buybacks import payees
 from payments.buybacks.timetable import Timetable, delivery_day, payment_day, timetable_of
 from payments.entitlements import events
 from payments.entitlements.scheduled import compute_payout
-from payments.entitlements.totals import SETTLED
+from payments.entitlements.totals import SETTLED, UNSENT, sum_up
 from payments.models import Application, Buyback, Payout, PayoutLine
 
 State = Application.State
@@ -169,6 +169,11 @@ def take_off_lists(actor: Actor, application: Application) -> None:
         payout.applications.remove(application)
         if payout.is_frozen or payout.applications.exists():
             _refill(actor, payout)
+            if not payout.applications.filter(account=application.account_id).exists():
+                # Instalments that came back have no bonds, so the claims do not take them off.
+                left = payout.lines.filter(account=application.account_id, status__in=UNSENT)
+                if left.update(status=PayoutLine.Status.CANCELLED):
+                    sum_up(payout)
         else:
             events.discard(actor, payout)
 

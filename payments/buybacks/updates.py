@@ -43,6 +43,11 @@ def follow_terms(actor: Actor, issue: Issue) -> None:
         if application.basis == Application.Basis.TERMS and application.date not in listed:
             message = _("“%(what)s” is open, so its buyback date must stay")
             raise Refusal("bad_terms", message % {"what": application})
+    restate_coupons(actor, issue)
+
+
+def restate_coupons(actor: Actor, issue: Issue) -> None:
+    for application in settling.open_applications(issue):
         money.adjust_coupon(actor, application)
 
 

@@ -73,12 +73,17 @@ def lapse_consents_without_bonds(actor: Actor, issue: Issue, entries: Sequence[E
 
 
 def keep_offers_possible(actor: Actor, issue: Issue) -> None:
-    own = open_offer(issue)
-    for offer in filter(None, [own, *issue.offers_into.filter(state=Offer.State.OPEN)]):
+    for offer in filter(
+        None, [open_offer(issue), *issue.offers_into.filter(state=Offer.State.OPEN)]
+    ):
         for problem in offers.terms_problems(offer):
             message = _("“%(offer)s” is open, so call it off first: %(problem)s")
             raise Refusal("bad_terms", message % {"offer": offer, "problem": problem.message})
-    if own:
+    restate_consents(actor, issue)
+
+
+def restate_consents(actor: Actor, issue: Issue) -> None:
+    if own := open_offer(issue):
         standing = list(own.consents.filter(state__in=Consent.STANDING))
         periods.restate(actor, own, actor.today, entered=standing, ended=standing)
 

@@ -102,9 +102,13 @@ def follow_terms(actor: Actor, issue: Issue) -> None:
         if redemption.date >= issue.maturity:
             message = _("“%(redemption)s” must stay before maturity; cancel it first")
             raise Refusal("bad_terms", message % {"redemption": redemption})
-        if redemption.state != State.ANNOUNCED:
-            for payout in reallot(actor, redemption):
-                recompute(actor, payout)
+    restate_claims(actor, issue)
+
+
+def restate_claims(actor: Actor, issue: Issue) -> None:
+    for redemption in in_force(issue).exclude(state=State.ANNOUNCED):
+        for payout in reallot(actor, redemption):
+            recompute(actor, payout)
 
 
 def wait_for_register(payout: Payout) -> None:

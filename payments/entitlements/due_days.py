@@ -14,8 +14,9 @@ from issues.bonds.calendar import Calendar
 from issues.decrees import MovedDue, current_calendar
 from payments.entitlements import fixed_penalties, lateness
 from payments.entitlements.lateness import Lateness
-from payments.entitlements.totals import UNPAID, live_lines
-from payments.models import Hold, LineEvent, Payment, Payout, PayoutLine, Penalty
+from payments.entitlements.tax_rules import tax_again
+from payments.entitlements.totals import UNPAID, has_lines, live_lines
+from payments.models import Hold, LineEvent, Payment, Payout, PayoutLine, Penalty, TaxRule
 
 # No run of days off is longer, so a decree moves no due day that is further from its own days.
 _REACH = timedelta(days=14)
@@ -140,6 +141,8 @@ class _Shift:
         fixed_penalties.restate(actor, payout.issue, [(x, late.of_fixed(x)) for x in changed])
         lateness.fix(late.pay(x, x.paid_on or x.returned_on or self.new) for x in newly_late)
         lateness.fix(late.stop(self._as_it_was(line), day) for line, day in self.newly_stopped())
+        if has_lines(payout, PayoutLine.Status.READY) and TaxRule.objects.exists():
+            tax_again(actor, payout)  # the new day may fall under another rule
 
     def _as_it_was(self, line: PayoutLine) -> PayoutLine:
         """Before its first hold the line was due on the list's day. It is not saved."""

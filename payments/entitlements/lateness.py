@@ -71,6 +71,11 @@ class Lateness:
     def _depositary_pays(self) -> bool:
         return Arrangement.objects.filter(issue=self.issue, payer=Payer.DEPOSITARY).exists()
 
+    def needs_funding_anew(self, line: PayoutLine, currency: str, day: date) -> bool:
+        """An overdue line changes currency. Until then, receipts in the old one were its cover."""
+        is_changing = line.status == PayoutLine.Status.READY and line.pay_currency != currency
+        return is_changing and self._is_late(line, due_on(line), day) and self._depositary_pays
+
     def of_line(
         self, line: PayoutLine, through: date, returned_payment: int | None = None
     ) -> list[Delay]:

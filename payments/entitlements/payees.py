@@ -65,6 +65,9 @@ def restate(payout: Payout, histories: Sequence[History]) -> list[Penalty]:
             hold = each.add(Kind.HELD, hold=Hold.NO_ACCOUNT).hold
         if not hold:
             assert bank
+            if late.needs_funding_anew(line, bank.currency, each.day):
+                stopped += filter(None, [late.stop(line, each.day, story.returned_payment)])
+                line.due_on = each.day
             _make_payable(each, bank, calendar)
             continue
         if line.status != Status.HELD and (

@@ -188,14 +188,17 @@ def _revise_account(
             raise lines.more_than_held(payout)
     # A bond paid for under one part is not paid for again under another.
     excess = [-sum(min(bonds[side], 0) for bonds in owed.values()) for side in (0, 1)]
-    for part in parts:
-        left = [max(count, 0) for count in owed[part]]
+    left = {part: [max(count, 0) for count in owed[part]] for part in parts}
+    # Money that is already held stays under its hold for as long as another part can give way.
+    floors = [(part, _bonds(unsent[part]) if part else (0, 0)) for part in parts]
+    for part, floor in (*floors, *((part, (0, 0)) for part in parts)):
         for side in (0, 1):
-            offset = min(left[side], excess[side])
-            left[side] -= offset
+            offset = min(max(left[part][side] - floor[side], 0), excess[side])
+            left[part][side] -= offset
             excess[side] -= offset
-        if tuple(left) != _bonds(unsent[part]):
-            changes.wanted[account_id, part] = (left[0], left[1])
+    for part, (quantity, redeemed) in left.items():
+        if (quantity, redeemed) != _bonds(unsent[part]):
+            changes.wanted[account_id, part] = (quantity, redeemed)
             changes.unsent += unsent[part]
     if any(excess):
         changes.overpaid[account_id] = (excess[0], excess[1])

@@ -76,10 +76,10 @@ def _recompute_from(actor: Actor, rule: TaxRule, day: date) -> None:
         if not payout.is_frozen:
             recompute(actor, payout)
         elif has_lines(payout, PayoutLine.Status.READY):
-            _tax_again(actor, payout)
+            tax_again(actor, payout)
 
 
-def _tax_again(actor: Actor, payout: Payout) -> None:
+def tax_again(actor: Actor, payout: Payout) -> None:
     """The approval stands unless some line's tax changes."""
     taxed = payout.lines.filter(status=PayoutLine.Status.READY, tax__gt=0)
     before = dict(taxed.values_list("id", "tax"))

@@ -171,7 +171,8 @@ def list_penalties(actor: Actor, late: Payout) -> Payout:
         kind=Payout.Kind.PENALTY,
         scheduled_on=late.scheduled_on,
         payment_date=current_calendar().following(actor.today),
-        currencies=late.currencies,
+        # A refund may have a currency of its own. Other money goes as the terms now allow.
+        currencies=late.currencies if late.kind == Payout.Kind.REFUND else late.issue.currencies,
         principal_per_bond=ZERO,
         income_per_bond=ZERO,
         exchange_rate=late.exchange_rate,
