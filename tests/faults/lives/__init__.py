@@ -1,3 +1,5 @@
 import pytest
 
-pytest.register_assert_rewrite("tests.faults.lives.checks", "tests.faults.lives.life")
+pytest.register_assert_rewrite(
+    *(f"tests.faults.lives.{name}" for name in ("checks", "life", "money_actions", "money_checks"))
+)

@@ -8,10 +8,9 @@ from payments.conversion import answers, consents, execution, offers
 from payments.early import announcing, refunds
 from payments.models import Application, Consent
 from payments.models.early import in_force
-from tests.faults.lives.life import HOLDERS, NothingToDo
+from tests.faults.lives.debts import Redemption
+from tests.faults.lives.life import HOLDERS, REASON, NothingToDo
 from tests.faults.lives.model import DAY
-
-REASON = "Письмо"
 
 
 def _applications(life, *states):
@@ -53,6 +52,20 @@ def agree_to_sell(life):
         basis=life.pick(["agreement", "objection"]),
     )
     life.note(f"= application {application.pk}")
+
+
+def sell_today(life):
+    """One sale a day, so that its date names its list."""
+    number, price = life.holder_with(), life.pick([None, Decimal("990.50"), Decimal("1018.36")])
+    if ("buyback", life.today) in life.books.sheets or life.model.is_stopped(life.today):
+        raise NothingToDo
+    record_dates = map(life.model.record_date, life.model.periods)
+    if not life.model.is_worked(life.today) or life.today in record_dates:
+        raise NothingToDo
+    deal = {"day": life.today, "quantity": life.some_of(number), "price": price}
+    account = find_account(number)
+    life.do(arranging.arrange, issue=life.issue, account=account, contract="Договор", **deal)
+    life.books.buy_back(number, deal["quantity"], price)
 
 
 def withdraw_application(life):
@@ -104,6 +117,27 @@ def cancel_offer(life):
 
 
 def redeem_early(life):
+    wanted = None if life.chance.random() < 0.1 else life.chance.randint(1, 70)
+    _announce(life, life.soon(), wanted)
+
+
+def redeem_between_lists(life):
+    """It has its register ahead, and its bonds leave before the next period's register."""
+    model, books, on = life.model, life.books, life.today + life.chance.randint(1, 5) * DAY
+    if (
+        books.coming
+        or model.working_days_before(on, life.early_notice) < life.today
+        or not any(
+            each.first <= on and model.following(on) < model.record_date(each)
+            for each in model.periods
+        )
+    ):
+        raise NothingToDo
+    books.coming = Redemption(on, life.early_notice, life.chance.randint(1, 11))
+    _announce(life, on, books.coming.wanted)
+
+
+def _announce(life, on, wanted):
     life.do(
         announcing.announce,
         issue=life.issue,
@@ -111,8 +145,8 @@ def redeem_early(life):
         document=REASON,
         decided_on=life.days[0],
         notified_on=life.days[0],
-        day=life.soon(),
-        wanted=None if life.chance.random() < 0.1 else life.chance.randint(1, 70),
+        day=on,
+        wanted=wanted,
     )
 
 

@@ -9,10 +9,12 @@ from holders.ledger.routes import Movement
 from holders.models import Register
 from holders.orders.entering import enter_order
 from tests.builders import made_up_iban
+from tests.faults.lives.debts import ARREST, FREE, PLEDGE
 from tests.faults.lives.life import HOLDERS, START, NothingToDo
 from tests.faults.lives.model import CORRESPONDENT, DAY, KIN, Move
 from tests.importing import imported
 
+BY_LAW = ("inheritance", "court_order")
 ENDINGS = {"pledge": "pledge_release", "arrest": "arrest_lifting", "block": "unblock"}
 
 
@@ -20,6 +22,10 @@ def _order(life, kind, on, quantity, source="", target="", **more):
     sides = {"from_account": source, "to_account": target}
     more |= {side: find_account(number) for side, number in sides.items() if number}
     more |= {"issue": life.issue, "kind": kind, "date": on, "quantity": quantity}
+    if not life.has_crossings:
+        if not life.model.is_worked(on):
+            raise NothingToDo
+        return life.do(enter_order, ground="Договор", **more).transfer
     sealed = list(life.issue.registers.values_list("date", flat=True))
     order = life.do(enter_order, ground="Договор", **more)
     assert all(on > each for each in sealed)
@@ -39,6 +45,9 @@ def _sides(life, kind):
         return life.pick(HOLDERS), ""
     if kind.endswith("depositary"):
         return (life.pick(KIN), CORRESPONDENT)[:: 1 if kind == "to_depositary" else -1]
+    if not life.has_crossings:
+        source = life.holder_with()
+        return source, life.pick([each for each in HOLDERS if each != source])
     return life.chance.sample(HOLDERS if kind in ("sale", "gift") else KIN, 2)
 
 
@@ -46,6 +55,8 @@ def _transfer(life, kind):
     (source, target), on = _sides(life, kind), life.recently()
     quantity = life.some_of(source) if source else life.chance.randint(1, 5)
     _book(life, _order(life, kind, on, quantity, source, target), on, source, target, quantity)
+    if not life.has_crossings:
+        life.books.move(source, target, quantity, by_law=kind in BY_LAW)
     return on
 
 
@@ -55,13 +66,17 @@ def trade(life):
 
 
 def inherit(life):
-    _transfer(life, life.pick(["inheritance", "court_order"]))
+    _transfer(life, life.pick(BY_LAW))
 
 
 def inherit_redeemed(life):
-    source, target = _sides(life, "inheritance")
+    source = life.holder_with("awaiting_return")
+    heirs = KIN if life.has_crossings else HOLDERS
+    target = life.pick([each for each in heirs if each != source and source in heirs])
     quantity = life.some_of(source, "awaiting_return")
     _order(life, "inheritance", life.today, quantity, source, target, section="awaiting_return")
+    if not life.has_crossings:
+        life.books.move_withdrawn(source, target, quantity)
 
 
 def change_depositary(life):
@@ -97,6 +112,21 @@ def draw_on_encumbrance(life):
         _order(life, "arrest", on, quantity, number, encumbrance=charge, beneficiary="Суд")
     else:
         _order(life, kind, on, quantity, number, encumbrance=charge)
+
+
+def arrest_or_pledge(life):
+    kind, number = life.pick([ARREST, ARREST, PLEDGE]), life.holder_with()
+    quantity = life.some_of(number)
+    _order(life, kind, life.today, quantity, number, beneficiary="Банк")
+    life.books.encumber(number, FREE, kind, quantity)
+
+
+def lift(life):
+    charge = life.pick([each for each in life.issue.encumbrances.order_by("id") if each.remaining])
+    number = charge.account.number
+    quantity = life.pick([charge.remaining, life.chance.randint(1, charge.remaining)])
+    _order(life, ENDINGS[charge.kind], life.today, quantity, number, encumbrance=charge)
+    life.books.encumber(number, charge.kind, FREE, quantity)
 
 
 def _standing_entry(life):

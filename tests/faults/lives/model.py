@@ -1,19 +1,21 @@
 """Who holds what and who is owed what, from the business rules alone. It imports no product code.
 
-It knows only weekends and a 366-day year, which is enough for the first weeks of 2024.
+It knows only weekends, decrees and a 366-day year, which is enough for the first weeks of 2024.
 """
 
 from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
+from fractions import Fraction
+from math import floor
 from typing import NamedTuple
 
 DAY = timedelta(days=1)
-NOMINAL, RATE = Decimal(1000), Decimal(12)
+NOMINAL, KOPECK = Decimal(1000), Decimal("0.01")
 
 # Bonds pass by law, or to the other depositary, only among these. A claim may then go with them
-# in proportion, so their money is compared as one sum. Everybody else's is compared singly.
+# in proportion, so `dues` gives their money as one sum. `debts.py` keeps each heir apart.
 CORRESPONDENT, KIN, SINGLES = "90", ("04", "05", "06"), ("01", "02", "03")
 
 
@@ -21,18 +23,14 @@ def payee(account):
     return account if account in SINGLES else "kin"
 
 
-def following(day):
-    return day if day.weekday() < 5 else following(day + DAY)
+def rounded(amount):
+    return floor(Fraction(amount) * 100 + Fraction(1, 2)) * KOPECK
 
 
 class Period(NamedTuple):
     first: date
     end: date
-    record: date
-
-    def income(self, through):
-        days = (through - self.first).days + 1
-        return (NOMINAL * RATE * days / 36600).quantize(Decimal("0.01"), ROUND_HALF_UP)
+    printed_record: date
 
 
 class Move(NamedTuple):
@@ -66,8 +64,34 @@ class Dues(NamedTuple):
 @dataclass
 class Model:
     periods: list[Period]
+    rates: dict[date, Decimal]  # percent a year, by the day from which it applies
+    decreed: dict[date, bool] = field(default_factory=dict)  # whether the day is worked
     moves: list[Move] = field(default_factory=list)
     exits: list[Exit] = field(default_factory=list)
+
+    def is_worked(self, day):
+        return self.decreed.get(day, day.weekday() < 5)
+
+    def following(self, day):
+        return day if self.is_worked(day) else self.following(day + DAY)
+
+    def working_days_before(self, day, count):
+        while count:
+            day -= DAY
+            count -= self.is_worked(day)
+        return day
+
+    def record_date(self, period):
+        return self.following(period.printed_record)
+
+    def accrues_from(self, day):
+        """For an event. On a period's end it gets no income, since the period's list pays it."""
+        return next(each.first for each in self.periods if day < each.end)
+
+    def income(self, first, through):
+        days = [first + count * DAY for count in range((through - first).days + 1)]
+        percent = sum(self.rates[max(each for each in self.rates if each <= day)] for day in days)
+        return rounded(Fraction(NOMINAL * percent) / 36600)
 
     def holdings(self, day):
         held = Counter()
@@ -80,8 +104,9 @@ class Model:
         return {account: bonds for account, bonds in held.items() if account and bonds}
 
     def is_stopped(self, day):
-        resumes = [following(period.end) for period in self.periods[:-1]] + [date.max]
-        return any(each.record <= day < to for each, to in zip(self.periods, resumes, strict=True))
+        resumes = [self.following(period.end) for period in self.periods[:-1]] + [date.max]
+        stops = zip(map(self.record_date, self.periods), resumes, strict=True)
+        return any(first <= day < to for first, to in stops)
 
     def shares(self, record_date, wanted):
         """What each payee gives up in an early redemption."""
@@ -98,7 +123,7 @@ class Model:
 
         def earn(account, bonds, period, through):
             dues.earning[payee(account), through] += bonds
-            dues.money[payee(account)] += bonds * period.income(through)
+            dues.money[payee(account)] += bonds * self.income(period.first, through)
 
         def repay(account, bonds, amount):
             dues.repaid[payee(account)] += bonds * bool(amount)
@@ -106,11 +131,11 @@ class Model:
 
         for period in self.periods:
             nominal = NOMINAL * (period == self.periods[-1])
-            for account, bonds in self.holdings(period.record).items():
+            for account, bonds in self.holdings(self.record_date(period)).items():
                 earn(account, bonds, period, period.end)
                 repay(account, bonds, nominal)
             for gone in self.exits:
-                if gone.posted_on > period.record:
+                if gone.posted_on > self.record_date(period):
                     earn(gone.account, -gone.bonds, period, period.end)
                     repay(gone.account, -gone.bonds, nominal)
                 if gone.through >= period.end:

@@ -1,92 +1,216 @@
-"""Paying the lists, with what goes wrong on the way, and seeing the issue to its end."""
+"""Paying the lists, with what goes wrong on the way."""
 
-from payments.entitlements import return_duties
-from payments.models import Dispatch, Payment
-from payments.settlement import approving, closing, confirming, held, returns, sending
+from decimal import Decimal
+from fractions import Fraction
+
+from django.db.models.functions import Coalesce
+
+from payments.models import Dispatch, Payment, PayoutLine
+from payments.settlement import (
+    approving,
+    bank_returns,
+    confirming,
+    directions,
+    funding,
+    held,
+    part_payment,
+    penalties,
+    returns,
+    sending,
+)
 from tests.builders import made_up_iban
-from tests.faults.lives.ledger_actions import disclose
-from tests.faults.lives.model import DAY, following
-
-REASON = "Письмо"
-
-
-def _payments(life, *states):
-    return Payment.objects.filter(line__payout__issue=life.issue, state__in=states)
+from tests.faults.lives import money_checks
+from tests.faults.lives.debts import PAID, SENT, UNSENT, Unclear
+from tests.faults.lives.life import REASON, NothingToDo
+from tests.faults.lives.model import DAY, rounded
+from tests.faults.lives.tariff import Bank
 
 
-def _batches_on_their_way(life):
-    return Dispatch.objects.filter(pk__in=_payments(life, "sent").values("dispatch"))
+def batches_on_their_way():
+    return Dispatch.objects.filter(pk__in=Payment.objects.filter(state="sent").values("dispatch"))
 
 
-def approve(life):
-    life.do(approving.approve_payout, payout=life.pick(life.issue.payouts.filter(state="computed")))
+def _list_with_ready_money(life):
+    ready = PayoutLine.objects.filter(status="ready").values(list=Coalesce("carried_by", "payout"))
+    return life.pick(life.issue.payouts.filter(state__in=["approved", "sent"], pk__in=ready))
+
+
+def _payments_of_one_holder(life, *states):
+    """What one batch sent to one holder, and the model's debts for it."""
+    first = life.pick(Payment.objects.filter(state__in=states).select_related("line"))
+    own = first.dispatch.payments.filter(line__account=first.line.account_id, state__in=states)
+    life.note(f"for {first.line.number} in batch {first.dispatch_id}:")
+    debts = life.books.in_batch(first.dispatch_id, first.line.number, states)
+    return list(own.order_by("id")), debts
+
+
+def _like_lines(life, line):
+    """A holder's unsent lines on one list that stand as this one does, and the model's debts."""
+    payout = line.payout
+    lines = payout.lines.filter(account=line.account_id, status=line.status, hold=line.hold)
+    life.note(f"for {line.number} {line.hold} on list {payout.pk}:")
+    own = {"sheet": life.sheet_of(payout), "account": line.number, "held_for": line.hold}
+    return list(lines.order_by("id")), life.books.select(state=UNSENT, **own)
+
+
+def approve(life, payout=None):
+    payout = payout or life.pick(life.issue.payouts.filter(state="computed"))
+    life.note(f"{payout.kind} of {payout.scheduled_on}:")
+    life.do(approving.approve_payout, payout=payout)
+    if sheet := life.sheet_of(payout):
+        if payout.carried_lines.filter(payout__kind="shortfall").exclude(status="paid").exists():
+            raise Unclear  # the model does not follow such lines one by one
+        life.books.approve(sheet)
 
 
 def reopen(life):
-    life.do(approving.reopen, life.pick(life.issue.payouts.filter(state="approved")), REASON)
+    payout = life.pick(life.issue.payouts.filter(state="approved"))
+    life.do(approving.reopen, payout, REASON)
+    if sheet := life.sheet_of(payout):
+        life.books.take_approval_back(sheet)
 
 
-def send(life):
-    life.do(sending.send, life.pick(life.issue.payouts.filter(state__in=["approved", "sent"])))
+def fund(life):
+    payout = life.pick(life.issue.payouts.exclude(state="paid"))
+    short = life.pick([each for each in funding.funding_of(payout).values() if each.shortfall])
+    share = life.pick([1, 1, 1, Fraction(999, 1000), Fraction(2, 3), Fraction(1, 5)])
+    receive(life, payout, short.currency, rounded(Fraction(short.shortfall) * share))
+
+
+def receive(life, payout, currency, amount):
+    money = {"currency": currency, "amount": amount, "document": f"п/п {len(life.diary)}"}
+    life.do(funding.record_receipt, payout=payout, day=life.today, **money)
+    if sheet := life.sheet_of(payout):
+        life.books.receipts[sheet, currency] += Fraction(amount)
+
+
+def send(life, payout=None):
+    payout = payout or _list_with_ready_money(life)
+    dispatch = life.do(sending.send, payout)
+    life.note(f"= batch {dispatch.pk}")
+    life.books.has_settled_differences |= payout.kind == "shortfall"
+    life.books.send(life.books.ready(life.sheet_of(payout)), dispatch.pk)
+    money_checks.check_batch(life, dispatch)
+
+
+def send_part(life):
+    payout = _list_with_ready_money(life)
+    owed = life.pick([each for each in funding.funding_of(payout).values() if each.unsent])
+    amount = rounded(owed.unsent * life.pick([2, *range(100, 1000, 130)]) / Decimal(1000))
+    if amount < 1:
+        raise NothingToDo
+    if life.books.depositary_pays and 0 < owed.remainder < owed.unsent:
+        amount = owed.remainder
+    ready = life.books.ready(life.sheet_of(payout), owed.currency)
+    if life.books.depositary_pays and len(set(map(life.books.due_on, ready))) > 1:
+        life.note("the lines have different due dates:")
+    dispatch = life.do(part_payment.send_part, payout, owed.currency, amount)
+    life.note(f"= batch {dispatch.pk}")
+    assert sum(each.amount for each in dispatch.payments.all()) <= amount
+    life.books.has_settled_differences |= payout.kind == "shortfall"
+    life.books.send_part(life.sheet_of(payout), owed.currency, amount, dispatch.pk)
+    money_checks.check_batch(life, dispatch)
 
 
 def confirm(life):
-    dispatch = life.pick(_batches_on_their_way(life))
-    ids = life.pick([None, None, [life.pick(dispatch.payments).pk]])
-    life.do(confirming.confirm, dispatch, ids, life.today, REASON)
-    assert confirming.confirm(life.actor, dispatch, ids, life.today, REASON) == 0
+    if life.chance.random() < 0.6:
+        confirm_batch(life, life.pick(batches_on_their_way()))
+    else:
+        payments, debts = _payments_of_one_holder(life, SENT)
+        _confirm(life, payments[0].dispatch, [each.pk for each in payments], debts)
+
+
+def confirm_batch(life, dispatch):
+    _confirm(life, dispatch, None, life.books.in_batch(dispatch.pk))
+
+
+def _confirm(life, dispatch, ids, debts):
+    """The statement may come a day after the money left."""
+    is_late_news = dispatch.execute_on < life.today and life.chance.random() < 0.3
+    on = life.today - is_late_news * DAY
+    life.do(confirming.confirm, dispatch, ids, on, REASON)
+    assert confirming.confirm(life.actor, dispatch, ids, on, REASON) == 0
+    life.books.confirm(debts, on)
 
 
 def cancel_batch(life):
-    life.do(sending.cancel_dispatch, dispatch=life.pick(_batches_on_their_way(life)), reason=REASON)
+    dispatch = life.pick(batches_on_their_way())
+    life.do(sending.cancel_dispatch, dispatch=dispatch, reason=REASON)
+    life.books.cancel(life.books.in_batch(dispatch.pk))
+
+
+def cancel_payment(life):
+    payments, debts = _payments_of_one_holder(life, SENT)
+    for payment in payments:
+        life.do(sending.cancel_payment, payment=payment, reason=REASON)
+    life.books.cancel(debts)
 
 
 def come_back(life):
-    payment = life.pick(_payments(life, "sent", "paid"))
-    life.note(f"{payment.line.number} on list {payment.line.payout_id}:")
-    life.do(confirming.record_return, payment, life.today, REASON)
+    payments, debts = _payments_of_one_holder(life, SENT, PAID)
+    for payment in payments:
+        life.do(bank_returns.enter_return, payment=payment, day=life.today, reason=REASON)
+    life.books.come_back(debts, tuple(each.pk for each in payments))
 
 
-def release(life):
-    _release(life, life.pick(held.releasable_lines()))
+def undo_return(life):
+    ids = life.pick(life.books.undoable)
+    life.books.undo_return(ids)
+    for payment in Payment.objects.filter(pk__in=ids).order_by("id"):
+        life.do(bank_returns.undo_return, payment=payment, ground=REASON)
+
+
+def _new_bank(life, line):
+    currency = life.pick(
+        [x for x in life.tariff.currencies if x in line.payout.currencies] or line.payout.currencies
+    )
+    payee = "Судебный исполнитель" if line.part else life.pick(["", "Представитель"])
+    bank = Bank(currency, made_up_iban(str(9000 + len(life.diary)), currency), payee)
+    life.named_ibans.setdefault(line.number, set()).add(bank.iban)
+    return bank, [bank.currency, bank.iban, "ALFABY2X", bank.payee]
+
+
+def release(life, line=None):
+    lines, debts = _like_lines(life, line or life.pick(held.releasable_lines()))
+    bank, typed = _new_bank(life, lines[0])
+    papers = {"bank": typed, "ground": REASON, "has_statement": True}
+    life.do(held.release, account=lines[0].account, line_ids=[x.pk for x in lines], **papers)
+    life.books.release(debts, bank)
+
+
+def _ready_line(life):
+    return life.pick(PayoutLine.objects.filter(status="ready"))
+
+
+def redirect(life):
+    lines, debts = _like_lines(life, _ready_line(life))
+    bank, typed = _new_bank(life, lines[0])
+    for line in lines:
+        life.do(directions.redirect_line, line=line, bank=typed, ground=REASON)
+    life.books.release(debts, bank)
+
+
+def hold(life):
+    lines, debts = _like_lines(life, _ready_line(life))
+    for line in lines:
+        life.do(directions.hold_line, line=line, ground=REASON)
+    life.books.set_hold(debts, "by_hand")
+
+
+def lift_hold(life):
+    frozen = PayoutLine.objects.filter(status="held", hold="by_hand")
+    lines, debts = _like_lines(life, life.pick(frozen))
+    for line in lines:
+        life.do(directions.lift_hold, line=line, ground=REASON)
+    life.books.set_hold(debts, "")
+
+
+def list_penalties(life):
+    if not life.issue.penalties.filter(state="due").exists():
+        raise NothingToDo
+    life.do(penalties.list_penalties, life.pick(life.issue.payouts))
 
 
 def give_back(life):
     life.do(returns.return_bonds, issue=life.issue, day=life.today)
-
-
-def _release(life, line):
-    bank = ["BYN", made_up_iban("999"), "ALFABY2X"]
-    life.note(f"release {line.number} {line.hold} on list {line.payout_id}")
-    held.release(
-        life.actor,
-        account=line.account,
-        line_ids=[line.pk],
-        bank=bank,
-        ground=REASON,
-        has_statement=True,
-    )
-
-
-def wind_up(life):
-    """Pays all that is owed and closes the issue. A refusal here means that clerks are stuck."""
-    issue, life.hour = life.issue, 11
-    for _round in range(2):
-        life.today = following(life.today + DAY)
-        life.run_scheduler()
-        while issue.registers.filter(is_current=True, undisclosed__gt=0).exists():
-            disclose(life)
-        for payout in issue.payouts.filter(state="computed").order_by("id"):
-            life.do(approving.approve_payout, payout=payout)
-        for line in held.releasable_lines().order_by("id"):
-            _release(life, line)
-        for payout in issue.payouts.filter(state__in=["approved", "sent"]).order_by("id"):
-            if payout.carried_lines.filter(status="ready") or payout.lines.filter(
-                status="ready", carried_by=None
-            ):
-                life.do(sending.send, payout)
-        for dispatch in _batches_on_their_way(life).order_by("id"):
-            life.do(confirming.confirm, dispatch, None, life.today, REASON)
-    if return_duties.outstanding(issue).exists():
-        give_back(life)
-    life.do(closing.close_issue, issue=issue, day=life.today)
+    life.books.give_back()
