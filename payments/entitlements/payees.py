@@ -54,7 +54,7 @@ def restate(payout: Payout, histories: Sequence[History]) -> list[Penalty]:
     """Sets each line's values in memory. It returns the penalties that new holds have stopped."""
     calendar, late = current_calendar(), lateness.Lateness(payout.issue)
     details = _details(payout, histories, calendar)
-    stopped = []
+    stopped: list[Penalty] = []
     for each in histories:
         line, story, own = each.line, each.story, details[each]
         line.number, line.name = own.number, own.name
