@@ -85,7 +85,8 @@ def _follow_new_income(actor: Actor, payout: Payout, bond: Bond, version: TermsV
     if basis_of(payout, bond)["income_per_bond"] == payout.income_per_bond:
         return
     late, running = lateness.Lateness(payout.issue), payout.lines.filter(status__in=UNPAID)
-    lateness.fix([late.penalty(line, late.of_line(line, version.date)) for line in running])
+    day = version.date
+    lateness.fix([late.penalty(line, late.of_line(line, day), day) for line in running])
     if payout.payment_date < version.date:
         running.exclude(due_on__gte=version.date).update(due_on=version.date)
     if approving.can_reopen(payout):
