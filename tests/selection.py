@@ -1,8 +1,11 @@
 """Which tests a run takes, and in how many processes."""
 
+from collections import Counter
 from pathlib import Path
 
 import pytest
+
+SAMPLE_STEP = 4
 
 
 def pytest_addoption(parser):
@@ -35,8 +38,14 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("--all") or "long" in config.getoption("markexpr"):
         return
     files = named_files(config)
-    left_out = [
-        item for item in items if item.get_closest_marker("long") and item.path not in files
-    ]
-    config.hook.pytest_deselected(items=left_out)
+    cases = Counter()
+
+    def is_left_out(item):
+        if item.get_closest_marker("sampled"):
+            cases[item.function] += 1
+            return cases[item.function] % SAMPLE_STEP != 1
+        return bool(item.get_closest_marker("long"))
+
+    left_out = {item for item in items if item.path not in files and is_left_out(item)}
+    config.hook.pytest_deselected(items=list(left_out))
     items[:] = [item for item in items if item not in left_out]

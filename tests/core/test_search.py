@@ -72,6 +72,7 @@ def test_search_folds_case_and_yo_and_takes_signs_literally(typed, found):
 
 
 @pytest.mark.parametrize("most", [2, 10_000])
+@pytest.mark.long
 def test_the_indexes_never_change_what_is_found(monkeypatch, most):
     monkeypatch.setattr(search, "MOST_CANDIDATES", most)
     numbers = [new_account(f"77{n:02}", name=name).number for n, name in enumerate(NAMES)]

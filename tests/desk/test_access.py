@@ -89,6 +89,7 @@ def matches(patterns, url):
 
 
 @pytest.mark.parametrize("who", ["stranger", "disabled"])
+@pytest.mark.long
 def test_a_stranger_reaches_only_the_sign_in_page(pages, who):
     client = Client()
     if who == "disabled":
@@ -103,6 +104,7 @@ def test_a_stranger_reaches_only_the_sign_in_page(pages, who):
                 assert response.url.partition("?")[0] in ("/admin/login/", "/admin/"), page
 
 
+@pytest.mark.long
 def test_staff_without_a_role_reach_no_record(pages):
     User.objects.get(username="clerk").groups.clear()
     client = signed_in("clerk")
@@ -152,6 +154,7 @@ def test_each_role_reaches_its_own_work_and_no_more(pages, role):
     assert wrong == []
 
 
+@pytest.mark.long
 def test_autocomplete_tells_only_what_the_lists_would(pages):
     keys = {
         field.related_model: field
@@ -172,6 +175,7 @@ def test_autocomplete_tells_only_what_the_lists_would(pages):
     assert {User, Account} <= keys.keys()
 
 
+@pytest.mark.long
 def test_a_form_sent_from_another_site_is_refused(pages):
     client = Client(enforce_csrf_checks=True)
     client.force_login(User.objects.get(username="administrator"))

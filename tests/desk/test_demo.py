@@ -18,6 +18,7 @@ pytestmark = pytest.mark.django_db
 REAL = ["BELAZ-3", "BELTYAZHMASH-3", "BKSM-3", "DELMAR-3"]
 
 
+@pytest.mark.long
 def test_the_real_issues_are_paid_and_closed_with_the_expected_amounts(client, copies):
     build_or_copy(fill_demo, copies)
     assert [issue.code for issue in Issue.objects.exclude(closed_on=None)] == REAL

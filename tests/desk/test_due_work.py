@@ -89,6 +89,7 @@ def test_the_sweep_takes_back_a_job_whose_worker_died():
 
 
 @pytest.mark.django_db(transaction=True)
+@pytest.mark.long
 def test_a_worker_on_redis_does_due_work_once(spawn, redis_url):
     issue = place(new_issue(), {"01": 3, "02": 4})
     worker = spawn(*CELERY, "worker", "--concurrency=2", REDIS_URL=redis_url)
@@ -116,6 +117,7 @@ def test_a_worker_on_redis_does_due_work_once(spawn, redis_url):
 
 
 @pytest.mark.django_db(transaction=True)
+@pytest.mark.long
 def test_serve_forms_lists_with_nobody_clicking(spawn):
     issue, port = place(new_issue(), {"01": 3}), free_port()
     server = spawn(sys.executable, "manage.py", "serve", "--port", port)

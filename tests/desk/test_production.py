@@ -73,12 +73,14 @@ class Visitor:
 
 
 @pytest.mark.django_db(transaction=True)
+@pytest.mark.long
 def test_the_deployment_checks_are_clean(variables):
     result = manage("check", "--deploy", "--fail-level=WARNING", **variables)
     assert result.returncode == 0, result.stderr
 
 
 @pytest.mark.django_db(transaction=True)
+@pytest.mark.long
 def test_set_up_shows_the_first_password_once():
     assert "User: admin" in manage("set_up").stdout
     again = manage("set_up")

@@ -46,6 +46,7 @@ def in_default(number, holders):
 
 @pytest.mark.django_db
 @time_machine.travel("2024-04-15 12:00+03:00")
+@pytest.mark.long
 def test_query_counts_do_not_grow_with_the_data(client, clerk, controller):
     def counts():
         made = {}

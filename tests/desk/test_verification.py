@@ -78,6 +78,7 @@ def codes():
 
 
 @pytest.mark.parametrize("statement", TAMPERING)
+@pytest.mark.sampled
 def test_a_change_behind_the_applications_back_is_caught(issue, statement):
     assert codes() == set()
     tamper(statement)

@@ -12,6 +12,7 @@ from issues.models import Issue
 from issues.rates import load_index
 from tests.builders import new_issue, place, rows
 from tests.importing import imported, outcomes, refusal_of, warnings
+from tests.payments.steps import approved, pay
 from tests.spreadsheets import FORMATS, Styled, saved
 
 pytestmark = pytest.mark.django_db
@@ -127,10 +128,12 @@ class TestSchedule:
         total = self.TABLE.replace("366", "365")
         assert refusal_of(ScheduleResource, total, **amendment) == [("bad_value", 6, "")]
 
-    def test_a_period_with_a_list_cannot_change(self, amendment):
+    def test_a_period_can_change_only_until_its_list_is_paid(self, amendment):
         place(amendment["issue"], {"0000001": 1})
         rows("payout", "TEST-1", 1)
         moved = self.TABLE.replace("10.04.2024", "11.04.2024")
+        imported(ScheduleResource, moved, dry_run=True, **amendment)
+        pay(approved(amendment["issue"]))
         assert refusal_of(ScheduleResource, moved, dry_run=True, **amendment) == [
             ("bad_terms", None, "")
         ]

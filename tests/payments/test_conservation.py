@@ -119,6 +119,7 @@ class Office:
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.sampled
 def test_what_is_due_is_paid_or_in_transit_or_held_or_unsent_or_tax(seed):
     office = Office(random.Random(seed))
     weights = {

@@ -221,6 +221,7 @@ def test_a_correspondents_share_is_held_and_then_divided_among_its_owners():
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.sampled
 def test_whatever_happens_around_it_each_bond_is_paid_once(seed):
     """Entries at random, refused or not, with a scheduler that runs only on some days."""
     dice, numbers = random.Random(seed), ["01", "02", "03"]

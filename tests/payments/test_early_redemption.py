@@ -60,6 +60,7 @@ def test_a_partial_redemption_from_its_announcement_to_the_next_coupon():
         ("2024-04-16", "1.32", 10, 6),
     ],
 )
+@pytest.mark.sampled
 def test_around_a_coupon_date_each_day_is_paid_once(
     by_day, on, accrued, first_coupon, second_coupon
 ):

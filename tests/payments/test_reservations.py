@@ -114,6 +114,7 @@ def test_a_consent_keeps_a_whole_number_of_new_bonds_and_what_it_frees_spares_ap
 
 @pytest.mark.parametrize("on", ["2025-01-13", "2025-01-16"])
 @pytest.mark.parametrize("kind", ["arrest", "inheritance"])
+@pytest.mark.sampled
 def test_the_nominal_follows_the_bonds_after_the_last_coupon_was_paid(kind, on):
     offer = offered(on="2025-01-16", by="2024-12-01")
     consent(offer, "01", 10, contract=True)

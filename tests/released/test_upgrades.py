@@ -53,6 +53,7 @@ def finish_the_demos_order(home):
 
 
 @pytest.mark.django_db(transaction=True)
+@pytest.mark.long
 def test_the_small_backup_restores_and_what_it_owes_is_paid_once(home, tmp_path):
     restore_whole(SMALL_BACKUP, home, tmp_path)
 

@@ -74,6 +74,7 @@ def test_the_second_person_sees_the_passages_the_changes_and_the_file(client, ap
         ({"edit": ("09.08.2028", "")}, "schedule.periods", "16.05.2028"),
     ],
 )
+@pytest.mark.sampled
 def test_an_error_stands_beside_its_field_and_nothing_typed_is_lost(client, changes, key, message):
     new_issue(code="TEST-1")
     page = press(client, START, text=SAMPLE)
@@ -143,6 +144,7 @@ def test_every_term_can_be_typed_into_an_empty_form(client, approve, name):
 
 @needs_shared
 @pytest.mark.parametrize("name", ["belaz-3", "beltyazhmash-3", "bksm-3", "delmar-3"])
+@pytest.mark.sampled
 def test_a_real_decision_is_registered_with_nothing_typed(client, approve, name):
     text = (SHARED / "decisions" / f"{name}.txt").read_text("utf-8")
     page = press(client, START, text=text)

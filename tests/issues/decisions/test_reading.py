@@ -103,6 +103,7 @@ def test_any_format_gives_the_same(save):
         documents.respaced,
     ],
 )
+@pytest.mark.sampled
 def test_any_layout_gives_the_same(change):
     for seed in range(12):
         assert drafted(change(SAMPLE, Random(seed))) == drafted(SAMPLE), seed

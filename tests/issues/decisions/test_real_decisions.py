@@ -47,11 +47,13 @@ def test_a_decision_drafts_to_its_terms_and_passes_the_checks(name, text, terms)
 
 
 @pytest.mark.parametrize("save", [documents.as_docx, documents.as_pdf])
+@pytest.mark.sampled
 def test_as_a_document(text, terms, save):
     assert drafted(save(text)) == terms
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.sampled
 def test_in_another_layout(text, terms, seed):
     random = Random(seed)
     for change in (

@@ -95,6 +95,7 @@ def test_acceptance_takes_a_second_person_and_happens_once(clerk, controller):
 
 @pytest.mark.parametrize("ending", [applications.withdraw, applications.refuse])
 @pytest.mark.parametrize("on", ["2024-04-02", "2024-04-06", "2024-04-10"])
+@pytest.mark.sampled
 def test_an_ending_frees_the_bonds_even_on_a_day_off_or_a_record_date(ending, on):
     issue = issue_with()
     application = accepted(issue)

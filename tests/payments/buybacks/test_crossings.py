@@ -25,6 +25,7 @@ def paid_for(issue):
 @pytest.mark.parametrize("redeemed_on", ["2024-04-05", "2024-04-11", "2024-04-12", "2024-04-15"])
 @pytest.mark.parametrize(("wanted", "bought"), [(None, 0), (75, 50), (15, 80)])
 @pytest.mark.parametrize("basis", ["terms", "objection"])
+@pytest.mark.sampled
 def test_an_early_redemption_takes_its_bonds_and_the_rest_are_bought(
     redeemed_on, wanted, bought, basis
 ):

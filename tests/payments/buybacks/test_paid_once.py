@@ -41,6 +41,7 @@ NOMINAL = ("10000.00", "0.00")
         (4, "2024-04-09", ON_90, ("10000.00", "298.40")),
     ],
 )
+@pytest.mark.sampled
 def test_on_a_periods_end(days_before, delivered, coupon, buyback, downtime):
     issue = issue_with(deliver_working_days_before=days_before)
     application = accepted(issue)

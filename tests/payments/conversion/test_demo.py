@@ -10,6 +10,7 @@ pytestmark = pytest.mark.django_db
 
 
 @pytest.mark.parametrize("moment", ["2026-06-01 09:00", "2026-06-07 20:00", "2027-01-01 12:00"])
+@pytest.mark.long
 def test_the_demo_has_a_held_nominal_and_a_conversion_to_carry_out_on_any_day(moment):
     for number in HOLDINGS:
         new_account(number)

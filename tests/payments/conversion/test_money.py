@@ -50,6 +50,7 @@ def convert(offer, on):
         ("2024-04-16", "2024-04-16", "0.33", 10),
     ],
 )
+@pytest.mark.sampled
 def test_before_maturity_income_is_paid_in_cash_once(scheduled, executed, accrued, first_coupon):
     offer = offered(on=scheduled)
     issue = offer.issue

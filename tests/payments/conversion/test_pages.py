@@ -21,6 +21,7 @@ def url(record, button="change"):
     return f"/admin/{record._meta.label_lower.replace('.', '/')}/{record.pk}/{button}/"
 
 
+@pytest.mark.long
 def test_the_offers_page_filters_searches_and_does_not_grow_with_holders(client, clerk):
     client.force_login(clerk)
     small = offered()

@@ -176,6 +176,7 @@ def test_the_statements_add_up_and_a_holder_sees_only_their_own(client, clerk, p
 
 @ten_days_late
 @pytest.mark.parametrize("is_sent", [False, True])
+@pytest.mark.long
 def test_the_page_makes_no_query_for_each_holder(client, clerk, is_sent):
     def queries(number, holders):
         issue = fined_issue({f"{n:02}": n for n in holders}, code=f"TEST-{number}", number=number)

@@ -126,6 +126,7 @@ def test_a_block_and_its_details_in_two_statements_are_one_debit(batch, payments
 
 @pytest.mark.parametrize("way", ["together", "in order", "out of order"])
 @pytest.mark.parametrize("returned", ["AC04", ""])
+@pytest.mark.sampled
 def test_a_return_holds_the_line_however_the_statements_come(batch, payments, way, returned):
     out, back = debit(payments[0]), came_back(payments[0], returned=returned)
     files = {"together": [back + out], "in order": [out, back], "out of order": [back, out]}

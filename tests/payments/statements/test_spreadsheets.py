@@ -49,6 +49,7 @@ STORNO = """\
 @pytest.mark.parametrize(
     "form", [TWO_COLUMNS, SIGNED, WITH_DIRECTION, SIGNED_DIRECTION, STORNO, STORNO_DIRECTION]
 )
+@pytest.mark.sampled
 def test_the_forms_that_banks_export(batch, payments, form):
     statement = imported(form.format(*payments).encode("cp1251"), "bank.csv")
     assert doubts(statement) == ["", "", "no_reference", ""]
