@@ -25,8 +25,9 @@ from issues.pricing import rates_required, schedule_of
 from payments.buybacks import payees
 from payments.buybacks.timetable import Timetable, delivery_day, payment_day, timetable_of
 from payments.entitlements import events
+from payments.entitlements.revising import already_sent
 from payments.entitlements.scheduled import compute_payout
-from payments.entitlements.totals import SETTLED, UNSENT, sum_up
+from payments.entitlements.totals import GONE, SETTLED, UNSENT, sum_up
 from payments.models import Application, Buyback, Payout, PayoutLine
 
 State = Application.State
@@ -170,12 +171,18 @@ def take_off_lists(actor: Actor, application: Application) -> None:
         if payout.is_frozen or payout.applications.exists():
             _refill(actor, payout)
             if not payout.applications.filter(account=application.account_id).exists():
-                # Instalments that came back have no bonds, so the claims do not take them off.
-                left = payout.lines.filter(account=application.account_id, status__in=UNSENT)
-                if left.update(status=PayoutLine.Status.CANCELLED):
-                    sum_up(payout)
+                _drop_instalments(payout, application)
         else:
             events.discard(actor, payout)
+
+
+def _drop_instalments(payout: Payout, application: Application) -> None:
+    """They have no bonds, so taking the claims off does not reach them."""
+    own = payout.lines.filter(account=application.account_id, quantity=0, redeemed=0)
+    if own.filter(status__in=GONE).exists():
+        raise already_sent(application.account, payout)
+    if own.filter(status__in=UNSENT).update(status=PayoutLine.Status.CANCELLED):
+        sum_up(payout)
 
 
 def _refill(actor: Actor, payout: Payout) -> None:

@@ -33,6 +33,14 @@ class _Changes:
     overpaid: dict[int, Bonds] = field(default_factory=dict)
 
 
+def already_sent(account: Account, payout: Payout) -> Refusal:
+    message = _(
+        "the money for these bonds has already been sent to %(account)s under “%(list)s”;"
+        " if it is still on its way, first confirm or cancel that payment"
+    )
+    return Refusal("already_paid", message % {"account": account, "list": payout})
+
+
 def revise(payout: Payout, *, is_correction: bool, cause: Cause | None = None) -> bool:
     """Replaces the unsent lines of the accounts whose claims changed, and says if any did.
 
@@ -58,12 +66,7 @@ def revise(payout: Payout, *, is_correction: bool, cause: Cause | None = None) -
         pk for pk, bonds in changes.overpaid.items() if _exceeds(bonds, before.get(pk, (0, 0)))
     ]
     if grown and not is_correction:
-        message = _(
-            "the money for these bonds has already been sent to %(account)s under “%(list)s”;"
-            " if it is still on its way, first confirm or cancel that payment"
-        )
-        facts = {"account": Account.objects.get(pk=grown[0]), "list": payout}
-        raise Refusal("already_paid", message % facts)
+        raise already_sent(Account.objects.get(pk=grown[0]), payout)
     if changes.overpaid != before:
         payout.overpayments.all().delete()
         Overpayment.objects.bulk_create(

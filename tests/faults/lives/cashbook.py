@@ -116,7 +116,7 @@ class Cashbook(Debts):
 
     def cancel(self, debts):
         """It counts as never sent."""
-        self._check_unsettled(debts)
+        self._check_traceable(debts)
         if self.depositary_pays and any(
             x.instalment and x.transfer.sent_on < self.today for x in debts
         ):
@@ -150,8 +150,12 @@ class Cashbook(Debts):
                 }
                 each.offsets = {code: each.offsets[code] + part for code, part in offsets}
 
-    def _check_unsettled(self, debts):
-        """The model does not follow which line a shortfall or a recovery belongs to."""
+    def _check_traceable(self, debts):
+        """The model follows neither a shortfall's line, nor a sent instalment's heirs."""
+        for debt in (each for each in debts if each.instalment):
+            rest = self.select(sheet=debt.sheet, account=debt.account, side=debt.side, instalment=0)
+            if sum(each.bonds for each in rest if not each.heir) != debt.bonds:
+                raise Unclear
         if self.has_settled_differences and any(each.transfer.is_corrected for each in debts):
             raise Unclear
 
@@ -171,7 +175,7 @@ class Cashbook(Debts):
             each.is_corrected = True
 
     def come_back(self, debts, key):
-        self._check_unsettled(debts)
+        self._check_traceable(debts)
         before, penalties = [(each, dict(vars(each))) for each in debts], self.penalties.copy()
         self.stop_penalty([each for each in debts if each.state == SENT], self.today)
         for debt in debts:

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from fractions import Fraction
 
-from payments.models import Difference, Payment, PayoutLine, Penalty
+from payments.models import BondReturn, Difference, Payment, PayoutLine, Penalty
 from tests.faults.lives.debts import PAID, UNSENT
 
 HALF_A_KOPECK = Fraction(1, 200)
@@ -45,7 +45,11 @@ def lines_and_penalties():
         *("principal", "income", "pay_amount", "due_on"),
     )
     fines = Penalty.objects.values_list("late_line", "base", "due_on", "met_on", "amount")
+    differences = Difference.objects.values_list("line", "principal", "income", "state")
     rows = [*(("line", *each) for each in lines), *(("penalty on line", *each) for each in fines)]
+    rows += [("difference on line", *each) for each in differences]
+    duties = BondReturn.objects.values_list("line", "quantity", "due_on", "returned_on")
+    rows += [("bonds to return on line", *each) for each in duties]
     return [" ".join(map(str, row)) for row in rows]
 
 

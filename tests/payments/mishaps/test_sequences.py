@@ -15,7 +15,7 @@ from payments.settlement.bank_returns import enter_return
 from payments.settlement.directions import hold_line, redirect_line
 from payments.settlement.penalties import list_penalties
 from payments.settlement.sending import send
-from tests.builders import at, day, made_up_iban, new_account, periods
+from tests.builders import at, day, made_up_iban, new_account, periods, refused
 from tests.payments.conversion.steps import nominal_owed, run
 from tests.payments.mishaps.steps import (
     FIRST_THREE,
@@ -119,6 +119,8 @@ def test_an_undone_buyback_no_longer_owes_the_instalments_that_came_back():
     sale = arrange(at(on), issue=issue, account=find_account("01"), **deal)
     payout = approve(sale.payouts.get(), on)
     batches = [pay_part(payout, "3000.00", on), pay_part(payout, "500.00", on)]
+    with refused("already_paid"):
+        undo_delivery(at(on), application=sale, reason="Ошибка")
     batches.append(send(at(on), payout))
     for batch in batches:
         enter_return(at(on), payment=batch.payments.get(), day=day(on), reason="Счёт закрыт")
