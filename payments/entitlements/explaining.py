@@ -46,7 +46,9 @@ def explain_penalty(penalty: Penalty) -> str:
 
 
 def explain_delays(delays: list[Delay], percent: Decimal | None, amount: str) -> str:
-    formula = " + ".join(f"{show(each.base)} × {show(percent)}% × {each.days}" for each in delays)
+    formula = " + ".join(
+        f"{show(each.base)} × {show(percent)}% × {each.days}" for each in delays if each.base
+    )
     return f"{formula} = {amount}"
 
 

@@ -8,17 +8,18 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from django.db.models import Case, F, Min, Q, Sum, When
+from django.db.models import Case, F, Q, Sum, When
 from django.db.models.functions import Coalesce
+from django.utils.timezone import localdate
 
 from depository.core.money import ZERO
 from payments.entitlements.issuers_money import kept_elsewhere, returns_to_us
 from payments.entitlements.totals import lines_paid_with
 from payments.models import Payer, Payment, Payout, PayoutLine
 
-# A place in the queue for the issuer's money: the due date, then instalments batch by batch.
+# A place in the queue for the issuer's money: the due date, and the batch if it is an instalment.
 Place = tuple[date, float]
-AFTER_INSTALMENTS = float("inf")
+WHOLE = float("inf")
 Inflows = list[tuple[date, Decimal]]
 
 
@@ -27,6 +28,14 @@ class Origin(NamedTuple):
 
     list_id: int
     came_back: bool = False
+
+
+class Slice(NamedTuple):
+    """A share of a sum that was unfunded after `since`, through `funded_on`."""
+
+    share: Fraction
+    since: date
+    funded_on: date = date.max
 
 
 class _Sum(NamedTuple):
@@ -87,21 +96,24 @@ class Cover:
         self.payments = Payment.objects.filter(
             dispatch__payout=payout, dispatch__payer=Payer.DEPOSITARY, currency=currency
         ).exclude(state=Payment.State.CANCELLED)
-        in_part = self.payments.filter(dispatch__is_partial=True).values_list("dispatch")
-        self.instalments: dict[int | None, Place] = {
-            pk: (day, pk) for pk, day in in_part.annotate(Min("due_on"))
-        }
+        in_part = payout.dispatches.filter(is_partial=True).values_list("id", "made_at")
+        self.shared_on: dict[float | None, date] = {pk: localdate(at) for pk, at in in_part}
         self.sent: Inflows = []  # of the money that no line owns
         self.sums = [*self._sent(origins), *self._unsent(origins)]
         self.inflows = self._inflows()
 
     def place_of(self, due: date, dispatch_id: int | None = None) -> Place:
-        return self.instalments.get(dispatch_id, (due, AFTER_INSTALMENTS))
+        return due, dispatch_id if dispatch_id and dispatch_id in self.shared_on else WHOLE
+
+    def _place_on(self, day: date, place: Place) -> Place:
+        """An instalment queues with its line until its batch is made, and then comes first."""
+        due, batch = place
+        return (date.min, batch) if self.shared_on.get(batch, date.max) <= day else (due, WHOLE)
 
     def shares(
         self, origin: Origin, place: Place, due: date, amount: Decimal | None = None
-    ) -> Iterator[tuple[Fraction, date]]:
-        """The parts of a sum, each with the day it was funded. `date.max` means not yet.
+    ) -> Iterator[Slice]:
+        """The parts of a sum that were unfunded. A part payment can take funds from a sum again.
 
         `amount` stands in the place if the sum itself has since left it.
         """
@@ -110,14 +122,25 @@ class Cover:
             sums = [*sums, _Sum(origin, place, amount)]
         days = {day for some in self.inflows.values() for day, _amount in some}
         days |= {each.until for each in sums} - {date.max}
-        funded = Fraction(0)
+        days |= {due, *self.shared_on.values()}
+        unfunded: list[Slice] = []
         for day in sorted({max(day, due) for day in days}):
-            queue = [each for each in sums if each.until > day]
-            if (share := self._funded_by(day, queue, origin, place)) > funded:
-                yield share - funded, day
-                funded = share
-        if funded < 1:
-            yield 1 - funded, date.max
+            queue = [
+                each._replace(place=self._place_on(day, each.place))
+                for each in sums
+                if each.until > day
+            ]
+            funded = self._funded_by(day, queue, origin, self._place_on(day, place))
+            change = 1 - funded - sum(each.share for each in unfunded)
+            while change < 0:
+                last = unfunded.pop()
+                yield last._replace(share=min(last.share, -change), funded_on=day)
+                if (change := change + last.share) > 0:
+                    unfunded.append(last._replace(share=change))
+                    change = Fraction(0)
+            if change:
+                unfunded.append(Slice(change, day))
+        yield from unfunded
 
     def _funded_by(self, day: date, queue: list[_Sum], origin: Origin, place: Place) -> Fraction:
         money = defaultdict(Fraction, {key: _by(day, some) for key, some in self.inflows.items()})

@@ -17,7 +17,7 @@ from depository.core.money import ZERO, round_half_up
 from depository.core.packing import pack, unpack
 from issues.models import Issue
 from payments.entitlements.amounts import has_offsets
-from payments.entitlements.funding_queue import Cover, Origins
+from payments.entitlements.funding_queue import Cover, Origins, Slice
 from payments.models import Arrangement, Payer, Payment, Payout, PayoutLine, Penalty
 
 
@@ -83,7 +83,7 @@ class Lateness:
         due = due_on(line)
         if not self._is_late(line, due, through):
             return []
-        shares: Iterable[tuple[Fraction, date]] = [(Fraction(1), through)]
+        shares: Iterable[Slice] = [Slice(Fraction(1), due)]
         if self._depositary_pays:
             cover = self._cover(line.carried_by or line.payout, line.pay_currency)
             origin = self.origins.of(line.payout_id, line.pk, due, None)
@@ -103,7 +103,7 @@ class Lateness:
         """The delays of a fixed penalty, by the receipts that are known now."""
         due, through, line = penalty.due_on, ran_through(penalty), penalty.late_line
         assert line
-        shares: Iterable[tuple[Fraction, date]] = [(Fraction(1), through)]
+        shares: Iterable[Slice] = [Slice(Fraction(1), due)]
         if penalty.payment:
             shares = self._shares_of(penalty.payment, due, through)
         elif penalty.funded_with:
@@ -149,11 +149,9 @@ class Lateness:
         set_delays(penalty, delays)
         return penalty
 
-    def _shares_of(
-        self, payment: Payment, due: date, through: date
-    ) -> Iterable[tuple[Fraction, date]]:
+    def _shares_of(self, payment: Payment, due: date, through: date) -> Iterable[Slice]:
         if payment.dispatch.payer != Payer.DEPOSITARY:
-            return [(Fraction(1), through)]
+            return [Slice(Fraction(1), due)]
         cover = self._cover(payment.dispatch.payout, payment.currency)
         origin = self.origins.of(payment.line.payout_id, payment.line_id, due, payment.pk)
         return cover.shares(origin, cover.place_of(due, payment.dispatch_id), due)
@@ -167,14 +165,20 @@ class Lateness:
         return self._covers[payout.pk, currency]
 
 
-def _delays(
-    base: Decimal, due: date, through: date, shares: Iterable[tuple[Fraction, date]]
-) -> list[Delay]:
-    by_day: dict[date, Fraction] = defaultdict(Fraction)
-    for share, funded_on in shares:
-        by_day[min(funded_on, through)] += share
-    delays = (Delay(round_half_up(Fraction(base) * by_day[day]), due, day) for day in by_day)
-    return sorted((each for each in delays if each.base and each.days), key=lambda d: d.through)
+def _delays(base: Decimal, due: date, through: date, shares: Iterable[Slice]) -> list[Delay]:
+    by_days: dict[tuple[date, date], Fraction] = defaultdict(Fraction)
+    for share, since, funded_on in shares:
+        by_days[min(funded_on, through), since] += share
+    delays = [
+        Delay(round_half_up(Fraction(base) * share), since, last)
+        for (last, since), share in sorted(by_days.items())
+    ]
+    delays = [each for each in delays if each.base and each.days]
+    if delays and delays[0].due_on != due:
+        delays.insert(
+            0, Delay(ZERO, due, due)
+        )  # the record keeps the day on which the sum fell due
+    return delays
 
 
 def fix(penalties: Iterable[Penalty | None]) -> None:

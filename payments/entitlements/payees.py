@@ -85,6 +85,8 @@ def save(payout: Payout, histories: Sequence[History], stopped: Iterable[Penalty
     for line in lines:
         line.principal, line.income = amounts_of(line, payout.issue.currency)
         line.pay_amount = line.tax = line.tax_rule = None
+        if payout.has_bonds and not (line.quantity or line.redeemed or line.due):
+            line.status = Status.CANCELLED  # an instalment for bonds that have left the list
         if line.status == Status.READY:
             line.pay_amount = sum(amounts_of(line, line.pay_currency), ZERO)
     write(histories)

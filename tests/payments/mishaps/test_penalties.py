@@ -23,7 +23,7 @@ from tests.payments.mishaps.steps import (
     pay_part,
     receive,
 )
-from tests.payments.steps import depositary_pays, lines, pay
+from tests.payments.steps import depositary_pays, lines, pay, release
 
 
 def test_no_penalty_runs_on_bonds_under_arrest_over_maturity():
@@ -167,3 +167,17 @@ def test_a_new_percent_applies_only_from_the_amendment():
     amend(issue, "2024-04-25", payment={"issuer_penalty": "0.05"})
     pay(payout, "2024-04-29")
     assert fines() == [("01", "29.84"), ("01", "5.97")]
+
+
+def test_a_funded_line_is_fined_only_from_the_day_a_part_payment_shares_its_money_out():
+    new_account("02", currencies=[])
+    issue = fined_issue({"01": 100, "02": 100})
+    depositary_pays(issue)
+    payout = approved(issue)
+    receive(payout, "2984.00", "2024-04-15")
+    release(line_of(payout, "02"), "2024-04-17")
+    pay_part(payout, "2984.00", "2024-04-22")
+    receive(payout, "2984.00", "2024-04-25")
+    pay(payout, "2024-04-25")
+    # 01: 1,492.00 for 3 days. 02: 1,492.00 for 4 days and 1,492.00 for 7, rounded as one sum.
+    assert fines() == [("02", "5.97"), ("01", "4.48"), ("02", "10.44")]
