@@ -42,6 +42,7 @@ def test_due_work_that_is_late_or_failing_is_counted_and_not_named(client):
     assert failing(client) == ([], 200)
 
 
+@pytest.mark.long
 def test_a_broker_that_is_silent_or_gone(client, settings, redis_url):
     queue_due_work(Actor.scheduler())
     settings.REDIS_URL = redis_url

@@ -20,7 +20,7 @@ from tests.holders.books import assert_books_hold, lines
 from tests.importing import imported
 from tests.servers import holds_another_up, wait_until
 
-pytestmark = pytest.mark.django_db(transaction=True)
+pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.long]
 
 PATIENCE = 60
 

@@ -24,7 +24,7 @@ from payments.settlement.sending import cancel_dispatch, send
 from tests.builders import at, day, move, new_account, new_issue, place
 from tests.payments.steps import DOLLAR_ISSUE, depositary_pays, fund, release
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.long]
 
 COUPON = {"USD": Decimal("2.98"), "BYN": Decimal("9.75")}
 BANKS = {"01": ["USD"], "02": ["BYN"], "03": [], "04": ["BYN", "USD"], "05": ["EUR"]}
@@ -119,7 +119,6 @@ class Office:
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.sampled
 def test_what_is_due_is_paid_or_in_transit_or_held_or_unsent_or_tax(seed):
     office = Office(random.Random(seed))
     weights = {

@@ -148,6 +148,7 @@ def test_an_heir_takes_over_the_claim_to_redemption_but_not_to_a_coupon():
     assert verify() == []
 
 
+@pytest.mark.long
 def test_queries_do_not_grow_with_the_number_of_holders():
     holders = Holder.objects.bulk_create(
         Holder(name=f"В {n}", kind="individual") for n in range(10_000)

@@ -126,6 +126,7 @@ def with_more_rows(xml):
     return file.getvalue()
 
 
+@pytest.mark.long
 def test_a_million_empty_formatted_rows_are_an_ordinary_file(read):
     empty = b"".join(b'<row r="%d"><c r="A%d" s="1"/></row>' % (n, n) for n in range(3, 1_048_576))
     last = b'<row r="1048576"><c><v>2</v></c><c t="inlineStr"><is><t>Last</t></is></c></row>'

@@ -59,6 +59,7 @@ def test_an_issuer_reads_its_own_and_reaches_nothing_of_anothers(issue):
     )
 
 
+@pytest.mark.long
 def test_a_stranger_or_an_admin_session_reaches_nothing_and_an_auditor_writes_nothing(issue, clerk):
     stranger, auditor = APIClient(), caller(user=new_user("auditor"))
     stranger.force_login(clerk)

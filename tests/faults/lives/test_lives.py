@@ -128,7 +128,7 @@ def seeds():
     if chosen := os.environ.get("DEPOSITORY_LIVES"):
         spans = [each.partition("-") for each in chosen.split(",")]
         return [n for first, _, last in spans for n in range(int(first), int(last or first) + 1)]
-    quick = [1, 2, 3, 4, CROSSINGS_EVERY]
+    quick = [1, 2]
     crossings = [CROSSINGS_EVERY * count for count in range(1, 5 * TIMES + 1)]
     rest = sorted({*range(1, 12 * TIMES), *crossings} - set(quick))
     return [*quick, *(pytest.param(seed, marks=pytest.mark.long) for seed in rest)]

@@ -206,6 +206,7 @@ def test_an_unusable_bank_account_is_kept_with_a_warning(typed, form):
 @given(
     st.from_regex(r"BY[0-9]{2}[A-Z0-9]{6}[0-9]{2}[A-Z0-9]{15,17}", fullmatch=True), st.booleans()
 )
+@pytest.mark.long
 def test_the_short_cut_reads_an_iban_as_the_library_does(number, make_valid):
     if make_valid:
         number = f"BY{iban.calc_check_digits(number)}{number[4:]}"

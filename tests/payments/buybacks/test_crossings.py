@@ -10,7 +10,7 @@ from tests.payments.buybacks.steps import accepted, deal, issue_with, owed, run,
 from tests.payments.conversion.steps import consent, offered
 from tests.payments.early import AT_WILL, announced
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.long]
 
 
 def paid_for(issue):
@@ -25,7 +25,6 @@ def paid_for(issue):
 @pytest.mark.parametrize("redeemed_on", ["2024-04-05", "2024-04-11", "2024-04-12", "2024-04-15"])
 @pytest.mark.parametrize(("wanted", "bought"), [(None, 0), (75, 50), (15, 80)])
 @pytest.mark.parametrize("basis", ["terms", "objection"])
-@pytest.mark.sampled
 def test_an_early_redemption_takes_its_bonds_and_the_rest_are_bought(
     redeemed_on, wanted, bought, basis
 ):

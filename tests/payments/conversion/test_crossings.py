@@ -22,7 +22,7 @@ from tests.payments.conversion.steps import (
 from tests.payments.early import AT_WILL, announced
 from tests.payments.steps import pay
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.long]
 
 
 def reverse(entry, on):

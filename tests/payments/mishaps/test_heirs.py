@@ -21,6 +21,8 @@ from tests.payments.mishaps.steps import approve, approved, entry, fined_issue, 
 from tests.payments.mishaps.test_payees import came_back, to_bailiff
 from tests.payments.steps import pay, release
 
+pytestmark = pytest.mark.long
+
 WHOLE = "103018.00"
 
 

@@ -33,6 +33,8 @@ from tests.payments.mishaps.steps import (
 )
 from tests.payments.steps import DOLLAR_ISSUE, lines, pay, release
 
+pytestmark = pytest.mark.long
+
 LATER = [("2024-07-15", "2024-07-10"), ("2024-10-15", "2024-10-10"), ("2025-01-15", "2025-01-10")]
 TO_MID_MAY = [("2024-05-15", "2024-05-10"), *LATER]  # the first coupon is then 39.67
 

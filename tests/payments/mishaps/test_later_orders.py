@@ -34,6 +34,8 @@ from tests.payments.mishaps.steps import (
 from tests.payments.mishaps.test_payees import new_bank, to_bailiff
 from tests.payments.steps import lines, pay, release
 
+pytestmark = pytest.mark.long
+
 
 def with_correspondent(**changes):
     issue = fined_issue(**changes)

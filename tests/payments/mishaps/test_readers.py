@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+import pytest
 import time_machine
 
 from depository.core.actors import Actor
@@ -34,6 +35,8 @@ from tests.payments.mishaps.steps import (
 )
 from tests.payments.steps import DOLLAR_ISSUE, depositary_pays, fund, pay
 from tests.printed import printed
+
+pytestmark = pytest.mark.long
 
 
 def lacking(text, *phrases):

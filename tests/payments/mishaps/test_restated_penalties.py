@@ -38,6 +38,8 @@ from tests.payments.mishaps.steps import (
 )
 from tests.payments.steps import depositary_pays, lines, pay, release
 
+pytestmark = pytest.mark.long
+
 
 def ours_to_pay(holdings=None):
     issue = fined_issue(holdings)

@@ -32,6 +32,8 @@ from tests.payments.mishaps.steps import (
 )
 from tests.payments.steps import depositary_pays, fund, lines, pay
 
+pytestmark = pytest.mark.long
+
 
 @pytest.mark.parametrize(("kind", "heir"), [("arrest", ""), ("inheritance", "02")])
 def test_an_instalment_for_sold_bonds_does_not_follow_the_other_bonds(kind, heir):
