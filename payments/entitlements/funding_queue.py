@@ -106,9 +106,9 @@ class Cover:
         return due, dispatch_id if dispatch_id and dispatch_id in self.shared_on else WHOLE
 
     def _place_on(self, day: date, place: Place) -> Place:
-        """An instalment queues with its line until its batch is made, and then comes first."""
-        due, batch = place
-        return (date.min, batch) if self.shared_on.get(batch, date.max) <= day else (due, WHOLE)
+        """An instalment leads the sums of its due date. Once its batch is made, it leads all."""
+        batch = place[1]
+        return (date.min, batch) if self.shared_on.get(batch, date.max) <= day else place
 
     def shares(
         self, origin: Origin, place: Place, due: date, amount: Decimal | None = None
