@@ -12,7 +12,7 @@ from depository.core import guards
 from depository.core.models import Approval
 from tests.builders import NO_SHARED, new_user, press
 
-pytest_plugins = ["tests.copies", "tests.selection", "tests.servers"]
+pytest_plugins = ["tests.copies", "tests.schema", "tests.selection", "tests.servers"]
 
 settings.register_profile(
     "seeded",
