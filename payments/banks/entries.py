@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from depository.core.identifiers import LOOK_ALIKES
 from depository.core.tables.reading.values import folded
+from payments.banks.national_ids import with_references
 from payments.models import BankStatement, Booking
 
 Kind = Booking.Kind
@@ -72,7 +73,7 @@ def our_reference(*texts: str) -> str:
     """The one payment that the first telling text names; failing that, the one batch."""
     batches: set[str] = set()
     for text in filter(None, texts):
-        found = _REFERENCE.findall(text.upper().translate(_AS_TYPED))
+        found = _REFERENCE.findall(with_references(text.upper().translate(_AS_TYPED)))
         if payments := {f"{batch}-{part}" for batch, part in found if part.isdecimal()}:
             return payments.pop() if len(payments) == 1 else ""
         batches.update(batch for batch, _part in found)

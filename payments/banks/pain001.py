@@ -109,7 +109,8 @@ def _transfer(row: dict[str, Any], account: PayerAccount, purpose: str) -> str:
         _party("Cdtr", row["payee"], *numbers),
         _text("CdtrAcct/Id/" + ("Othr/Id" if row["iban"].isdigit() else "IBAN"), row["iban"]),
         _text("Purp/Prtry", account.purpose_code),
-        _text("RmtInf/Ustrd", purpose),
+        # Belarusian statements have no end-to-end id, so the purpose carries the reference.
+        _text("RmtInf/Ustrd", f"{row['reference']} {purpose}"),
     )
 
 

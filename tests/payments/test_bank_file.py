@@ -9,6 +9,8 @@ from lxml import etree
 
 from holders.bank_accounts import set_bank_account
 from issues.rates import record_rates
+from payments.banks.entries import our_reference
+from payments.banks.national_ids import national_id
 from payments.models import Dispatch
 from payments.settlement import held
 from payments.settlement.sending import send
@@ -74,9 +76,22 @@ def test_it_has_a_block_per_currency_and_control_sums(document):
     assert texts(document, "NbOfTxs") == ["3", "2", "1"]
     assert len(set(texts(document, "EndToEndId"))) == 3
     assert texts(document, "Cdtr/Nm")[2].startswith('ООО "Рога & <Копыта>"  яя')
-    purpose = texts(document, "Ustrd")[0]
-    assert purpose.startswith("Процентный доход за период 1 (15.04.2024), облигации TEST-1")
-    assert len(purpose) <= 140
+
+
+def test_the_purpose_begins_with_the_reference(document):
+    what = "Процентный доход за период 1 (15.04.2024), облигации TEST-1"
+    for reference, purpose in zip(
+        *(texts(document, x) for x in ("EndToEndId", "Ustrd")), strict=True
+    ):
+        assert purpose.startswith(f"{reference} {what}")
+        assert len(purpose) <= 140
+
+
+@pytest.mark.parametrize(("line", "tail"), [(1, "000001"), (1295, "0000ZZ"), (36**6 - 1, "ZZZZZZ")])
+def test_a_national_id_is_read_back_as_its_reference(line, tail):
+    reference = f"D2404150A1B2C3D4E-{line}"
+    assert national_id(reference) == f"01.20240415.0A1B2C3D4E{tail}"
+    assert our_reference(f"п/п {national_id(reference).lower()}, доход") == reference
 
 
 def test_a_second_download_is_the_same_bytes(document, client, clerk):
