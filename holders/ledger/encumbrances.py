@@ -25,6 +25,13 @@ def change(encumbrance: Encumbrance, transfer: Transfer, quantity: int) -> None:
     encumbrance.changes.create(transfer=transfer, quantity=quantity)
 
 
+def draw(encumbrance: Encumbrance, transfer: Transfer) -> None:
+    """Takes the entry's bonds from it. Those of an arrest go back to what it was laid over."""
+    change(encumbrance, transfer, -transfer.quantity)
+    if encumbrance.over:
+        change(encumbrance.over, transfer, transfer.quantity)
+
+
 def follow(transfers: Sequence[Transfer]) -> None:
     """Books the new entries that move encumbered bonds without naming an encumbrance."""
     sections = set(SECTIONS.values())

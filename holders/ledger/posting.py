@@ -136,6 +136,9 @@ def _append(actor: Actor, issue: Issue, planned: list[tuple[Movement, Entry]]) -
             message = _("another entry has just taken this reference; try again")
             raise Refusal("reference_reused", str(message), field="reference") from error
         encumbrances.follow(rows)
+        for row, (movement, _entry) in zip(rows, batch, strict=True):
+            if movement.draws_on:
+                encumbrances.draw(movement.draws_on, row)
         done += len(batch)
         report_progress(done, len(planned))
     Ledger.objects.filter(issue=issue).update(checksum=checksum)

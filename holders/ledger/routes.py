@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from enum import Enum, auto
 
-from holders.models import Section, Transfer
+from holders.models import Encumbrance, Section, Transfer
 from holders.models.journal import EARNING_SECTIONS, ISSUER_SECTIONS
 from issues.models import Issue
 
@@ -27,6 +27,7 @@ class Movement:
     ground: str = ""
     reverses: Transfer | None = None
     row: int | None = None  # in the file that it came from
+    draws_on: Encumbrance | None = None  # the pledge, arrest or block that gives the bonds up
 
 
 def reversal_of(entry: Transfer, day: date, ground: str = "") -> Movement:

@@ -49,6 +49,7 @@ def movement_of(order: Order) -> Movement:
         from_section=charge.section if charge else order.section,
         to_section=returns_to.section if returns_to else "",
         ground=order.ground,
+        draws_on=charge,
     )
 
 
@@ -71,10 +72,6 @@ def execute_order(actor: Actor, *, order: Order) -> Order:
         raise Refusal("already_decided", str(_("this request has already been decided")))
     movement = movement_of(order)
     transfer = _post(actor, movement)
-    if drawn := order.encumbrance:
-        encumbrances.change(drawn, transfer, -order.quantity)
-        if drawn.over:
-            encumbrances.change(drawn.over, transfer, order.quantity)
     if opens := SHAPES[order.kind].opens:
         _open(opens, order, transfer)
     if order.unpaid:

@@ -4,6 +4,7 @@ Offsets are rare. A part payment moves money from a line to an instalment that h
 money paid before a restructuring is taken off the line that would pay it again.
 """
 
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 
@@ -12,7 +13,8 @@ from django.db.models import Q
 from depository.core.money import BYN, ZERO, convert, round_half_up
 from payments.models import Payout, PayoutLine
 
-BONDS = {"principal": "redeemed", "income": "quantity"}  # the field that counts each side's bonds
+# The field that counts each side's bonds. Work that goes side by side takes the nominal first.
+BONDS = {"principal": "redeemed", "income": "quantity"}
 SIDES = tuple(BONDS)
 WITHOUT_BONDS = Q(quantity=0, redeemed=0)
 OFFSETS = ("principal_offset", "income_offset", "principal_offset_byn", "income_offset_byn")
@@ -78,3 +80,9 @@ def move_offset(source: PayoutLine, target: PayoutLine, side: str, share: Fracti
     in_byn = None if in_byn is None else round_half_up(Fraction(in_byn) * share)
     shift(target, side, amount, in_byn)
     shift(source, side, -amount, None if in_byn is None else -in_byn)
+
+
+def move_offsets(source: PayoutLine, target: PayoutLine, sides: Iterable[str] = SIDES) -> None:
+    """Gives `target` the whole offsets of `source`."""
+    for side in sides:
+        move_offset(source, target, side, Fraction(1))

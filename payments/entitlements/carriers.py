@@ -5,11 +5,12 @@ does that of every line which later carries those bonds. These lines are its car
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from fractions import Fraction
 
+from depository.core import sql
 from depository.core.money import BYN, ZERO, round_half_up
 from payments.entitlements import amounts, history, payees
 from payments.entitlements.amounts import (
@@ -21,30 +22,52 @@ from payments.entitlements.amounts import (
 )
 from payments.entitlements.history import History, Kind
 from payments.entitlements.totals import GONE, UNSENT, live_lines
-from payments.models import (
-    Adjustment,
-    Difference,
-    LineEvent,
-    Payout,
-    PayoutLine,
-)
+from payments.models import Adjustment, Difference, LineEvent, Payout, PayoutLine, Penalty
 
 _MOVES = (Kind.PASSED, Kind.PASSED_BACK, Kind.HELD, Kind.HOLD_ENDED)
 
 
-def rejoin(payout: Payout, day: date) -> bool:
-    """Puts each unsent instalment with its bonds, and says if any changed holder or hold."""
+def rejoin(payout: Payout, day: date, accounts: Container[int] | None = None) -> bool:
+    """Puts each unsent instalment with its bonds, and says if any changed holder or hold.
+
+    With `accounts`, only their instalments are looked at.
+    """
+    if not payout.has_bonds:
+        return False
     loose = payout.lines.filter(WITHOUT_BONDS, status__in=UNSENT, adjustment=None).order_by("id")
+    found = loose.values_list("id", "account")
     has_moved = False
-    for pk in list(loose.values_list("id", flat=True)) if payout.has_bonds else ():
-        (instalment,) = history.load(payout, loose.filter(pk=pk), day)
-        carriers = history.load(payout, _carriers(payout, pk), day)
-        pairs = [(instalment, each) for each in carriers]
-        if carriers and [_place(each) for each in carriers] != [_place(instalment)]:
-            pairs, has_moved = _divide(payout, instalment, carriers), True
-        for piece, carrier in pairs:
-            _join(payout, piece, carrier)
+    for ids in sql.batches([pk for pk, own in found if accounts is None or own in accounts], 1000):
+        waiting = list(ids)
+        while waiting:
+            instalments = history.load(payout, loose.filter(pk__in=waiting), day)
+            pairs, waiting = [], []
+            busy: set[int] = set()
+            for instalment, carriers in _with_carriers(payout, instalments, day):
+                own = {each.line.account_id for each in (instalment, *carriers)}
+                if own & busy:
+                    waiting.append(instalment.line.pk)  # an earlier one may change its carriers
+                elif carriers and [_place(each) for each in carriers] != [_place(instalment)]:
+                    for pair in _divide(payout, instalment, carriers):
+                        _join(payout, [pair])
+                    has_moved = True
+                else:
+                    pairs += [(instalment, each) for each in carriers]
+                busy |= own
+            _join(payout, pairs)
     return has_moved
+
+
+def _with_carriers(
+    payout: Payout, instalments: list[History], day: date
+) -> list[tuple[History, list[History]]]:
+    named = LineEvent.objects.filter(instalment__in=[each.line.pk for each in instalments])
+    lines = live_lines(payout).filter(~WITHOUT_BONDS, pk__in=named.values("line"))
+    carriers = defaultdict(list)
+    for carrier in history.load(payout, lines.order_by("id"), day):
+        for pk in {event.instalment_id for event in carrier.events}:
+            carriers[pk].append(carrier)
+    return [(each, carriers[each.line.pk]) for each in instalments]
 
 
 def _carriers(payout: Payout, instalment_id: int) -> list[PayoutLine]:
@@ -90,16 +113,29 @@ def _divide(
     return pairs
 
 
-def _join(payout: Payout, piece: History, carrier: History) -> None:
+def _join(payout: Payout, pairs: list[tuple[History, History]]) -> None:
     """Afterwards the bonds stand on unsent money, so that it follows an heir or an arrest."""
+    merged = {}
+    for piece, carrier in pairs:
+        if carrier.line.status in UNSENT and _state(piece) == _state(carrier):
+            amounts.move_offsets(piece.line, carrier.line)
+            merged[piece.line.pk] = carrier
+        else:
+            _take_bonds(payout, piece, carrier)
+    if merged:
+        payees.update(payout, list(merged.values()))
+        PayoutLine.objects.filter(pk__in=merged).update(status=PayoutLine.Status.CANCELLED)
+        fined = Penalty.objects.filter(late_line__in=merged)
+        for pk in set(fined.values_list("late_line", flat=True)):
+            fined.filter(late_line=pk).update(late_line=merged[pk].line)
+
+
+def _take_bonds(payout: Payout, piece: History, carrier: History) -> None:
+    """An instalment takes over the bonds of a line that has nothing left to send."""
     line = carrier.line
-    if line.status in UNSENT and _state(piece) == _state(carrier):
-        _move_offsets(piece.line, line, SIDES)
-        payees.update(payout, [carrier])
-        _cancel(piece.line, line)
-    elif not line.due:
+    if not line.due:
         # Instalments had paid all of this line, or after a corrected rate more than all.
-        _move_offsets(line, piece.line, SIDES)
+        amounts.move_offsets(line, piece.line)
         _hand_over_bonds(payout, carrier, piece)
         Adjustment.objects.filter(line=line).update(line=piece.line)
         Difference.objects.filter(line=line).update(line=piece.line)
@@ -115,11 +151,6 @@ def _join(payout: Payout, piece: History, carrier: History) -> None:
 def _state(each: History) -> tuple[object, ...]:
     story = replace(each.story, instalments=frozenset(), before_passing=None)
     return each.line.hold, each.line.due_on, story
-
-
-def _move_offsets(source: PayoutLine, target: PayoutLine, sides: Iterable[str]) -> None:
-    for side in sides:
-        amounts.move_offset(source, target, side, Fraction(1))
 
 
 def _fix_amounts(giver: PayoutLine, taker: PayoutLine) -> None:
@@ -158,7 +189,7 @@ def absorb(payout: Payout, sides: Sequence[str], day: date) -> None:
     for piece in history.load(payout, payout.lines.filter(WITHOUT_BONDS, status__in=UNSENT), day):
         for carrier in history.load(payout, _carriers(payout, piece.line.pk)[:1], day):
             if not carrier.line.returns.exists():
-                _move_offsets(piece.line, carrier.line, sides)
+                amounts.move_offsets(piece.line, carrier.line, sides)
                 piece.add(Kind.RESCHEDULED)
                 payees.update(payout, [piece, carrier])
                 if not piece.line.due:

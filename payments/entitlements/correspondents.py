@@ -15,13 +15,12 @@ from depository.core.money import by_largest_remainder
 from holders.models import DisclosedHolding, Section, Transfer
 from issues.models import Issue
 from payments.entitlements import holds
+from payments.entitlements.amounts import BONDS
 from payments.entitlements.totals import UNSENT, live_lines
 from payments.models import Hold, Payout
 
 Place = tuple[int, str]  # an account, and a part of its money
 Swap = tuple[str, str, int]  # so many bonds leave one part for another
-# The nominal comes first, so that the income can stay with the same bonds.
-SIDES = ("redeemed", "quantity")
 
 
 def correspondents_of(account_ids: Iterable[int]) -> dict[int, int]:
@@ -31,6 +30,12 @@ def correspondents_of(account_ids: Iterable[int]) -> dict[int, int]:
         disclosed = DisclosedHolding.objects.filter(account__in=ids)
         found.update(disclosed.values_list("account", "disclosure__correspondent"))
     return found
+
+
+def correspondents_in(issue: Issue) -> dict[int, int]:
+    """The same, for all the owners who were ever disclosed in the issue."""
+    disclosed = DisclosedHolding.objects.filter(disclosure__issue=issue)
+    return dict(disclosed.values_list("account", "disclosure__correspondent"))
 
 
 def owners_behind(issue: Issue, account_ids: Iterable[int | None]) -> set[int]:
@@ -71,7 +76,8 @@ def with_holds_on_owners(
         account = disclosure.correspondent_id
         if encumbering.filter(Q(from_account=account) | Q(to_account=account)).exists():
             pool = _Pool(payout, account, disclosure.pk, claims, parameters)
-            for side in SIDES:
+            # The nominal comes first, so that the income can stay with the same bonds.
+            for side in BONDS.values():
                 if payout.kind == Payout.Kind.REDEMPTION:
                     pool.share(side, pool.take_from_correspondent(side))
                 elif side == "quantity":
@@ -99,7 +105,7 @@ class _Pool:
     ) -> None:
         self.account = account
         self.claimed, self.listed, self.unsent, self.added = (
-            {side: Counter[Place]() for side in SIDES} for _each in range(4)
+            {side: Counter[Place]() for side in BONDS.values()} for _each in range(4)
         )
         self.nominal_moved: dict[tuple[str, str], Counter[int]] = defaultdict(Counter)
         owners = DisclosedHolding.objects.filter(disclosure=disclosure)
@@ -111,11 +117,12 @@ class _Pool:
             )
         """
         for row in sql.select(query, parameters):
-            for side in SIDES:
+            for side in BONDS.values():
                 self.claimed[side][row["account_id"], row["part"]] += int(row[side])
         lines = live_lines(payout).filter(account__in=owners.values("account"))
-        for owner, part, status, *bonds in lines.values_list("account", "part", "status", *SIDES):
-            for side, count in zip(SIDES, bonds, strict=True):
+        rows = lines.values_list("account", "part", "status", *BONDS.values())
+        for owner, part, status, *bonds in rows:
+            for side, count in zip(BONDS.values(), bonds, strict=True):
                 self.listed[side][owner, part] += count
                 self.unsent[side][owner, part] += count if status in UNSENT else 0
 

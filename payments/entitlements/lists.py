@@ -25,7 +25,7 @@ from issues.bonds.coupons import RateMissing
 from issues.bonds.income import Bond, Income
 from issues.pricing import bond_of
 from issues.rates import exchange_rate, missing_rate
-from payments.entitlements import lines, payees, prepayments
+from payments.entitlements import lines, payees, prepayments, rescheduled
 from payments.entitlements.claims import later_entries, ready_under_arrest
 from payments.entitlements.history import has_history
 from payments.entitlements.return_duties import fit_to_claims
@@ -194,9 +194,7 @@ def _fill_through(payout: Payout, through: date, day: date) -> None:
     lines.refill(payout, through)
     payees.follow(payout, _outdated_on_register(payout), day)
     prepayments.deduct(payout, day)
-    if payout.period:
-        prepayments.keep_instructions(payout, day)
-        prepayments.skip_fined_days(payout)
+    rescheduled.take_over(payout, day)
 
 
 def _outdated_on_register(payout: Payout) -> list[int]:

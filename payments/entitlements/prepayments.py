@@ -1,24 +1,22 @@
-"""What a restructuring carries to later lists: money already paid, and people's instructions."""
+"""What a restructuring carries to later lists: the money that was already paid."""
 
 from collections import Counter, defaultdict
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from django.db.models import F, Max, Q, Sum
+from django.db.models import F, Q, Sum
 
 from depository.core import sql
 from depository.core.money import ZERO, round_half_up
 from depository.core.packing import unpack
-from holders.models import DisclosedHolding
 from holders.models.journal import EARNING_SECTIONS
 from issues.models import Issue
 from issues.pricing import schedule_of
 from payments.entitlements import amounts, history, payees
 from payments.entitlements.claims import later_entries
-from payments.entitlements.correspondents import correspondents_of
-from payments.entitlements.history import History, Kind
+from payments.entitlements.correspondents import correspondents_in
+from payments.entitlements.history import Kind
 from payments.entitlements.totals import UNSENT
 from payments.models import LineEvent, Payout, PayoutLine, Prepayment
 
@@ -30,7 +28,7 @@ class Prepaid:
     """
 
     def __init__(self, payout: Payout) -> None:
-        self.payout, self.correspondents = payout, _correspondents(payout)
+        self.payout, self.correspondents = payout, correspondents_in(payout.issue)
         self.bonds: Counter[tuple[int, str]] = Counter()
         self.amounts: dict[tuple[int, str], Decimal] = defaultdict(Decimal)
         self._count(+1)
@@ -77,17 +75,12 @@ class Prepaid:
                 _move(row, entry.to_account_id or 0, min(excess, entry.quantity))
 
 
-def _correspondents(payout: Payout) -> dict[int, int]:
-    owners = DisclosedHolding.objects.filter(disclosure__issue=payout.issue_id)
-    return correspondents_of(owners.values_list("account", flat=True))
-
-
 def deduct(payout: Payout, day: date) -> bool:
     """Takes prepayments off the list's lines that have not had theirs, and says if any had not."""
     prepaid = _applicable(payout)
     if not prepaid:
         return False
-    correspondents, has_changed = _correspondents(payout), False
+    correspondents, has_changed = correspondents_in(payout.issue), False
     owners = defaultdict(list)
     for owner, correspondent in correspondents.items():
         owners[correspondent].append(owner)
@@ -117,7 +110,7 @@ def _applicable(payout: Payout) -> dict[int, dict[tuple[str, date], list[Prepaym
     sources: dict[int, tuple[bool, bool]] = {}
     for row in payout.issue.prepayments.exclude(source=payout).select_related("source"):
         if row.source_id not in sources:
-            sources[row.source_id] = _pays_again(payout, row.source)
+            sources[row.source_id] = pays_again(payout, row.source)
         if sources[row.source_id][row.is_nominal]:
             key = "principal" if row.is_nominal else "income", row.source.scheduled_on
             found.setdefault(row.account_id, {}).setdefault(key, []).append(row)
@@ -138,7 +131,7 @@ def first_earning_day(payout: Payout) -> date:
     return min((stretch[0] for stretch in unpack(payout.stretches)), default=date.max)
 
 
-def _pays_again(payout: Payout, source: Payout) -> tuple[bool, bool]:
+def pays_again(payout: Payout, source: Payout) -> tuple[bool, bool]:
     """Whether the list pays the income that `source` was to pay, and whether the nominal."""
     if payout.superseded_on or payout.scheduled_on < source.scheduled_on:
         return False, False
@@ -190,37 +183,3 @@ def _move(row: Prepayment, target: int, bonds: int) -> None:
         row.save()
     else:
         row.delete()
-
-
-def skip_fined_days(payout: Payout) -> None:
-    """A list that replaces a superseded one may be overdue, and was fined up to the amendment."""
-    replaced = payout.issue.payouts.filter(
-        superseded_on__gt=payout.payment_date,
-        scheduled_on__gte=first_earning_day(payout),
-        kind__in=[Payout.Kind.COUPON, Payout.Kind.REDEMPTION],
-    )
-    if day := replaced.aggregate(day=Max("superseded_on"))["day"]:
-        payable = payout.lines.exclude(status=PayoutLine.Status.HELD)
-        payable.filter(Q(due_on=None) | Q(due_on__lt=day)).update(due_on=day)
-
-
-def keep_instructions(payout: Payout, day: date) -> None:
-    """A new list's lines take the hold by hand and the named account of rescheduled money."""
-    events = LineEvent.objects.filter(kind=Kind.RESCHEDULED).values("line")
-    rescheduled = PayoutLine.objects.filter(pk__in=events, payout__issue=payout.issue_id)
-    # After a second restructuring, the lines of the first no longer say what is wanted.
-    last = rescheduled.filter(redeemed__gt=0).aggregate(day=Max("payout__scheduled_on"))["day"]
-    instructed = rescheduled.filter(events__kind__in=[Kind.HELD, Kind.RELEASED, Kind.DIRECTED])
-    for line in instructed.select_related("payout").distinct().order_by("id"):
-        income, nominal = _pays_again(payout, line.payout)
-        nominal &= line.payout.scheduled_on == last
-        if (income and line.quantity) or (nominal and line.redeemed):
-            own = payout.lines.filter(account=line.account_id, status__in=UNSENT)
-            payees.update(payout, _instructed(history.load(payout, own, day), line))
-
-
-def _instructed(histories: list[History], old: PayoutLine) -> list[History]:
-    story = history.story_of(old.events.all())
-    for each in histories:
-        each.take_instructions(story if each.line.part == old.part else replace(story, bank=None))
-    return histories

@@ -1,29 +1,21 @@
 """Brings a list's lines into line with its claims. Money that was sent is never touched."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from depository.core import sql
 from depository.core.refusals import Refusal
-from holders.ledger.routes import Kind
-from holders.models import Account, DisclosedHolding, Order, Section
-from payments.entitlements import carriers, correspondents, history, lines, payees
+from holders.models import Account
+from payments.entitlements import arrests, carriers, lines
 from payments.entitlements.amounts import WITHOUT_BONDS
 from payments.entitlements.claims import unmatched_claims
 from payments.entitlements.payees import held_for as held_for
 from payments.entitlements.succession import Bonds, Cause, Place, replace_lines
-from payments.entitlements.totals import GONE, UNSENT, live_lines
-from payments.models import Hold, Overpayment, Payout, PayoutLine
-
-# These pay for some of a holder's bonds, which an arrest of the others does not reach.
-_FOR_SOME_BONDS = (
-    *(Payout.Kind.BUYBACK, Payout.Kind.CONVERSION),
-    *(Payout.Kind.EARLY_REDEMPTION, Payout.Kind.REFUND),
-)
+from payments.entitlements.totals import GONE, live_lines
+from payments.models import Overpayment, Payout, PayoutLine
 
 
 @dataclass
@@ -49,7 +41,7 @@ def revise(payout: Payout, *, is_correction: bool, cause: Cause | None = None) -
     """
     cause = cause or Cause(payout.eve)
     if not payout.has_bonds:
-        return _follow_arrests(payout, cause.day) | _hold_under_new_arrests(payout, cause.day)
+        return arrests.follow_sums(payout, cause.day) | arrests.hold_released(payout, cause.day)
     changes, has_moved = _Changes(), carriers.rejoin(payout, cause.day)
     unmatched = _unmatched(payout, cause.through)
     for ids in sql.batches(unmatched):
@@ -76,85 +68,9 @@ def revise(payout: Payout, *, is_correction: bool, cause: Cause | None = None) -
     if changes.wanted:
         cause = replace(cause, is_correction=is_correction, holds_new_money=bool(changes.overpaid))
         replace_lines(payout, changes.wanted, changes.unsent, cause)
-        carriers.rejoin(payout, cause.day)
-    has_moved |= _hold_under_new_arrests(payout, cause.day)
+        carriers.rejoin(payout, cause.day, {account for account, _part in changes.wanted})
+    has_moved |= arrests.hold_released(payout, cause.day)
     return bool(changes.wanted or changes.overpaid != before or has_moved)
-
-
-def _hold_under_new_arrests(payout: Payout, day: date) -> bool:
-    """A release answers for the arrests of its day. Money that now stands on later ones is held."""
-    payable = payout.lines.filter(part=Hold.ARREST, status__in=UNSENT, hold="")
-    changed, covered = [], Counter[int]()
-    for each in history.load(payout, payable.order_by("id"), day):
-        line = each.line
-        releases = [event.date for event in each.events if event.kind == history.Kind.RELEASED]
-        earlier, last = _arrests_since(payout, line.account_id, max(releases, default=date.min))
-        covered[line.account_id] += max(line.quantity, line.redeemed)
-        if last and max(covered[line.account_id], 1) > earlier:
-            each.day = last
-            each.add(history.Kind.HELD, hold=Hold.ARREST)
-            changed.append(each)
-    if changed:
-        payees.update(payout, changed)
-    return bool(changed)
-
-
-def _arrests_since(payout: Payout, account_id: int, day: date) -> tuple[int, date | None]:
-    """The bonds still under arrests laid by that day, and the date of a later one that stands."""
-    account_id = correspondents.correspondents_of([account_id]).get(account_id, account_id)
-    entries = payout.issue.transfers.filter(
-        Q(from_section=Section.ARRESTED) | Q(to_section=Section.ARRESTED), to_account=account_id
-    ).exclude(kind=Kind.REDEMPTION)
-    orders = Order.objects.filter(
-        issue=payout.issue_id, from_account=account_id, encumbrance__date__lte=day
-    )
-    of_earlier = {f"order:{order.number}" for order in orders}
-    earlier, later, last = 0, 0, None
-    for entry in entries.order_by("date", "id"):
-        if entry.to_section == Section.ARRESTED:
-            if entry.date <= day:
-                earlier += entry.quantity
-            else:
-                later, last = later + entry.quantity, entry.date
-            continue
-        # A lifting that names no arrest is taken for that of the newest.
-        of_later = 0 if entry.reference in of_earlier else min(later, entry.quantity)
-        earlier, later = earlier - entry.quantity + of_later, later - of_later
-    return earlier, last if later else None
-
-
-def _follow_arrests(payout: Payout, day: date) -> bool:
-    """Money with no bonds of its own, such as a penalty, is held whole while any are arrested."""
-    entries = payout.issue.transfers.filter(
-        Q(from_section=Section.ARRESTED) | Q(to_section=Section.ARRESTED)
-    ).exclude(kind=Kind.REDEMPTION)
-    owners = DisclosedHolding.objects.filter(
-        disclosure__correspondent__in=entries.values("to_account")
-    )
-    concerned = payout.lines.filter(
-        Q(account__in=entries.values("to_account")) | Q(account__in=owners.values("account")),
-        WITHOUT_BONDS,
-        status__in=UNSENT,
-    )
-    changed = []
-    for each in history.load(payout, concerned.filter(part__in=["", Hold.ARREST]), day):
-        pk = each.line.account_id
-        behind = correspondents.correspondents_of([pk]).get(pk)
-        own = list(entries.filter(to_account=behind or pk).order_by("id"))
-        arrested = sum(x.quantity * (1 if x.to_section == Section.ARRESTED else -1) for x in own)
-        if behind:
-            arrested = max(0, arrested - correspondents.arrested_of_others(payout.issue, pk))
-        if payout.kind in _FOR_SOME_BONDS:
-            claims = payout.claims.filter(account=each.line.account_id, part=Hold.ARREST)
-            arrested = sum(claims.values_list("quantity", flat=True))
-            arrested += sum(claims.values_list("redeemed", flat=True))
-        if bool(arrested) != bool(each.line.part):
-            each.day, each.line.part = own[-1].date, Hold.ARREST if arrested else ""
-            each.add(history.Kind.HELD if arrested else history.Kind.HOLD_ENDED, hold=Hold.ARREST)
-            changed.append(each)
-    if changed:
-        payees.update(payout, changed)
-    return bool(changed)
 
 
 def _unmatched(payout: Payout, through: date) -> dict[int, dict[str, Bonds]]:

@@ -25,7 +25,6 @@ from payments.models import Hold, Payout, PayoutLine, Penalty
 Status = PayoutLine.Status
 Place = tuple[int, str]  # an account, and a part of its money
 Bonds = tuple[int, int]  # those whose income is paid, and those whose nominal is
-SIDES = (("quantity", "income"), ("redeemed", "principal"))
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,7 @@ def _cut(source: _Piece, wanted: list[int]) -> _Piece:
     piece = _Piece(source.draft.fork(), source.old)
     whole, line = source.draft.line, piece.draft.line
     amounts.clear_offsets(line)
-    for index, (bonds, side) in enumerate(SIDES):
+    for index, (side, bonds) in enumerate(reversed(amounts.BONDS.items())):  # as in `Bonds`
         had = getattr(whole, bonds)
         taken = min(had, wanted[index])
         wanted[index] -= taken
@@ -263,8 +262,7 @@ def _merge(pieces: list[_Piece]) -> History:
     for other in (each.draft for each in pieces[1:]):
         first.line.quantity += other.line.quantity
         first.line.redeemed += other.line.redeemed
-        for side in amounts.SIDES:
-            amounts.move_offset(other.line, first.line, side, Fraction(1))
+        amounts.move_offsets(other.line, first.line)
         known = {_content(event) for event in first.events}
         both = first.events + [event for event in other.events if _content(event) not in known]
         if history.story_of(both) == first.story:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from copy import copy
 from datetime import date
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 from django.db.models import QuerySet
@@ -126,8 +125,7 @@ def _take_bonds(line: PayoutLine, successors: list[PayoutLine]) -> None:
         line.quantity = sum(each.quantity for each in successors)
         line.redeemed = sum(each.redeemed for each in successors)
         for each in map(copy, successors):
-            for side in amounts.SIDES:
-                amounts.move_offset(each, line, side, Fraction(1))
+            amounts.move_offsets(each, line)
 
 
 def _take_back(line: PayoutLine, successors: QuerySet[PayoutLine]) -> None:
