@@ -71,6 +71,15 @@ def value_problem(code: str, value: Decimal) -> Problem | None:
     return Problem("bad_value", message % {"value": show(value)}, field="value")
 
 
+def unlisted_change(rate: Rate) -> Problem:
+    message = _(
+        "the National Bank does not list our change to %(rate)s%% on %(day)s, so “%(series)s”"
+        " cannot be confirmed from that day; remove or keep the change on the rate's page"
+    )
+    facts = {"rate": show(rate.value), "day": show(rate.date), "series": rate.series}
+    return Problem("rate_differs", message % facts)
+
+
 def locked_series(name: str) -> RateSeries:
     return RateSeries.objects.select_for_update().get_or_create(code=series_code(name))[0]
 
@@ -86,6 +95,8 @@ def record_rates(
     code = series_code(code)
     refuse_if_any(filter(None, (value_problem(code, value) for value in values.values())))
     series = locked_series(code)
+    if known_until:
+        refuse_if_any(map(unlisted_change, series.differences().filter(date__lte=known_until)))
     stored = dict(series.rates.values_list("date", "value"))
     changed = {day: value for day, value in sorted(values.items()) if stored.get(day) != value}
     figures = [Figure(show(day), value, stored.get(day)) for day, value in changed.items()]

@@ -17,7 +17,8 @@ from depository.core.refusals import Problem, Refusal, refuse_if_any
 from issues import national_bank
 from issues.bonds.calendar import DAY
 from issues.models import Issue, PriorClaim, RateSeries
-from issues.rates import load_index, record_rates
+from issues.rate_differences import compare_with_bank
+from issues.rates import load_index, record_rates, unlisted_change
 from payments.models import Payout
 
 KEY = "nbrb.by"
@@ -31,17 +32,37 @@ REFINANCING = "refinancing"
 @background("rates.fetch", _("Rates from the National Bank"))
 def fetch_rates(actor: Actor, *, since: date | None = None) -> None:
     """What can be stored is stored, and the rest is refused at the end."""
-    problems: list[Problem] = []
+    problems = list(_fetch_refinancing(actor))
     currencies = _currencies()
     first, tomorrow = since or _first_unfetched(actor.today), actor.today + DAY
     spans = [(currencies, first, tomorrow)]
     spans += [([code], day, day) for code, day in _awaited_by_lists() if day < first]
     for codes, start, end in spans:
-        for code, rates in national_bank.exchange_rates(codes, start, end).items():
-            problems += _store(actor, code, rates)
-            problems += _gaps(code, rates, start, min(end, actor.today))
-    problems += _store(actor, REFINANCING, national_bank.refinancing_rates(), actor.today)
-    refuse_if_any(problems)
+        problems += _fetch_currencies(actor, codes, start, end)
+    refuse_if_any(dict.fromkeys(problems))  # a bank that is down fails each request alike
+
+
+def _fetch_refinancing(actor: Actor) -> Iterator[Problem]:
+    try:
+        published = national_bank.refinancing_rates()
+    except Refusal as refusal:
+        yield from refusal.problems
+        return
+    differences = compare_with_bank(actor, REFINANCING, published)
+    known_until = differences[0].date - DAY if differences else actor.today
+    yield from _store(actor, REFINANCING, published, known_until)
+    yield from map(unlisted_change, differences)
+
+
+def _fetch_currencies(actor: Actor, codes: list[str], first: date, last: date) -> Iterator[Problem]:
+    try:
+        published = national_bank.exchange_rates(codes, first, last)
+    except Refusal as refusal:
+        yield from refusal.problems
+        return
+    for code, rates in published.items():
+        yield from _store(actor, code, rates)
+        yield from _gaps(code, rates, first, min(last, actor.today))
 
 
 def queue_daily_fetch(actor: Actor) -> None:

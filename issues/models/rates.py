@@ -26,11 +26,22 @@ class RateSeries(models.Model):
     def is_currency(self) -> bool:
         return self.code.isupper()
 
+    def differences(self) -> "models.QuerySet[Rate]":
+        """Its changes that the National Bank does not list and nobody has settled, oldest first."""
+        return self.rates.filter(standing=Rate.Standing.UNLISTED).order_by("date")
+
 
 class Rate(models.Model):
+    class Standing(models.TextChoices):
+        UNLISTED = "unlisted", _("not listed by the National Bank")
+        KEPT = "kept", _("kept, though the National Bank does not list it")
+
     series = models.ForeignKey(RateSeries, models.PROTECT, related_name="rates")
     date = models.DateField(_("date"))
     value = RateField(_("rate"))
+    standing = models.CharField(
+        _("note"), max_length=8, choices=Standing, blank=True, db_default=""
+    )
 
     class Meta:
         default_permissions = ()

@@ -10,11 +10,15 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 import time_machine
 
+from depository.core import approvals
 from depository.core.models import Job, Office
 from depository.desk.fetching import fetch_rates, queue_daily_fetch
 from issues import national_bank
-from issues.rates import load_index, record_rates
+from issues.models import RateSeries
+from issues.rates import confirm_index, load_index, record_rates
+from payments.corrections.rates import correct_rate
 from payments.entitlements.scheduled import compute_payout
+from payments.settlement.approving import approve_payout
 from tests.builders import (
     SHARED,
     at,
@@ -177,3 +181,84 @@ def test_the_button_shows_that_the_bank_cannot_be_reached(bank, client, clerk):
     job_page = press(client, "/admin/issues/rateseries/fetch-from-bank/").redirect_chain[-1][0]
     run_queued_jobs()
     assert "the National Bank cannot be reached" in client.get(job_page).text
+
+
+@pytest.mark.parametrize("reply", [b"<html>", [made_up("2024-04-15", None)]])
+def test_a_failed_exchange_rate_does_not_skip_the_refinancing_rate(bank, reply):
+    new_issue(**DOLLAR_ISSUE)
+    bank.replies[DAY_URL + "2024-04-15"] = reply
+    with refused("bank_unreachable"):
+        fetch_rates(at("2024-04-15"))
+    assert load_index("refinancing").known_until == day("2024-04-15")
+
+
+def test_a_failed_refinancing_rate_does_not_skip_the_exchange_rates(bank):
+    new_issue(**DOLLAR_ISSUE)
+    bank.replies |= {"/refinancingrate": b"", DAY_URL + "2024-04-15": [made_up("2024-04-15", 3)]}
+    with refused("bank_unreachable"):
+        fetch_rates(at("2024-04-15"))
+    assert load_index("USD").values == {day("2024-04-15"): 3}
+
+
+@pytest.fixture
+def floating():
+    """An issue on the refinancing rate, of which we hold a change that the bank does not list."""
+    held = {day("2023-06-28"): Decimal("9.5"), day("2024-03-01"): Decimal(12)}
+    record_rates(at(), "refinancing", held, day("2024-04-20"))
+    coupon = {"type": "daily", "index": "refinancing", "spread": "1", "rate": None}
+    return place(new_issue(coupon=coupon), {"01": 1})
+
+
+def fetch_with_a_difference():
+    with refused("rate_differs"):
+        fetch_rates(at("2024-05-02"))
+    return RateSeries.objects.get(code="refinancing")
+
+
+def test_the_series_is_not_confirmed_past_a_change_that_the_bank_does_not_list(bank, floating):
+    payout = compute_payout(at(), floating, 1)
+    bank.replies["/refinancingrate"] = [*REFINANCING, {"Date": "2024-04-25", "Value": 9}]
+    series = fetch_with_a_difference()
+    assert series.known_until == day("2024-02-29")
+    assert load_index("refinancing").values[day("2024-04-25")] == 9
+    with refused("rate_differs"):
+        confirm_index(at(), series=series, through=day("2024-03-01"))
+    with refused("provisional"):
+        approve_payout(at(), payout=payout)
+
+
+def test_a_difference_that_an_approved_list_used_is_removed_by_a_correction(bank, floating):
+    payout = approved(floating)
+    income = payout.income_per_bond
+    assert fetch_with_a_difference().known_until == day("2024-02-29")
+    correct_rate(at(), code="refinancing", day=day("2024-03-01"), value=None, ground="Опечатка")
+    fetch_rates(at("2024-05-02"))
+    assert load_index("refinancing").known_until == day("2024-05-02")
+    assert approved(floating).income_per_bond < income
+
+
+def test_a_difference_is_shown_and_can_be_kept(bank, floating, client, clerk, controller):
+    page = f"/admin/issues/rateseries/{fetch_with_a_difference().pk}/"
+    client.force_login(clerk)
+    assert "does not list our change of 01.03.2024" in client.get("/admin/").text
+    assert "correct-own/?day=01.03.2024" in client.get(page + "change/").text
+    press(client, page + "keep-change/", day="2024-03-01", ground="Постановление № 1")
+    fetch_with_a_difference()
+    approvals.approve(at(user=controller), approvals.waiting().get())
+    fetch_rates(at("2024-05-02"))
+    index = load_index("refinancing")
+    assert (index.known_until, index.values[day("2024-03-01")]) == (day("2024-05-02"), 12)
+
+
+def test_a_difference_ends_when_the_bank_lists_the_change(bank, floating):
+    fetch_with_a_difference()
+    bank.replies["/refinancingrate"] = [*REFINANCING, {"Date": "2024-03-01", "Value": 12}]
+    fetch_rates(at("2024-05-02"))
+    assert load_index("refinancing").known_until == day("2024-05-02")
+
+
+def test_a_repeated_an_older_and_a_future_row_are_no_differences(bank):
+    held = {"2024-01-15": "9.5", "2020-01-01": "7", "2024-06-01": "11"}
+    record_rates(at(), "refinancing", {day(on): Decimal(rate) for on, rate in held.items()})
+    fetch_rates(at("2024-05-02"))
+    assert load_index("refinancing").known_until == day("2024-05-02")

@@ -69,6 +69,12 @@ def items(today: date, portfolio: Portfolio) -> Iterator[Item]:
         form = admin_url("issues_rateseries_enter", code=code, day=show(day))
         url = admin_url("issues_rateseries_changelist")
         yield Item(Section.TO_DO, text, url, SEE, Remedy(_("Enter a rate"), form, CHANGE), due_on)
+    for rate in Rate.objects.filter(standing=Rate.Standing.UNLISTED).select_related("series"):
+        unconfirmed.pop(rate.series.code, None)  # confirming it would be refused
+        text = _("“%(series)s”: the National Bank does not list our change of %(day)s")
+        text %= {"series": rate.series, "day": show(rate.date)}
+        remedy = Remedy(_("Settle the difference"), url_of(rate.series), CHANGE)
+        yield Item(Section.ALARM, text, url_of(rate.series), SEE, remedy, key=f"rate:{rate.pk}")
     for series in RateSeries.objects.filter(code__in=unconfirmed):
         text = _("“%(series)s” is confirmed only through %(day)s, so income is provisional")
         text %= {"series": series, "day": show(series.known_until) or "—"}
