@@ -6,7 +6,6 @@ holds nothing in the ledger and carries their bank details.
 
 from collections import Counter
 from collections.abc import Mapping
-from pathlib import Path
 
 from django.utils.translation import gettext_lazy as _
 
@@ -15,15 +14,14 @@ from depository.core.actors import Actor
 from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.imports import bulk, resources
-from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Change, Plan, SheetField
+from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Change, Plan
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
-from depository.core.tables.reading import Choices, Reading, values
 from holders.account_numbers import LONGEST_NUMBER, without_zeros
 from holders.changes import lock as lock_changes
 from holders.imports.bank_details import bank_changes, stored_banks
 from holders.imports.cells import report_lost_zeros, report_no_quantities
-from holders.imports.holder_columns import HolderColumns
+from holders.imports.holder_columns import HolderColumns, encumbered
 from holders.imports.holder_rows import Listed, listed_accounts
 from holders.imports.identities import IDENTITY, Owner, Owners
 from holders.imports.storing import Target, Writer, mark_identity_changes
@@ -35,11 +33,6 @@ from holders.registers import replace_register
 Bonds = dict[str, int]  # by section, with no zeros
 
 
-def _encumbered(section: Section, titles: str) -> SheetField:
-    words = "количество кол-во облигаций шт в том числе из них bonds"
-    return SheetField(section.label, values.whole, titles, qualifiers=words)
-
-
 @resources.register
 class DisclosureResource(HolderColumns):
     kind_name = "disclosure"
@@ -48,10 +41,7 @@ class DisclosureResource(HolderColumns):
     view_permission = "holders.view_register"
     touches = "holders.account"
 
-    pledged = _encumbered(Section.PLEDGED, "в залоге|заложенных|заложено")
-    arrested = _encumbered(Section.ARRESTED, "под арестом|арестованных|арестовано")
-    blocked = _encumbered(Section.BLOCKED, "блокированных|заблокированных|заблокировано")
-    reserved = _encumbered(Section.RESERVED, "зарезервированных|зарезервировано")
+    reserved = encumbered(Section.RESERVED, "зарезервированных|зарезервировано")
 
     def __init__(self, actor: Actor, register: Register, correspondent: Account) -> None:
         """Any version of the register will do: it gives the issue and the date."""
@@ -68,15 +58,6 @@ class DisclosureResource(HolderColumns):
             Figure(_("register"), f"{self.issue.code}, {show(self.day)}"),
             Figure(_("correspondent (LORO) account"), self.correspondent),
         ]
-
-    def read(self, path: Path, source: str, choices: Choices | None = None) -> Reading:
-        """The reader holds any total against all the bonds; `compare` checks encumbered ones."""
-        reading = super().read(path, source, choices)
-        titles = {each.title for each in reading.headings if each.key in ENCUMBERED_SECTIONS}
-        reading.errors = [
-            problem for problem in reading.errors if problem.field or problem.column not in titles
-        ]
-        return reading
 
     def compare(self, plan: Plan) -> None:
         lock_changes()

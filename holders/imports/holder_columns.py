@@ -1,14 +1,17 @@
 """The columns of a holder list, under the titles that issuers, banks and older systems use."""
 
+from pathlib import Path
+
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.identifiers import is_valid_unp
 from depository.core.imports.resources import SheetField, SheetResource
 from depository.core.refusals import Refusal
-from depository.core.tables.reading import Cell, countries, values
+from depository.core.tables.reading import Cell, Choices, Reading, countries, values
 from holders.imports.cells import account_number, fitting
-from holders.models import BankAccount, Holder
+from holders.models import BankAccount, Holder, Section
+from holders.models.journal import ENCUMBERED_SECTIONS
 from issues.models import HolderKind
 
 # Whose the detail is: these words may be added to any title.
@@ -79,6 +82,11 @@ def _iban_in(currency: str) -> SheetField:
     titles = "|".join(f"{kind} {word}" for kind in kinds for word in CURRENCY_WORDS[currency])
     title = format_lazy("IBAN ({})", currency)
     return SheetField(title, bank_number, titles, qualifiers=f"{BANK_WORDS} валюте", unless=OTHERS)
+
+
+def encumbered(section: Section, titles: str) -> SheetField:
+    words = "количество кол-во облигаций шт в том числе из них bonds т.ч. в, т.ч."
+    return SheetField(section.label, values.whole, titles, qualifiers=words)
 
 
 class HolderColumns(SheetResource):
@@ -227,6 +235,10 @@ class HolderColumns(SheetResource):
         summed=True,
         example="",
     )
+    # The quantity includes these.
+    pledged = encumbered(Section.PLEDGED, "в залоге|заложенных|заложено")
+    arrested = encumbered(Section.ARRESTED, "под арестом|арестованных|арестовано")
+    blocked = encumbered(Section.BLOCKED, "блокированных|заблокированных|заблокировано")
 
     # Other ways of giving the same things.
     person_name = SheetField(
@@ -275,3 +287,12 @@ class HolderColumns(SheetResource):
     iban_usd = _iban_in("USD")
     iban_eur = _iban_in("EUR")
     iban_rub = _iban_in("RUB")
+
+    def read(self, path: Path, source: str, choices: Choices | None = None) -> Reading:
+        """The reader holds any total against all the bonds, which is wrong under these columns."""
+        reading = super().read(path, source, choices)
+        titles = {each.title for each in reading.headings if each.key in ENCUMBERED_SECTIONS}
+        reading.errors = [
+            problem for problem in reading.errors if problem.field or problem.column not in titles
+        ]
+        return reading

@@ -1,6 +1,6 @@
 """What a holder list says of each account, before it is compared with what is stored."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -10,12 +10,14 @@ from depository.core.imports.resources import Plan
 from depository.core.money import BYN
 from depository.core.tables.reading import Record
 from holders.imports.holder_columns import CURRENCY_WORDS
-from holders.models import Holder
+from holders.imports.opening_columns import HOLDING_KEYS, place_named
+from holders.models import Holder, Section
 
 NAME_PARTS = ("surname", "first_name", "patronymic")
 OTHER_WAYS = {*NAME_PARTS, "person_name", "unp_or_personal_id", "document_series"}
 IBAN_KEYS = {f"iban_{currency.lower()}": currency for currency in CURRENCY_WORDS}
 BANK_KEYS = {"iban", "bic", "currency", *IBAN_KEYS}
+BOND_KEYS = {"quantity", "pledged", "arrested", "blocked", *HOLDING_KEYS}
 
 
 class GivenBank(NamedTuple):
@@ -28,23 +30,26 @@ class GivenBank(NamedTuple):
 
 @dataclass(slots=True)
 class Listed:
-    """An account in the file: one row, or one for each of its bank accounts."""
+    """An account in the file: one row, or one for each of its sections and bank accounts."""
 
     records: list[Record]
     values: dict[str, Any]  # of all its rows
     sound: bool
+    holdings: list[Record]  # a row for each section or encumbrance
 
     @property
     def row(self) -> int:
         return self.records[0].row
 
     def banks(self) -> list[GivenBank]:
-        return [bank for record in self.records for bank in _banks(record)]
+        """Rows of several sections may each repeat the same bank account."""
+        given = (bank for record in reversed(self.records) for bank in _banks(record))
+        return sorted({bank[1:]: bank for bank in given}.values(), key=lambda bank: bank.row)
 
 
-def listed_accounts(plan: Plan) -> dict[str, Listed]:
+def listed_accounts(plan: Plan, records: Iterable[Record] | None = None) -> dict[str, Listed]:
     accounts: dict[str, Listed] = {}
-    for record in plan.reading.records:
+    for record in plan.reading.records if records is None else records:
         values, sound = record.values, record.sound
         if not OTHER_WAYS.isdisjoint(values):
             errors = len(plan.reading.errors)
@@ -55,7 +60,10 @@ def listed_accounts(plan: Plan) -> dict[str, Listed]:
         if first := accounts.get(values["account"]):
             _add_row(plan, first, record)
         else:
-            accounts[values["account"]] = Listed([record], values, sound)
+            accounts[values["account"]] = Listed([record], values, sound, [record])
+    for each in accounts.values():
+        if len(each.holdings) > 1:
+            _add_up(plan, each)
     return accounts
 
 
@@ -73,29 +81,60 @@ def _banks(record: Record) -> Iterator[GivenBank]:
 
 
 def _add_row(plan: Plan, first: Listed, record: Record) -> None:
+    holding = list(map(record.values.get, HOLDING_KEYS))
+    twin = next(
+        (x for x in first.holdings if list(map(x.values.get, HOLDING_KEYS)) == holding), None
+    )
+    known = first.values | (twin.values if twin else {})
+    ignored = BANK_KEYS if twin else BANK_KEYS | BOND_KEYS
+    differs = any(
+        known.get(key, value) != value for key, value in record.values.items() if key not in ignored
+    )
+    if differs or (twin and not _adds_currency(first, record)):
+        message = _(
+            "account %(account)s is also in row %(row)s; keep one row, or let the two differ"
+            " only in their sections, or in bank accounts of different currencies"
+        )
+        facts = {"account": record.values["account"], "row": (twin or first).row}
+        plan.error("duplicate_row", message % facts, record.row, "account")
+        return
+    if not twin:
+        first.holdings.append(record)
+    elif "quantity" in twin.values and "quantity" in record.values:
+        message = _("row %(row)s gives the same number of bonds for this account; they count once")
+        plan.warn("counted_once", message % {"row": twin.row}, record.row, "quantity")
+    else:
+        twin.values.update({key: record.values[key] for key in BOND_KEYS & record.values.keys()})
+    first.records.append(record)
+    first.values = record.values | first.values
+    first.sound = first.sound and record.sound
+
+
+def _adds_currency(first: Listed, record: Record) -> bool:
     earlier, added = (
         {bank.currency or BYN for bank in banks if bank.number}
         for banks in (first.banks(), _banks(record))
     )
-    differing = [
-        key
-        for key, value in record.values.items()
-        if key not in BANK_KEYS and first.values.get(key, value) != value
-    ]
-    if differing or not earlier or not added or earlier & added:
-        message = _(
-            "account %(account)s is also in row %(row)s; keep one row, or let the two differ"
-            " only in bank accounts of different currencies"
-        )
-        facts = {"account": record.values["account"], "row": first.row}
-        plan.error("duplicate_row", message % facts, record.row, "account")
-        return
-    if "quantity" in first.values and "quantity" in record.values:
-        message = _("row %(row)s gives the same number of bonds for this account; they count once")
-        plan.warn("counted_once", message % {"row": first.row}, record.row, "quantity")
-    first.records.append(record)
-    first.values = record.values | first.values
-    first.sound = first.sound and record.sound
+    return bool(earlier and added) and not earlier & added
+
+
+def _add_up(plan: Plan, listed: Listed) -> None:
+    """Gives the account the sum of its sections, unless one of its rows seems to be that sum."""
+    rows = [record.values for record in listed.holdings]
+    total = sum(values.get("quantity", 0) for values in rows)
+    names_free = Section.FREE in {
+        place_named(each["section"]) for each in rows if "section" in each
+    }
+    for record in listed.holdings:
+        bonds = record.values.get("quantity", 0)
+        if bonds and "section" not in record.values and (names_free or 2 * bonds == total):
+            message = _(
+                "this row may be the total of the account's other rows; remove it, or name its"
+                " section"
+            )
+            plan.error("missing_value", message, record.row, "section")
+    sections = "; ".join(f"{each.get('section', '—')}: {each.get('quantity', 0)}" for each in rows)
+    listed.values |= {"quantity": total, "section": sections}
 
 
 def _put_together(plan: Plan, record: Record) -> None:

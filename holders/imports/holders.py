@@ -17,13 +17,11 @@ from holders.account_numbers import StoredNumbers, without_zeros
 from holders.changes import lock as lock_changes
 from holders.imports.bank_details import bank_changes, stored_banks
 from holders.imports.cells import report_lost_zeros, report_no_quantities
-from holders.imports.holder_columns import HolderColumns
 from holders.imports.holder_rows import Listed, listed_accounts
 from holders.imports.identities import Owners
-from holders.imports.openings import check_openings, opening_movements
+from holders.imports.opening_columns import OpeningColumns
+from holders.imports.openings import Openings, is_issuers
 from holders.imports.storing import Target, Writer, mark_identity_changes
-from holders.ledger.posting import post
-from holders.ledger.routes import Movement
 from holders.models import Account, BankAccount, Holder
 from holders.models.holders import DETAILS
 from holders.models.journal import ISSUE
@@ -40,7 +38,7 @@ EXPORT_WIDTHS = {"name": 42, "kind": 22, "address": 42, "email": 30, "iban": 34,
 
 
 @register
-class HolderResource(HolderColumns):
+class HolderResource(OpeningColumns):
     kind_name = "holders"
     title = _("list of holders")
     permission = "holders.add_holder"
@@ -55,7 +53,7 @@ class HolderResource(HolderColumns):
             raise Refusal("missing_value", str(message), field="day" if issue else "issue")
         self.issue, self.day = issue, day
         self.targets: list[Target] = []
-        self.openings: list[Movement] = []
+        self.openings: Openings | None = None
 
     @classmethod
     def table(cls) -> Table:
@@ -83,9 +81,10 @@ class HolderResource(HolderColumns):
         if self.issue:
             self.issue.lock()
         bulk.lock(Holder, Account, BankAccount)
-        listed, stored = _locate(plan, listed_accounts(plan))
+        of_holders = (record for record in plan.reading.records if not is_issuers(record))
+        listed, stored = _locate(plan, listed_accounts(plan, of_holders))
         self.openings = self._openings(plan, listed)
-        credited = {movement.to_account for movement in self.openings}
+        credited = self.openings.credited if self.openings else set()
         owners = Owners(plan, listed.values(), {holder_id for _id, holder_id in stored.values()})
         # Stored accounts go first: a number that one of them gains may be what a new one joins by.
         owner_of = {
@@ -102,16 +101,19 @@ class HolderResource(HolderColumns):
                 account_id = stored[number][0] if number in stored else None
                 old = owners.take_details(owner, each)
                 changes = tuple(bank_changes(plan, each, banks.pop(account_id or 0, {})))
-                self.targets.append(Target(number, account_id, owner, changes))
+                kind = each.values.get("account_kind", Account.Kind.HOLDER.value)
+                self.targets.append(Target(number, account_id, owner, changes, kind))
                 plan.add(_change(each, self.targets[-1], old, is_credited=number in credited))
-        plan.needs_approval = bool(self.openings) or any(target.banks for target in self.targets)
+        plan.needs_approval = bool(credited) or any(target.banks for target in self.targets)
         mark_identity_changes(plan, self.targets)
-        self._rehearse_openings(plan)
+        for change in self.openings.issuers_changes() if self.openings else ():
+            plan.add(change)
+        self._rehearse_openings()
 
-    def _openings(self, plan: Plan, listed: Mapping[str, Listed]) -> list[Movement]:
+    def _openings(self, plan: Plan, listed: Mapping[str, Listed]) -> Openings | None:
         reading = plan.reading
         if self.issue and self.day and reading.has_column("quantity"):
-            return opening_movements(plan, self.issue, self.day, listed)
+            return Openings(plan, self.issue, self.day, listed)
         if self.issue:
             report_no_quantities(plan)
         elif any("quantity" in each.values for each in listed.values()):
@@ -120,16 +122,14 @@ class HolderResource(HolderColumns):
                 "balances"
             )
             plan.warn("unmatched_column", str(message), reading.header_row, "quantity")
-        return []
+        return None
 
-    def _rehearse_openings(self, plan: Plan) -> None:
+    def _rehearse_openings(self) -> None:
         """The ledger judges stored accounts, so they are written here and rolled back."""
-        numbers = {target.number for target in self.targets}
-        movements = [movement for movement in self.openings if movement.to_account in numbers]
-        if movements:
+        if self.openings and self.openings.holdings:
             with transaction.atomic():
                 Writer(self.actor, self.targets).write()
-                check_openings(plan, movements, self.actor.today)
+                self.openings.check([target.number for target in self.targets], self.actor.today)
                 transaction.set_rollback(True)
 
     def rehearse(self, plan: Plan) -> None:
@@ -141,10 +141,11 @@ class HolderResource(HolderColumns):
         report_progress(5, 6)
         writer.audit(plan.reading.source)
         writer.record_changes()
-        for change, target in zip(plan.changes, self.targets, strict=True):
+        # The issuer's rows come last, and have no target.
+        for change, target in zip(plan.changes, self.targets, strict=False):
             change.record_id = writer.account_id(target)
         if self.openings:
-            post(self.actor, self.openings)
+            self.openings.post(self.actor)
 
 
 def _locate(

@@ -1,79 +1,287 @@
 """Opening balances: the holdings of an issue that is already in circulation."""
 
-from collections import Counter
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
+from depository.core.actors import Actor
 from depository.core.display import show
-from depository.core.imports.resources import Plan
+from depository.core.imports.resources import NEW, UNCHANGED, Change, Plan
+from depository.core.sql import batches
+from depository.core.tables.reading import Record
 from holders.imports.holder_rows import Listed
+from holders.imports.opening_columns import ANNULLED, PLACE_NAMES, UNPAID, place_named
 from holders.ledger import planning
 from holders.ledger.positions import available
+from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
-from holders.models import Section
+from holders.models import Account, Encumbrance, EncumbranceChange, Section, Transfer
+from holders.models.encumbrances import SECTIONS
+from holders.models.journal import ISSUER_SECTIONS
 from issues.models import Issue
 
+ISSUERS_PLACES = (*ISSUER_SECTIONS, ANNULLED)
+CHARGES: dict[str, Encumbrance.Kind] = {
+    Section.PLEDGED: Encumbrance.Kind.PLEDGE,
+    Section.ARRESTED: Encumbrance.Kind.ARREST,
+    Section.BLOCKED: Encumbrance.Kind.BLOCK,
+    UNPAID: Encumbrance.Kind.UNPAID,
+}
+HOLDERS_PLACES = (Section.FREE, *CHARGES)
+# A row's quantity includes the bonds in these columns.
+INCLUDED = (Section.PLEDGED, Section.ARRESTED, Section.BLOCKED)
 
-def opening_movements(
-    plan: Plan, issue: Issue, day: date, listed: Mapping[str, Listed]
-) -> list[Movement]:
-    """The balances still to post. An account gets one in an issue, unless that was reversed."""
-    entries = issue.transfers.filter(kind=Kind.OPENING)
-    standing = entries.filter(reversal__isnull=True).values_list(
-        "to_account__number", "quantity", "date"
-    )
-    posted = {number: (quantity, posted_on) for number, quantity, posted_on in standing}
-    attempts = Counter(entries.values_list("to_account__number", flat=True))
-    movements = []
-    for number, each in listed.items():
-        quantity = each.values.get("quantity")
-        if number in posted:
-            if quantity is not None and posted[number] != (quantity, day):
+
+@dataclass(slots=True)
+class Holding:
+    """Some bonds of one account, in one place and under one encumbrance or none."""
+
+    number: str
+    place: str
+    quantity: int
+    record: Record
+    reference: str = ""
+
+    @property
+    def section(self) -> str:
+        if self.place in CHARGES:
+            return SECTIONS[CHARGES[self.place]]
+        return "" if self.place == ANNULLED else self.place
+
+
+def opening_entries(issue: Issue) -> QuerySet[Transfer]:
+    """With the annulments that came before the takeover, and with the reversed ones."""
+    annulled = Q(kind=Kind.ANNULMENT, reference__startswith=f"{issue.code}:opening:")
+    return issue.transfers.filter(Q(kind=Kind.OPENING) | annulled)
+
+
+def is_issuers(record: Record) -> bool:
+    """Such a row names no holder, so no account is opened for it."""
+    return "section" in record.values and place_named(record.values["section"]) in ISSUERS_PLACES
+
+
+class Openings:
+    """The balances still to post. An account gets them once in an issue, unless reversed."""
+
+    def __init__(self, plan: Plan, issue: Issue, day: date, listed: Mapping[str, Listed]) -> None:
+        self.plan, self.issue, self.day = plan, issue, day
+        self.issuer_number = issue.ledger.issuer_account.number
+        self.holdings: list[Holding] = []
+        self.issuers_rows = [each for each in plan.reading.records if is_issuers(each)]
+        self._attempts = Counter[str]()
+        self._posted: dict[str, list[tuple[str, int, date]]] = defaultdict(list)
+        for number, section, quantity, posted_on, reversal in opening_entries(issue).values_list(
+            "to_account__number", "to_section", "quantity", "date", "reversal"
+        ):
+            self._attempts[number or self.issuer_number] += 1
+            if not reversal:
+                self._posted[number or self.issuer_number].append((section, quantity, posted_on))
+        for number, each in listed.items():
+            self._add(number, list(self._of_holder(number, each)))
+        self._add(self.issuer_number, list(self._of_issuer()))
+
+    @property
+    def credited(self) -> set[str]:
+        return {each.number for each in self.holdings}
+
+    def issuers_changes(self) -> Iterator[Change]:
+        outcome = NEW if self.issuer_number in self.credited else UNCHANGED
+        for record in self.issuers_rows:
+            subject = f"{self.issuer_number} · {self.issue.issuer}"
+            shown = {key: record.values.get(key) for key in ("section", "quantity")}
+            yield Change(record.row, outcome, subject, shown)
+
+    def check(self, stored: Collection[str], today: date) -> None:
+        """Tries the ledger's rules on the `stored` accounts. What every row shares is said once."""
+        numbers = {*stored, self.issuer_number}
+        movements = self._movements([each for each in self.holdings if each.number in numbers])
+        said = set()
+        for problem in planning.plan(movements, today).problems:
+            if problem.field in ("date", "issue"):
+                if problem.code not in said:
+                    self.plan.error(problem.code, problem.message)
+            elif problem.code == "insufficient_bonds":
+                if problem.code not in said:
+                    self.plan.error(problem.code, _too_many(movements), problem.row, "quantity")
+            else:
+                key = problem.field.removeprefix("to_")
+                self.plan.error(problem.code, problem.message, problem.row, key)
+            said.add(problem.code)
+
+    def post(self, actor: Actor) -> None:
+        post(actor, self._movements(self.holdings))
+        charged = [each for each in self.holdings if each.place in CHARGES]
+        # An arrest names the pledge or block under it, which must be stored first.
+        opened: dict[tuple[str, str], Encumbrance] = {}
+        for are_arrests in (False, True):
+            own = [each for each in charged if (each.place == Section.ARRESTED) == are_arrests]
+            for batch in batches(own):
+                self._encumber(batch, opened)
+
+    def _add(self, number: str, holdings: list[Holding]) -> None:
+        if not holdings:
+            return
+        given = sorted(
+            (each.section, each.quantity, self.day) for each in holdings if each.quantity
+        )
+        if posted := sorted(self._posted.get(number, ())):
+            if posted != given:
                 message = _(
                     "the account already has an opening balance of %(quantity)s on %(day)s;"
-                    " reverse that entry before loading another"
+                    " undo that import, or reverse that entry, before loading another"
                 )
-                facts = dict(zip(("quantity", "day"), map(show, posted[number]), strict=True))
-                plan.error("reference_reused", message % facts, each.row, "quantity")
-        elif quantity:
-            reference = f"{issue.code}:opening:{number}" + (
-                f":{attempts[number] + 1}" if attempts[number] else ""
+                facts = {"quantity": show(sum(row[1] for row in posted)), "day": show(posted[0][2])}
+                row = holdings[0].record.row
+                self.plan.error("reference_reused", message % facts, row, "quantity")
+            return
+        under_arrest = {each.record.values.get("laid_over") for each in holdings} - {None}
+        for each in holdings:
+            if each.quantity:
+                self._attempts[number] += 1
+                attempt = f":{self._attempts[number]}" if self._attempts[number] > 1 else ""
+                each.reference = f"{self.issue.code}:opening:{number}{attempt}"
+            elif each.record.values.get("encumbrance_ground") not in under_arrest:
+                continue
+            self.holdings.append(each)
+            if each.place in CHARGES:
+                self._check_encumbrance(each, holdings)
+
+    def _of_holder(self, number: str, listed: Listed) -> Iterator[Holding]:
+        if listed.values.get("unp") == self.issue.issuer.unp and listed.values.get("quantity"):
+            message = _(
+                "this holder has the issuer's UNP and will be paid income; if the bonds are the"
+                " issuer's own, give their section as “bought back”, “unplaced” or “annulled”"
             )
-            movements.append(
-                Movement(
-                    issue,
-                    Kind.OPENING,
-                    day,
-                    quantity,
-                    reference,
-                    to_account=number,
-                    ground=plan.reading.source,
-                    row=each.row,
+            self.plan.warn("issuer_as_holder", message, listed.row, "unp")
+        for record in listed.holdings:
+            place = place_named(record.values.get("section", ""))
+            if place not in HOLDERS_PLACES:
+                message = _("no balance opens in “%(section)s”; write one of: %(options)s")
+                names = [PLACE_NAMES[each] for each in (*HOLDERS_PLACES, *ISSUERS_PLACES)]
+                facts = {"section": record.values["section"], "options": show(names)}
+                self.plan.error("bad_value", message % facts, record.row, "section")
+            elif "quantity" in record.values:
+                yield from self._split(number, place, record)
+            elif any(map(record.values.get, INCLUDED)):
+                self._report_excess(record)
+            elif number not in self._posted:
+                message = _(
+                    "the number of bonds is not given, so the account gets no opening balance"
                 )
-            )
-        elif quantity is None:
-            message = _("the number of bonds is not given, so the account gets no opening balance")
-            plan.warn("no_quantity", message, each.row, "quantity")
-    return movements
+                self.plan.warn("no_quantity", message, record.row, "quantity")
 
-
-def check_openings(plan: Plan, movements: list[Movement], today: date) -> None:
-    """Tries the ledger's rules. The accounts must exist. What every row shares is said once."""
-    said = set()
-    for problem in planning.plan(movements, today).problems:
-        if problem.field in ("date", "issue"):
-            if problem.code not in said:
-                plan.error(problem.code, problem.message)
-        elif problem.code == "insufficient_bonds":
-            if problem.code not in said:
-                plan.error(problem.code, _too_many(movements), problem.row, "quantity")
+    def _split(self, number: str, place: str, record: Record) -> Iterator[Holding]:
+        values = record.values
+        parts: dict[str, int] = {each: values[each] for each in INCLUDED if values.get(each)}
+        rest = values["quantity"] - sum(parts.values())
+        if rest < 0:
+            self._report_excess(record)
+        elif place == Section.FREE and not parts and rest and "beneficiary" in values:
+            message = _("the row says in whose favour the bonds are held, but not in which section")
+            self.plan.error("missing_value", message, record.row, "section")
         else:
-            plan.error(
-                problem.code, problem.message, problem.row, problem.field.removeprefix("to_")
+            parts[place] = parts.get(place, 0) + rest
+            yield from (Holding(number, *part, record) for part in parts.items())
+
+    def _report_excess(self, record: Record) -> None:
+        message = _("this must count all the owner's bonds, the encumbered ones included")
+        self.plan.error("bad_value", message, record.row, "quantity")
+
+    def _of_issuer(self) -> Iterator[Holding]:
+        unp = self.issue.issuer.unp
+        for record in self.issuers_rows:
+            values, place = record.values, place_named(record.values["section"])
+            holders = Account.objects.filter(number=values.get("account"), issuer=None)
+            identifier = values.get("unp") or values.get("unp_or_personal_id", unp)
+            if identifier != unp or "personal_id" in values or holders.exists():
+                message = _("only the issuer has the section “%(section)s”, and this is a holder")
+                self.plan.error("bad_value", message % values, record.row, "section")
+            elif "quantity" not in values:
+                if record.sound:
+                    message = _("the cell is empty; fill it in")
+                    self.plan.error("missing_value", message, record.row, "quantity")
+            elif place and place != Section.UNPLACED:  # whatever is left stays unplaced
+                yield Holding(self.issuer_number, place, values["quantity"], record)
+
+    def _check_encumbrance(self, holding: Holding, of_account: Sequence[Holding]) -> None:
+        values, row = holding.record.values, holding.record.row
+        if "beneficiary" not in values and holding.place != UNPAID:
+            message = _(
+                "the file does not say in whose favour these bonds are %(place)s,"
+                " so the encumbrance is opened as unnamed"
             )
-        said.add(problem.code)
+            message %= {"place": PLACE_NAMES[holding.place]}
+            self.plan.warn("unnamed_encumbrance", message, row, "section")
+        if values.get("encumbered_on", self.day) > self.day:
+            message = _("the encumbrance is later than the balances; enter it by an order")
+            self.plan.error("bad_value", message, row, "encumbered_on")
+        under = [
+            each.record.values.get("encumbrance_ground")
+            for each in of_account
+            if each.place in CHARGES and each.place != Section.ARRESTED
+        ]
+        if "laid_over" in values and (
+            holding.place != Section.ARRESTED or under.count(values["laid_over"]) != 1
+        ):
+            message = _("give this for an arrest: the ground of one pledge or block of its account")
+            self.plan.error("bad_value", message, row, "laid_over")
+
+    def _movements(self, holdings: Sequence[Holding]) -> list[Movement]:
+        return [
+            Movement(
+                self.issue,
+                Kind.OPENING if each.section else Kind.ANNULMENT,
+                self.day,
+                each.quantity,
+                each.reference,
+                to_account=each.number if each.section else "",
+                to_section=each.section,
+                ground=self.plan.reading.source,
+                row=each.record.row,
+                any_day=True,
+            )
+            for each in holdings
+            if each.quantity
+        ]
+
+    def _encumber(
+        self, holdings: Sequence[Holding], opened: dict[tuple[str, str], Encumbrance]
+    ) -> None:
+        accounts = Account.objects.in_bulk({each.number for each in holdings}, field_name="number")
+        references = [each.reference for each in holdings]
+        entries = Transfer.objects.in_bulk(references, field_name="reference")
+        charges = Encumbrance.objects.bulk_create(
+            Encumbrance(
+                kind=CHARGES[each.place],
+                issue=self.issue,
+                account=accounts[each.number],
+                quantity=each.quantity,
+                over=opened.get((each.number, each.record.values.get("laid_over", ""))),
+                **self._particulars(each.record.values),
+            )
+            for each in holdings
+        )
+        pairs = list(zip(holdings, charges, strict=True))
+        opened |= {(each.number, charge.ground): charge for each, charge in pairs}
+        EncumbranceChange.objects.bulk_create(
+            EncumbranceChange(
+                encumbrance=charge, transfer=entries[each.reference], quantity=each.quantity
+            )
+            for each, charge in pairs
+            if each.quantity
+        )
+
+    def _particulars(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        return {
+            "date": values.get("encumbered_on", self.day),
+            "beneficiary": values.get("beneficiary", ""),
+            "ground": values.get("encumbrance_ground", self.plan.reading.source),
+        }
 
 
 def _too_many(movements: list[Movement]) -> str:

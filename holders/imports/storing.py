@@ -29,6 +29,7 @@ class Target:
     id: int | None  # None for a new one
     owner: Owner
     banks: Sequence[BankChange]  # only those that change
+    kind: str = Account.Kind.HOLDER.value  # of a new account
 
 
 def mark_identity_changes(plan: Plan, targets: Sequence[Target]) -> None:
@@ -79,9 +80,9 @@ class Writer:
         today = connection.ops.adapt_datefield_value(self.actor.today)
         bulk.insert(
             Account,
-            ["id", "number", "holder_id", "opened_on"],
+            ["id", "number", "holder_id", "opened_on", "kind"],
             (
-                (self.account_id(each), each.number, self.holder_id(each.owner), today)
+                (self.account_id(each), each.number, self.holder_id(each.owner), today, each.kind)
                 for each in self.opened
             ),
         )

@@ -182,7 +182,7 @@ class _Planner:
         is_to_itself = movement.from_account and movement.from_account == movement.to_account
         if (
             is_to_itself
-            and movement.kind != Kind.REVERSAL
+            and movement.kind not in (Kind.REVERSAL, Kind.OPENING)
             and not ROUTES[movement.kind].same_account
         ):
             yield Problem("bad_value", _("the two accounts are the same"), field="to_account")
@@ -221,7 +221,7 @@ class _Planner:
         # An opening balance may be dated on a day off, and so may its reversal.
         is_on_own_date = movement.reverses and movement.reverses.date == movement.date
         for problem in self.rules.date_problems(movement.kind, movement.date):
-            if not (is_on_own_date and problem.code == "day_off"):
+            if not ((is_on_own_date or movement.any_day) and problem.code == "day_off"):
                 yield problem
         if not self.behind_seal and (
             sealed := self.rules.seal_problem(movement.kind, movement.date)

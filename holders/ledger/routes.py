@@ -28,6 +28,7 @@ class Movement:
     reverses: Transfer | None = None
     row: int | None = None  # in the file that it came from
     draws_on: Encumbrance | None = None  # the pledge, arrest or block that gives the bonds up
+    any_day: bool = False  # part of the opening balances, which may be dated on a day off
 
 
 def reversal_of(entry: Transfer, day: date, ground: str = "") -> Movement:
@@ -76,12 +77,14 @@ _FREE, _UNPLACED, _BOUGHT_BACK = (Section.FREE,), (Section.UNPLACED,), (Section.
 _DELIVERABLE = (Section.FREE, Section.RESERVED)
 _INHERITABLE = (Section.FREE, Section.AWAITING_RETURN)
 _ARRESTABLE = (Section.FREE, Section.PLEDGED, Section.BLOCKED)
+_OPENED = (*_ARRESTABLE, Section.ARRESTED, Section.BOUGHT_BACK, Section.REDEEMED)
 _TRADE = Route(_FREE, _FREE, Stopped.ALWAYS, checks_receiver=True)
 _BY_LAW = Route(_INHERITABLE, _INHERITABLE, keeps_section=True, takes_reserved=True)
 
 ROUTES: dict[str, Route] = {
     Kind.REGISTRATION: Route((), _UNPLACED, any_day=True),
-    Kind.OPENING: Route(_UNPLACED, _FREE, checks_receiver=True, any_day=True),
+    # Holders who already own the bonds are not judged again: one may have inherited them.
+    Kind.OPENING: Route(_UNPLACED, _OPENED, any_day=True),
     Kind.PLACEMENT: Route(_UNPLACED, _FREE, Stopped.ALWAYS, checks_receiver=True, places=True),
     Kind.SALE: _TRADE,
     Kind.GIFT: _TRADE,

@@ -271,10 +271,7 @@ class TestOpeningBalances:
 
     def test_the_ledgers_rules_apply(self, opening):
         person = {"account": "0000002", "name": "Ли", "kind": "ФЛ", "quantity": 1}
-        assert errors(company(quantity="10.7"), person, **opening) == [
-            ("bad_value", 2, "quantity"),
-            ("not_eligible", 3, "account"),
-        ]
+        assert errors(company(quantity="10.7"), person, **opening) == [("bad_value", 2, "quantity")]
         future = opening | {"day": day("2030-01-01")}
         listed = company(quantity=1), company("0000002", quantity=1)
         assert errors(*listed, **future) == [("future_date", None, "")]
