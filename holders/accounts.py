@@ -11,6 +11,7 @@ from depository.core.actors import Actor
 from depository.core.hooks import Hook
 from depository.core.identifiers import compact, is_valid_unp
 from depository.core.imports import bulk
+from depository.core.names import on_one_line
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from holders import changes
 from holders.account_numbers import ACCOUNT_NUMBER, find_twin
@@ -55,7 +56,8 @@ def lock_holder(holder: Holder) -> None:
 
 def tidied(details: Mapping[str, Any]) -> dict[str, Any]:
     codes = {"unp", "personal_id", "country"}
-    return {name: compact(value) if name in codes else value for name, value in details.items()}
+    texts = {name: on_one_line(value) for name, value in details.items() if name != "kind"}
+    return {**details, **texts, **{name: compact(texts[name]) for name in codes & texts.keys()}}
 
 
 @transaction.atomic

@@ -14,6 +14,7 @@ from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.figures import Figure
 from depository.core.identifiers import compact, is_valid_iban
+from depository.core.names import on_one_line
 from depository.core.refusals import Refusal
 from holders import changes
 from holders.models import Account, BankAccount
@@ -31,6 +32,7 @@ def read_bank_account(typed: str) -> tuple[str, Form]:
     """The number to store and its form. One that cannot be read is kept as typed."""
     if _is_plain_belarusian_iban(typed):
         return typed, Form.BELARUS
+    typed = on_one_line(typed)
     number = compact(_DECORATION.sub("", typed.strip()))
     if is_valid_iban(number):
         return number, Form.BELARUS if number.startswith("BY") else Form.FOREIGN

@@ -9,6 +9,7 @@ from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.figures import Figure
+from depository.core.names import fold
 from depository.core.refusals import Refusal
 from holders.models import BuyerLink, Holder
 from issues.models import Issue
@@ -23,8 +24,8 @@ _LEGAL_FORMS = {
 
 
 def name_key(name: str) -> tuple[str, ...]:
-    """A name apart from its case, its quotes and how and where its legal form is written."""
-    text = " ".join(re.findall(r"\w+", name.casefold().replace("ё", "е")))
+    """A name apart from its case, quotes, look-alike letters, and its legal form's spelling."""
+    text = " ".join(re.findall(r"\w+", fold(name).casefold()))
     for full, short in _LEGAL_FORMS.items():
         text = text.replace(full, short)
     return tuple(sorted(text.split(), key=lambda word: word not in _LEGAL_FORMS.values()))

@@ -8,6 +8,7 @@ from django.utils.translation import gettext
 
 from depository.core import audit, search_index, sql
 from depository.core.models import AuditRecord
+from depository.core.names import fold
 from depository.core.search import MOST_CANDIDATES, MOST_WORDS, few, first_ids, is_long
 
 
@@ -39,12 +40,14 @@ def search(
     if last_day:
         records = records.filter(at__lt=_start_of(last_day + timedelta(days=1)))
     if words := audit.fold(q).split()[:MOST_WORDS]:
-        names = {event: audit.fold(f"{event} {gettext(event)}") for event in events()}
-        named = {word: [event for event, name in names.items() if word in name] for word in words}
+        names = {event: fold(audit.fold(f"{event} {gettext(event)}")) for event in events()}
+        named = {
+            word: [event for event, name in names.items() if fold(word) in name] for word in words
+        }
         if is_long(AuditRecord.objects.all()) and (ids := _candidates(named)) is not None:
             records = records.filter(pk__in=ids)
         for word, its_events in named.items():
-            in_text, in_event = models.Q(words__contains=word), models.Q(event__in=its_events)
+            in_text, in_event = models.Q(words__has=word), models.Q(event__in=its_events)
             records = records.filter(in_text | in_event)
     return records
 

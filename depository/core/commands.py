@@ -20,6 +20,7 @@ from depository.core.actors import Actor
 from depository.core.dates import is_plausible
 from depository.core.figures import Figure
 from depository.core.models import Office
+from depository.core.names import without_controls
 from depository.core.printing.form import Form, in_russian
 from depository.core.printing.pdf import write_pdf
 from depository.core.refusals import Refusal
@@ -60,7 +61,7 @@ class Command(BaseCommand):
 
     def tell(self, message: object) -> None:
         """A remark for the person, kept out of the result."""
-        self.stderr.write(str(message), style_func=str)
+        self.stderr.write(without_controls(str(message)), style_func=str)
 
     @contextmanager
     def destination(self, path: Path | None) -> Iterator[IO[bytes]]:

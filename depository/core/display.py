@@ -7,6 +7,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from depository.core.names import without_controls
+
 NO_BREAK_SPACE = "\u00a0"
 
 
@@ -36,4 +38,4 @@ def show(value: object) -> str:
             return show_number(value)
         case list() | tuple():
             return ", ".join(map(show, value))
-    return str(value)
+    return without_controls(str(value))

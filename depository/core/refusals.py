@@ -7,6 +7,8 @@ from typing import Self
 
 from django.utils.translation import gettext as _
 
+from depository.core.names import without_controls
+
 
 @dataclass(frozen=True, slots=True)
 class Problem:
@@ -23,7 +25,7 @@ class Problem:
         row = _("row %(row)s") % {"row": self.row} if self.row else ""
         place = ", ".join(part for part in (self.source, row, self.column) if part)
         sentence = f"{self.message} [{self.code}]"
-        return f"{place}: {sentence}" if place else sentence
+        return without_controls(f"{place}: {sentence}" if place else sentence)
 
 
 class Refusal(Exception):

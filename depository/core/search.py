@@ -1,4 +1,4 @@
-"""Finding any part of a text, in either case, with е for ё, on both databases.
+"""Finding any part of a text, in either case and in look-alike letters, on both databases.
 
 The `has` lookup decides what is found. In a long table, an index first says which rows to try.
 """
@@ -11,6 +11,7 @@ from typing import Any
 from django.db import models
 
 from depository.core import search_index
+from depository.core.names import twins_of, without_controls
 
 MOST_WORDS, LONGEST_WORD = 10, 200
 SHORT_LIST = 1000  # rows, which are sooner read than looked up
@@ -18,9 +19,8 @@ MOST_CANDIDATES = 10_000  # with more, reading the rows in order soon fills a pa
 
 
 def _spellings(character: str) -> str:
-    if character in "еёЕЁ":
-        return "еёЕЁ"
-    return "".join(sorted({character, character.lower()[0], character.upper()[0]}))
+    twins = character + twins_of(character)
+    return "".join(sorted({*twins, *(each.upper()[0] for each in twins)}))
 
 
 class Has(models.Lookup):
@@ -49,9 +49,7 @@ class Has(models.Lookup):
         return f"{column} ~ %s", [*params, pattern]
 
     def _letters(self) -> list[str]:
-        return [
-            _spellings(character) for character in str(self.rhs)[:LONGEST_WORD] if character != "\0"
-        ]
+        return list(map(_spellings, without_controls(str(self.rhs))[:LONGEST_WORD]))
 
 
 def register_lookup() -> None:
@@ -68,7 +66,7 @@ def matching(fields: Sequence[str], text: str) -> models.Q:
 
 
 def _words(text: str) -> list[str]:
-    return [word[:LONGEST_WORD] for word in text.split()[:MOST_WORDS]]
+    return [word[:LONGEST_WORD] for word in without_controls(text).split()[:MOST_WORDS]]
 
 
 def found_in(

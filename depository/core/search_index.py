@@ -9,7 +9,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from hashlib import sha256
-from itertools import groupby
+from itertools import groupby, product
 from typing import Any
 
 from django.apps import apps
@@ -17,11 +17,13 @@ from django.db import DatabaseError, connection, models, transaction
 from django.db.migrations import Migration
 
 from depository.core import sql
+from depository.core.names import FOLDED, QUOTATION_MARKS, fold, twins_of
 
 PREFIX = "trigrams_"  # of every table, trigger and index made here
 TOKENIZER = "trigram"
 EXTENSION = "pg_trgm"
 SAMPLE, COMMON_IN_SAMPLE = 1000, 30
+_LETTERS = {twin: letter for twin, letter in FOLDED.items() if letter.isalpha()}
 
 logger = logging.getLogger(__name__)
 
@@ -39,7 +41,10 @@ class Index:
     def text(self, row: str = "") -> str:
         joined = " || ' ' || ".join(f'{row}"{column}"' for column in self.columns)
         if connection.vendor == "postgresql":
-            return f"replace(lower({joined}), 'ё', 'е')"
+            return (
+                f"translate(lower({joined}), '{''.join(_LETTERS)}', '{''.join(_LETTERS.values())}')"
+            )
+        # SQLite would need a call for each twin letter, so `_any_spelling` asks for them all.
         return f"replace(replace({joined}, 'ё', 'е'), 'Ё', 'е')"  # the tokenizer folds the case
 
     def candidates(self, words: Sequence[str], most: int) -> list[int] | None:
@@ -50,7 +55,7 @@ class Index:
         pieces = [piece for word in words for piece in _pieces(word)]
         if connection.vendor == "postgresql":
             return self._candidates_on_postgresql(pieces, most)
-        phrases = " ".join('"{}"'.format(piece.replace('"', '""')) for piece in pieces)
+        phrases = " AND ".join(map(_any_spelling, pieces))
         return _column(f"SELECT rowid FROM {self.name}(%s) LIMIT %s", phrases, most)
 
     def _candidates_on_postgresql(self, pieces: list[str], most: int) -> list[int] | None:
@@ -98,14 +103,22 @@ def serves(word: str) -> bool:
 def _pieces(word: str) -> list[str]:
     """The stretches of a word that have a trigram, and that both databases fold as we do."""
     runs = ("".join(run) for is_plain, run in groupby(word, _is_plain) if is_plain)
-    return [
-        run.lower().replace("ё", "е")
-        for run in runs
-        if len(run) >= 3 and sum(map(str.isalnum, run)) >= 2
-    ]
+    return [fold(run) for run in runs if len(run) >= 3 and sum(map(str.isalnum, run)) >= 2]
+
+
+def _any_spelling(piece: str) -> str:
+    """An FTS5 query for a folded piece, with any of its letters replaced by a twin."""
+    options = [twins_of(character).replace("ё", "") for character in piece]
+    if all(len(each) == 1 for each in options):
+        return f'"{piece}"'
+    trigrams = (product(*options[start : start + 3]) for start in range(len(piece) - 2))
+    spelt = (" OR ".join('"{}"'.format("".join(letters)) for letters in each) for each in trigrams)
+    return " AND ".join(f"({each})" for each in spelt)
 
 
 def _is_plain(character: str) -> bool:
+    if character in QUOTATION_MARKS:
+        return False
     has_no_case = character.lower() == character.upper() and character.isprintable()
     return has_no_case or bool(re.match("[A-Za-zЀ-џ]", character))
 

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from depository.core.dates import is_plausible
 from depository.core.fields import ScaledField
+from depository.core.names import without_controls
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from issues.models import Issue, Issuer
 from issues.terms.keys import (
@@ -135,7 +136,7 @@ def _typed(field: Any, value: Any) -> Any:
         hint = _("write one of: %(options)s") % {"options": ", ".join(options)}
     else:
         fits, hint = type(value) is str and "\0" not in value, _("write a text in quotes")
-        value = " ".join(value.split()) if fits else value
+        value = " ".join(without_controls(value).split()) if fits else value
     if not fits:
         raise ValidationError(hint)
     return value

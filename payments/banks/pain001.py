@@ -1,6 +1,5 @@
 """A batch of payments as ISO 20022 pain.001.001.09, streamed, with one block per currency."""
 
-import re
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import IO, Any
@@ -13,11 +12,11 @@ from depository.core.display import show
 from depository.core.identifiers import BIC
 from depository.core.jobs import report_progress
 from depository.core.models import Office
+from depository.core.names import on_one_line
 from payments.models import Dispatch, Payer, PayerAccount, Payout
 
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:pain.001.001.09"
 LONGEST_TEXT = 140
-_NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def purpose_of(payout: Payout, *, is_partial: bool = False) -> str:
@@ -122,7 +121,7 @@ def _party(tag: str, name: str, unp: str, personal_id: str = "") -> str:
 
 def _text(path: str, value: str | int | Decimal) -> str:
     """Nested elements around a text, or nothing if it is empty."""
-    text = _NOT_IN_XML.sub(" ", str(value)).strip()[:LONGEST_TEXT]
+    text = on_one_line(str(value))[:LONGEST_TEXT]
     return _element(path, escape(text)) if text else ""
 
 

@@ -75,7 +75,7 @@ def test_it_has_a_block_per_currency_and_control_sums(document):
     assert texts(document, "CtrlSum") == ["51.73", "48.75", "2.98"]
     assert texts(document, "NbOfTxs") == ["3", "2", "1"]
     assert len(set(texts(document, "EndToEndId"))) == 3
-    assert texts(document, "Cdtr/Nm")[2].startswith('ООО "Рога & <Копыта>"  яя')
+    assert texts(document, "Cdtr/Nm")[2].startswith('ООО "Рога & <Копыта>" яя')
 
 
 def test_the_purpose_begins_with_the_reference(document):

@@ -13,6 +13,7 @@ from unfold import widgets
 
 from depository.core.actors import Actor
 from depository.core.dates import EARLIEST_DATE, LATEST_DATE
+from depository.core.names import on_one_line, without_controls
 from depository.core.refusals import Refusal
 
 
@@ -26,6 +27,7 @@ class ActionForm(forms.Form):
         for field in self.fields.values():
             field.label = capfirst(field.label)
             _dress(field)
+            _drop_controls(field)
 
     def prepare(self) -> None:
         """Adjusts fields and initial values to the actor and the subject."""
@@ -85,6 +87,20 @@ def autocomplete(model: type[models.Model], name: str, **options: Any) -> forms.
         widget=_SearchBox(key, admin.site),
         **{"label": key.verbose_name, **options},
     )
+
+
+def _drop_controls(field: forms.Field) -> None:
+    """Pasted text brings invisible characters along. They go before the field's own checks."""
+    if not isinstance(field, forms.CharField) or isinstance(field.widget, forms.PasswordInput):
+        return
+    read = field.to_python
+    clean = without_controls if isinstance(field.widget, forms.Textarea) else on_one_line
+
+    def to_python(value: Any) -> Any:
+        # Django itself refuses a null character.
+        return read(clean(value) if isinstance(value, str) and "\0" not in value else value)
+
+    field.to_python = to_python  # type: ignore[method-assign]
 
 
 def _dress(field: forms.Field) -> None:

@@ -10,6 +10,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from depository.core.display import show
+from depository.core.names import without_controls
 from depository.core.tables.table import Table
 
 LAST_LINE = 1_048_000  # under Excel's limit, with room for totals and signatures
@@ -107,6 +108,7 @@ class Book:
         return write
 
     def _text(self, index: int, text: str, look: Any) -> None:
+        text = without_controls(text)
         if text.startswith("<r>"):
             # XlsxWriter takes such a string for its own XML. In pieces, it is escaped.
             self.sheet.write_rich_string(self.line, index, text[0], text[1], text[2:], look)

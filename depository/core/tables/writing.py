@@ -1,5 +1,6 @@
 """Writes a table as text, JSON, CSV or XLSX. All but plain text stream."""
 
+import codecs
 import csv
 import io
 import json
@@ -13,11 +14,13 @@ from typing import IO, Any
 from django.utils.text import capfirst
 
 from depository.core.display import show
+from depository.core.names import without_controls
 from depository.core.tables.sheets import Book
 from depository.core.tables.table import Table
 
 WIDEST_PORTRAIT = 100  # in characters
 _LOOKS_LIKE_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_LOOKS_LIKE_NUMBER = re.compile(r"(?=.*\d)[\d +\-.,:/()%eEеЕ]{1,255}")
 
 
 def plain(value: Any) -> str | int | None:
@@ -26,7 +29,7 @@ def plain(value: Any) -> str | int | None:
         return value
     if isinstance(value, date):
         return value.isoformat()
-    return format(value, "f") if isinstance(value, Decimal) else str(value)
+    return format(value, "f") if isinstance(value, Decimal) else without_controls(str(value))
 
 
 def write_text(table: Table, file: IO[bytes]) -> None:
@@ -58,6 +61,15 @@ def write_csv(table: Table, file: IO[bytes]) -> None:
         writer.writerows(map(_csv_cell, row) for row in table.with_progress())
 
 
+def write_excel_csv(table: Table, file: IO[bytes]) -> None:
+    """For a double click in a Russian or Belarusian Excel, which splits at semicolons."""
+    file.write(codecs.BOM_UTF8)
+    with _text(file) as text:
+        writer = csv.writer(text, delimiter=";")
+        writer.writerow(column.key for column in table.columns)
+        writer.writerows(map(_excel_cell, row) for row in table.with_progress())
+
+
 def write_xlsx(table: Table, file: IO[bytes]) -> None:
     widths = [column.width for column in table.columns]
     with Book(file, str(table.title), landscape=sum(widths) > WIDEST_PORTRAIT) as book:
@@ -80,6 +92,13 @@ def _csv_cell(value: Any) -> str | int | None:
     if isinstance(cell, str) and not isinstance(value, Decimal) and _LOOKS_LIKE_FORMULA.match(cell):
         return f"'{cell}"
     return cell
+
+
+def _excel_cell(value: Any) -> str | int | None:
+    """Excel would drop an account's leading zeros, round a long one, and read 12/5 as a date."""
+    if isinstance(value, str) and _LOOKS_LIKE_NUMBER.fullmatch(value):
+        return f'="{value}"'
+    return _csv_cell(value)
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from rest_framework import serializers
 
 from depository.core.dates import EARLIEST_DATE, LATEST_DATE, is_plausible
 from depository.core.fields import MoneyField, RateField
+from depository.core.names import on_one_line
 from holders.accounts import find_account
 from holders.ledger.planning import MOST_BONDS
 from issues.pricing import find_issue
@@ -46,7 +47,9 @@ class Text(serializers.CharField):
     def to_internal_value(self, data: Any) -> Any:
         if not isinstance(data, str):
             self.fail("invalid")
-        return super().to_internal_value(data)
+        if not (text := on_one_line(data)) and not self.allow_blank:
+            self.fail("blank")
+        return super().to_internal_value(text)
 
     def run_validation(self, *args: Any, **kwargs: Any) -> Any:
         return super().run_validation(*args, **kwargs) or ""
