@@ -13,12 +13,24 @@ from depository.core.display import show
 from depository.core.money import BYN, ZERO, convert
 from depository.core.refusals import Refusal
 from issues.bonds.calendar import Calendar
-from issues.bonds.coupons import Coupon, DailyCoupon, FixedCoupon, FixingCoupon, Index, RateMissing
-from issues.bonds.income import Bond, Income
+from issues.bonds.coupons import (
+    AnnouncedCoupon,
+    Bounds,
+    Coupon,
+    DailyCoupon,
+    FixedCoupon,
+    FixingCoupon,
+    Index,
+    NoCoupon,
+    RateMissing,
+)
+from issues.bonds.discount import Discount
+from issues.bonds.income import Bond, Due, Income
+from issues.bonds.indexation import Indexation
 from issues.bonds.schedule import Period, resolve
 from issues.decrees import current_calendar
 from issues.models import Issue
-from issues.rates import exchange_rate, load_index, missing_rate
+from issues.rates import exchange_rate, load_index, missing_rate, refusal_for
 
 
 def find_issue(code: str) -> Issue:
@@ -36,6 +48,7 @@ def schedule_of(issue: Issue, calendar: Calendar | None = None) -> tuple[Period,
         calendar or current_calendar(),
         record_moves=issue.record_on_day_off == Issue.RecordMove.FOLLOWING,
         stop_working_days=issue.stop_working_days,
+        rate_working_days=issue.rate_working_days,
     )
 
 
@@ -47,7 +60,27 @@ def has_moved_record_date(issue: Issue, before: Calendar) -> bool:
 def bond_of(
     issue: Issue, calendar: Calendar | None = None, indexes: Callable[[str], Index] = load_index
 ) -> Bond:
-    return Bond(issue.nominal, schedule_of(issue, calendar), _coupon_of(issue, indexes))
+    calendar = calendar or current_calendar()
+    return Bond(
+        issue.nominal,
+        schedule_of(issue, calendar),
+        _coupon_of(issue, calendar, indexes),
+        _indexation_of(issue, indexes),
+        discount_of(issue),
+    )
+
+
+def discount_of(issue: Issue) -> Discount | None:
+    if issue.coupon_type != Issue.CouponType.DISCOUNT:
+        return None
+    term = (issue.placement_start, issue.maturity)
+    return Discount(issue.nominal, *term, issue.discount_yield, issue.first_price)
+
+
+def principal_of(issue: Issue, day: date) -> Decimal:
+    """The principal of `Bond.due_on`, which needs no rates: the nominal, or a discount's price."""
+    discount = discount_of(issue)
+    return discount.price_on(day) if discount else issue.nominal
 
 
 def find_period(issue: Issue, bond: Bond, number: int) -> Period:
@@ -64,7 +97,7 @@ def rates_required() -> Iterator[None]:
     try:
         yield
     except RateMissing as missing:
-        raise missing_rate(missing.series, missing.day) from None
+        raise refusal_for(missing) from None
 
 
 @dataclass(frozen=True)
@@ -73,10 +106,11 @@ class Price:
     currency: str
     accrued: Income  # in the issue's currency
     exchange_rate: Decimal | None = None
+    due: Due | None = None  # what explains it
 
 
 def price_of(issue: Issue, day: date, currency: str = "", *, provisional: bool = False) -> Price:
-    """Nominal plus accrued income. Only with `provisional` may it outrun a daily index."""
+    """What a buyer pays for one bond. Only with `provisional` may it outrun a daily index."""
     if not issue.placement_start <= day <= issue.maturity:
         message = _("issue %(code)s has a price only from %(start)s to %(end)s")
         dates = {"start": show(issue.placement_start), "end": show(issue.maturity)}
@@ -85,29 +119,49 @@ def price_of(issue: Issue, day: date, currency: str = "", *, provisional: bool =
         message = _("a price is given in the currency of the nominal or in BYN")
         raise Refusal("bad_value", message, field="currency")
     with rates_required():
-        accrued = bond_of(issue).accrued(day)
-    if accrued.provisional and not provisional:
+        due = bond_of(issue).price(day)
+    if due.income.provisional and not provisional:
         message = _("the index is not yet confirmed through %(day)s; confirm it or import it again")
         raise Refusal("rate_missing", message % {"day": show(day)})
-    amount = issue.nominal + accrued.amount
     if currency in ("", issue.currency):
-        return Price(amount, issue.currency, accrued)
+        return Price(due.amount, issue.currency, due.income, due=due)
     rate = exchange_rate(issue.currency, day)
     if rate is None:
         raise missing_rate(issue.currency, day)
-    return Price(convert(amount, rate), BYN, accrued, rate)
+    return Price(convert(due.amount, rate), BYN, due.income, rate, due)
 
 
-def _coupon_of(issue: Issue, indexes: Callable[[str], Index]) -> Coupon:
+def _coupon_of(issue: Issue, calendar: Calendar, indexes: Callable[[str], Index]) -> Coupon:
     terms: Any = issue  # the checks on terms have seen to it that each kind has its keys
-    if issue.coupon_type == Issue.CouponType.FIXED:
-        return FixedCoupon(issue.rate or ZERO)
-    if issue.coupon_type == Issue.CouponType.DAILY:
-        return DailyCoupon(indexes(issue.index), terms.spread)
+    bounds = Bounds(issue.floor, issue.cap)
+    match issue.coupon_type:
+        case Issue.CouponType.FIXED:
+            return FixedCoupon(issue.rate or ZERO)
+        case Issue.CouponType.DISCOUNT:
+            return NoCoupon()
+        case Issue.CouponType.ANNOUNCED:
+            return AnnouncedCoupon()
+        case Issue.CouponType.DAILY:
+            return DailyCoupon(indexes(issue.index), terms.spread, bounds)
+    in_working_days = issue.fixing_working_days is not None
     return FixingCoupon(
         indexes(issue.index),
         terms.spread,
         terms.fixing_decimals,
-        terms.fixing_days_before,
+        terms.fixing_working_days if in_working_days else terms.fixing_days_before,
         frozenset(issue.reset_periods),
+        bounds,
+        calendar if in_working_days else None,
+    )
+
+
+def _indexation_of(issue: Issue, indexes: Callable[[str], Index]) -> Indexation | None:
+    if not issue.indexation_series:
+        return None
+    return Indexation(
+        indexes(issue.indexation_series),
+        issue.placement_start,
+        issue.indexation_base,
+        bool(issue.income_floor),
+        bool(issue.indexes_nominal),
     )

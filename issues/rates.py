@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from babel.numbers import is_currency
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit
@@ -17,7 +18,7 @@ from depository.core.hooks import Hook
 from depository.core.language import in_office_language
 from depository.core.money import BYN
 from depository.core.refusals import Problem, Refusal, refuse_if_any
-from issues.bonds.coupons import Index
+from issues.bonds.coupons import Index, NotAnnounced, RateMissing
 from issues.models import Issue, Rate, RateSeries
 from issues.models.rates import INDEXES
 
@@ -31,10 +32,8 @@ corrected: Hook[[Actor, RateSeries, date, str]] = Hook()
 
 def series_code(name: str) -> str:
     """The code of an index or currency, however it is capitalised."""
-    if (
-        name.lower() in INDEXES
-        or Issue.objects.filter(index=name.lower()).exclude(index="").exists()
-    ):
+    users = Issue.objects.filter(Q(index=name.lower()) | Q(indexation_series=name.lower()))
+    if name.lower() in INDEXES or (name and users.exists()):
         return name.lower()
     if is_currency(name.upper()) and name.upper() != BYN:
         return name.upper()
@@ -46,7 +45,8 @@ def load_index(code: str) -> Index:
     series = RateSeries.objects.filter(code=code).first()
     if series is None:
         return Index(code, {})
-    return Index(code, dict(series.rates.values_list("date", "value")), series.known_until)
+    values = dict(series.rates.values_list("date", "value"))
+    return Index(code, values, series.known_until, lists_changes=code == "refinancing")
 
 
 def exchange_rate(currency: str, day: date) -> Decimal | None:
@@ -58,13 +58,35 @@ def exchange_rate(currency: str, day: date) -> Decimal | None:
     )
 
 
+class RateRefusal(Refusal):
+    """Refuses for want of a rate, and keeps which: it may be one that is not yet published."""
+
+    missing: RateMissing
+
+
+def refusal_for(missing: RateMissing) -> RateRefusal:
+    if isinstance(missing, NotAnnounced):
+        message = _(
+            "the rate of period %(number)s is not announced; ask the issuer, and enter it on the"
+            " issue's page"
+        ) % {"number": missing.period.number}
+    else:
+        facts = {"series": RateSeries(code=missing.series), "day": show(missing.day)}
+        message = _("there is no rate “%(series)s” for %(day)s; enter or import it") % facts
+    refusal = RateRefusal("rate_missing", message)
+    refusal.missing = missing
+    return refusal
+
+
 def missing_rate(code: str, day: date) -> Refusal:
-    message = _("there is no rate “%(series)s” for %(day)s; enter or import it")
-    return Refusal("rate_missing", message % {"series": RateSeries(code=code), "day": show(day)})
+    return refusal_for(RateMissing(code, day))
 
 
 def value_problem(code: str, value: Decimal) -> Problem | None:
-    lowest = 0 if code.isupper() else -100
+    is_price = code.isupper() or (
+        value <= 0 and Issue.objects.filter(indexation_series=code).exists()
+    )
+    lowest = 0 if is_price else -100
     if lowest < value < LARGEST_RATE and value == round(value, 10):
         return None
     message = _("%(value)s cannot be this rate; check it against the source")

@@ -7,10 +7,12 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core.display import show
 from depository.core.tables.table import Column, Table
-from issues.bonds.coupons import RateMissing
+from issues.bonds.coupons import NotAnnounced, RateMissing
+from issues.bonds.income import Income
 from issues.decrees import current_calendar
 from issues.models import Issue
 from issues.pricing import bond_of
+from issues.workings import factor_in_words
 
 SCHEDULE_COLUMNS = [
     Column("number", _("period"), numeric=True, width=8),
@@ -38,20 +40,32 @@ def schedule_rows(issue: Issue) -> Iterator[dict[str, Any]]:
             notes.append(_("spread %(points)s") % {"points": show(period.own_spread)})
         try:
             income = bond.income(period)
+        except NotAnnounced:
+            notes.append(str(_("the rate is not yet announced")))
         except RateMissing as missing:
+            if period.own_amount is None:
+                row["rate"] = issue.rate if period.own_rate is None else period.own_rate
             notes.append(_("awaits the rate of %(day)s") % {"day": show(missing.day)})
         else:
-            rates = list(dict.fromkeys(stretch.rate for stretch in income.stretches))
             row |= {"coupon": income.amount, "provisional": income.provisional}
-            if len(rates) == 1:
-                row["rate"] = rates[0]
-            else:
-                notes.append(" → ".join(f"{show(rate)}%" for rate in rates))
-            if income.provisional:
-                notes.append(str(_("income is provisional")))
+            if len(income.rates) == 1:
+                row["rate"] = income.rates[0]
+            notes += _notes(income)
         if any(map(calendar.is_provisional, (period.record_date, period.payment_date))):
             notes.append(str(_("dates are provisional: no decree for the year")))
         yield row | {"note": "; ".join(notes)}
+
+
+def _notes(income: Income) -> Iterator[str]:
+    if income.stated:
+        yield str(_("stated by the issuer"))
+    if len(income.rates) > 1:
+        yield " → ".join(f"{show(rate)}%" for rate in income.rates)
+    yield from dict.fromkeys(map(factor_in_words, income.factors))
+    if income.rise:
+        yield str(_("includes the rise of the nominal"))
+    if income.provisional:
+        yield str(_("income is provisional"))
 
 
 def schedule_table(issue: Issue) -> Table:

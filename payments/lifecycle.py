@@ -110,6 +110,7 @@ def after_amendment(actor: Actor, issue: Issue) -> None:
     cover_checks.follow_amendment(actor, issue)
     conversion.keep_offers_possible(actor, issue)
     disclose_amendment(actor, issue)
+    rate_corrections.resume_after_amendment(actor, issue)
     lists.follow_terms(actor, issue)
     buybacks.follow_terms(actor, issue)
 

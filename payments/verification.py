@@ -103,9 +103,19 @@ def payout_problems(payout: Payout) -> Iterator[Problem]:
         )
     if wrong := _wrong_offsets(payout):
         checks[f"{_LINES} id IN ({', '.join(map(str, wrong[:100]))})"] = wrong_amounts
+    if not _fits_its_workings(payout):
+        message = _("its amounts per bond do not follow from the rates that it records")
+        yield Problem("list_differs", message, str(payout))
     for query, message in checks.items():
         if accounts := accounts_in(query, parameters):
             yield Problem("list_differs", message % {"accounts": accounts}, str(payout))
+
+
+def _fits_its_workings(payout: Payout) -> bool:
+    due = payout.due_per_bond
+    if due.discount and due.principal != payout.principal_per_bond:
+        return False
+    return not (payout.stretches or payout.workings) or due.income.amount == payout.income_per_bond
 
 
 def _wrong_offsets(payout: Payout) -> list[int]:

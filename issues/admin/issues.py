@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
 from depository.core.display import show, show_money
-from depository.core.money import BYN
+from depository.core.money import BYN, round_half_up
 from depository.core.pages.buttons import DOWNLOADS, Button, Download, send_file
 from depository.core.pages.forms import DayForm
 from depository.core.pages.panels import Custom, Facts, Notice, Panel, Rows, fields_of
@@ -18,17 +18,19 @@ from depository.core.refusals import Refusal
 from depository.core.tables.table import Column, Table
 from issues.decrees import current_calendar
 from issues.models import HolderKind, Issue, RateSeries
-from issues.pricing import price_of
+from issues.pricing import discount_of, price_of
 from issues.tables import schedule_table
 from issues.terms.checks import warnings_in
 from issues.terms.keys import ISSUE_KEYS, LISTS, row_fields
 from issues.terms.writing import as_text, terms_of
+from issues.workings import steps_of
 
 TABLE_TITLES = {
     "": _("The issue"),
     "placement": _("Placement"),
     "circulation": _("Circulation"),
     "coupon": _("Income"),
+    "indexation": _("Indexation"),
     "record": _("Register"),
     "payment": _("Payment"),
     "buyback": _("Buyback"),
@@ -41,14 +43,32 @@ TABLE_TITLES = {
 
 
 def rate_in_words(issue: Issue) -> str:
+    if issue.coupon_type == Issue.CouponType.ANNOUNCED:
+        return str(_("announced by the issuer for each period"))
     if issue.coupon_type == Issue.CouponType.FIXED:
-        own = issue.periods.filter(rate__isnull=False).exists()
+        own = issue.rate is None or issue.periods.filter(rate__isnull=False).exists()
         return str(_("by period")) if own else f"{show(issue.rate)}%"
     spread: Any = issue.spread
     index = RateSeries(code=issue.index)
     if issue.periods.filter(spread__isnull=False).exists():
         return _("%(index)s and a spread by period") % {"index": index}
     return f"{index} {'−' if spread < 0 else '+'} {show(abs(spread))}"
+
+
+def _income_facts(issue: Issue) -> Iterator[tuple[Any, Any]]:
+    if discount := discount_of(issue):
+        percent = discount.stated_yield or round_half_up(discount.yield_percent, 4)
+        yield _("kind of income"), issue.get_coupon_type_display()
+        yield _("yield, % a year"), f"{show(percent)}%"
+        yield _("first price"), show_money(discount.first_price, issue.currency)
+        return
+    yield _("rate, % a year"), rate_in_words(issue)
+    yield from fields_of(issue, ["floor", "cap"])
+    if issue.indexation_series:
+        base = issue.indexation_base or _("its value on the day placement starts")
+        yield _("indexed to"), str(RateSeries(code=issue.indexation_series))
+        yield _("base of indexation"), base
+        yield from fields_of(issue, ["income_floor", "indexes_nominal"])
 
 
 @admin.register(Issue)
@@ -73,7 +93,7 @@ class IssueAdmin(RecordAdmin):
                 *fields_of(record, ["issuer", "quantity"]),
                 (_("nominal"), show_money(record.nominal, record.currency)),
                 (_("volume"), show_money(record.volume, record.currency)),
-                (_("rate, % a year"), rate_in_words(record)),
+                *_income_facts(record),
                 *fields_of(record, ["currencies", "placement_start", "maturity"]),
                 *fields_of(record, ["serviced_from", "closed_on"]),
             ],
@@ -106,16 +126,20 @@ def _price_panels(issue: Issue, day: Any) -> Iterator[Panel]:
     try:
         for currency in dict.fromkeys([issue.currency, BYN]):
             price = price_of(issue, day, currency, provisional=True)
+            assert price.due
+            has_accrued = not (price.exchange_rate or price.due.discount)
             accrued = show_money(price.accrued.amount, issue.currency)
             yield Facts(
                 "",
                 [
                     (_("current price"), show_money(price.amount, currency)),
-                    (_("accrued income"), None if price.exchange_rate else accrued),
+                    (_("accrued income"), accrued if has_accrued else None),
                     (_("exchange rate"), price.exchange_rate),
                     (_("note"), _("income is provisional") if price.accrued.provisional else None),
                 ],
             )
+            if currency == issue.currency and (steps := list(steps_of(price.due, currency))):
+                yield Facts("", steps)
     except Refusal as refusal:
         yield Notice(capfirst(str(refusal)))
 

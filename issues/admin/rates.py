@@ -25,7 +25,7 @@ COLUMNS = [Column("date", _("date")), Column("rate", _("rate"), "value", numeric
 
 def series_choices() -> list[tuple[str, str]]:
     codes = {*INDEXES, "USD", "EUR", "RUB", *RateSeries.objects.values_list("code", flat=True)}
-    codes |= {code for pair in Issue.objects.values_list("index", "currency") for code in pair}
+    codes = codes.union(*Issue.objects.values_list("index", "currency", "indexation_series"))
     return [(code, str(RateSeries(code=code))) for code in sorted(codes - {"", BYN})]
 
 

@@ -31,10 +31,17 @@ class Period:
     own_rate: Decimal | None
     is_last: bool
     own_spread: Decimal | None = None
+    own_amount: Decimal | None = None  # the income per bond, as the issuer stated it
+    rate_day: date | None = None  # if the terms take the rate before the scheduled date
 
     @property
     def days(self) -> int:
         return (self.end - self.start).days + 1
+
+    @property
+    def value_day(self) -> date:
+        """The day whose exchange rate or indexation value the coupon takes."""
+        return self.rate_day or self.end
 
     def spread_or(self, usual: Decimal) -> Decimal:
         return usual if self.own_spread is None else self.own_spread
@@ -50,12 +57,16 @@ def resolve(
     *,
     record_moves: bool = False,
     stop_working_days: int | None = None,
+    rate_working_days: int | None = None,
 ) -> tuple[Period, ...]:
     periods: list[Period] = []
     for row in printed:
         record_date = stop_from = calendar.following(row.record) if record_moves else row.record
         if stop_working_days is not None:
             stop_from = min(stop_from, calendar.working_days_before(row.end, stop_working_days))
+        rate_day = None
+        if rate_working_days:
+            rate_day = calendar.working_days_before(row.end, rate_working_days)
         periods.append(
             Period(
                 number=row.number,
@@ -66,7 +77,9 @@ def resolve(
                 stop_from=stop_from,
                 own_rate=row.rate,
                 is_last=len(periods) == len(printed) - 1,
-                own_spread=getattr(row, "spread", None),  # a row may leave it out
+                own_spread=getattr(row, "spread", None),  # a row may leave these out
+                own_amount=getattr(row, "amount", None),
+                rate_day=rate_day,
             )
         )
     return tuple(periods)

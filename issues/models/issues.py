@@ -13,6 +13,7 @@ from depository.core.models import History
 from depository.core.refusals import Problem
 
 POSITIVE_AMOUNT = [MinValueValidator(Decimal("0.01"))]
+POSITIVE_RATE = [MinValueValidator(Decimal("0.000001"))]
 PERCENT = [MinValueValidator(0), MaxValueValidator(1000)]
 POINTS = [MinValueValidator(-1000), MaxValueValidator(1000)]
 
@@ -57,6 +58,8 @@ class Issue(models.Model):
         FIXED = "fixed", _("fixed rate")
         DAILY = "daily", _("index, day by day")
         FIXING = "fixing", _("index, fixed for periods")
+        DISCOUNT = "discount", _("discount")
+        ANNOUNCED = "announced", _("rate announced by the issuer")
 
     class RecordMove(models.TextChoices):
         FOLLOWING = "following", _("moves to the next working day")
@@ -68,6 +71,10 @@ class Issue(models.Model):
     class Security(models.TextChoices):
         COLLATERAL = "collateral", _("collateral")
         NET_ASSETS = "net_assets", _("net assets")
+        SURETY = "surety", _("surety")
+        GUARANTEE = "guarantee", _("bank guarantee")
+        INSURANCE = "insurance", _("insurance of the issuer's liability")
+        NONE = "none", _("no security")
 
     class ObjectionStart(models.TextChoices):
         PUBLICATION = "publication", _("publication of the notice")
@@ -132,7 +139,27 @@ class Issue(models.Model):
         _("decimals of the fixing"), null=True, blank=True, validators=[MaxValueValidator(10)]
     )
     fixing_days_before = optional_count(_("fixing, days before the period"))
+    fixing_working_days = optional_count(_("fixing, working days before the period"))
     reset_periods = models.JSONField(_("periods that reset the rate"), default=list, blank=True)
+    floor = RateField(_("lowest rate, % a year"), null=True, blank=True, validators=PERCENT)
+    cap = RateField(_("highest rate, % a year"), null=True, blank=True, validators=PERCENT)
+    discount_yield = RateField(_("yield, % a year"), null=True, blank=True, validators=PERCENT)
+    first_price = MoneyField(_("first price"), null=True, blank=True, validators=POSITIVE_AMOUNT)
+
+    indexation_series = models.CharField(
+        _("indexed to"),
+        max_length=30,
+        blank=True,
+        validators=[RegexValidator(r"^\w[\w .-]*\Z", _("use letters, digits, dots and hyphens"))],
+    )
+    indexation_base = RateField(
+        _("base of indexation"), null=True, blank=True, validators=POSITIVE_RATE
+    )
+    # An indexed issue states both, since a guess would change its amounts.
+    income_floor = models.BooleanField(
+        _("indexation never lowers the income"), null=True, blank=True
+    )
+    indexes_nominal = models.BooleanField(_("the nominal is indexed"), null=True, blank=True)
 
     record_working_days = models.PositiveSmallIntegerField(
         _("record date, working days before payment"), validators=[MaxValueValidator(400)]
@@ -142,6 +169,7 @@ class Issue(models.Model):
     )
 
     currencies = models.JSONField(_("paid in"))
+    rate_working_days = optional_count(_("exchange rate or index, working days before payment"))
     issuer_penalty = RateField(
         _("issuer's penalty, % a day"), null=True, blank=True, validators=PERCENT
     )
@@ -150,6 +178,12 @@ class Issue(models.Model):
     )
 
     buyback_notice_days = optional_count(_("application, working days before"))
+    buyback_max_share = RateField(
+        _("most that a holder may sell, in percent"),
+        null=True,
+        blank=True,
+        validators=[*POSITIVE_RATE, MaxValueValidator(100)],
+    )
     buyback_price_on_day_off = models.CharField(
         _("price after a day off"), max_length=10, choices=DayOffPrice, blank=True
     )
@@ -240,6 +274,10 @@ class Issue(models.Model):
     @property
     def volume(self) -> Decimal:
         return self.nominal * self.quantity
+
+    @property
+    def has_security(self) -> bool:
+        return self.security_kind not in ("", self.Security.NONE)
 
     def problems_if_closed(self, field: str = "") -> Iterator[Problem]:
         if self.closed_on:

@@ -1,3 +1,4 @@
+from babel.numbers import is_currency
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -7,8 +8,12 @@ from depository.core.fields import RateField
 INDEXES = {"refinancing": _("Refinancing rate"), "euribor6m": _("EURIBOR, 6 months")}
 
 
+def spelled_as_code(name: str) -> str:
+    return name.upper() if is_currency(name.upper()) else name.lower()
+
+
 class RateSeries(models.Model):
-    """An index in percent, named in lower case, or a currency in BYN per unit, in capitals."""
+    """An index or a price, named in lower case, or a currency in BYN per unit, in capitals."""
 
     code = models.CharField(_("code"), max_length=30, unique=True)
     known_until = models.DateField(_("known through"), null=True)

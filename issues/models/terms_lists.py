@@ -26,6 +26,9 @@ class PrintedPeriod(TermsRow):
     record = models.DateField(_("record date"))
     rate = RateField(_("rate, % a year"), null=True, blank=True, validators=PERCENT)
     spread = RateField(_("spread, points"), null=True, blank=True, validators=POINTS)
+    amount = MoneyField(
+        _("stated income per bond"), null=True, blank=True, validators=[MinValueValidator(0)]
+    )
 
     class Meta(TermsRow.Meta):
         verbose_name = _("period")

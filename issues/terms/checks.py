@@ -14,23 +14,14 @@ from depository.core.money import BYN, LARGEST_AMOUNT
 from depository.core.refusals import Problem
 from issues.bonds.calendar import Calendar
 from issues.models import HolderKind, Issue, PrintedPeriod
-from issues.models.rates import INDEXES
+from issues.terms.income_checks import Findings, income_errors, income_warnings
 from issues.terms.keys import PERIODS, Terms
 
-Findings = Iterator[tuple[str, str]]  # a key, and what is wrong with it
 PeriodFindings = Iterator[tuple[PrintedPeriod, str]]
-
-COUPON_KEYS = {
-    Issue.CouponType.FIXED: {"rate"},
-    Issue.CouponType.DAILY: {"index", "spread"},
-    Issue.CouponType.FIXING: {
-        "index", "spread", "fixing_decimals", "fixing_days_before", "reset_periods",
-    },
-}  # fmt: skip
 
 
 def errors_in(terms: Terms, source: str = "") -> list[Problem]:
-    checks = (_identifiers, _dates, _money, _holders, _coupon, _schedule, _events)
+    checks = (_identifiers, _dates, _money, _holders, income_errors, _schedule, _events)
     return [
         Problem("bad_terms", message, source, column=key)
         for check in checks
@@ -92,24 +83,6 @@ def _holders(terms: Terms) -> Findings:
         yield "circulation.holder_kinds", _("write one of: %(options)s") % {"options": options}
     if (terms.issue.sale == Issue.Sale.CLOSED) != bool(terms.lists["placement.buyers"]):
         yield "placement.buyers", _("a closed sale lists its buyers, and an open sale does not")
-
-
-def _coupon(terms: Terms) -> Findings:
-    issue = terms.issue
-    wanted = COUPON_KEYS[Issue.CouponType(issue.coupon_type)]
-    at_issue_rate = [period.number for period in terms.periods if period.rate is None]
-    for name in sorted(set().union(*COUPON_KEYS.values())):
-        is_given = getattr(issue, name) not in (None, "", [])
-        if is_given and name not in wanted:
-            yield f"coupon.{name}", _("this kind of income does not use this key; remove it")
-        if not is_given and name in wanted and (at_issue_rate or name != "rate"):
-            yield f"coupon.{name}", _("this kind of income needs this key")
-    if resets := issue.reset_periods:
-        if not set(resets) <= {period.number for period in terms.periods}:
-            yield "coupon.reset_periods", _("it names a period that is not in the schedule")
-        elif at_issue_rate and min(resets) > at_issue_rate[0]:
-            message = _("no fixing sets the rate of period %(number)s")
-            yield "coupon.reset_periods", message % {"number": at_issue_rate[0]}
 
 
 def _schedule(terms: Terms) -> Findings:
@@ -176,10 +149,7 @@ def _events(terms: Terms) -> Findings:
 
 
 def _oddities(terms: Terms, calendar: Calendar) -> Findings:
-    issue = terms.issue
-    if issue.index and issue.index not in INDEXES:
-        message = _("%(index)s is not a built-in index; its values must be loaded under this name")
-        yield "coupon.index", message % {"index": issue.index}
+    yield from income_warnings(terms)
     yield from ((PERIODS, message) for _period, message in period_warnings(terms, calendar))
 
 

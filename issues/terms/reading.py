@@ -16,6 +16,7 @@ from depository.core.fields import ScaledField
 from depository.core.names import without_controls
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from issues.models import Issue, Issuer
+from issues.models.rates import spelled_as_code
 from issues.terms.keys import (
     AT_WILL_TABLE,
     ISSUE_KEYS,
@@ -58,6 +59,9 @@ def terms_from(document: dict[str, Any], source: str = "") -> Terms:
     terms = Terms(Issuer(), Issue(redeemable_at_will=AT_WILL_TABLE in document))
     reader.fill(terms.issuer, ISSUER_KEYS, values)
     reader.fill(terms.issue, ISSUE_KEYS, values)
+    terms.issue.indexation_series = spelled_as_code(terms.issue.indexation_series)
+    if document.get("indexation") == {}:
+        reader.complain("indexation.series", _("an indexed issue needs this key"))
     for key, model in LISTS.items():
         terms.lists[key] = list(reader.rows(key, model, values.pop(key, [])))
     reader.refuse_unknown(values)

@@ -11,7 +11,7 @@ from depository.core.display import show, show_money
 from depository.core.figures import Figure, differences
 from depository.core.hooks import Hook
 from depository.core.refusals import refuse_if_any
-from issues.models import HolderKind, Issue, Issuer, TermsVersion
+from issues.models import HolderKind, Issue, Issuer, PrintedPeriod, TermsVersion
 from issues.security.books import follow_terms
 from issues.terms.checks import errors_in
 from issues.terms.keys import ISSUE_KEYS, ISSUER_KEYS, LISTS, Terms, row_fields
@@ -67,4 +67,6 @@ def row_text(row: models.Model) -> str:
     cells = {name: show(getattr(row, name)) for name in row_fields(type(row))}
     if cells.get("spread"):  # a bare figure would pass for the period's own rate
         cells["spread"] = _("spread %(points)s") % {"points": cells["spread"]}
+    if cells.get("amount") and isinstance(row, PrintedPeriod):
+        cells["amount"] = _("%(amount)s a bond") % {"amount": cells["amount"]}
     return " · ".join(filter(None, cells.values()))

@@ -132,7 +132,7 @@ class EarlyRedemptionAdmin(RecordAdmin):
             [
                 (_("record date"), estimate.record_date),
                 (_("bonds to redeem"), estimate.quantity),
-                (_("nominal per bond"), show_money(issue.nominal, issue.currency)),
+                (_("nominal per bond"), show_money(estimate.principal_per_bond, issue.currency)),
                 (_("income per bond"), show_money(estimate.income_per_bond, issue.currency)),
                 (_("due in all"), show_money(estimate.due, issue.currency)),
             ],

@@ -93,7 +93,9 @@ class RefundForm(ActionForm):
         required=False,
         max_digits=15,
         decimal_places=2,
-        help_text=_("In the issue's currency. By default, the nominal."),
+        help_text=_(
+            "In the issue's currency. By default, the nominal, or a discount bond's price."
+        ),
     )
 
 

@@ -1,7 +1,7 @@
 """What a sale comes to, as pages show it and a second person approves it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
@@ -41,8 +41,9 @@ def quote(application: Application, timetable: Timetable, bond: Bond) -> Quote |
         except Refusal:
             return None
         price += portion.principal_per_bond + portion.income_per_bond
-        price += earned.amount if portion.is_price else ZERO
-        income += ZERO if portion.is_price else earned.amount
+        in_price = replace(earned, nominal_factor=None).amount if portion.is_price else ZERO
+        price += in_price
+        income += earned.amount - in_price
         provisional |= earned.provisional
     return Quote(application.quantity, price, income, provisional)
 

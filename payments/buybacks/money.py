@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -21,7 +22,8 @@ from issues.bonds.income import Bond, Income
 from issues.bonds.schedule import Period
 from issues.duties import calendar as duties
 from issues.models import Issue
-from issues.pricing import rates_required, schedule_of
+from issues.pricing import principal_of, rates_required, schedule_of
+from issues.rates import RateRefusal
 from payments.buybacks import payees
 from payments.buybacks.timetable import Timetable, delivery_day, payment_day, timetable_of
 from payments.entitlements import events
@@ -45,18 +47,19 @@ class Portion:
     earns_through: date | None = None
     is_price: bool = False
     income_per_bond: Decimal = ZERO  # the part of an entered price that exceeds the nominal
+    adds_rise: bool = False
 
     def list_values(self) -> dict[str, Any]:
         """A list that earns through a day works its income out itself."""
         values = dict(vars(self))
-        if self.earns_through:
+        if self.earns_through or self.adds_rise:
             del values["income_per_bond"]
         return values
 
     def income(self, bond: Bond) -> Income:
-        period = bond.period_on(self.earns_through) if self.earns_through else None
+        earns = bool(self.earns_through)
         with rates_required():
-            return bond.income(period, self.earns_through) if period else Income(bond.nominal, ())
+            return bond.due_on(self.scheduled_on, earns=earns, redeems=self.adds_rise).income
 
 
 def portions(
@@ -65,14 +68,13 @@ def portions(
     """The price, then any coupon that the seller earned and its register does not show."""
     through, delivered_on = timetable.earns_through, delivery_day(application, timetable)
     due_on = max(payment_day(application, timetable), delivered_on)
-    price = Portion(through, due_on, timetable.issue.nominal)
-    if application.agreed_price is not None:
-        excess = max(application.agreed_price - price.principal_per_bond, ZERO)
-        price = replace(
-            price,
-            principal_per_bond=application.agreed_price - excess,
-            income_per_bond=excess,
-            is_price=bool(excess),
+    issue, is_obliged = timetable.issue, application.basis != Application.Basis.AGREEMENT
+    adds_rise = is_obliged and bool(issue.indexes_nominal)
+    price = Portion(through, due_on, principal_of(issue, through), adds_rise=adds_rise)
+    if (agreed := application.agreed_price) is not None:
+        excess = max(agreed - issue.nominal, ZERO)
+        price = Portion(
+            through, due_on, agreed - excess, income_per_bond=excess, is_price=bool(excess)
         )
     elif _running_period(schedule, through):
         price = replace(price, earns_through=through, is_price=timetable.at_current_price)
@@ -114,7 +116,8 @@ def check_coupon_list(actor: Actor, application: Application) -> None:
             raise Refusal("already_approved", message % facts, field="day")
         if issue.serviced_from <= period.record_date and is_closed(actor, period.record_date):
             # Only the list can tell whether it shows these bonds on this account.
-            compute_payout(actor, issue, period.number)
+            with suppress(RateRefusal):
+                compute_payout(actor, issue, period.number)
 
 
 def adjust_coupon(actor: Actor, application: Application) -> None:

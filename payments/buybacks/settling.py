@@ -1,6 +1,7 @@
 """An application's bonds: reserved on acceptance, then delivered or freed."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
 
 from django.db import transaction
@@ -23,6 +24,7 @@ from issues.bonds.calendar import DAY
 from issues.decrees import current_calendar
 from issues.duties import calendar as duties
 from issues.models import Issue
+from issues.rates import RateRefusal
 from payments.buybacks import money
 from payments.buybacks.timetable import delivery_day, payment_day, timetable_of
 from payments.models import Application
@@ -60,7 +62,8 @@ def deliver_if_due(actor: Actor, application: Application) -> None:
     day = delivery_day(application, timetable_of(application))
     if is_deliverable(application) and day <= actor.today:
         _deliver(actor, application, day)
-        money.list_delivered(actor, application.buyback)
+        with suppress(RateRefusal):  # the scheduler lists them once the rate is on file
+            money.list_delivered(actor, application.buyback)
 
 
 def end(

@@ -12,7 +12,7 @@ from holders.ledger.rules import unsealed_day
 from issues.bonds.calendar import Calendar
 from issues.decrees import current_calendar
 from issues.models import Issue
-from issues.pricing import price_of
+from issues.pricing import price_of, principal_of
 from payments.models import Application
 
 
@@ -49,7 +49,7 @@ class Timetable:
     def price(self) -> Decimal:
         if self.at_current_price:
             return price_of(self.issue, self.earns_through, provisional=True).amount
-        return self.issue.nominal
+        return principal_of(self.issue, self.earns_through)
 
     def original_by(self, received_on: datetime.date) -> datetime.date:
         """Bonds are never delivered on a fax alone."""

@@ -58,8 +58,9 @@ def barred(some: QuerySet[Consent], offer: Offer, today: date) -> Iterator[tuple
 
 
 def pays_accrued(offer: Offer) -> bool:
-    """On a period's end and at maturity, the period's own list pays the income."""
-    period = bond_of(offer.issue).period_on(offer.conversion_date)
+    """On a period's end and at maturity, the period's list pays the income. A discount has none."""
+    bond = bond_of(offer.issue)
+    period = None if bond.discount else bond.period_on(offer.conversion_date)
     return period is not None and offer.conversion_date < period.end
 
 

@@ -60,13 +60,19 @@ def open_overpayments() -> QuerySet[Difference]:
 
 
 def settle(
-    actor: Actor, payout: Payout, line_ids: Iterable[int], cause: str = "", *, afresh: bool = False
+    actor: Actor,
+    payout: Payout,
+    line_ids: Iterable[int],
+    cause: str = "",
+    *,
+    afresh: bool = False,
+    kind: str = Payout.Kind.SHORTFALL,
 ) -> None:
-    """Brings these lines' differences up to date, and puts their shortfalls on a list.
+    """Brings these lines' differences up to date, and puts their shortfalls on a list of `kind`.
 
     With `afresh`, an unsent shortfall is replaced even if its sum is right.
     """
-    on_list = shortfalls.ShortfallList(actor, payout)
+    on_list = shortfalls.ShortfallList(actor, payout, kind)
     overpaid = _paid_for_wrong_bonds(payout)
     for ids in sql.batches(sorted(set(line_ids)), 1000):
         balances = list(_balances(payout, ids, overpaid))

@@ -1,6 +1,6 @@
 """Correcting, inserting or removing a rate that lists have used."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import copy
 from datetime import date
 from decimal import Decimal
@@ -24,11 +24,13 @@ from issues.models import Issue, RateSeries
 from issues.pricing import bond_of
 from payments.corrections import repricing
 from payments.corrections.adjustments import for_bonds
-from payments.entitlements.lists import basis_of
+from payments.entitlements.lists import EXPLAINING, basis_of, missing_for
 from payments.entitlements.totals import GONE, totals_of
+from payments.entitlements.updates import indexation_days
 from payments.models import Payment, Payout
 
 NOTHING = "—"
+AWAITING = Q(awaits_rate=True) | Q(awaits_income=True, superseded_on=None)
 
 
 def _figures(code: str, day: date, value: Decimal | None, ground: str) -> Iterator[Figure]:
@@ -40,12 +42,7 @@ def _figures(code: str, day: date, value: Decimal | None, ground: str) -> Iterat
         _("rate"), _("removed") if value is None else value, NOTHING if old is None else old
     )
     yield Figure(_("ground"), ground)
-    lists = _locked(_lists_using(series, day))
-    with transaction.atomic():
-        rates.put_value(series, day, value)
-        effects = [figure for payout in lists for figure in _effect_on(payout)]
-        transaction.set_rollback(True)
-    yield from effects or [Figure(_("lists that change"), NOTHING)]
+    yield from effects(_lists_using(series, day), lambda: rates.put_value(series, day, value))
 
 
 @controlled("rates.correct", _("Correction of a rate"), figures=_figures)
@@ -65,42 +62,65 @@ def correct_rate(
 
 
 def follow_correction(actor: Actor, series: RateSeries, day: date, ground: str) -> None:
-    _follow(actor, _lists_using(series, day), f"{series} {show(day)}: {ground}")
+    follow_rates(actor, _lists_using(series, day), f"{series} {show(day)}: {ground}")
 
 
 def resume_lists(actor: Actor, series: RateSeries) -> None:
-    """A list whose rate was removed takes the next one that is entered, in whatever way."""
-    own = Q(issue__currency=series.code) | Q(issue__index=series.code)
-    _follow(actor, Payout.objects.filter(own, awaits_rate=True), str(series))
+    """A list that lacks a rate takes the next one that is entered, in whatever way."""
+    code = series.code
+    own = Q(issue__currency=code) | Q(issue__index=code) | Q(issue__indexation_series=code)
+    follow_rates(actor, Payout.objects.filter(own & AWAITING), str(series))
+
+
+def resume_after_amendment(actor: Actor, issue: Issue) -> None:
+    """The new terms may give the rate or the amount that an approved list lacks."""
+    if lists := issue.payouts.filter(AWAITING, is_frozen=True):
+        follow_rates(actor, lists, issue.versions.latest("number").ground)
 
 
 def removed_rate(payout: Payout) -> tuple[str, date]:
     """The series and the day of the rate that a list awaits."""
-    bond, through = bond_of(payout.issue), payout.rate_day or payout.earns_through
-    try:
-        if through and (period := bond.period_on(through)):
-            bond.income(period, through)
-    except RateMissing as missing:
-        return missing.series, missing.day
-    return payout.issue.currency, payout.scheduled_on
+    missing = awaited_rate(payout)
+    return missing.series, missing.day
 
 
-def _follow(actor: Actor, lists: QuerySet[Payout], cause: str) -> None:
+def awaited_rate(payout: Payout) -> RateMissing:
+    missing = missing_for(payout, bond_of(payout.issue))
+    return missing or RateMissing(payout.issue.currency, payout.converts_on)
+
+
+def follow_rates(actor: Actor, lists: QuerySet[Payout], cause: str) -> None:
+    """Brings the lists to the rates on file, whatever has been approved or paid."""
     for payout in _locked(lists):
         payout.refresh_from_db()
         basis = _corrected_basis(payout)
-        if payout.is_frozen and basis.keys() == {"stretches"}:
-            payout.stretches = basis["stretches"]  # no amount changes, so the approval stands
+        if payout.is_frozen and basis and basis.keys() <= EXPLAINING:
+            vars(payout).update(basis)  # no amount changes, so the approval stands
             payout.save()
         elif basis:
-            audit.record(actor, _("Correction of a rate"), payout, [Figure(_("ground"), cause)])
+            event = _("Income became known") if payout.awaits_income else _("Correction of a rate")
+            audit.record(actor, event, payout, [Figure(_("ground"), cause)])
             repricing.reprice(actor, payout, basis, cause)
 
 
+def effects(lists: QuerySet[Payout], change: Callable[[], object]) -> list[Figure]:
+    """What `change` to the rates would do to the lists. It is tried and taken back."""
+    locked = _locked(lists)
+    with transaction.atomic():
+        change()
+        found = [figure for payout in locked for figure in _effect_on(payout)]
+        transaction.set_rollback(True)
+    return found or [Figure(_("lists that change"), NOTHING)]
+
+
 def _lists_using(series: RateSeries, day: date) -> QuerySet[Payout]:
+    indexed = Payout.objects.filter(issue__indexation_series=series.code).select_related("issue")
+    using = Q(pk__in=[each.pk for each in indexed if day in indexation_days(each)])
+    using |= Q(issue__indexation_series=series.code) & AWAITING
     if series.is_currency:
-        return Payout.objects.filter(issue__currency=series.code, scheduled_on=day)
-    return Payout.objects.filter(issue__index=series.code, earns_through__isnull=False)
+        on_day = Q(exchange_day=day) | Q(exchange_day=None, scheduled_on=day)
+        return Payout.objects.filter(using | (Q(issue__currency=series.code) & on_day))
+    return Payout.objects.filter(using | Q(issue__index=series.code, earns_through__isnull=False))
 
 
 def _locked(lists: QuerySet[Payout]) -> list[Payout]:
@@ -115,10 +135,10 @@ def _corrected_basis(payout: Payout) -> dict[str, Any]:
     issue, probe = payout.issue, copy(payout)
     probe.awaits_rate = True
     found = basis_of(probe, bond_of(issue))
-    names = ["awaits_rate", "income_per_bond", "stretches"] if issue.index else ["awaits_rate"]
+    names = ["awaits_rate", "awaits_income", "income_per_bond", *EXPLAINING]
     basis = {name: found[name] for name in names if name in found}
     if payout.exchange_rate is not None:
-        rate = rates.exchange_rate(issue.currency, payout.scheduled_on)
+        rate = rates.exchange_rate(issue.currency, payout.converts_on)
         if rate is None and _has_paid_in_byn(payout):
             basis["awaits_rate"] = True  # the old rate stays, since it explains what was paid
         else:
@@ -134,16 +154,16 @@ def _has_paid_in_byn(payout: Payout) -> bool:
 
 
 def _effect_on(payout: Payout) -> Iterator[Figure]:
-    basis = _corrected_basis(payout)
-    basis.pop("stretches", None)
+    basis = {key: new for key, new in _corrected_basis(payout).items() if key not in EXPLAINING}
     if not basis:
         return
     corrected = copy(payout)
     vars(corrected).update(basis)
     yield Figure(_("payout list"), payout)
-    shown = {name: value for name, value in basis.items() if name != "awaits_rate"}
+    shown = {name: value for name, value in basis.items() if not name.startswith("awaits_")}
     yield from differences(payout, shown)
-    if corrected.awaits_rate or (payout.exchange_rate and not corrected.exchange_rate):
+    lacks_exchange_rate = payout.exchange_rate and not corrected.exchange_rate
+    if corrected.awaits_rate or corrected.awaits_income or lacks_exchange_rate:
         yield Figure(_("state"), _("the list waits for the right rate"))
         return
     for (is_gone, currency), change in sorted(_changes(payout, corrected).items()):

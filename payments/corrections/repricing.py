@@ -23,6 +23,7 @@ from payments.models import Adjustment, Difference, Payout, PayoutLine
 
 def reprice(actor: Actor, payout: Payout, basis: dict[str, Any], cause: str) -> None:
     """Gives a list the new values of `basis`, under its issue's lock."""
+    kind = Payout.Kind.LATER_INCOME if "awaits_income" in basis else Payout.Kind.SHORTFALL
     corrected = copy(payout)
     vars(corrected).update(basis)
     changed = _drop_adjustments(payout, payout.lines.filter(status__in=UNSENT))
@@ -33,7 +34,7 @@ def reprice(actor: Actor, payout: Payout, basis: dict[str, Any], cause: str) -> 
         payout.awaits_rate = corrected.awaits_rate  # or computing it would refuse a missing rate
     recompute(actor, payout, is_correction=True, basis=basis)
     changed += _close_overpaid_rests(actor, payout)
-    differences.settle(actor, payout, changed, cause)
+    differences.settle(actor, payout, changed, cause, kind=kind)
 
 
 def follow_unsent_again(actor: Actor, lines: QuerySet[PayoutLine]) -> None:

@@ -1,4 +1,4 @@
-"""The list that pays what a wrong rate left unpaid. Its lines have no bonds and earn no penalty."""
+"""The list that pays what a wrong or unknown rate left unpaid. Its lines have no bonds."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -22,8 +22,8 @@ Status = PayoutLine.Status
 class ShortfallList:
     """Gathers the changes to one list's shortfalls. `finish` sums up the lists that they touch."""
 
-    def __init__(self, actor: Actor, source: Payout) -> None:
-        self.actor, self.source = actor, source
+    def __init__(self, actor: Actor, source: Payout, kind: str = Payout.Kind.SHORTFALL) -> None:
+        self.actor, self.source, self.kind = actor, source, kind
         self.target: Payout | None = None
         self.touched: dict[int, Payout] = {}
         self.carriers: set[int] = set()
@@ -90,15 +90,19 @@ class ShortfallList:
                 return payout
         source = self.source
         is_refund = source.kind == Payout.Kind.REFUND  # it may have a currency of its own
+        due_on = current_calendar().following(self.actor.today)
+        if self.kind == Payout.Kind.LATER_INCOME:
+            due_on = current_calendar().working_days_after(self.actor.today, 1)
         payout = Payout.objects.create(
             issue=source.issue,
-            kind=Payout.Kind.SHORTFALL,
+            kind=self.kind,
             scheduled_on=source.scheduled_on,
-            payment_date=max(current_calendar().following(self.actor.today), source.payment_date),
+            payment_date=max(due_on, source.payment_date),
             currencies=source.currencies if is_refund else source.issue.currencies,
             principal_per_bond=ZERO,
             income_per_bond=ZERO,
             exchange_rate=source.exchange_rate,
+            exchange_day=source.exchange_day,
             computed_at=self.actor.now,
         )
         return self.touched.setdefault(payout.pk, payout)

@@ -23,6 +23,7 @@ from issues.decrees import current_calendar
 from issues.duties import calendar
 from issues.duties.occasions import Occasion, happened
 from issues.models import Issue
+from issues.pricing import principal_of
 from payments.early import checks
 from payments.early.execution import adjusted_periods, catch_up, post_withdrawals
 from payments.entitlements import events
@@ -92,7 +93,7 @@ def announce(
         date=day,
         wanted=wanted,
         is_whole=wanted is None and not accounts,
-        principal_per_bond=issue.nominal,
+        principal_per_bond=principal_of(issue, day),
     )
     refuse_if_any(
         [

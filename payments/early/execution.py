@@ -22,7 +22,7 @@ from holders.models import Account, Transfer
 from holders.registers import form_register
 from issues.duties.occasions import Occasion, happened
 from payments.early.allotment import Allotment, Bonds, allot
-from payments.early.shares import own_shares, period_shares
+from payments.early.shares import own_shares, pays_rise_alone, period_shares
 from payments.entitlements import events
 from payments.entitlements.lists import recompute, would_change_approved
 from payments.entitlements.reservations import Demand
@@ -68,7 +68,7 @@ def make_list(actor: Actor, redemption: EarlyRedemption) -> None:
         currencies=currencies,
         # A register's bank details are those chosen for the issue's own currencies.
         register=redemption.register if currencies == issue.currencies else None,
-        earns_through=redemption.date if any(share.quantity for share in shares) else None,
+        earns_through=_earns_through(redemption, shares),
         rate_day=redemption.rate_day,
     )
     redemption.save(update_fields=["payout"])
@@ -131,8 +131,9 @@ def write_claims(redemption: EarlyRedemption, allotment: Allotment) -> list[Payo
     if payout := redemption.payout:
         shares = own_shares(redemption, allotment)
         events.replace_claims(issue, cause, shares, payout=payout)
-        if not payout.earns_through and any(share.quantity for share in shares):
-            _start_earning(payout)
+        through = _earns_through(redemption, shares)
+        if through != payout.earns_through and any(share.quantity for share in shares):
+            _change_earning(payout, through)
         lists.append(payout)
     return lists
 
@@ -142,10 +143,15 @@ def adjusted_periods(redemption: EarlyRedemption) -> set[int]:
     return {number for number in claims.values_list("period", flat=True).distinct() if number}
 
 
-def _start_earning(payout: Payout) -> None:
+def _earns_through(redemption: EarlyRedemption, shares: list[events.Share]) -> date | None:
+    earns = any(share.quantity for share in shares) and not pays_rise_alone(redemption)
+    return redemption.date if earns else None
+
+
+def _change_earning(payout: Payout, through: date | None) -> None:
     if payout.is_frozen:
         raise would_change_approved(payout)
-    payout.earns_through = payout.scheduled_on
+    payout.earns_through = through
     payout.save(update_fields=["earns_through"])
 
 

@@ -20,6 +20,7 @@ from issues.decrees import current_calendar
 from issues.duties import calendar
 from issues.duties.occasions import Occasion, happened
 from issues.models import Issue
+from issues.pricing import principal_of
 from payments.early import checks
 from payments.early.execution import catch_up
 from payments.models import EarlyRedemption
@@ -61,7 +62,7 @@ def _draft(
         record_date=record_date or days.working_days_before(day, lead),
         date=day,
         is_whole=True,
-        principal_per_bond=issue.nominal if paid_per_bond is None else paid_per_bond,
+        principal_per_bond=principal_of(issue, day) if paid_per_bond is None else paid_per_bond,
     )
 
 

@@ -31,6 +31,26 @@ def shortened_periods(redemption: EarlyRedemption) -> list[Period]:
     return [each for each in schedule if each.end > redemption.date and shows_bonds(each, day)]
 
 
+def pays_rise_alone(redemption: EarlyRedemption) -> bool:
+    """On a period's end, the income on its list is an indexed nominal's rise and no coupon."""
+    rises = redemption.issue.indexes_nominal and not redemption.is_refund
+    return bool(rises and _period_ending(redemption))
+
+
+def _period_ending(redemption: EarlyRedemption) -> Period | None:
+    """The period that ends on its date, if that period's list pays the coupon on its bonds."""
+    period = next(each for each in schedule_of(redemption.issue) if each.end >= redemption.date)
+    pays = period.end == redemption.date and shows_bonds(period, redemption.withdrawal_day)
+    return period if pays else None
+
+
+def _unshown(redemption: EarlyRedemption, period: Period) -> list[Share]:
+    """The coupon on redeemed bonds that the period's register does not show."""
+    unheld = allot(redemption, period.record_date).unheld
+    rest = {pk: Counter({Section.FREE.value: count}) for pk, count in unheld.items()}
+    return [share._replace(redeemed=0) for share in _shares(rest, redemption.register)]
+
+
 def own_shares(redemption: EarlyRedemption, allotment: Allotment) -> list[Share]:
     later = redemption.issue.transfers.filter(
         from_account=F("to_account"),
@@ -38,16 +58,11 @@ def own_shares(redemption: EarlyRedemption, allotment: Allotment) -> list[Share]
         date__lt=redemption.withdrawal_day,
     )
     shares = list(_shares(allotment.taken, redemption.register, later))
-    period = next(each for each in schedule_of(redemption.issue) if each.end >= redemption.date)
-    if period.end > redemption.date or not shows_bonds(period, redemption.withdrawal_day):
+    period = _period_ending(redemption)
+    if period is None or pays_rise_alone(redemption):
         return shares
     # On a period's end its list pays the coupon, on all the bonds that its register shows.
-    unheld = allot(redemption, period.record_date).unheld
-    rest = {pk: Counter({Section.FREE.value: count}) for pk, count in unheld.items()}
-    return [
-        *(share._replace(quantity=0) for share in shares),
-        *(share._replace(redeemed=0) for share in _shares(rest, redemption.register)),
-    ]
+    return [*(share._replace(quantity=0) for share in shares), *_unshown(redemption, period)]
 
 
 def period_shares(redemption: EarlyRedemption, allotment: Allotment) -> dict[int, list[Share]]:
@@ -65,6 +80,10 @@ def period_shares(redemption: EarlyRedemption, allotment: Allotment) -> dict[int
         if period.end < redemption.date and not shows_bonds(period, redemption.withdrawal_day):
             shares = _shares(allotment.taken, redemption.register)
             changes[period.number] = [share._replace(redeemed=0) for share in shares]
+    # A list has one income per bond, so the coupon on the rest cannot stand beside the rise.
+    ending = _period_ending(redemption) if pays_rise_alone(redemption) else None
+    if ending and (rest := _unshown(redemption, ending)):
+        changes[ending.number] = rest
     return changes
 
 

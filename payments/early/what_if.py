@@ -18,7 +18,7 @@ from holders.tables import ACCOUNT_LINK
 from issues.bonds.income import Income
 from issues.decrees import current_calendar
 from issues.models import Issue
-from issues.pricing import bond_of, rates_required
+from issues.pricing import bond_of, principal_of, rates_required
 from payments.early import checks
 from payments.early.allotment import Bonds, allot, by_section, free_first, shares_of
 from payments.early.shares import shows_bonds
@@ -43,6 +43,10 @@ class WhatIf:
     holdings: list[Holding]
 
     @property
+    def principal_per_bond(self) -> Decimal:
+        return principal_of(self.issue, self.day)
+
+    @property
     def income_per_bond(self) -> Decimal:
         return self.income.amount if self.income else ZERO
 
@@ -56,12 +60,12 @@ class WhatIf:
 
     @property
     def due(self) -> Decimal:
-        return (self.issue.nominal + self.income_per_bond) * self.quantity
+        return (self.principal_per_bond + self.income_per_bond) * self.quantity
 
     def remarks(self) -> Iterator[str]:
         if self.wanted and self.wanted != self.quantity:
             yield miss_in_words(self.wanted, self.quantity)
-        if self.income is None:
+        if self.income is None or is_rise_alone(self.income):
             yield coupon_apart_in_words()
         elif self.income.provisional:
             yield _("The income is provisional: the index is not confirmed through the period.")
@@ -76,10 +80,10 @@ class WhatIf:
             Column("principal", f"{_('nominal')}, {currency}", numeric=True),
             Column("income", f"{_('income')}, {currency}", numeric=True),
         ]
-        income = self.income_per_bond
+        principal, income = self.principal_per_bond, self.income_per_bond
 
         def amounts(held: int, quantity: int) -> Row:
-            money = {"principal": self.issue.nominal * quantity, "income": income * quantity}
+            money = {"principal": principal * quantity, "income": income * quantity}
             return {"held": held, "quantity": quantity, **money}
 
         rows = [
@@ -131,17 +135,21 @@ def _holdings(issue: Issue, record_date: date) -> Iterator[tuple[int, str, str, 
             yield pk, line["number"], line["name"], bonds
 
 
-def income_of(issue: Issue, day: date, rate_day: date | None = None) -> Income | None:
-    """The income paid with one bond's nominal, or None where a period's list pays it."""
+def income_of(
+    issue: Issue, day: date, rate_day: date | None = None, *, is_refund: bool = False
+) -> Income | None:
+    """The income paid with one bond's principal, or None where a period's list pays all of it."""
     bond = bond_of(issue)
     period = bond.period_on(day)
     assert period
-    if day == period.end and shows_bonds(period, current_calendar().following(day)):
-        return None
+    earns = day < period.end or not shows_bonds(period, current_calendar().following(day))
     with rates_required():
-        return (
-            bond.income_at_rate_of(rate_day, period, day) if rate_day else bond.income(period, day)
-        )
+        income = bond.due_on(day, earns=earns, redeems=not is_refund, rate_day=rate_day).income
+    return income if earns or income.nominal_factor else None
+
+
+def is_rise_alone(income: Income) -> bool:
+    return bool(income.nominal_factor and not income.stretches)
 
 
 def miss_in_words(wanted: int, quantity: int) -> str:

@@ -6,15 +6,20 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from depository.core.display import show, show_money
-from depository.core.money import round_half_up
-from depository.core.packing import unpack
-from issues.bonds.coupons import Stretch
-from issues.bonds.income import Income, count_days
+from issues.workings import Step, steps_of
 from payments.entitlements.amounts import has_offsets, offset_of
 from payments.entitlements.lateness import Delay, delays_of
 from payments.models import Adjustment, Payout, PayoutLine, Penalty
 
-Step = tuple[str, str]  # what is worked out, and the sum
+
+def steps_per_bond(payout: Payout) -> Iterator[Step]:
+    currency = payout.issue.currency
+    if payout.awaits_income:
+        yield _("income"), _("not yet known; it follows once the rate is entered")
+    elif payout.stretches or payout.workings:
+        yield from steps_of(payout.due_per_bond, currency)
+    elif payout.income_per_bond:
+        yield _("income per bond, rounded"), show_money(payout.income_per_bond, currency)
 
 
 def explain(line: PayoutLine) -> Iterator[Step]:
@@ -22,11 +27,13 @@ def explain(line: PayoutLine) -> Iterator[Step]:
     if payout.kind == Payout.Kind.PENALTY:
         yield _("penalty"), explain_penalty(line.penalty)
     else:
+        if line.quantity or (line.redeemed and payout.due_per_bond.discount):
+            yield from steps_per_bond(payout)
         if line.quantity and payout.income_per_bond:
-            yield from _income_per_bond(payout)
             yield _("income"), _times(payout.income_per_bond, line.quantity, currency)
         if line.redeemed and payout.principal_per_bond:
-            yield _("nominal"), _times(payout.principal_per_bond, line.redeemed, currency)
+            name = _("current price") if payout.due_per_bond.discount else _("nominal")
+            yield name, _times(payout.principal_per_bond, line.redeemed, currency)
         yield from _offsets(line, currency)
     if line.gross is None or line.pay_amount is None:
         return
@@ -61,27 +68,17 @@ def _offsets(line: PayoutLine, currency: str) -> Iterator[Step]:
                 what = _("%(what)s: what was sent, less this sum at the corrected rate")
             elif line.payout.kind == Payout.Kind.SHORTFALL:
                 what = _("%(what)s: underpaid before a correction")
+            elif line.payout.kind == Payout.Kind.LATER_INCOME:
+                what = _("%(what)s: not yet known when the nominal was paid")
             elif offset > 0:
                 what = _("%(what)s: a fixed sum, not worked out from the bonds")
             yield what % {"what": name}, show_money(offset, currency)
 
 
-def _income_per_bond(payout: Payout) -> Iterator[Step]:
-    nominal = payout.issue.nominal
-    stretches = tuple(Stretch(*each) for each in unpack(payout.stretches))
-    for stretch in stretches:
-        counts = zip(count_days(stretch.first, stretch.last), (365, 366), strict=True)
-        years = " + ".join(f"{days}/{year}" for days, year in counts if days)
-        exact = show(round_half_up(Income(nominal, (stretch,)).exact, 6))
-        formula = f"{show(nominal)} × {show(stretch.rate)}% × ({years}) ≈ {exact}"
-        yield f"{show(stretch.first)} – {show(stretch.last)}", formula
-    yield _("income per bond, rounded"), show_money(payout.income_per_bond, payout.issue.currency)
-
-
 def _conversion(line: PayoutLine) -> Iterator[Step]:
     payout, currency = line.payout, line.pay_currency
     rate = show(payout.exchange_rate)
-    yield _("the National Bank's rate on %(day)s") % {"day": show(payout.scheduled_on)}, rate
+    yield _("the National Bank's rate on %(day)s") % {"day": show(payout.converts_on)}, rate
     per_bond = payout.per_bond(currency)
     if payout.kind == Payout.Kind.PENALTY or not per_bond:
         return

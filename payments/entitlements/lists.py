@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import astuple
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -17,14 +16,14 @@ from depository.core.display import show
 from depository.core.figures import Figure, differences
 from depository.core.hooks import Hook
 from depository.core.money import BYN
-from depository.core.packing import pack
 from depository.core.refusals import Refusal
 from holders.bank_accounts import bank_rule
 from holders.changes import last_change_id
+from issues import workings
 from issues.bonds.coupons import RateMissing
-from issues.bonds.income import Bond, Income
+from issues.bonds.income import Bond, Due, Income
 from issues.pricing import bond_of
-from issues.rates import exchange_rate, missing_rate
+from issues.rates import exchange_rate, refusal_for
 from payments.entitlements import lines, payees, prepayments, rescheduled
 from payments.entitlements.claims import later_entries, ready_under_arrest
 from payments.entitlements.history import has_history
@@ -33,6 +32,9 @@ from payments.entitlements.revising import revise
 from payments.entitlements.succession import Cause
 from payments.entitlements.totals import due_in_all, has_money_left, sum_up
 from payments.models import Adjustment, LineEvent, Payout, PayoutLine
+
+# The fields that only explain an amount.
+EXPLAINING = {"stretches", "workings"}
 
 # Follows the recomputing of a list that has paid, or had paid, for bonds that were not held.
 overpaid: Hook[[Actor, Payout]] = Hook()
@@ -43,11 +45,8 @@ def income_values(income: Income) -> dict[str, Any]:
     if income.amount < 0:
         message = _("the income comes to %(amount)s a bond; check the rates")
         raise Refusal("bad_value", message % {"amount": show(income.amount)})
-    return {
-        "income_per_bond": income.amount,
-        "stretches": pack([astuple(stretch)[:3] for stretch in income.stretches]),
-        "provisional": income.provisional,
-    }
+    values = {"income_per_bond": income.amount, "provisional": income.provisional}
+    return values | workings.packed(income)
 
 
 def would_change_approved(payout: Payout) -> Refusal:
@@ -64,32 +63,67 @@ def would_change_approved(payout: Payout) -> Refusal:
 def basis_of(payout: Payout, bond: Bond) -> dict[str, Any]:
     """What the list pays on one bond, and when, by today's terms, calendar and rates."""
     basis: dict[str, Any] = {"awaits_rate": False}
-    if payout.earns_through and (period := bond.period_on(payout.earns_through)):
-        try:
-            if payout.rate_day:
-                income = bond.income_at_rate_of(payout.rate_day, period, payout.earns_through)
-            else:
-                income = bond.income(period, payout.earns_through)
-            basis |= income_values(income)
-        except RateMissing as missing:
-            if not payout.awaits_rate:
-                raise missing_rate(missing.series, missing.day) from None
+    try:
+        basis |= _amounts_per_bond(payout, bond)
+    except RateMissing as missing:
+        if payout.awaits_income or (payout.kind == Payout.Kind.REDEMPTION and not payout.is_frozen):
+            basis |= income_values(Income(bond.nominal, ())) | {"awaits_income": True}
+        elif payout.awaits_rate:
             basis |= {"awaits_rate": True, "income_per_bond": payout.income_per_bond}
-        if payout.period:
-            basis["payment_date"] = period.payment_date
-    return basis | {"exchange_rate": _exchange_rate(payout)}
+        else:
+            raise refusal_for(missing) from None
+    day = payout.converts_on
+    if payout.period and payout.earns_through and (period := bond.period_on(payout.earns_through)):
+        basis["payment_date"], day = period.payment_date, period.value_day
+        basis["exchange_day"] = period.rate_day if payout.issue.currency != BYN else None
+    return basis | {"exchange_rate": _exchange_rate(payout, day)}
 
 
-def _exchange_rate(payout: Payout) -> Decimal | None:
+def missing_for(payout: Payout, bond: Bond) -> RateMissing | None:
+    """The rate without which the list's income cannot be worked out."""
+    try:
+        _due(payout, bond)
+    except RateMissing as missing:
+        return missing
+    return None
+
+
+def _due(payout: Payout, bond: Bond) -> Due | None:
+    """Nothing for a list whose amounts were entered, or arose on another."""
+    redeems = payout.adds_rise or payout.kind == Payout.Kind.EARLY_REDEMPTION
+    day = payout.earns_through
+    if not (bond.period_on(day) if day else redeems):
+        return None
+    return bond.due_on(
+        day or payout.scheduled_on, earns=bool(day), redeems=redeems, rate_day=payout.rate_day
+    )
+
+
+def _amounts_per_bond(payout: Payout, bond: Bond) -> dict[str, Any]:
+    if (due := _due(payout, bond)) is None:
+        return {}
+    values = income_values(due.income) | {"awaits_income": False}
+    # A sum that a clerk entered stays. One that was a discount's price follows that price.
+    is_at_price = payout.kind == Payout.Kind.EARLY_REDEMPTION or "discount" in payout.workings
+    if is_at_price or payout.principal_per_bond == due.principal:
+        values |= {"principal_per_bond": due.principal, **workings.packed(due.income, due.discount)}
+    return values
+
+
+def _exchange_rate(payout: Payout, day: date) -> Decimal | None:
     currency = payout.issue.currency
     converts = currency != BYN and BYN in payout.currencies
-    return exchange_rate(currency, payout.scheduled_on) if converts else None
+    return exchange_rate(currency, day) if converts else None
 
 
 def check_has_rates(payout: Payout) -> None:
     if payout.awaits_rate:
         message = _("a rate that “%(list)s” used was removed; enter the right one")
         raise Refusal("rate_missing", message % {"list": payout})
+    # A list that lost its nominal to a later maturity has nothing else to pay.
+    is_empty = payout.awaits_income and payout.kind == Payout.Kind.COUPON
+    if is_empty and (missing := missing_for(payout, bond_of(payout.issue))):
+        raise refusal_for(missing)
 
 
 def is_outdated(payout: Payout, bond: Bond) -> bool:
@@ -130,7 +164,7 @@ def recompute(
     if not payout.superseded_on:
         news = _news(payout, bond_of(payout.issue))
     news |= {name: new for name, new in (basis or {}).items() if getattr(payout, name) != new}
-    figures = differences(payout, {key: news[key] for key in news if key != "stretches"})
+    figures = differences(payout, {key: news[key] for key in news if key not in EXPLAINING})
     for name, value in news.items():
         setattr(payout, name, value)
     if not payout.pk:
@@ -234,7 +268,9 @@ def _delete_replaced(payout: Payout) -> None:
 
 def _news(payout: Payout, bond: Bond) -> dict[str, Any]:
     if payout.is_frozen or not payout.has_bonds:
-        basis = {"exchange_rate": payout.exchange_rate or _exchange_rate(payout)}
+        basis = {
+            "exchange_rate": payout.exchange_rate or _exchange_rate(payout, payout.converts_on)
+        }
     else:
         basis = basis_of(payout, bond)
     return {name: value for name, value in basis.items() if getattr(payout, name) != value}

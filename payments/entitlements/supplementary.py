@@ -102,6 +102,7 @@ def _list_for(actor: Actor, redemption: Payout, day: date) -> Payout:
         CAUSE,
         [],
         payment_date=due_on,
+        exchange_day=redemption.exchange_day,
         register=redemption.register,
     )
 

@@ -139,24 +139,33 @@ def _new_currencies(payout: Payout) -> dict[str, Any]:
         return {}
     rate = payout.exchange_rate
     if rate is None and issue.currency != BYN and BYN in allowed:
-        rate = exchange_rate(issue.currency, payout.scheduled_on)
+        rate = exchange_rate(issue.currency, payout.converts_on)
     return {"currencies": allowed, "exchange_rate": rate}
 
 
 def keep_used_rates(actor: Actor, series: RateSeries, replaced: Mapping[date, Decimal]) -> None:
     """A rate that an approved list used changes only by a correction, which has a ground."""
     approved = Payout.objects.filter(is_frozen=True, awaits_rate=False).select_related("issue")
+    for payout in approved.filter(issue__indexation_series=series.code) if replaced else ():
+        if indexation_days(payout) & replaced.keys():
+            raise _rate_is_used(payout)
     if series.is_currency:
         used = approved.filter(issue__currency=series.code, exchange_rate__isnull=False)
         for payout in used:
-            if payout.scheduled_on in replaced:
+            if payout.converts_on in replaced:
                 raise _rate_is_used(payout)
         return
     for issue in Issue.objects.filter(index=series.code):
         bond = bond_of(issue)
-        for payout in approved.filter(issue=issue):
+        for payout in approved.filter(issue=issue, awaits_income=False):
             if _would_change(payout, bond):
                 raise _rate_is_used(payout)
+
+
+def indexation_days(payout: Payout) -> set[date | None]:
+    """The days whose indexation values are in the list's income."""
+    factors = payout.due_per_bond.income.factors
+    return {day for factor in factors for day in (factor.day, factor.base_day)}
 
 
 def _rate_is_used(payout: Payout) -> Refusal:
@@ -168,5 +177,6 @@ def _rate_is_used(payout: Payout) -> Refusal:
 
 
 def _would_change(payout: Payout, bond: Bond) -> bool:
-    income = basis_of(payout, bond).get("income_per_bond", payout.income_per_bond)
-    return income != payout.income_per_bond
+    basis = basis_of(payout, bond)
+    amounts = basis.keys() & {"principal_per_bond", "income_per_bond"}
+    return any(basis[name] != getattr(payout, name) for name in amounts)

@@ -10,7 +10,9 @@ from depository.core.fields import MoneyField, RateField
 from depository.core.money import ZERO, convert
 from holders.models import Account, Register
 from holders.models.journal import ISSUE
+from issues.bonds.income import Due
 from issues.models import Issue
+from issues.workings import unpacked
 
 
 class Payout(models.Model):
@@ -26,6 +28,7 @@ class Payout(models.Model):
         REFUND = "refund", _("refund")
         PENALTY = "penalty", _("penalty")
         SHORTFALL = "shortfall", _("shortfall after a correction")
+        LATER_INCOME = "later_income", _("income that follows the redemption")
 
     class State(models.TextChoices):
         COMPUTED = "computed", pgettext_lazy("list", "computed")
@@ -34,6 +37,8 @@ class Payout(models.Model):
         PAID = "paid", pgettext_lazy("list", "paid")
         VOID = "void", pgettext_lazy("list", "closed unpaid")  # superseded, with nothing left on it
 
+    # They pay what was found to be owed on another list after its money had gone.
+    TOP_UPS = (Kind.SHORTFALL, Kind.LATER_INCOME)
     ENDED = (State.PAID, State.VOID)
 
     issue = models.ForeignKey(Issue, models.PROTECT, verbose_name=ISSUE, related_name="payouts")
@@ -54,8 +59,16 @@ class Payout(models.Model):
     earns_through = models.DateField(null=True)  # if set, the income follows the terms and rates
     rate_day = models.DateField(null=True)  # if set, all the income accrues at that day's rate
     stretches = models.JSONField(default=list)  # the days and rates behind the income
+    workings = models.JSONField(default=dict, db_default={})  # the rest; see `issues.workings`
+    # A buyback that the terms oblige, of bonds whose nominal is indexed.
+    adds_rise = models.BooleanField(default=False, db_default=False)
+    # At maturity the nominal is listed even if the income is unknown. Then that follows.
+    awaits_income = models.BooleanField(
+        _("the income is not yet known"), default=False, db_default=False
+    )
     provisional = models.BooleanField(_("provisional"), default=False)
     exchange_rate = RateField(_("exchange rate"), null=True)
+    exchange_day = models.DateField(_("day of the exchange rate"), null=True)  # if not as scheduled
     # A rate that it used was removed. It keeps its amounts, and pays nothing until there is one.
     awaits_rate = models.BooleanField(_("awaits a rate"), default=False)
     is_price = models.BooleanField(default=False)  # nominal and income convert as one sum
@@ -91,11 +104,21 @@ class Payout(models.Model):
     @property
     def has_bonds(self) -> bool:
         """Otherwise its lines are sums that arose on another list."""
-        return self.kind not in (self.Kind.PENALTY, self.Kind.SHORTFALL)
+        return self.kind not in (self.Kind.PENALTY, *self.TOP_UPS)
 
     @property
     def earns_penalty(self) -> bool:
-        return self.has_bonds
+        return self.has_bonds or self.kind == self.Kind.LATER_INCOME
+
+    @property
+    def converts_on(self) -> date:
+        """The day whose exchange rate it takes."""
+        return self.exchange_day or self.scheduled_on
+
+    @property
+    def due_per_bond(self) -> Due:
+        """One bond's amounts as they were worked out. An entered price has no workings."""
+        return unpacked(self.issue.nominal, self.scheduled_on, self.stretches, self.workings)
 
     @property
     def eve(self) -> date:

@@ -37,8 +37,25 @@ def check_approvable(payout: Payout) -> None:
         message = _("the income is provisional; confirm the index through the period's end first")
         raise Refusal("provisional", str(message))
     if has_lines(payout, Status.WAITING_RATE):
-        raise missing_rate(payout.issue.currency, payout.scheduled_on)
+        raise missing_rate(payout.issue.currency, payout.converts_on)
     checks(payout)
+
+
+def _per_bond_figures(payout: Payout) -> Iterator[Figure]:
+    currency, due = payout.issue.currency, payout.due_per_bond
+    if payout.principal_per_bond:
+        label = _("price per bond") if due.discount else _("nominal per bond")
+        yield Figure(label, show_money(payout.principal_per_bond, currency))
+    if payout.awaits_income:
+        yield Figure(_("income per bond"), _("not yet known; it follows once the rate is entered"))
+    else:
+        yield Figure(_("income per bond"), show_money(payout.income_per_bond, currency))
+    for factor in {each.day: each for each in due.income.factors}.values():
+        yield Figure(_("day of indexation"), factor.day)
+        yield Figure(_("value of the index"), factor.value)
+        yield Figure(_("base of indexation"), factor.base)
+    if payout.exchange_rate:
+        yield Figure(_("exchange rate"), payout.exchange_rate)
 
 
 def _figures(payout: Payout) -> Iterator[Figure]:
@@ -50,11 +67,7 @@ def _figures(payout: Payout) -> Iterator[Figure]:
         check_approvable(payout)
     yield Figure(_("revision"), payout.revision)
     yield Figure(_("payment date"), payout.payment_date)
-    if payout.principal_per_bond:
-        yield Figure(_("nominal per bond"), show_money(payout.principal_per_bond, currency))
-    yield Figure(_("income per bond"), show_money(payout.income_per_bond, currency))
-    if payout.exchange_rate:
-        yield Figure(_("exchange rate"), payout.exchange_rate)
+    yield from _per_bond_figures(payout)
     yield Figure(_("due in all"), show_money(due_in_all(payout), currency))
     for total in totals_of(payout):
         if total.status == Status.READY:

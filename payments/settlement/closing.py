@@ -44,6 +44,9 @@ def obstacles(issue: Issue, today: date) -> Iterator[Problem]:
     for payout in issue.payouts.all():
         if has_lines(payout, *UNPAID) or (payout.totals and not payout.is_approved):
             yield Problem("money_owed", _("“%(list)s” is not yet paid") % {"list": payout})
+        elif payout.awaits_income and payout.totals and not payout.superseded_on:
+            unknown = _("the income of “%(list)s” is not yet known; enter its rate first")
+            yield Problem("money_owed", unknown % {"list": payout})
     for redemption in in_force(issue).filter(payout=None):
         yield Problem("money_owed", _("“%(list)s” is not yet paid") % {"list": redemption})
     for application in Application.objects.filter(

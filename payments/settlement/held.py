@@ -134,7 +134,7 @@ def checked_bank(details: Bank, lines: Sequence[PayoutLine], due_on: date, *, ab
             facts = {"list": payout, "currencies": show(payout.currencies)}
             raise Refusal("bad_value", message % facts, field="currency")
         if not _has_rate(payout, details.currency):
-            raise missing_rate(payout.issue.currency, payout.scheduled_on)
+            raise missing_rate(payout.issue.currency, payout.converts_on)
     return details._replace(iban=number, bic=compact(details.bic), payee=details.payee.strip())
 
 
@@ -218,7 +218,7 @@ def _lock(account: Account, line_ids: list[int], *, keep: bool) -> list[PayoutLi
 def _has_rate(payout: Payout, currency: str) -> bool:
     """Also finds a rate that arrived after the list was approved with no line in BYN."""
     if payout.per_bond(currency) is None:
-        payout.exchange_rate = exchange_rate(payout.issue.currency, payout.scheduled_on)
+        payout.exchange_rate = exchange_rate(payout.issue.currency, payout.converts_on)
     return payout.per_bond(currency) is not None
 
 

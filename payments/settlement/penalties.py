@@ -176,6 +176,7 @@ def list_penalties(actor: Actor, late: Payout) -> Payout:
         principal_per_bond=ZERO,
         income_per_bond=ZERO,
         exchange_rate=late.exchange_rate,
+        exchange_day=late.exchange_day,
         computed_at=actor.now,
     )
     late_lines = history.load(

@@ -123,6 +123,7 @@ def _reschedule_list(
     issue, later = payout.issue, _supplementary(payout)
     for each in (payout, *later):
         _check_reschedulable(each, version)
+    _check_income_is_settled(payout, stays=bool(staying))
     is_coupon = payout.kind == Payout.Kind.COUPON
     if is_coupon and not has_lines(payout, *UNPAID) and has_money_left(payout):
         raise would_change_approved(payout)  # a coupon that is paid, but for held money
@@ -147,6 +148,19 @@ def _check_reschedulable(payout: Payout, version: TermsVersion) -> None:
             "batch %(batch)s of “%(list)s” is on its way; first mark it as paid, or cancel it"
         )
         raise Refusal("already_approved", message % {"batch": payment.dispatch, "list": payout})
+
+
+def _check_income_is_settled(payout: Payout, *, stays: bool) -> None:
+    if payout.awaits_income and has_money_left(payout):
+        message = _("the income of “%(list)s” is not yet known; enter its rate first")
+        raise Refusal("rate_missing", message % {"list": payout})
+    # A coupon cannot keep an indexed nominal's rise: the new redemption would pay it again.
+    if stays and payout.due_per_bond.income.rise and has_money_left(payout):
+        message = _(
+            "“%(list)s” is part paid, and its income includes the rise of the nominal;"
+            " lengthen the last period instead of adding periods"
+        )
+        raise Refusal("bad_terms", message % {"list": payout})
 
 
 def _drop_nominal(actor: Actor, payout: Payout, period: Period, version: TermsVersion) -> None:

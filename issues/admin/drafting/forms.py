@@ -18,7 +18,8 @@ from issues.decisions.findings import Findings
 from issues.decisions.reading import RECORD_RULE
 from issues.decrees import current_calendar
 from issues.models import Issue, IssueDraft
-from issues.terms.checks import COUPON_KEYS, warnings_in
+from issues.terms.checks import warnings_in
+from issues.terms.income_checks import COUPON_KEYS
 from issues.terms.keys import AT_WILL_TABLE, PERIODS, Terms
 
 MONTHS, FIRST_END = "generate.months", "generate.first_end"
@@ -117,7 +118,8 @@ class TermsForm(ServicingForm):
         return {
             key: value
             for key, value in self.cleaned_data.items()
-            if key in self.term_fields and key not in hidden and not is_empty(value)
+            if key in self.term_fields and key not in hidden
+            if not is_empty(value) or (value is False and key.startswith("indexation."))
         }
 
     def clean(self) -> dict[str, Any]:

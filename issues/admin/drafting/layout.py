@@ -12,7 +12,7 @@ from issues.admin.drafting.forms import TermsForm, is_empty
 from issues.admin.issues import TABLE_TITLES
 from issues.decisions.findings import Finding
 from issues.models import Issue
-from issues.terms.checks import COUPON_KEYS
+from issues.terms.income_checks import COUPON_KEYS
 from issues.terms.keys import AT_WILL_TABLE
 
 _UNREAD = "security.collateral"

@@ -15,7 +15,7 @@ COLUMNS = [
 
 
 class Command(TableCommand):
-    help = "Prints the price of one bond on a date: nominal plus accrued income."
+    help = "Prints the price of one bond on a date, with its accrued income or its discount."
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
