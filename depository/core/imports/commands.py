@@ -1,5 +1,6 @@
 """What the import commands share."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -16,6 +17,28 @@ from depository.core.refusals import Refusal
 from depository.core.tables.reading import Choices
 
 
+def add_choices(parser: CommandParser, keys: Collection[str]) -> None:
+    parser.add_argument("--sheet", default="", help="the sheet to read, if several would do")
+    parser.add_argument(
+        "--column",
+        action="append",
+        default=[],
+        metavar="TITLE=KEY",
+        help=f"read a column as one of {', '.join(keys)}; TITLE= skips it",
+    )
+
+
+def choices_in(options: dict[str, Any], keys: Collection[str]) -> Choices:
+    columns = {}
+    for text in options["column"]:
+        title, equals, key = text.rpartition("=")
+        if not equals or (key and key not in keys):
+            message = _("write --column as TITLE=KEY, where KEY is one of: %(keys)s")
+            raise Refusal("bad_value", message % {"keys": ", ".join(keys)})
+        columns[title] = key
+    return Choices(options["sheet"], columns)
+
+
 class ImportCommand(Command):
     resource: ClassVar[type[SheetResource]]
 
@@ -24,14 +47,7 @@ class ImportCommand(Command):
         parser.add_argument(
             "--dry-run", action="store_true", help="check the file and write nothing"
         )
-        parser.add_argument("--sheet", default="", help="the sheet to read, if several would do")
-        parser.add_argument(
-            "--column",
-            action="append",
-            default=[],
-            metavar="TITLE=KEY",
-            help=f"read a column as one of {', '.join(self.resource.fields)}; TITLE= skips it",
-        )
+        add_choices(parser, self.resource.fields)
 
     def resource_options(self, **options: Any) -> dict[str, Any]:
         return {}
@@ -42,7 +58,7 @@ class ImportCommand(Command):
             self.resource,
             Path(options["file"]),
             dry_run=options["dry_run"],
-            choices=Choices(options["sheet"], dict(map(self._choice, options["column"]))),
+            choices=choices_in(options, self.resource.fields),
             **self.resource_options(**options),
         )
         for problem in (*plan.reading.skipped, *plan.warnings):
@@ -55,13 +71,6 @@ class ImportCommand(Command):
             self.stdout.write(_("Nothing changed: all of this is already on record."))
         elif options["dry_run"]:
             self.stdout.write(_("This was a check: nothing was written."))
-
-    def _choice(self, text: str) -> tuple[str, str]:
-        title, equals, key = text.rpartition("=")
-        if not equals or (key and key not in self.resource.fields):
-            message = _("write --column as TITLE=KEY, where KEY is one of: %(keys)s")
-            raise Refusal("bad_value", message % {"keys": ", ".join(self.resource.fields)})
-        return title, key
 
     def _list_changes(self, plan: Plan) -> None:
         for change in plan.changes:

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit, storage
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
-from depository.core.figures import Figure
+from depository.core.figures import Figure, thaw
 from depository.core.imports import files, reports
 from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Plan, SheetResource, kinds
 from depository.core.jobs import Background, background
@@ -113,6 +113,7 @@ def summary(record: Import) -> list[Figure]:
 
 def _figures(record: Import) -> Iterator[Figure]:
     yield from summary(record)
+    yield from thaw(record.layout.get("figures", []))
     yield Figure(_("warnings"), record.counts[reports.WARNINGS] or None)
     if count := record.counts[reports.REDIRECTS]:
         yield Figure(_("changes of bank details"), count)

@@ -12,6 +12,7 @@ from django.core.files.storage import default_storage
 
 from depository.core import storage
 from depository.core.display import show
+from depository.core.figures import freeze
 from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Change, Plan
 from depository.core.models import Import
 from depository.core.refusals import Problem
@@ -30,6 +31,8 @@ def fingerprint(plan: Plan) -> str:
         facts = (change.row, change.outcome, change.subject, change.values, change.old)
         digest.update(_as_json(facts).encode())
     digest.update(_as_json([(each.code, each.row) for each in plan.warnings]).encode())
+    if plan.figures:
+        digest.update(_as_json(freeze(plan.figures)).encode())
     return digest.hexdigest()
 
 
@@ -59,6 +62,7 @@ def keep(record: Import, plan: Plan) -> None:
         "shown_fields": sorted(
             {key for each in plan.changes if each.outcome == NEW for key in each.values}
         ),
+        "figures": freeze(plan.figures),
         "headings": [asdict(heading) for heading in reading.headings],
     }
 

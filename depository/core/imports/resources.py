@@ -89,6 +89,7 @@ class Plan(results.Result):
         self.reading = reading
         self.changes: list[Change] = []
         self.needs_approval = False
+        self.figures: list[Figure] = []  # what the rows bring about, for the clerk and the approver
         self.total_rows = len(reading)
 
     def add(self, change: Change) -> None:
@@ -129,6 +130,7 @@ class SheetResource(resources.Resource):
     permission: ClassVar[str]  # to import
     view_permission: ClassVar[str]  # to see the file and its rows
     touches: ClassVar[str]  # the label of the model that a change's `record_id` belongs to
+    is_evidence: ClassVar[bool] = False  # the file is somebody else's word, and is never corrected
 
     def __init__(self, actor: Actor) -> None:
         """A subclass takes the import's options as further named arguments."""

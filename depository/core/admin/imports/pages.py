@@ -37,6 +37,10 @@ def _consequence(record: Import) -> str:
     return text
 
 
+def _can_be_corrected(record: Import) -> bool:
+    return record.state == State.FAULTY and not kinds()[record.kind].is_evidence
+
+
 @admin.register(Import)
 class ImportAdmin(RecordAdmin):
     """The rights to an import are those of its kind."""
@@ -90,7 +94,7 @@ class ImportAdmin(RecordAdmin):
     @Action(
         _("Upload a corrected file"),
         "core.change_import",
-        when=lambda record: record.state == State.FAULTY,
+        when=_can_be_corrected,
         primary=True,
         form=UploadForm,
     )
@@ -101,7 +105,7 @@ class ImportAdmin(RecordAdmin):
 
     @Button(
         _("Download the rows with their errors"),
-        when=lambda record: record.state == State.FAULTY and record.layout["is_readable"],
+        when=lambda record: _can_be_corrected(record) and record.layout["is_readable"],
     )
     def errors(self, request: HttpRequest, record: Import) -> FileResponse:
         file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it

@@ -17,7 +17,15 @@ from depository.core.imports import reports
 from depository.core.imports.flow import COUNTS, resource_of
 from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, SheetField, SheetResource
 from depository.core.models import Import
-from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, progress_panel
+from depository.core.pages.panels import (
+    Facts,
+    Notice,
+    Panel,
+    Rows,
+    fields_of,
+    figure_rows,
+    progress_panel,
+)
 from depository.core.tables.reading.cells import column_letters
 from depository.core.tables.reading.columns import Fit
 from depository.core.tables.table import Column, Table
@@ -34,6 +42,9 @@ VERDICTS: dict[str, tuple[StrOrPromise, str]] = {
     State.NEEDLESS: (_("Nothing changed: all of this is already on record."), "good"),
     State.DONE: (_("The file is imported."), "good"),
 }
+NOT_UNDERSTOOD = _(
+    "The file was not understood, so no row is imported. Do not edit it: see the errors below."
+)
 
 
 def panels(request: HttpRequest, record: Import) -> Iterator[Panel]:
@@ -47,7 +58,9 @@ def panels(request: HttpRequest, record: Import) -> Iterator[Panel]:
         )
     if record.remark:
         yield Notice(record.remark)
-    if verdict := VERDICTS.get(record.state):
+    if record.state == State.FAULTY and resource.is_evidence:
+        yield Notice(NOT_UNDERSTOOD, "bad")
+    elif verdict := VERDICTS.get(record.state):
         yield Notice(*verdict)
     counts = {} if is_busy else record.counts
     if redirects := counts.get(reports.REDIRECTS):
@@ -75,6 +88,8 @@ def panels(request: HttpRequest, record: Import) -> Iterator[Panel]:
         ],
     )
     if not is_busy:
+        if figures := record.layout.get("figures"):
+            yield figure_rows(request, _("What the import does"), figures)
         yield from _Sections(request, record, resource).panels()
 
 
