@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 # In the references of entries that withdraw bonds paid for at maturity, and that give them back.
 AT_MATURITY, GIVEN_BACK = ":redeemed:", ":returned:"
+UNDOING = ":undo:"  # in those of the reversals that undo an import or a handover
 _EARLY = r".+:early:(?P<number>\d+)(:\d+)?"
 _CORRECTION = r"correction:.+:(?P<number>\d+)"
 # By the stored form, which never changes. An issue's code comes first in some.
@@ -13,10 +14,12 @@ _NAMES = {
     r"order:(?P<number>.+)": _("Order No. %(number)s"),
     r"unpaid:(?P<number>.+)": _("Block under order No. %(number)s"),
     r"reversal:(?P<number>\d+)": _("Reversal No. %(number)s"),
+    r"correction:.+:undo:(?P<number>\d+)": _("Reversal No. %(number)s"),
     _CORRECTION: _("Correction No. %(number)s"),
     r"buyback:(?P<number>\d+):.+": _("Buyback No. %(number)s"),
     r"(?P<code>.+):issued": _("Registration of %(code)s"),
     r".+:opening:(?P<number>[^:]+)(:\d+)?": _("Opening balance of account %(number)s"),
+    r".+:handover:(?P<number>\d+):.+": _("Handover No. %(number)s"),
     r".+:consent:(?P<number>\d+):.+": _("Consent No. %(number)s"),
     _EARLY: _("Early withdrawal No. %(number)s"),
     r".+:redeemed:(?P<number>\d+):.+": _("Redemption No. %(number)s"),

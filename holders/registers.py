@@ -16,6 +16,7 @@ from depository.core.hooks import Hook
 from depository.core.jobs import background
 from depository.core.models import Office
 from depository.core.refusals import Refusal
+from holders import service
 from holders.bank_accounts import bank_choice, bank_rule
 from holders.changes import last_change_id
 from holders.ledger import disclosed
@@ -74,7 +75,9 @@ def form_register(actor: Actor, issue: Issue, day: date) -> Register:
     issue.lock()
     if register := current_register(issue, day):
         return register
+    service.check_is_not_handed_over(issue)
     require_closed(actor, day)
+    service.check_has_holders_on(issue, day)
     before_sealing(actor, issue, day)
     return _form(actor, issue, day)
 

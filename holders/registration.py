@@ -13,21 +13,28 @@ from depository.core.approvals import controlled
 from depository.core.figures import Figure
 from depository.core.models import Approval
 from depository.core.refusals import Problem, Refusal, refuse_if_any
+from holders import service
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
 from holders.models import Account, Ledger
 from issues.decisions.checks import checked
 from issues.drafts import lock_open
 from issues.models import Issue, IssueDraft
+from issues.pricing import schedule_in, schedule_of
 from issues.terms.keys import Terms
 from issues.terms.reading import read_terms
 from issues.terms.storing import checked_terms, describe, store
 from issues.terms.writing import as_text
 
 
-def _figures(text: str, source: str, serviced_from: date, **_draft: Any) -> Iterator[Figure]:
+def _figures(
+    text: str, source: str, serviced_from: date, passed_over: list[int] | None = None, **_draft: Any
+) -> Iterator[Figure]:
     terms = checked_terms(text, source)
     yield Figure(_("serviced from"), serviced_from)
+    yield from service.passed_over_figures(
+        x for x in schedule_in(terms) if x.number in (passed_over or ())
+    )
     yield from describe(terms)
 
 
@@ -46,11 +53,20 @@ def _reopen(actor: Actor, reason: str, draft: IssueDraft | None = None, **_terms
     on_refusal=_reopen,
 )
 def register_issue(
-    actor: Actor, *, text: str, source: str, serviced_from: date, draft: IssueDraft | None = None
+    actor: Actor,
+    *,
+    text: str,
+    source: str,
+    serviced_from: date,
+    draft: IssueDraft | None = None,
+    passed_over: list[int] | None = None,
 ) -> Issue:
-    """Loads a terms file. Terms that are already on file change nothing."""
+    """Loads a terms file. Terms that are already on file change nothing.
+
+    `passed_over` are the payments still to come that a clerk has said are not ours.
+    """
     terms = checked_terms(text, source)
-    issue = _register(actor, terms, source, serviced_from)
+    issue = _register(actor, terms, source, serviced_from, is_confirmed=passed_over is not None)
     if draft:
         IssueDraft.objects.filter(pk=draft.pk).update(state=IssueDraft.State.DONE, issue=issue)
     return issue
@@ -58,7 +74,12 @@ def register_issue(
 
 @transaction.atomic
 def submit_draft(
-    actor: Actor, draft: IssueDraft, values: dict[str, Any], serviced_from: date
+    actor: Actor,
+    draft: IssueDraft,
+    values: dict[str, Any],
+    serviced_from: date,
+    *,
+    is_paid_elsewhere: bool = False,
 ) -> Approval:
     """Checks the terms against the decision's own totals, and sends them to a second person."""
     lock_open(draft)
@@ -68,12 +89,39 @@ def submit_draft(
     draft.state = IssueDraft.State.WAITING
     draft.save(update_fields=["state"])
     source = draft.source or str(draft)
-    return register_issue.submit(
-        actor, text=as_text(terms), source=source, serviced_from=serviced_from, draft=draft
+    return submit_terms(
+        actor,
+        as_text(terms),
+        source,
+        serviced_from,
+        is_paid_elsewhere=is_paid_elsewhere,
+        draft=draft,
     )
 
 
-def _register(actor: Actor, terms: Terms, source: str, serviced_from: date) -> Issue:
+def submit_terms(
+    actor: Actor,
+    text: str,
+    source: str,
+    serviced_from: date,
+    *,
+    is_paid_elsewhere: bool = False,
+    **draft: IssueDraft,
+) -> Approval:
+    """Asks the clerk about any payment still to come that the service date would leave out."""
+    unpaid = service.unpaid_before(
+        schedule_in(checked_terms(text, source)), serviced_from, actor.today
+    )
+    refuse_if_any(() if is_paid_elsewhere else service.questions_about(unpaid))
+    numbers = [period.number for period in unpaid]
+    return register_issue.submit(
+        actor, text=text, source=source, serviced_from=serviced_from, passed_over=numbers, **draft
+    )
+
+
+def _register(
+    actor: Actor, terms: Terms, source: str, serviced_from: date, *, is_confirmed: bool
+) -> Issue:
     if known := Issue.objects.filter(code=terms.issue.code).first():
         if as_text(terms) in (as_text(read_terms(each.document)) for each in known.versions.all()):
             return known
@@ -81,7 +129,12 @@ def _register(actor: Actor, terms: Terms, source: str, serviced_from: date) -> I
         raise _bad_terms(message % {"code": known.code}, source, "code")
     terms.issue.serviced_from = serviced_from
     issue = store(terms, terms.issue.decided_on)
-    Ledger.objects.create(issue=issue, issuer_account=_issuer_account(actor, issue, source))
+    confirmed = service.last_before(schedule_of(issue), serviced_from) if is_confirmed else None
+    Ledger.objects.create(
+        issue=issue,
+        issuer_account=_issuer_account(actor, issue, source),
+        paid_elsewhere_through=confirmed,
+    )
     audit.record(actor, _("Issue registered"), issue, [Figure(_("file"), source)])
     day = min(issue.decided_on, actor.today)
     post(actor, [Movement(issue, Kind.REGISTRATION, day, issue.quantity, f"{issue.code}:issued")])

@@ -31,6 +31,7 @@ from issues.bonds.schedule import Period, resolve
 from issues.decrees import current_calendar
 from issues.models import Issue
 from issues.rates import exchange_rate, load_index, missing_rate, refusal_for
+from issues.terms.keys import Terms
 
 
 def find_issue(code: str) -> Issue:
@@ -42,8 +43,17 @@ def find_issue(code: str) -> Issue:
 
 
 def schedule_of(issue: Issue, calendar: Calendar | None = None) -> tuple[Period, ...]:
+    return _resolved(issue, list(issue.periods.all()), calendar)
+
+
+def schedule_in(terms: Terms) -> tuple[Period, ...]:
+    """Of terms that may not be on file yet."""
+    return _resolved(terms.issue, terms.periods, None)
+
+
+def _resolved(issue: Issue, printed: list[Any], calendar: Calendar | None) -> tuple[Period, ...]:
     return resolve(
-        list(issue.periods.all()),
+        printed,
         issue.placement_start,
         calendar or current_calendar(),
         record_moves=issue.record_on_day_off == Issue.RecordMove.FOLLOWING,

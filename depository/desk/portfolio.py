@@ -18,7 +18,7 @@ class Portfolio:
         self.calendar = current_calendar()
         standing = EarlyRedemption.objects.exclude(state=EarlyRedemption.State.CANCELLED)
         early = Prefetch("early_redemptions", standing.order_by("date", "id"))
-        issues = Issue.objects.filter(closed_on=None)
+        issues = Issue.objects.filter(closed_on=None).select_related("ledger")
         self.issues = list(issues.prefetch_related("periods", "buyback_dates", "stops", early))
         self.periods = {
             issue.pk: serviced_periods(issue, schedule_of(issue, self.calendar), ending_of(issue))

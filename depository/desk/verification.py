@@ -16,8 +16,10 @@ from depository.core.refusals import Problem, Refusal, refuse_if_any
 from depository.desk.models import Verification
 from holders import registers
 from holders.digests import digest_problems
+from holders.service import empty_registers
 from holders.verification import ledger_problems, register_problems, total_problems
 from issues.models import Issue
+from payments.takeover.service_date import empty_register_problem
 from payments.verification import payout_problems, reserve_problems
 
 logger = logging.getLogger(__name__)
@@ -65,6 +67,10 @@ def _faults() -> Iterator[tuple[int | None, Problem]]:
     for done, issue in enumerate(issues):
         jobs.report_progress(done, len(issues))
         yield from ((issue.pk, problem) for problem in _check(issue))
+    # These stop no issue: its books add up, and its later payments must go on.
+    for register in empty_registers().select_related("issue__ledger").order_by("date"):
+        if problem := empty_register_problem(register):
+            yield None, problem
 
 
 def _check(issue: Issue) -> list[Problem]:

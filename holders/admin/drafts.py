@@ -18,7 +18,7 @@ from depository.core.pages.panels import Custom, Facts, Panel, fields_of, link, 
 from depository.core.pages.records import RecordAdmin, button_on, panels_on
 from depository.core.refusals import Refusal
 from holders.registration import submit_draft
-from issues.admin.drafting.forms import FIRST_END, MONTHS, DecisionForm, TermsForm
+from issues.admin.drafting.forms import FIRST_END, MONTHS, SERVICE_KEYS, DecisionForm, TermsForm
 from issues.admin.drafting.layout import sections_of
 from issues.decisions.writing import as_commented_text
 from issues.drafts import discard_draft, keep_draft, start_draft
@@ -106,7 +106,8 @@ class IssueDraftAdmin(RecordAdmin):
             keep_draft(actor, draft, form.typed() | {PERIODS: form.generated_table()})
             return f"{here}#term-{PERIODS}"
         if "send" in request.POST and is_valid:
-            approval = submit_draft(actor, draft, form.values(), form.cleaned_data["serviced_from"])
+            service = {key: form.cleaned_data[key] for key in SERVICE_KEYS}
+            approval = submit_draft(actor, draft, form.values(), **service)
             return url_of(announce(request, approval) or draft)
         messages.info(request, _("The draft is saved."))
         return here

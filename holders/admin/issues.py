@@ -1,7 +1,6 @@
 """What the ledger adds to the pages of issues."""
 
 from collections.abc import Iterator
-from datetime import date
 from typing import Any
 
 from django import forms
@@ -19,7 +18,7 @@ from depository.core.tables.table import Column, Table
 from holders.buyers import link_buyer
 from holders.ledger.totals import bonds_by_section
 from holders.models import BuyerLink, Section
-from holders.registration import register_issue
+from holders.registration import submit_terms
 from holders.tables import preview_table
 from issues.admin.drafting.forms import ServicingForm
 from issues.models import Issue
@@ -47,10 +46,10 @@ class BuyerLinkForm(ActionForm):
 @button_on(
     Issue, Action(_("Load a terms file"), "issues.add_issue", on_list=True, form=TermsFileForm)
 )
-def load_terms(actor: Actor, _subject: None, file: UploadedFile, serviced_from: date) -> Approval:
+def load_terms(actor: Actor, _subject: None, file: UploadedFile, **service: Any) -> Approval:
     source = file.name or ""
     text = decode_terms(file, source)
-    return register_issue.submit(actor, text=text, source=source, serviced_from=serviced_from)
+    return submit_terms(actor, text, source, **service)
 
 
 @button_on(

@@ -14,16 +14,17 @@ from depository.core.display import show
 from depository.core.imports.resources import NEW, UNCHANGED, Change, Plan
 from depository.core.sql import batches
 from depository.core.tables.reading import Record
+from holders import service
+from holders.imports import reopening
 from holders.imports.holder_rows import Listed
 from holders.imports.opening_columns import ANNULLED, PLACE_NAMES, UNPAID, place_named
-from holders.ledger import planning
 from holders.ledger.positions import available
-from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
 from holders.models import Account, Encumbrance, EncumbranceChange, Section, Transfer
 from holders.models.encumbrances import SECTIONS
 from holders.models.journal import ISSUER_SECTIONS
 from issues.models import Issue
+from issues.pricing import schedule_of
 
 ISSUERS_PLACES = (*ISSUER_SECTIONS, ANNULLED)
 CHARGES: dict[str, Encumbrance.Kind] = {
@@ -101,7 +102,7 @@ class Openings:
         numbers = {*stored, self.issuer_number}
         movements = self._movements([each for each in self.holdings if each.number in numbers])
         said = set()
-        for problem in planning.plan(movements, today).problems:
+        for problem in reopening.check(self.plan, movements, today).problems:
             if problem.field in ("date", "issue"):
                 if problem.code not in said:
                     self.plan.error(problem.code, problem.message)
@@ -112,9 +113,12 @@ class Openings:
                 key = problem.field.removeprefix("to_")
                 self.plan.error(problem.code, problem.message, problem.row, key)
             said.add(problem.code)
+        if movements and not self.plan.has_errors():
+            _warn_of_date(self.plan, self.issue, self.day, today)
+            _warn_of_total(self.plan, movements)
 
     def post(self, actor: Actor) -> None:
-        post(actor, self._movements(self.holdings))
+        reopening.post_imported(actor, self._movements(self.holdings))
         charged = [each for each in self.holdings if each.place in CHARGES]
         # An arrest names the pledge or block under it, which must be stored first.
         opened: dict[tuple[str, str], Encumbrance] = {}
@@ -282,6 +286,32 @@ class Openings:
             "beneficiary": values.get("beneficiary", ""),
             "ground": values.get("encumbrance_ground", self.plan.reading.source),
         }
+
+
+def _warn_of_date(plan: Plan, issue: Issue, day: date, today: date) -> None:
+    if service.has_had_holders(issue):
+        return
+    for period in schedule_of(issue):
+        is_due = period.record_date >= issue.serviced_from or period.payment_date >= today
+        if is_due and period.record_date < day:
+            message = _(
+                "no list can be made from these balances for %(period)s; if that payment is ours,"
+                " load the balances as of its record date"
+            )
+            plan.warn("late_opening", message % {"period": service.period_in_words(period)})
+            return
+
+
+def _warn_of_total(plan: Plan, movements: list[Movement]) -> None:
+    issue, day = movements[0].issue, movements[0].date
+    unplaced = available(issue, issue.ledger.issuer_account, Section.UNPLACED, day)
+    bonds = sum(movement.quantity for movement in movements)
+    if bonds < unplaced:
+        message = _(
+            "the balances add up to %(bonds)s, which leaves %(left)s of the issue unplaced;"
+            " check this against the previous depositary's total"
+        )
+        plan.warn("partly_placed", message % {"bonds": show(bonds), "left": show(unplaced - bonds)})
 
 
 def _too_many(movements: list[Movement]) -> str:

@@ -23,10 +23,10 @@ from depository.core.sql import batches
 from depository.core.tables.reading import Record, dates, values
 from holders import references
 from holders.account_numbers import StoredNumbers
+from holders.imports import reopening
 from holders.imports.cells import account_number, document_number, fitting
 from holders.ledger import planning
 from holders.ledger.planning import Entry
-from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
 from holders.models import Transfer
 from holders.models.journal import ISSUE
@@ -169,10 +169,11 @@ class TransferResource(SheetResource):
             {record.values[side] for record in records for side in SIDES if side in record.values}
         )
         records = [record for record in records if record.values["issue"] in issues]
+        reopening.renew_references(records)
         self.movements = [_movement(record, issues, numbers) for record in records]
         for issue in sorted(set(issues.values()), key=lambda each: each.pk):
             issue.lock()
-        checked = planning.plan(self.movements, self.actor.today)
+        checked = reopening.check(plan, self.movements, self.actor.today)
         _report(plan, checked.problems)
         _check_references(plan, checked.new)
         for row, warning in planning.reserved_in_words(checked).items():
@@ -199,7 +200,7 @@ class TransferResource(SheetResource):
         _link(plan)
 
     def write(self, plan: Plan) -> None:
-        post(self.actor, self.movements)
+        reopening.post_imported(self.actor, self.movements)
         _link(plan)
 
 

@@ -110,6 +110,7 @@ ROUTES: dict[str, Route] = {
     Kind.REDEMPTION: Route(EARNING_SECTIONS, (Section.AWAITING_RETURN,), same_account=True),
     Kind.RETURN: Route((Section.AWAITING_RETURN,), (Section.REDEEMED,)),
     Kind.ANNULMENT: Route(ISSUER_SECTIONS, ()),
+    Kind.HANDOVER: Route(tuple(Section.values), (), any_day=True, passes_same_day_seal=True),
     # Its sides are those of the entry that it reverses, the other way round.
     Kind.REVERSAL: Route(("", *Section.values), ("", *Section.values)),
 }

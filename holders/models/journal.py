@@ -33,6 +33,9 @@ class Ledger(models.Model):
     issue = models.OneToOneField(Issue, models.PROTECT, primary_key=True, related_name="ledger")
     issuer_account = models.ForeignKey(Account, models.PROTECT, related_name="+")
     checksum = models.CharField(max_length=32, blank=True)
+    # The last period that people have confirmed is another depositary's. None: nobody was asked.
+    paid_elsewhere_through = models.PositiveSmallIntegerField(null=True)
+    is_handed_over = models.BooleanField(default=False)
 
     class Meta:
         default_permissions = ()
@@ -42,7 +45,7 @@ class Ledger(models.Model):
 
 
 class Transfer(History):
-    """One movement of bonds. Only registration has no source, and only annulment no target."""
+    """One movement of bonds. Registration has no source; annulment and handover, no target."""
 
     class Kind(models.TextChoices):
         REGISTRATION = "registration", _("registration of the issue")
@@ -70,6 +73,7 @@ class Transfer(History):
         REDEMPTION = "redemption", _("withdrawal from circulation")
         RETURN = "return", _("return to the issuer")
         ANNULMENT = "annulment", _("annulment")
+        HANDOVER = "handover", _("handover to another depositary")
         REVERSAL = "reversal", _("reversal")
 
     issue = models.ForeignKey(

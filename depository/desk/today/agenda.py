@@ -6,7 +6,16 @@ from datetime import date
 from depository.core.actors import Actor
 from depository.desk.events import Event, Kind, events_between
 from depository.desk.portfolio import Portfolio
-from depository.desk.today import controls, deadlines, lists, machinery, money, rates, requests
+from depository.desk.today import (
+    controls,
+    deadlines,
+    lists,
+    machinery,
+    money,
+    rates,
+    requests,
+    service,
+)
 from depository.desk.today.items import AHEAD, Item, Section
 
 
@@ -16,6 +25,7 @@ def agenda(actor: Actor, portfolio: Portfolio, may: Callable[[str], bool]) -> li
     found = [
         *machinery.overdue_work(actor.now, portfolio),
         *machinery.failed_jobs(),
+        *service.items(portfolio),
         *controls.items(actor.now),
         *requests.items(actor.user),
         *rates.items(today, portfolio),

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +10,10 @@ from depository.core import commands
 from depository.core.actors import Actor
 from depository.core.imports.files import opened
 from depository.core.refusals import Refusal, refuse_if_any
+from holders import service
 from holders.registration import register_issue
 from issues.decrees import current_calendar
+from issues.pricing import schedule_of
 from issues.terms.checks import warnings_in
 from issues.terms.reading import decode_terms
 from issues.terms.writing import terms_of
@@ -46,4 +49,7 @@ class Command(commands.Command):
         for issue in issues:
             for warning in warnings_in(terms_of(issue), current_calendar(), issue.code):
                 self.tell(warning)
+            unpaid = service.unpaid_before(schedule_of(issue), issue.serviced_from, actor.today)
+            for question in service.questions_about(unpaid):
+                self.tell(replace(question, source=issue.code))
             self.stdout.write(_("Issue %(code)s is on file.") % {"code": issue.code})

@@ -23,6 +23,7 @@ from issues.terms.income_checks import COUPON_KEYS
 from issues.terms.keys import AT_WILL_TABLE, PERIODS, Terms
 
 MONTHS, FIRST_END = "generate.months", "generate.first_end"
+SERVICE_KEYS = ("serviced_from", "is_paid_elsewhere")
 FREQUENCIES = [
     (3, _("every quarter")),
     (1, _("every month")),
@@ -59,6 +60,12 @@ class DecisionForm(ActionForm):
         return {"decision": file or ContentFile(str(text).encode(), f"{name}.txt")}
 
 
+def paid_elsewhere_field() -> forms.BooleanField:
+    return forms.BooleanField(
+        label=_("another depositary makes the payments before our service"), required=False
+    )
+
+
 class ServicingForm(ActionForm):
     serviced_from = forms.DateField(
         label=_("serviced from"),
@@ -67,9 +74,12 @@ class ServicingForm(ActionForm):
             " With a past date that happens at once, before you can load old transfers."
         ),
     )
+    is_paid_elsewhere = paid_elsewhere_field()
 
     def prepare(self) -> None:
         self.initial = {"serviced_from": self.actor.today}
+        if not self.is_bound:  # the clerk reads the question before answering it
+            self.fields["is_paid_elsewhere"].widget = forms.HiddenInput()
 
 
 class TermsForm(ServicingForm):
@@ -137,7 +147,7 @@ class TermsForm(ServicingForm):
 
     def show_refusal(self, refusal: Refusal) -> None:
         for problem in refusal.problems:
-            key = re.sub(r"\[.*", "", problem.column)
+            key = re.sub(r"\[.*", "", problem.column or problem.field)
             key = "placement.start" if key == "placement" else key
             self.add_error(key if key in self.fields else None, capfirst(problem.message))
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from issues.admin.drafting.fields import in_words
-from issues.admin.drafting.forms import TermsForm, is_empty
+from issues.admin.drafting.forms import SERVICE_KEYS, TermsForm, is_empty
 from issues.admin.issues import TABLE_TITLES
 from issues.decisions.findings import Finding
 from issues.models import Issue
@@ -51,7 +51,7 @@ def sections_of(form: TermsForm) -> list[Section]:
     order.insert(order.index("record") + 1, "schedule")
     titles["schedule"] = _("Table of periods")
     sections = {table: Section(titles[table], [], [], table == "schedule") for table in order}
-    for key in [*form.term_fields, "serviced_from"]:
+    for key in [*form.term_fields, *(key for key in SERVICE_KEYS if key in form.fields)]:
         section = sections[key if key == AT_WILL_TABLE else key.rpartition(".")[0]]
         line = _line(form, key)
         is_plain = not (line.field.field.required or line.coupons or line.is_in_doubt)
@@ -75,7 +75,7 @@ def _line(form: TermsForm, key: str) -> Line:
 
 def _mark(form: TermsForm, key: str, value: Any) -> tuple[str, bool]:
     findings, drafted = form.findings, form.findings.value(key)
-    if key in ("code", "serviced_from"):
+    if key in ("code", *SERVICE_KEYS):
         return _("our own; no decision gives it"), False
     if drafted is not None:
         is_same = value == drafted or (is_empty(value) and is_empty(drafted))

@@ -1,0 +1,75 @@
+"""Payments that could be lost where our service of an issue begins."""
+
+from collections.abc import Iterator
+
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+
+from depository.core.pages.panels import admin_url, url_of
+from depository.desk.portfolio import Portfolio
+from depository.desk.today.items import Item, Remedy, Section
+from holders import service
+from issues.models import Issue
+from issues.pricing import schedule_of
+from payments.takeover.service_date import empty_register_problem, is_dismissed
+
+
+def items(portfolio: Portfolio) -> Iterator[Item]:
+    yield from _passed_over(portfolio)
+    yield from _empty_registers()
+
+
+def _service_date(issue: Issue) -> Remedy:
+    url = admin_url("issues_issue_service_date", issue.pk)
+    return Remedy(_("Change the service date"), url, "issues.change_issue")
+
+
+def _passed_over(portfolio: Portfolio) -> Iterator[Item]:
+    for issue in portfolio.issues:
+        for period in service.unconfirmed(issue, schedule_of(issue, portfolio.calendar)):
+            if (issue.pk, period.number) not in portfolio.listed:
+                text = _("%(code)s: who makes this payment? We form no list for %(period)s")
+                yield Item(
+                    Section.ALARM,
+                    text % {"code": issue.code, "period": service.period_in_words(period)},
+                    url_of(issue),
+                    "issues.view_issue",
+                    _service_date(issue),
+                    period.payment_date,
+                    _("Move the service date back, or confirm that another depositary pays."),
+                    key=f"passed:{issue.code}:{period.number}",
+                )
+
+
+def _empty_registers() -> Iterator[Item]:
+    seen_by, named = "holders.view_register", set()
+    for register in service.empty_registers().select_related("issue__ledger").order_by("date"):
+        issue = register.issue
+        if issue in named:
+            continue
+        if problem := empty_register_problem(register):
+            text = _("%(register)s is empty, though the issue has holders") % {"register": register}
+            imports = Remedy(_("Imports"), admin_url("core_import_changelist"), "core.view_import")
+            yield Item(
+                Section.ALARM,
+                text,
+                url_of(register),
+                seen_by,
+                _service_date(issue),
+                detail=str(capfirst(problem.message)),
+                key=f"empty:{register.pk}",
+                see_also=imports,
+            )
+        elif not is_dismissed(register) and not service.has_had_holders(issue):
+            text = _("%(register)s is empty: no bonds of this issue are on holders' accounts")
+            url = admin_url("holders_holder_import_holders", issue=issue.pk, day=register.date)
+            yield Item(
+                Section.TO_DO,
+                text % {"register": register},
+                url_of(register),
+                seen_by,
+                Remedy(_("Load opening balances"), url, "holders.add_transfer"),
+            )
+        else:
+            continue
+        named.add(issue)

@@ -1,0 +1,1 @@
+"""Taking a live issue over from another depositary, and handing one on."""
