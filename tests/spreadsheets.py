@@ -2,11 +2,13 @@
 
 import csv
 import io
+import struct
 from dataclasses import dataclass
 from datetime import date
 from html import escape
 from zipfile import ZIP_DEFLATED, ZipFile
 
+import docx
 import xlsxwriter
 import xlwt
 
@@ -121,6 +123,11 @@ def ods_of(body, styles=""):
     return file.getvalue()
 
 
+def flat(packed_ods):
+    content = ZipFile(io.BytesIO(packed_ods)).read("content.xml")
+    return content.replace(b"document-content", b"document").replace(b"<table:", b"\n <table:")
+
+
 def ods_rows(rows):
     return "".join(
         f"<table:table-row>{''.join(map(_ods_cell, row))}</table:table-row>" for row in rows
@@ -181,6 +188,36 @@ def xml2003(rows):
     ).encode("cp1251")
 
 
+def word_document(rows):
+    document = docx.Document()
+    table = document.add_table(len(rows), max(1, *(area[3] + 1 for area, *_ in _cells(rows))))
+    for (top, left, bottom, right), _value, _code in _cells(rows):
+        cell = table.cell(top, left)
+        if (top, left) != (bottom, right):
+            cell = cell.merge(table.cell(bottom, right))
+        cell.text = _shown(rows[top][left])
+    return document
+
+
+def word(document):
+    document.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def dbf(fields, records, encoding="cp866"):
+    """A field is (name, type, width). A record begins with its flag: a space, or * if deleted."""
+    sizes = 33 + 32 * len(fields), 1 + sum(width for *_, width in fields)
+    content = struct.pack("<4BIHH20x", 3, 124, 1, 1, len(records), *sizes)
+    for name, kind, width in fields:
+        content += struct.pack("<11sc4xB15x", name.encode(encoding), kind.encode(), width)
+    content += b"\r"
+    for flag, *cells in records:
+        content += flag.encode()
+        for cell, (*_, width) in zip(cells, fields, strict=True):
+            content += cell.encode(encoding).ljust(width)
+    return content + b"\x1a"
+
+
 def delimited(rows, encoding="utf-8", separator=",", first_line=""):
     text = io.StringIO()
     width = max(map(len, rows))
@@ -197,6 +234,8 @@ WITH_MERGES = {
     **{name: lambda rows, write=write: write({"Лист1": rows}) for name, write in WORKBOOKS.items()},
     "html": html,
     "xml2003": xml2003,
+    "flat-ods": lambda rows: flat(ods({"Лист1": rows})),
+    "word": lambda rows: word(word_document(rows)),
 }
 FORMATS = {
     **WITH_MERGES,

@@ -14,7 +14,7 @@ from tests.servers import ROOT, environment
 pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.long]
 
 SLOW_LIBRARIES = {
-    "celery", "icalendar", "kombu", "num2words", "openpyxl", "psycopg", "pypdf", "redis",
+    "celery", "docx", "icalendar", "kombu", "num2words", "openpyxl", "psycopg", "pypdf", "redis",
     "requests", "rest_framework.compat", "unfold.admin", "xlsxwriter", "xlwt",
 }  # fmt: skip
 

@@ -25,7 +25,7 @@ from tests.issues.decisions import documents as decisions
 from tests.payments import bank
 from tests.payments.statements.conftest import batch, payments  # noqa: F401
 from tests.payments.statements.test_spreadsheets import SIGNED, STORNO, TWO_COLUMNS, WITH_DIRECTION
-from tests.spreadsheets import FORMATS, Merged, Styled
+from tests.spreadsheets import FORMATS, Merged, Styled, dbf
 
 pytestmark = [pytest.mark.django_db, pytest.mark.long]
 
@@ -82,6 +82,17 @@ def test_a_damaged_spreadsheet(issue, write):
         lambda random: damaged_file(random, sound),
         lambda content: importing.imported(TransferResource, content),
         cases=30,
+    )
+
+
+def test_a_damaged_dbf_table():
+    fields = [("ACCOUNT", "C", 7), ("NAME", "C", 20), ("UNP", "N", 9), ("OPENED", "D", 8)]
+    sound = dbf(fields, [(" ", "0102", "ООО Проба", "100205408", "20240115")])
+    assert len(importing.imported(HolderResource, sound, dry_run=True).changes) == 1
+    fuzz(
+        lambda random: damaged_file(random, sound),
+        lambda content: importing.imported(HolderResource, content),
+        cases=60,
     )
 
 

@@ -16,7 +16,8 @@ class UploadForm(ActionForm):
     file = forms.FileField(
         label=_("file"),
         help_text=_(
-            "XLSX, XLS, ODS, CSV or text, up to 100 MB. Titles, totals and signatures may stay."
+            "Excel, ODS, CSV, DBF or a table in Word, up to 100 MB."
+            " Titles, totals and signatures may stay."
         ),
     )
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 from typing import NamedTuple
 
 from .limits import check_columns
@@ -56,6 +57,7 @@ class Row(NamedTuple):
     cells: list[Cell]
     spans: Sequence[Span] = ()
     hidden: bool = False
+    struck: Sequence[int] = ()  # the columns in which some or all of the text is struck through
 
     def at(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
@@ -80,6 +82,38 @@ def tidy(text: str) -> str:
     if not text.isprintable():
         text = " ".join("".join(filter(str.isprintable, text)).split())
     return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+class Mark(NamedTuple):
+    """From this place in a cell's text on, the font is struck through, or not, or as the cell's."""
+
+    start: int
+    is_struck: bool | None
+
+
+def standing(text: str, marks: Sequence[Mark], *, in_struck_cell: bool = False) -> tuple[str, bool]:
+    """A cell's tidy text, and whether any of it is struck through.
+
+    Of a corrected value only the correction stands: a struck 10 followed by 12 is 12, not 1012.
+    A value that is struck through whole is kept, so that it can be shown.
+    """
+    if not marks:
+        return tidy(text), in_struck_cell
+    parts = {False: "", True: ""}
+    for mark, following in pairwise([Mark(0, None), *marks, Mark(len(text), None)]):
+        is_struck = in_struck_cell if mark.is_struck is None else mark.is_struck
+        parts[is_struck] += text[mark.start : following.start]
+    if not tidy(parts[True]):
+        return tidy(text), False
+    return tidy(parts[False]) or tidy(text), True
+
+
+def iso_cell(text: str) -> Cell:
+    """A cell that the file calls a date may hold a time of day or a duration, which stays text."""
+    try:
+        return date.fromisoformat(text.strip()[:10])
+    except ValueError:
+        return tidy(text)
 
 
 def raised(text: str) -> str:

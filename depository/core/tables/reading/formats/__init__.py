@@ -18,7 +18,7 @@ from depository.core.refusals import Refusal
 
 from .. import limits
 from ..cells import Row, Sheet
-from . import delimited, html, ods, xls, xlsx, xml2003
+from . import dbf, delimited, html, ods, word, xls, xlsx, xml2003
 from .encodings import detect_encoding
 from .packages import Package
 
@@ -48,7 +48,7 @@ def open_sheets(path: Path, is_title: Callable[[str], bool]) -> Iterator[list[Sh
     try:
         limits.check_file_size(path.stat().st_size)
         with path.open("rb") as file:
-            start = file.read(8)
+            start = file.read(64)
     except OSError as error:
         message = _("the file cannot be opened (%(reason)s); check its name")
         raise Refusal("unreadable_file", message % {"reason": error.strerror}) from error
@@ -59,9 +59,11 @@ def open_sheets(path: Path, is_title: Callable[[str], bool]) -> Iterator[list[Sh
     with ExitStack() as open_files:
         with _refusing_damage():
             if start.startswith(ZIP):
-                sheets = _packed_sheets(open_files.enter_context(Package(path)))
+                sheets = _packed_sheets(path, open_files.enter_context(Package(path)))
             elif start.startswith((COMPOUND_DOCUMENT, *BARE_EXCEL_STREAMS)):
                 sheets = xls.sheets(path)
+            elif dbf.is_table(start):
+                sheets = [dbf.sheet(path)]
             else:
                 sheets = _text_sheets(path, is_title)
         yield [replace(sheet, rows=partial(_guarded_rows, sheet)) for sheet in sheets]
@@ -74,10 +76,12 @@ def _guarded_rows(sheet: Sheet) -> Iterator[Row]:
             yield row
 
 
-def _packed_sheets(package: Package) -> list[Sheet]:
+def _packed_sheets(path: Path, package: Package) -> list[Sheet]:
     if "content.xml" in package:
         return ods.sheets(package)
-    if xlsx.WORKBOOK in package:
+    if word.BODY in package:
+        return [word.sheet(path, package)]
+    if xlsx.main_part(package).endswith(".xml") and "ppt/presentation.xml" not in package:
         return xlsx.sheets(package)
     raise _not_a_table()
 
@@ -90,6 +94,8 @@ def _text_sheets(path: Path, is_title: Callable[[str], bool]) -> list[Sheet]:
         raise _not_a_table()
     if not start.startswith("<"):
         return [delimited.sheet(path, encoding, is_title)]
+    if "<office:document" in start:
+        return ods.flat_sheets(path)
     if re.search(r"<(\w+:)?Workbook\b", start) and not re.search(r"(?i)<html", start):
         return xml2003.sheets(path, encoding)
     return [html.sheet(path, encoding)]

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
 
 from django.utils.translation import gettext as _
@@ -24,6 +24,8 @@ LONGEST_LINE = limits.MEGABYTE
 ESCAPED = re.compile(r"'+[=+\-@\t\r]")
 # How other systems make Excel keep leading zeros.
 TEXT_FORMULA = re.compile(r'="([^"]*)"')
+# A program quoted the whole cell, but did not double the marks in it: "ООО "Вымысел"".
+WRAPPED_NAME = re.compile(r'"(?:[^"]*\s)?"[^"\s][^"]*"[^"]*"')
 
 
 def sheet(path: Path, encoding: str, is_title: Callable[[str], bool]) -> Sheet:
@@ -59,18 +61,51 @@ def _fit(sample: list[str], is_title: Callable[[str], bool], separator: str) -> 
 def _records(
     path: Path, encoding: str, separator: str, skip: int
 ) -> Iterator[tuple[int, list[str]]]:
-    lines = islice(_lines(path, encoding), skip, None)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    number = 0
-    try:
-        for number, record in enumerate(reader, 1):
-            yield number, record
-    except csv.Error as error:
-        message = _(
-            "a quotation mark is not closed, or stands inside a quoted cell without being "
-            "doubled; correct the row, or save the table as XLSX"
-        )
-        raise Refusal.of([Problem("unreadable_file", message, row=number + 1)]) from error
+    taken: list[str] = []  # the lines of the record that is being read
+
+    def lines() -> Iterator[str]:
+        for line in islice(_lines(path, encoding), skip, None):
+            taken.append(line)
+            yield line
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True)
+    for number in count(1):
+        taken.clear()
+        try:
+            record = next(reader, None)
+        except csv.Error as error:
+            record = _split_with_bare_quotes(taken[0], separator) if len(taken) == 1 else None
+            if record is None:
+                message = _(
+                    "a quotation mark is not closed, or stands inside a quoted cell without being "
+                    "doubled; correct the row, or save the table as XLSX"
+                )
+                raise Refusal.of([Problem("unreadable_file", message, row=number)]) from error
+        if record is None:
+            return
+        yield number, record
+
+
+def _split_with_bare_quotes(line: str, separator: str) -> list[str] | None:
+    """Reads a line whose quotation marks belong to a name, as in `"Вымысел" ООО`.
+
+    Returns None where a mark is left open, since the separator after it may be part of the name.
+    """
+    edge = re.escape(separator)
+    cell = re.compile(rf' *(?:"((?:[^"]|"")*+)" *|([^{edge}]*))(?:{edge}|\Z)')
+    cells = []
+    line = line.rstrip("\n")
+    for found in cell.finditer(line):
+        quoted, bare = found.groups()
+        if quoted is not None:
+            cells.append(quoted.replace('""', '"'))
+        elif bare.count('"') == 1 or len(bare) > limits.CELL_CHARACTERS:
+            return None
+        else:
+            cells.append(bare[1:-1] if WRAPPED_NAME.fullmatch(bare) else bare)
+        if not found[0].endswith(separator):
+            break
+    return cells
 
 
 def _rows(records: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:

@@ -7,6 +7,7 @@ apart, and a file whose words are Cyrillic in neither is refused.
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from django.utils.translation import gettext as _
@@ -48,16 +49,34 @@ def detect_encoding(path: Path) -> str:
         return unicode or "utf-8"
     line, sample = fault
     if not unicode and not UTF8_LETTERS.search(start + sample):
-        code_page = max(CODE_PAGES, key=lambda name: _plausibility(sample, name))
-        if _plausibility(sample, code_page) >= PLAUSIBLE_SHARE:
+        if code_page := _code_page(sample):
             return code_page
         if declared := DECLARED.match(start):
             return declared[1].decode()
+    raise _unknown_encoding(line)
+
+
+def encoding_of(sample: bytes) -> str:
+    """For texts that were taken out of a binary file."""
+    with suppress(UnicodeDecodeError):
+        sample.decode()
+        return "utf-8"
+    if code_page := _code_page(sample):
+        return code_page
+    raise _unknown_encoding(None)
+
+
+def _code_page(sample: bytes) -> str:
+    best = max(CODE_PAGES, key=lambda name: _plausibility(sample, name))
+    return best if _plausibility(sample, best) >= PLAUSIBLE_SHARE else ""
+
+
+def _unknown_encoding(line: int | None) -> Refusal:
     message = _(
         "the letters cannot be read: the encoding is mixed, or is none of UTF-8, UTF-16, "
         "Windows-1251 and CP866; save the table as XLSX or as CSV in UTF-8"
     )
-    raise Refusal.of([Problem("unreadable_file", message, row=line)])
+    return Refusal.of([Problem("unreadable_file", message, row=line)])
 
 
 def _marked(start: bytes) -> str:

@@ -1,14 +1,14 @@
-"""OpenDocument spreadsheets, as LibreOffice saves them."""
+"""OpenDocument spreadsheets, as LibreOffice saves them: zipped, or flat in one XML file."""
 
 import re
-from collections.abc import Iterator
-from datetime import date
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from html import unescape
+from pathlib import Path
 
 from .. import limits
-from ..cells import Broken, Cell, Number, Row, Sheet, Span, place
-from .packages import Attributes, Package, RowReader, XmlReader
+from ..cells import Broken, Cell, Number, Row, Sheet, Span, iso_cell
+from .packages import Attributes, Package, RowReader, XmlReader, cut_at, file_chunks
 
 CONTENT = "content.xml"
 ROW_TAG = b"<table:table-row"
@@ -17,23 +17,35 @@ REPEATS = re.compile(rb'number-rows-repeated="(\d+)"')
 FILLED = re.compile(rb"<text:p[^>/]*>[^<]|<text:span|office:(?:date-)?value=")
 SUPERSCRIPT = re.compile("super|[1-9]")  # or by how many percent the text is raised
 CELLS = ("table-cell", "covered-table-cell")
+# Comments, text boxes and charts are anchored in a cell, but are no part of its value.
+ASIDES = ("annotation", "frame", "custom-shape", "shapes")
+Content = Callable[[], Iterator[bytes]]
 
 
 def sheets(package: Package) -> list[Sheet]:
+    parts = [package.chunks(part) for part in ("styles.xml", CONTENT) if part in package]
+    return _sheets(partial(package.chunks, CONTENT), parts)
+
+
+def flat_sheets(path: Path) -> list[Sheet]:
+    return _sheets(partial(file_chunks, path), [file_chunks(path)])
+
+
+def _sheets(content: Content, parts_with_styles: Iterable[Iterator[bytes]]) -> list[Sheet]:
     tables: list[bytes] = []
     filled = 0
-    for block in package.blocks(CONTENT, ROW_TAG):
+    for block in cut_at(ROW_TAG, content()):
         if _is_empty_rows(block):
             continue
         tables += TABLE.findall(block)
         for row in filter(FILLED.search, block.split(ROW_TAG)[1:]):
             filled += int(repeats[1]) if (repeats := REPEATS.search(row)) else 1
         limits.check_rows(filled)
-    styles = _Styles(package)
+    styles = _Styles(parts_with_styles)
     return [
         Sheet(
             _attribute(table, "table:name"),
-            partial(_rows, package, styles, index),
+            partial(_rows, content, styles, index),
             hidden=_attribute(table, "table:style-name") in styles.hidden_tables,
         )
         for index, table in enumerate(tables)
@@ -65,17 +77,18 @@ def _attribute(tag: bytes, name: str) -> str:
 class _Styles(XmlReader):
     """Turns number styles into Excel's format codes, as far as identifiers need them."""
 
-    def __init__(self, package: Package) -> None:
+    def __init__(self, parts: Iterable[Iterator[bytes]]) -> None:
         super().__init__()
         self.codes: dict[str, str] = {}
         self.cell_styles: dict[str, Attributes] = {}
         self.hidden_tables: set[str] = set()
         self.superscripts: set[str] = set()
+        self.strikes: dict[str, bool] = {}
         self.name = ""
         self.finished = False
-        for part in ("styles.xml", CONTENT):
+        for part in parts:
             self.finished = False
-            for _step in self.steps(package.chunks(part)) if part in package else ():
+            for _step in self.steps(part):
                 if self.finished:
                     break
 
@@ -95,8 +108,19 @@ class _Styles(XmlReader):
             self.codes[self.name] = "0.00E+00"
         elif tag == "table-properties" and item.get("display") == "false":
             self.hidden_tables.add(self.name)
-        elif tag == "text-properties" and SUPERSCRIPT.match(item.get("text-position", "")):
+        elif tag == "text-properties":
+            self._take_font(item)
+
+    def _take_font(self, item: Attributes) -> None:
+        if SUPERSCRIPT.match(item.get("text-position", "")):
             self.superscripts.add(self.name)
+        if line := item.get("text-line-through-style"):
+            self.strikes[self.name] = line != "none"
+
+    def is_struck(self, style: str) -> bool | None:
+        """None if the style does not say."""
+        parent = self.cell_styles.get(style, {}).get("parent-style-name", "")
+        return self.strikes.get(style, self.strikes.get(parent))
 
     def code(self, cell_style: str) -> str:
         style = self.cell_styles.get(cell_style, {})
@@ -104,9 +128,9 @@ class _Styles(XmlReader):
         return self.codes.get(style.get("data-style-name", parent.get("data-style-name", "")), "")
 
 
-def _rows(package: Package, styles: _Styles, index: int) -> Iterator[Row]:
+def _rows(content: Content, styles: _Styles, index: int) -> Iterator[Row]:
     reader = _TableReader(styles, index)
-    for _step in reader.steps(map(_condensed, package.blocks(CONTENT, ROW_TAG))):
+    for _step in reader.steps(map(_condensed, cut_at(ROW_TAG, content()))):
         for row in reader.finished_rows():
             for offset in range(reader.row_repeats.pop(row.number, 1)):
                 yield row._replace(number=row.number + offset)
@@ -118,28 +142,36 @@ class _TableReader(RowReader):
     def __init__(self, styles: _Styles, wanted: int) -> None:
         super().__init__()
         self.styles, self.wanted = styles, wanted
-        self.table = -1
+        self.table = self.tables_seen = -1
+        self.row_style = ""
         self.column_styles: list[str] = []
         self.row_repeats: dict[int, int] = {}
         self.repeats = 1
         self.cell: Attributes = {}
-        self.in_comment = False
+        self.open_asides = 0
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        if tag == "table":
-            self.table += 1
-        if self.table != self.wanted or self.in_comment:
-            return
+        if tag in ASIDES:
+            self.open_asides += 1
+        elif tag == "table":
+            self.tables_seen += 1
+            if not self.open_asides:
+                self.table = self.tables_seen
+        elif self.table == self.wanted and not self.open_asides:
+            self._start_element(tag, attributes)
+
+    def _start_element(self, tag: str, attributes: Attributes) -> None:
         if tag in CELLS:
             self.cell, self.text = attributes, ""
         elif tag in ("p", "s", "tab", "line-break"):
             self.listening = True
             self.characters(" ")
         elif tag == "span":
-            self.in_superscript = attributes.get("text:style-name") in self.styles.superscripts
-        elif tag == "annotation":
-            self.in_comment = True
+            style = attributes.get("text:style-name", "")
+            self.in_superscript = style in self.styles.superscripts
+            self.mark(self.styles.is_struck(style))
         elif tag == "table-row":
+            self.row_style = attributes.get("table:default-cell-style-name", "")
             hidden = attributes.get("table:visibility", "visible") != "visible"
             self.begin_row(self.number + self.repeats, hidden=hidden)
             self.repeats = int(attributes.get("table:number-rows-repeated", 1))
@@ -149,25 +181,27 @@ class _TableReader(RowReader):
             self.column_styles += [style] * min(repeats, limits.COLUMNS - len(self.column_styles))
 
     def end(self, tag: str) -> None:
-        if self.table != self.wanted:
+        if tag in ASIDES:
+            self.open_asides -= 1
+        if self.table != self.wanted or self.open_asides:
             return
-        if tag == "annotation":
-            self.in_comment = False
-        elif tag == "span":
+        if tag == "span":
             self.in_superscript = False
+            self.mark(None)
         elif tag == "p":
             self.listening = False
         elif tag in CELLS:
             self._end_cell(covered=tag == "covered-table-cell")
         elif tag == "table-row" and self.cells:
-            self.done.append(Row(self.number, self.cells, self.spans, self.hidden))
+            self.end_row()
             self.row_repeats[self.number] = self.repeats
 
     def _end_cell(self, *, covered: bool) -> None:
         repeats = int(self.cell.get("table:number-columns-repeated", 1))
-        if (cell := self._cell(self.take_text())) != "" and not covered:
+        is_struck = bool(self.styles.strikes and self.styles.is_struck(self._style()))
+        if (cell := self._cell(self.take_text(in_struck_cell=is_struck))) != "" and not covered:
             for offset in range(repeats):
-                place(self.cells, self.column + offset, cell)
+                self.put(self.column + offset, cell)
             height = int(self.cell.get("table:number-rows-spanned", 1))
             width = int(self.cell.get("table:number-columns-spanned", 1))
             if height > 1 or width > 1:
@@ -179,7 +213,7 @@ class _TableReader(RowReader):
         if self.cell.get("calcext:value-type") == "error":
             return Broken(shown)
         if kind == "date":
-            return date.fromisoformat(self.cell["office:date-value"][:10])
+            return iso_cell(self.cell.get("office:date-value", shown))
         if kind == "percentage":
             return Number.of(self.cell["office:value"], "0%")
         if kind in ("float", "currency"):
@@ -189,5 +223,8 @@ class _TableReader(RowReader):
     def _format(self, shown: str) -> str:
         if re.fullmatch(r"0[\d -]+", shown):
             return re.sub(r"\d", "0", shown)
-        inherited = self.column_styles[self.column : self.column + 1] or [""]
-        return self.styles.code(self.cell.get("table:style-name", inherited[0]))
+        return self.styles.code(self._style())
+
+    def _style(self) -> str:
+        of_column = self.column_styles[self.column : self.column + 1] or [""]
+        return self.cell.get("table:style-name", self.row_style or of_column[0])

@@ -6,7 +6,7 @@ from xml.parsers import expat
 from zipfile import BadZipFile, ZipFile
 
 from .. import limits
-from ..cells import Cell, Row, Span, raised, tidy
+from ..cells import Cell, Mark, Row, Span, place, raised, standing
 
 CHUNK = 256 * 1024
 LONGEST_ROW = 4 * limits.MEGABYTE
@@ -33,17 +33,27 @@ class Package(ZipFile):
                 yield chunk
 
     def blocks(self, name: str, tag: bytes) -> Iterator[bytes]:
-        """The part in pieces that each begin at `tag`, save the first."""
-        rest = bytearray()
-        for chunk in self.chunks(name):
-            rest += chunk
-            cut = rest.rfind(tag, max(0, len(rest) - len(chunk) - len(tag)))
-            if cut <= 0 and len(rest) > LONGEST_ROW:
-                cut = len(rest)
-            if cut > 0:
-                yield bytes(rest[:cut])
-                del rest[:cut]
-        yield bytes(rest)
+        return cut_at(tag, self.chunks(name))
+
+
+def cut_at(tag: bytes, chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """The XML in pieces that each begin at `tag`, save the first."""
+    rest = bytearray()
+    for chunk in chunks:
+        rest += chunk
+        cut = rest.rfind(tag, max(0, len(rest) - len(chunk) - len(tag)))
+        if cut <= 0 and len(rest) > LONGEST_ROW:
+            cut = len(rest)
+        if cut > 0:
+            yield bytes(rest[:cut])
+            del rest[:cut]
+    yield bytes(rest)
+
+
+def file_chunks(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as file:
+        while chunk := file.read(CHUNK):
+            yield chunk
 
 
 class _LocalNames(dict[str, str]):
@@ -60,6 +70,7 @@ class XmlReader:
         self.text = ""
         self.listening = False
         self.in_superscript = False
+        self.marks: list[Mark] = []
 
     def start(self, tag: str, attributes: Attributes) -> None:
         raise NotImplementedError
@@ -72,6 +83,12 @@ class XmlReader:
             self.text += raised(text) if self.in_superscript else text
             if len(self.text) > limits.CELL_CHARACTERS:
                 limits.check_cell(len(self.text))
+
+    def mark(self, is_struck: bool | None) -> None:
+        """Says how the text that follows is written. None is as its cell is."""
+        if self.marks and self.marks[-1].start == len(self.text):
+            self.marks.pop()
+        self.marks.append(Mark(len(self.text), is_struck))
 
     def plain(self, attributes: Attributes) -> Attributes:
         return {self.local[name]: value for name, value in attributes.items()}
@@ -115,14 +132,26 @@ class RowReader(XmlReader):
         self.cells: list[Cell] = []
         self.spans: list[Span] = []
         self.hidden = False
+        self.struck: list[int] = []
+        self.is_struck = False  # the cell whose text was taken last
 
     def begin_row(self, number: int, *, hidden: bool) -> None:
         self.number, self.column, self.hidden = number, 0, hidden
-        self.cells, self.spans = [], []
+        self.cells, self.spans, self.struck = [], [], []
 
-    def take_text(self) -> str:
-        text, self.text, self.listening = self.text, "", False
-        return tidy(text)
+    def take_text(self, *, in_struck_cell: bool = False) -> str:
+        text, self.is_struck = standing(self.text, self.marks, in_struck_cell=in_struck_cell)
+        self.text, self.marks, self.listening = "", [], False
+        return text
+
+    def put(self, column: int, cell: Cell) -> None:
+        place(self.cells, column, cell)
+        if self.is_struck:
+            self.struck.append(column)
+
+    def end_row(self) -> None:
+        if self.cells:
+            self.done.append(Row(self.number, self.cells, self.spans, self.hidden, self.struck))
 
     def finished_rows(self) -> Iterator[Row]:
         done, self.done = self.done, []

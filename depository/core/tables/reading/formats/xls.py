@@ -13,8 +13,9 @@ from django.utils.translation import gettext as _
 from depository.core.refusals import Refusal
 
 from .. import limits
-from ..cells import Broken, Cell, Row, Sheet, Span, raised, tidy
+from ..cells import Broken, Cell, Mark, Row, Sheet, Span, raised, standing
 from ..number_formats import numeric_cell
+from .xls_quirks import mended_stream
 
 SUPERSCRIPT = 1
 WESTERN = ("iso-8859-1", "ascii", "cp1252")
@@ -39,13 +40,17 @@ def sheets(path: Path) -> list[Sheet]:
 
 
 def _open(path: Path, encoding: str | None = None) -> xlrd.Book:
-    return xlrd.open_workbook(
-        str(path),
+    open_book = partial(
+        xlrd.open_workbook,
         logfile=io.StringIO(),
         formatting_info=True,
         ragged_rows=True,
         encoding_override=encoding,
     )
+    try:
+        return open_book(str(path))
+    except Exception:
+        return open_book(file_contents=mended_stream(path))
 
 
 def _rows(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Iterator[Row]:
@@ -54,23 +59,42 @@ def _rows(book: xlrd.Book, sheet: xlrd.sheet.Sheet) -> Iterator[Row]:
     for top, bottom, left, right in sheet.merged_cells:
         spans[top].append(Span(left, bottom - top, right - left))
     for index in range(sheet.nrows):
-        cells = [
-            _cell(book, cell, sheet.rich_text_runlist_map.get((index, column), ()))
-            for column, cell in enumerate(sheet.row(index))
-        ]
+        cells: list[Cell] = []
+        struck = []
+        for column, stored in enumerate(sheet.row(index)):
+            is_struck = _has_struck_font(book, stored)
+            if stored.ctype == xlrd.XL_CELL_TEXT:
+                runs = sheet.rich_text_runlist_map.get((index, column), ())
+                text, is_struck = _text(book, stored.value, runs, in_struck_cell=is_struck)
+                cells.append(text)
+            else:
+                cells.append(_cell(book, stored))
+            if is_struck and cells[-1]:
+                struck.append(column)
         if any(cells):
             hidden = index in sheet.rowinfo_map and bool(sheet.rowinfo_map[index].hidden)
-            yield Row(index + 1, cells, spans.get(index, ()), hidden)
+            yield Row(index + 1, cells, spans.get(index, ()), hidden, struck)
 
 
-def _cell(book: xlrd.Book, cell: xlrd.sheet.Cell, runs: Sequence[tuple[int, int]]) -> Cell:
-    """Each of `runs` is a place in a text, and the font from there on."""
-    if cell.ctype == xlrd.XL_CELL_TEXT:
-        text = cell.value
-        for (start, font), (end, _next) in pairwise([*runs, (len(text), 0)]):
-            if book.font_list[font].escapement == SUPERSCRIPT:
-                text = text[:start] + raised(text[start:end]) + text[end:]
-        return tidy(text)
+def _has_struck_font(book: xlrd.Book, cell: xlrd.sheet.Cell) -> bool:
+    try:
+        return bool(book.font_list[book.xf_list[cell.xf_index].font_index].struck_out)
+    except IndexError:  # Excel shows such a cell in its default font
+        return False
+
+
+def _text(
+    book: xlrd.Book, text: str, runs: Sequence[tuple[int, int]], *, in_struck_cell: bool
+) -> tuple[str, bool]:
+    """Each of `runs` is a place in the text, and the font from there on."""
+    for (start, font), (end, _next) in pairwise([*runs, (len(text), 0)]):
+        if book.font_list[font].escapement == SUPERSCRIPT:
+            text = text[:start] + raised(text[start:end]) + text[end:]
+    marks = [Mark(start, bool(book.font_list[font].struck_out)) for start, font in runs]
+    return standing(text, marks, in_struck_cell=in_struck_cell)
+
+
+def _cell(book: xlrd.Book, cell: xlrd.sheet.Cell) -> Cell:
     if cell.ctype == xlrd.XL_CELL_DATE:
         return numeric_cell(cell.value, "dd.mm.yyyy", from_1904=bool(book.datemode))
     if cell.ctype == xlrd.XL_CELL_NUMBER:

@@ -4,22 +4,46 @@ import posixpath
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import date
 from functools import lru_cache, partial
+from urllib.parse import unquote
 
 from .. import limits
-from ..cells import Broken, Cell, Row, Sheet, Span, place, tidy
+from ..cells import Broken, Cell, Mark, Row, Sheet, Span, iso_cell, standing, tidy
 from ..number_formats import numeric_cell
 from .packages import Attributes, Package, RowReader, XmlReader, elements
 
 WORKBOOK = "xl/workbook.xml"
-RELATIONS = "xl/_rels/workbook.xml.rels"
+OFF = ("0", "false")
 # Of the formats that a file names only by number, those that change a cell's meaning.
 BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%", "11": "0.00E+00", "48": "##0.0E+0"} | {
     str(number): "dd.mm.yyyy" for number in (14, 15, 16, 17, 22, *range(27, 32), *range(50, 59))
 }
 MERGE = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]+)(\d+):([A-Z]+)(\d+)")
 ESCAPED_CHARACTER = re.compile(r"_x([0-9A-Fa-f]{4})_")
+
+
+def main_part(package: Package) -> str:
+    """Where an Office file keeps its workbook or its text. Excel's own place is not obligatory."""
+    if WORKBOOK in package:
+        return WORKBOOK
+    named = (part for _id, kind, part in _links(package, "") if kind == "officeDocument")
+    return next((part for part in named if part in package), "")
+
+
+def _links(package: Package, part: str) -> Iterator[tuple[str, str, str]]:
+    """The id, kind and place of each part that this one refers to."""
+    folder, name = posixpath.split(part)
+    relations = posixpath.join(folder, "_rels", f"{name}.rels")
+    for _tag, link in (
+        elements(package.chunks(relations), "Relationship") if relations in package else ()
+    ):
+        target = posixpath.join("/", folder, link["Target"].replace("\\", "/"))
+        place = posixpath.normpath(target).lstrip("/")
+        yield (
+            link["Id"],
+            link["Type"].rpartition("/")[2],
+            place if place in package else unquote(place),
+        )
 
 
 def sheets(package: Package) -> list[Sheet]:
@@ -54,50 +78,59 @@ def _column(letters: str) -> int:
 
 
 def _unescape(text: str) -> str:
-    if "_x" in text:
-        text = ESCAPED_CHARACTER.sub(lambda found: chr(int(found[1], 16)), text)
-    return tidy(text)
+    if "_x" not in text:
+        return text
+    return tidy(ESCAPED_CHARACTER.sub(lambda found: chr(int(found[1], 16)), text))
 
 
 class _Workbook:
     def __init__(self, package: Package) -> None:
         self.package = package
         by_id, by_type = {}, {}
-        for _tag, link in elements(package.chunks(RELATIONS), "Relationship"):
-            part = posixpath.normpath(posixpath.join("/xl", link["Target"])).lstrip("/")
-            kind = link["Type"].rpartition("/")[2]
+        workbook = main_part(package)
+        for link_id, kind, part in _links(package, workbook):
             by_type[kind] = part
             if kind == "worksheet":
-                by_id[link["Id"]] = part
+                by_id[link_id] = part
+        if not by_type:
+            raise LookupError("the workbook does not say where its sheets are")
         self.from_1904 = self.is_uncalculated = False
         self.sheet_parts = []
-        for tag, item in elements(package.chunks(WORKBOOK), "workbookPr", "sheet", "calcPr"):
+        for tag, item in elements(package.chunks(workbook), "workbookPr", "sheet", "calcPr"):
             if tag == "workbookPr":
                 self.from_1904 |= item.get("date1904") in ("1", "true")
             elif tag == "calcPr":
                 self.is_uncalculated = item.get("fullCalcOnLoad") in ("1", "true")
-            elif part := by_id.pop(item["id"], ""):
+            elif part := by_id.pop(item.get("id", ""), ""):
                 hidden = item.get("state", "visible") != "visible"
                 self.sheet_parts.append((item["name"], part, hidden))
-        self.formats = self._formats(by_type.get("styles", "xl/styles.xml"))
+        # Both go by the style number that cells carry.
+        self.formats: dict[str, str] = {}
+        self.struck_styles: set[str] = set()
+        if (styles := by_type.get("styles", "xl/styles.xml")) in package:
+            self._read_styles(styles)
         self.strings = _SharedStrings(package, by_type.get("sharedStrings", "xl/sharedStrings.xml"))
 
-    def _formats(self, part: str) -> dict[str, str]:
-        """Format codes by the style number that cells carry."""
-        if part not in self.package:
-            return {}
+    def _read_styles(self, part: str) -> None:
         codes = dict(BUILT_IN_FORMATS)
-        formats: dict[str, str] = {}
+        font, struck_fonts = -1, set()
         section = ""
-        sections = ("numFmts", "cellStyleXfs", "cellXfs", "dxfs")
-        for tag, item in elements(self.package.chunks(part), "numFmt", "xf", *sections):
+        sections = ("numFmts", "fonts", "cellStyleXfs", "cellXfs", "dxfs")
+        tags = ("numFmt", "font", "strike", "xf", *sections)
+        for tag, item in elements(self.package.chunks(part), *tags):
             if tag in sections:
                 section = tag
             elif (section, tag) == ("numFmts", "numFmt"):
                 codes[item["numFmtId"]] = item.get("formatCode", "")
+            elif (section, tag) == ("fonts", "font"):
+                font += 1
+            elif (section, tag) == ("fonts", "strike") and item.get("val") not in OFF:
+                struck_fonts.add(str(font))
             elif (section, tag) == ("cellXfs", "xf"):
-                formats[str(len(formats))] = codes.get(item.get("numFmtId", ""), "")
-        return formats
+                style = str(len(self.formats))
+                self.formats[style] = codes.get(item.get("numFmtId", ""), "")
+                if item.get("fontId", "0") in struck_fonts:
+                    self.struck_styles.add(style)
 
     def row_tag(self, part: str) -> bytes:
         prefix = re.search(rb"<(\w+:)?worksheet", next(self.package.chunks(part), b""))
@@ -118,12 +151,25 @@ def _is_numbered_rows(block: bytes, tag: bytes) -> bool:
     return block.startswith(tag + b' r="') and block.rstrip().endswith((b"row>", b"/>"))
 
 
+def _follow_font(reader: XmlReader, tag: str, attributes: Attributes) -> None:
+    """A run of text has a font of its own, or else its cell's."""
+    if tag == "r":
+        reader.mark(None)
+    elif tag == "rPr":
+        reader.mark(False)
+    elif tag == "strike":
+        reader.mark(attributes.get("val") not in OFF)
+    elif tag == "vertAlign":
+        reader.in_superscript = attributes.get("val") == "superscript"
+
+
 class _SharedStrings(XmlReader):
     """The workbook's table of texts, read only as far as the rows need it."""
 
     def __init__(self, package: Package, part: str) -> None:
         super().__init__()
         self.strings: list[str] = []
+        self.runs: dict[int, tuple[str, list[Mark]]] = {}  # of the texts in several fonts
         self.phonetic = False
         self.unread = self.steps(package.chunks(part))
 
@@ -138,13 +184,15 @@ class _SharedStrings(XmlReader):
         self.listening = tag == "t" and not self.phonetic
         if tag == "rPh":
             self.phonetic = True
-        elif tag == "vertAlign":
-            self.in_superscript = attributes.get("val") == "superscript"
+        elif not self.listening:
+            _follow_font(self, tag, attributes)
 
     def end(self, tag: str) -> None:
         self.listening = False
         if tag == "si":
-            self.strings.append(_unescape(self.text))
+            if self.marks:
+                self.runs[len(self.strings)], self.marks = (self.text, self.marks), []
+            self.strings.append(_unescape(tidy(self.text)))
             self.text, self.phonetic = "", False
         elif tag == "r":
             self.in_superscript = False
@@ -156,50 +204,69 @@ class _SheetReader(RowReader):
         self.book = book
         self.spans_by_row = spans
         self.attributes: Attributes = {}
-        self.formula = False
+        self.formula = self.is_inline = self.phonetic = False
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "c":
-            self.attributes, self.formula = attributes, False
+            self.attributes = attributes
             if "r" in attributes:
-                self.column = _column(attributes["r"].rstrip("0123456789"))
-        elif tag in ("v", "t"):
-            self.listening = True
+                self.column = _column(attributes["r"].rstrip("0123456789$").lstrip("$").upper())
+        elif tag == "v":
+            self.listening = not self.is_inline
+        elif tag == "t":
+            self.listening = not self.phonetic
+        elif tag == "is":  # some programs write the text twice, as a value and inline
+            self.text, self.is_inline = "", True
+        elif tag == "rPh":
+            self.phonetic = True
         elif tag == "f":
             self.formula = True
         elif tag == "row":
             hidden = attributes.get("hidden") in ("1", "true")
             self.begin_row(int(attributes.get("r", self.number + 1)), hidden=hidden)
-        elif tag == "vertAlign":
-            self.in_superscript = attributes.get("val") == "superscript"
+            self.spans = self.spans_by_row.get(self.number, [])
+        else:
+            _follow_font(self, tag, attributes)
 
     def end(self, tag: str) -> None:
         self.listening = False
         if tag == "c":
             if (self.text or self.formula) and (cell := self._cell()) != "":
-                place(self.cells, self.column, cell)
+                self.put(self.column, cell)
             self.text = ""
+            self.formula = self.is_inline = self.phonetic = False
+            self.marks.clear()
             self.column += 1
-        elif tag == "row" and self.cells:
-            spans = self.spans_by_row.get(self.number, ())
-            self.done.append(Row(self.number, self.cells, spans, self.hidden))
+        elif tag == "row":
+            self.end_row()
         elif tag == "r":
             self.in_superscript = False
 
     def _cell(self) -> Cell:
         kind = self.attributes.get("t", "n")
-        if kind in ("inlineStr", "str"):
-            return _unescape(self.text)
+        style = self.attributes.get("s", "0")
+        self.is_struck = style in self.book.struck_styles
+        if self.is_inline or kind in ("inlineStr", "str"):
+            return self._standing(self.text, self.marks)
         # A program that cannot calculate leaves a formula empty, or 0 and a request to Excel.
         if not self.text or (self.formula and self.text == "0" and self.book.is_uncalculated):
             return Broken("=…")
         if kind == "s":
-            return self.book.strings[int(self.text)]
+            strings, index = self.book.strings, int(self.text)
+            text = strings[index]
+            return self._standing(*strings.runs[index]) if index in strings.runs else text
         if kind == "n":
-            code = self.book.formats.get(self.attributes.get("s", "0"), "")
-            return numeric_cell(self.text, code, from_1904=self.book.from_1904)
+            code = self.book.formats.get(style, "")
+            try:
+                return numeric_cell(self.text, code, from_1904=self.book.from_1904)
+            except ValueError:  # text that its program did not mark as text
+                return tidy(self.text)
         if kind == "d":
-            return date.fromisoformat(self.text[:10])
+            return iso_cell(self.text)
         if kind == "b":
             return "TRUE" if self.text in ("1", "true") else "FALSE"
         return Broken(self.text)
+
+    def _standing(self, text: str, marks: list[Mark]) -> str:
+        text, self.is_struck = standing(text, marks, in_struck_cell=self.is_struck)
+        return _unescape(text)

@@ -1,12 +1,11 @@
 """Excel's XML Spreadsheet 2003, which older systems write and name .xls."""
 
 from collections.abc import Iterator
-from datetime import date
 from functools import partial
 from pathlib import Path
 
 from .. import limits
-from ..cells import Broken, Cell, Number, Row, Sheet, Span, place
+from ..cells import Broken, Cell, Number, Row, Sheet, Span, iso_cell
 from .encodings import text_chunks
 from .packages import Attributes, RowReader, elements
 
@@ -30,18 +29,18 @@ class _WorksheetReader(RowReader):
         self.wanted = wanted
         self.sheet = self.style = self.kind = ""
         self.formats: dict[str, str] = {}
+        self.struck_styles: set[str] = set()
         self.cell: Attributes = {}
+        self.row_style = ""
 
     def start(self, tag: str, attributes: Attributes) -> None:
         item = self.plain(attributes)
-        if tag == "Style":
-            self.style = item.get("ID", "")
-        elif tag == "NumberFormat":
-            code = item.get("Format", "")
-            self.formats[self.style] = NAMED_FORMATS.get(code, code)
+        if tag in ("Style", "NumberFormat", "Font"):
+            self._take_style(tag, item)
         elif tag == "Worksheet":
             self.sheet, self.number = item["Name"], 0
         elif tag == "Row":
+            self.row_style = item.get("StyleID", "")
             self.begin_row(
                 int(item.get("Index", self.number + 1)), hidden=item.get("Hidden") == "1"
             )
@@ -52,10 +51,25 @@ class _WorksheetReader(RowReader):
             self.kind, self.listening = item["Type"], True
         elif tag == "Sup":
             self.in_superscript = True
+        elif tag == "S" and self.listening:
+            self.mark(True)
+
+    def _take_style(self, tag: str, item: Attributes) -> None:
+        if tag == "Style":
+            self.style = item.get("ID", "")
+        elif tag == "NumberFormat":
+            code = item.get("Format", "")
+            self.formats[self.style] = NAMED_FORMATS.get(code, code)
+        elif item.get("StrikeThrough") == "1":
+            self.struck_styles.add(self.style)
 
     def end(self, tag: str) -> None:
-        if tag == "Data" and (text := self.take_text()):
-            place(self.cells, self.column, self._cell(text))
+        if tag == "Data":
+            is_struck = self.cell.get("StyleID", self.row_style) in self.struck_styles
+            if text := self.take_text(in_struck_cell=is_struck):
+                self.put(self.column, self._cell(text))
+        elif tag == "S":
+            self.mark(None)
         elif tag == "Sup":
             self.in_superscript = False
         elif tag == "Cell":
@@ -63,12 +77,12 @@ class _WorksheetReader(RowReader):
             if height > 1 or width > 1:
                 self.spans.append(Span(self.column, height, width))
             self.column += width
-        elif tag == "Row" and self.cells and self.sheet == self.wanted:
-            self.done.append(Row(self.number, self.cells, self.spans, self.hidden))
+        elif tag == "Row" and self.sheet == self.wanted:
+            self.end_row()
 
     def _cell(self, text: str) -> Cell:
         if self.kind == "Number":
             return Number.of(text, self.formats.get(self.cell.get("StyleID", ""), ""))
         if self.kind == "DateTime":
-            return date.fromisoformat(text[:10])
+            return iso_cell(text)
         return Broken(text) if self.kind == "Error" else text
