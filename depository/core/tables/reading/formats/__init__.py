@@ -59,7 +59,7 @@ def open_sheets(path: Path, is_title: Callable[[str], bool]) -> Iterator[list[Sh
     with ExitStack() as open_files:
         with _refusing_damage():
             if start.startswith(ZIP):
-                sheets = _packed_sheets(path, open_files.enter_context(Package(path)))
+                sheets = _packed_sheets(open_files.enter_context(Package(path)))
             elif start.startswith((COMPOUND_DOCUMENT, *BARE_EXCEL_STREAMS)):
                 sheets = xls.sheets(path)
             elif dbf.is_table(start):
@@ -76,11 +76,11 @@ def _guarded_rows(sheet: Sheet) -> Iterator[Row]:
             yield row
 
 
-def _packed_sheets(path: Path, package: Package) -> list[Sheet]:
+def _packed_sheets(package: Package) -> list[Sheet]:
     if "content.xml" in package:
         return ods.sheets(package)
     if word.BODY in package:
-        return [word.sheet(path, package)]
+        return [word.sheet(package)]
     if xlsx.main_part(package).endswith(".xml") and "ppt/presentation.xml" not in package:
         return xlsx.sheets(package)
     raise _not_a_table()

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -22,26 +21,32 @@ REMOVED = (WORD + "del", WORD + "moveFrom")
 TEXT_BOX = WORD + "txbxContent"
 
 
-def sheet(path: Path, package: Package) -> Sheet:
-    import docx
+def sheet(package: Package) -> Sheet:
+    from docx import exceptions, oxml
+    from docx.oxml.exceptions import XmlchemyError
 
     if package.parts[BODY].file_size > LARGEST_BODY:
         message = _("the Word document is too long; copy its table into Excel and save it as XLSX")
         raise Refusal("too_large", message)
     try:
-        body = docx.Document(str(path)).element.body
-        has_table = body.find(f".//{TABLE}") is not None
-    except Exception as error:  # python-docx meets damage with any exception at all
+        document = oxml.parse_xml(b"".join(package.chunks(BODY)))
+        rows = [row for row in _rows(document) if row.cells]
+    except (exceptions.PythonDocxError, XmlchemyError, SyntaxError, TypeError) as error:
         raise ValueError("not a Word document") from error
-    if not has_table:
+    if document.find(f".//{TABLE}") is None:
         raise Refusal("unreadable_file", _("the Word document holds no table"))
-    return Sheet("", partial(iter, [row for row in _rows(body) if row.cells]))
+    return Sheet("", partial(_copies, rows))
 
 
-def _rows(body: Any) -> list[Row]:
+def _copies(rows: list[Row]) -> Iterator[Row]:
+    """Whoever reads a sheet may change its cells, and may read it again."""
+    return (row._replace(cells=list(row.cells)) for row in rows)
+
+
+def _rows(document: Any) -> list[Row]:
     rows: list[Row] = []
     merging: dict[int, tuple[list[Span], int]] = {}  # column: where the span above it is kept
-    for number, element in enumerate(_lines(body), 1):
+    for number, element in enumerate(_lines(document), 1):
         if element.tag == ROW:
             rows.append(_table_row(number, element, merging))
         else:
