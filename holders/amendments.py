@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from copy import copy
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 
 from django.utils.translation import gettext_lazy as _
 
@@ -12,12 +13,15 @@ from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.display import show
 from depository.core.figures import Figure
+from depository.core.money import round_half_up
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from holders.ledger.rules import placements
 from issues.bonds.calendar import DAY
+from issues.bonds.days import years
 from issues.bonds.generating import period_ends
 from issues.decrees import current_calendar
 from issues.models import Issue
+from issues.pricing import discount_of
 from issues.terms.changes import changes, forbidden_changes, obstacles_to_amending
 from issues.terms.keys import ISSUE_FIELDS, Terms
 from issues.terms.storing import amended, checked_terms, store
@@ -57,11 +61,20 @@ def with_maturity(issue: Issue, maturity: date, months: int = 0) -> str:
             previous, last = last, copy(last)
             last.number, last.start = previous.number + 1, previous.end + shift
             last.end, last.days = end, (end - previous.end).days
+            last.amount = None
+            if issue.coupon_type == Issue.CouponType.ANNOUNCED:
+                last.rate = None
             last.record = calendar.working_days_before(end, issue.record_working_days)
             terms.periods.append(last)
     else:
+        if last.amount:
+            first = last.end - DAY * (last.days - 1)
+            longer = years(first, maturity) / years(first, last.end)
+            last.amount = round_half_up(Fraction(last.amount) * longer)
         last.end, last.days = maturity, last.days + (maturity - last.end).days
         last.record = calendar.working_days_before(maturity, issue.record_working_days)
+    if discount := discount_of(issue):  # what the first buyers paid stays
+        issue.first_price, issue.discount_yield = discount.first_price, None
     issue.maturity = maturity
     if issue.circulation_days:
         issue.circulation_days = (maturity - issue.placement_start).days

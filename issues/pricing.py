@@ -93,6 +93,12 @@ def principal_of(issue: Issue, day: date) -> Decimal:
     return discount.price_on(day) if discount else issue.nominal
 
 
+def is_unpublished(issue: Issue, day: date, today: date) -> bool:
+    """Whether the issue is indexed, and the value of a day that is still to come is not on file."""
+    series = issue.indexation_series
+    return bool(series) and day > today and exchange_rate(series, day) is None
+
+
 def find_period(issue: Issue, bond: Bond, number: int) -> Period:
     for period in bond.schedule:
         if period.number == number:

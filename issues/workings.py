@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from depository.core.display import show, show_money
@@ -55,6 +56,10 @@ def steps_of(due: Due, currency: str) -> Iterator[Step]:
     if due.income.stretches or due.income.factors:
         yield from income_steps(due.income)
         yield _("income per bond, rounded"), show_money(due.income.amount, currency)
+
+
+def in_one_text(due: Due, currency: str) -> str:
+    return " ".join(f"{capfirst(what)}: {text}." for what, text in steps_of(due, currency))
 
 
 def income_steps(income: Income) -> Iterator[Step]:

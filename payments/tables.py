@@ -69,7 +69,7 @@ def _amount_columns(payout: Payout) -> list[Column]:
         ),
         Column(
             "principal",
-            f"{_('nominal')}, {currency}",
+            f"{_('current price') if payout.is_discounted else _('nominal')}, {currency}",
             numeric=True,
             on_page=any(total.principal for total in totals),
         ),

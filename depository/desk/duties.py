@@ -11,7 +11,7 @@ from issues.models import Duty
 
 # A duty about one of these is met on that record's page, rather than marked as done.
 MET_ON_SUBJECT = ("payments.application", "payments.buyback", "payments.offer")
-PUBLIC_VALUES = {"count", "quarter", "year"}
+PUBLIC_VALUES = {"count", "quarter", "year", "series", "day"}
 
 
 @dataclass(frozen=True)

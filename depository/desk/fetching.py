@@ -14,6 +14,8 @@ from depository.core.jobs import background
 from depository.core.models import Job, Office
 from depository.core.money import BYN
 from depository.core.refusals import Problem, Refusal, refuse_if_any
+from depository.desk.awaited_values import awaited_values
+from depository.desk.portfolio import Portfolio
 from issues import national_bank
 from issues.bonds.calendar import DAY
 from issues.models import Issue, PriorClaim, RateSeries
@@ -27,6 +29,7 @@ SECOND_FETCH_AT = time(15)
 RETRY_AFTER = timedelta(minutes=30)
 LONGEST_CATCH_UP = timedelta(days=60)
 REFINANCING = "refinancing"
+METALS = ("XAU", "XAG", "XPT", "XPD")
 
 
 @background("rates.fetch", _("Rates from the National Bank"))
@@ -36,7 +39,7 @@ def fetch_rates(actor: Actor, *, since: date | None = None) -> None:
     currencies = _currencies()
     first, tomorrow = since or _first_unfetched(actor.today), actor.today + DAY
     spans = [(currencies, first, tomorrow)]
-    spans += [([code], day, day) for code, day in _awaited_by_lists() if day < first]
+    spans += [([code], day, day) for code, day in sorted(_awaited()) if day < first]
     for codes, start, end in spans:
         problems += _fetch_currencies(actor, codes, start, end)
     refuse_if_any(dict.fromkeys(problems))  # a bank that is down fails each request alike
@@ -82,7 +85,18 @@ def _currencies() -> list[str]:
     codes |= set(
         PriorClaim.objects.filter(issue__closed_on=None).values_list("currency", flat=True)
     )
-    return sorted(codes - {BYN})
+    indexed = Issue.objects.filter(closed_on=None).values_list("indexation_series", flat=True)
+    return sorted(codes.union(filter(_is_published, indexed)) - {BYN})
+
+
+def _is_published(series: str) -> bool:
+    """The bank's daily rates cover currencies, and not the prices of metals."""
+    return series.isupper() and series not in METALS
+
+
+def _awaited() -> set[tuple[str, date]]:
+    values = {(code, day) for code, day in awaited_values(Portfolio()) if _is_published(code)}
+    return values | _awaited_by_lists()
 
 
 def _first_unfetched(today: date) -> date:
@@ -94,7 +108,7 @@ def _first_unfetched(today: date) -> date:
 def _awaited_by_lists() -> set[tuple[str, date]]:
     lacking = Payout.objects.filter(exchange_rate=None).exclude(issue__currency=BYN)
     return {
-        (payout.issue.currency, payout.scheduled_on)
+        (payout.issue.currency, payout.converts_on)
         for payout in lacking.filter(state=Payout.State.COMPUTED).select_related("issue")
         if BYN in payout.currencies
     }

@@ -1,4 +1,5 @@
 from payments.admin import (  # noqa: F401
+    announcements,
     bond_returns,
     buybacks,
     closing,

@@ -22,10 +22,12 @@ from depository.core.pages.records import RecordAdmin, button_on, panels_on
 from depository.core.tables.table import Column, Table
 from holders.tables import ACCOUNT_LINK
 from issues.admin.rates import RateForm
+from issues.bonds.coupons import NotAnnounced
 from issues.models import RateSeries
+from issues.rates import refusal_for
 from payments.corrections.differences import open_overpayments
 from payments.corrections.overpayments import close_overpayments
-from payments.corrections.rates import correct_rate, removed_rate
+from payments.corrections.rates import awaited_rate, correct_rate
 from payments.models import Difference, Payout, PayoutLine
 
 State = Difference.State
@@ -214,21 +216,28 @@ class DifferenceAdmin(RecordAdmin):
 
 @panels_on(Payout, first=True)
 def missing_rate(request: HttpRequest, payout: Payout) -> Iterator[Panel]:
+    if not (payout.awaits_rate or payout.awaits_income):
+        return
+    missing = awaited_rate(payout)
+    url = admin_url("issues_rateseries_enter", code=missing.series, day=show(missing.day))
+    if isinstance(missing, NotAnnounced):
+        url = admin_url("issues_issue_announce_rate", payout.issue_id, period=missing.period.number)
     if payout.awaits_rate:
-        code, day = removed_rate(payout)
-        text = _("A rate that this list used was removed. Enter the right one.")
-        yield Notice(text, "bad", admin_url("issues_rateseries_enter", code=code, day=show(day)))
+        yield Notice(_("A rate that this list used was removed. Enter the right one."), "bad", url)
+    else:
+        text = _("This list pays the nominal alone, and the income follows: %(why)s.")
+        yield Notice(text % {"why": refusal_for(missing).problems[0].message}, url=url)
 
 
 @panels_on(Payout)
 def differences(request: HttpRequest, payout: Payout) -> Iterator[Panel]:
-    if not payout.is_frozen and payout.kind != Payout.Kind.SHORTFALL:
+    if not payout.is_frozen and payout.kind not in Payout.TOP_UPS:
         return
     own = payout.differences.all()
-    if payout.kind == Payout.Kind.SHORTFALL:
+    if payout.kind in Payout.TOP_UPS:
         own |= Difference.objects.filter(paid_by__in=payout.lines.all())
     if count := own.count():
-        if payout.kind != Payout.Kind.SHORTFALL:
+        if payout.kind not in Payout.TOP_UPS:
             text = _("This list was corrected after money had gone. See the differences below.")
             yield Notice(text, url="#differences", leads=True)
         yield Rows(request, differences_table(own), name="differences", count=count)

@@ -34,7 +34,12 @@ def security(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
     if not issue.security_kind:
         return
     today = Actor.of(request).today
-    if is_secured(issue, today):
+    if issue.security_kind not in (Issue.Security.COLLATERAL, Issue.Security.NET_ASSETS):
+        yield from _warnings(issue, cover_of(issue, today))
+        yield Facts(
+            _("Security"), [(_("backed by"), issue.get_security_kind_display())], "security"
+        )
+    elif is_secured(issue, today):
         cover = cover_of(issue, today)
         yield from _warnings(issue, cover)
         end = [(_("secured through"), last_secured_day(issue))] if issue.collateral.exists() else []

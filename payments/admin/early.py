@@ -24,6 +24,7 @@ from holders.models import Account
 from issues.admin.duties import duty_panels
 from issues.duties.calendar import duties_about
 from issues.models import Issue
+from issues.workings import steps_of
 from payments.admin import payouts as _payout_page  # noqa: F401 - it must exist to be added to
 from payments.admin.early_forms import (
     AnnouncementForm,
@@ -126,17 +127,21 @@ class EarlyRedemptionAdmin(RecordAdmin):
 
     def _estimate_panels(self, request: HttpRequest, estimate: WhatIf) -> Iterator[Panel]:
         issue, query = estimate.issue, request.GET.urlencode()
+        due = estimate.due_per_bond
+        label = _("price per bond") if due.discount else _("nominal per bond")
         yield from map(Notice, estimate.remarks())
         yield Facts(
             "",
             [
                 (_("record date"), estimate.record_date),
                 (_("bonds to redeem"), estimate.quantity),
-                (_("nominal per bond"), show_money(estimate.principal_per_bond, issue.currency)),
+                (label, show_money(estimate.principal_per_bond, issue.currency)),
                 (_("income per bond"), show_money(estimate.income_per_bond, issue.currency)),
                 (_("due in all"), show_money(estimate.due, issue.currency)),
             ],
         )
+        if steps := list(steps_of(due, issue.currency)):
+            yield Facts(_("How the amount per bond comes about"), steps)
         workbook = f"{self.url('estimate_file')}?{query}&format=xlsx"
         links: list[dict[str, Any]] = [{"title": f"{_('Download')} · XLSX", "url": workbook}]
         if request.user.has_perm(MAY_ADD) and can_announce(issue):

@@ -5,6 +5,7 @@ from datetime import date
 
 from django.db.models import Sum
 from django.http import HttpRequest
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
@@ -13,8 +14,10 @@ from depository.core.money import ZERO
 from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, url_of
 from depository.core.tables.table import Column, Table
 from payments.admin.changed_holders import change_panels
+from payments.admin.line_panels import STEP_COLUMNS
 from payments.debts.links import WHAT_IS_OWED, debts_url
 from payments.debts.overdue import overdue
+from payments.entitlements.explaining import steps_per_bond
 from payments.entitlements.instalments import has_portions
 from payments.entitlements.totals import UNPAID, due_in_all, has_lines, totals_of
 from payments.models import Payer, Payout, PayoutLine
@@ -58,6 +61,7 @@ def payout_panels(request: HttpRequest, payout: Payout) -> Iterator[Panel]:
         return show_money(amount, currency) if amount else None  # type: ignore[arg-type]
 
     yield from _notices(request, payout)
+    principal = _("price per bond") if payout.is_discounted else _("nominal per bond")
     fixed = penalties.unlisted(payout).aggregate(total=Sum("amount"))["total"]
     yield Facts(
         "",
@@ -65,7 +69,7 @@ def payout_panels(request: HttpRequest, payout: Payout) -> Iterator[Panel]:
             (_("state"), shown_state(payout)),
             *fields_of(payout, ["issue", "register", "payment_date"]),
             (_("due in all"), money(due_in_all(payout))),
-            (_("nominal per bond"), money(payout.principal_per_bond)),
+            (principal, money(payout.principal_per_bond)),
             (_("income per bond"), money(payout.income_per_bond)),
             *fields_of(payout, ["exchange_rate"]),
             (_("who pays"), payer),
@@ -73,6 +77,10 @@ def payout_panels(request: HttpRequest, payout: Payout) -> Iterator[Panel]:
         ],
     )
     yield Rows(request, totals_table(payout), name="totals", empty=_("Nobody is owed anything."))
+    if payout.workings:
+        steps = [{"what": capfirst(what), "sum": text} for what, text in steps_per_bond(payout)]
+        table = Table(_("How the amount per bond comes about"), STEP_COLUMNS, steps)
+        yield Rows(request, table, "steps")
     yield from change_panels(request, payout)
     receipts = list(payout.receipts.values())
     if payer == Payer.DEPOSITARY or receipts:
@@ -141,7 +149,7 @@ def _notices(request: HttpRequest, payout: Payout) -> Iterator[Notice]:
             "Lines in BYN wait for the rate of %(currency)s on %(day)s."
             " They complete by themselves."
         )
-        yield Notice(text % {"currency": currency, "day": show(payout.scheduled_on)})
+        yield Notice(text % {"currency": currency, "day": show(payout.converts_on)})
     yield from _debt_notices(payout, Actor.of(request).today)
     kept = [total.due for total in totals_of(payout) if total.status == PayoutLine.Status.HELD]
     if kept and payout.is_approved:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from copy import copy
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -158,6 +159,7 @@ def _obstacles(
         yield Problem("late_application", str(message), field="late_decision")
     if problem := contents.bank_problem(application):
         yield problem
+    yield from (replace(each, field="") for each in contents.share_problems(application))
     if pays_on and application.issue.buyback_payment_day_fixed:
         message = _("the decision fixes the day of payment, and a contract cannot move it")
         yield Problem("bad_value", str(message), field="pays_on")

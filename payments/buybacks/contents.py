@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from typing import Any
 
 from django.db.models import QuerySet, Sum
 from django.utils.translation import gettext as _
@@ -13,6 +14,7 @@ from holders.bank_accounts import usable_forms
 from holders.ledger.planning import MOST_BONDS
 from holders.ledger.positions import available
 from holders.models import Account, BankAccount, Section
+from holders.models.journal import EARNING_SECTIONS
 from issues.models import HolderKind, Issue
 from payments.buybacks.timetable import is_late, timetable_of
 from payments.models import Application
@@ -69,7 +71,7 @@ def seller_problems(issue: Issue, account: Account, quantity: int = 1) -> Iterat
 def offered(issue: Issue, account: Account) -> int:
     """Bonds in applications that await a decision: still free, but spoken for."""
     waiting = account.applications.filter(buyback__issue=issue, state=Application.State.RECEIVED)
-    return waiting.aggregate(bonds=Sum("quantity", default=0))["bonds"]
+    return _bonds(waiting)
 
 
 def defects(application: Application, today: date) -> Iterator[Problem]:
@@ -98,6 +100,33 @@ def defects(application: Application, today: date) -> Iterator[Problem]:
         )
         facts = {"wanted": show(application.quantity), "left": show(left)}
         yield Problem("insufficient_bonds", message % facts, field="quantity")
+    yield from share_problems(application)
+
+
+def share_problems(application: Application) -> Iterator[Problem]:
+    """The terms may limit what one holder sells on a date, over all their accounts."""
+    issue, holder_id = application.issue, application.account.holder_id
+    if issue.buyback_max_share is None:
+        return
+    others = application.buyback.applications.filter(account__holder=holder_id)
+    others = others.exclude(pk=application.pk or 0)
+    balances = issue.balances.filter(account__holder=holder_id, section__in=EARNING_SECTIONS)
+    # Bonds already delivered for this date were part of the holding.
+    held = _bonds(balances) + _bonds(others.filter(state__in=Application.SOLD))
+    limit = int(held * issue.buyback_max_share / 100)
+    taken = _bonds(others.filter(state__in=[*Application.OPEN, *Application.SOLD]))
+    if application.quantity + taken > limit:
+        message = _(
+            "on one date a holder may sell %(share)s percent of their %(held)s bonds, that is"
+            " %(limit)s; their other applications offer %(taken)s"
+        )
+        facts = {"share": issue.buyback_max_share, "held": held, "limit": limit, "taken": taken}
+        shown = {name: show(value) for name, value in facts.items()}
+        yield Problem("over_buyback_limit", message % shown, field="quantity")
+
+
+def _bonds(rows: QuerySet[Any]) -> int:
+    return rows.aggregate(bonds=Sum("quantity", default=0))["bonds"]
 
 
 def named_bank(application: Application) -> BankAccount | None:

@@ -25,6 +25,7 @@ Status = PayoutLine.Status
 # The issuer may yet place or resell its own bonds, so they need cover too.
 UNREDEEMED = (Section.UNPLACED, Section.BOUGHT_BACK, *EARNING_SECTIONS)
 WHOLE = Decimal(100)
+UNSECURED = (Issue.Security.NET_ASSETS, Issue.Security.NONE)
 
 
 @dataclass(frozen=True)
@@ -69,12 +70,14 @@ def cover_of(issue: Issue, day: date) -> Cover | Unknown:
             return _by_net_assets(issue, day)
     except Refusal as missing:
         return Unknown(missing.problems[0].message)
+    if issue.security_kind:
+        return Unknown(_("this kind of security has no ratio"))
     return Unknown(_("the terms do not say what backs the issue"))
 
 
 def is_secured(issue: Issue, day: date) -> bool:
     """Security lasts three months past maturity, unless all is paid sooner."""
-    if not issue.security_kind or day > last_secured_day(issue):
+    if not issue.has_security or day > last_secured_day(issue):
         return False
     sections = UNREDEEMED if day < issue.maturity else EARNING_SECTIONS
     if issue.balances.filter(section__in=sections, quantity__gt=0).exists():
@@ -105,7 +108,7 @@ def _by_net_assets(issue: Issue, day: date) -> Cover | Unknown:
     assets = issue.issuer.net_assets.filter(as_of__lte=day).first()
     if assets is None:
         return Unknown(_("the issuer's net assets are not on file"))
-    unsecured = issue.issuer.issues.filter(security_kind=Issue.Security.NET_ASSETS)
+    unsecured = issue.issuer.issues.filter(security_kind__in=UNSECURED)
     own, others = (
         _total(((_unsecured(each, day), each.currency) for each in issues), BYN, assets.as_of)
         for issues in ([issue], unsecured.exclude(pk=issue.pk))

@@ -35,7 +35,8 @@ def with_collateral(
     gone = {item.inventory_number for item in struck} - {row.inventory_number for row in added}
     kept = [row for row in terms.lists["security.collateral"] if row.inventory_number not in gone]
     terms.lists["security.collateral"] = [*kept, *added]
-    terms.issue.security_kind = issue.security_kind or Issue.Security.COLLATERAL
+    if not issue.has_security:
+        terms.issue.security_kind = Issue.Security.COLLATERAL
     return as_text(terms)
 
 

@@ -114,6 +114,8 @@ def report_form(offer: Offer) -> Form:
         ("Зачислено новых", bonds(sums["new"])),
     ]
     note = "Доход за период выплачивается по ведомости этого периода."
+    if issue.coupon_type == issue.CouponType.DISCOUNT:
+        note = "По дисконтным облигациям процентный доход не начисляется."
     if payout := offer.payout:
         income = payout.income_per_bond
         columns = [*columns, Column("income", f"Доход, {issue.currency}", numeric=True)]

@@ -1,6 +1,6 @@
 """Correcting, inserting or removing a rate that lists have used."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from copy import copy
 from datetime import date
 from decimal import Decimal
@@ -103,14 +103,14 @@ def follow_rates(actor: Actor, lists: QuerySet[Payout], cause: str) -> None:
             repricing.reprice(actor, payout, basis, cause)
 
 
-def effects(lists: QuerySet[Payout], change: Callable[[], object]) -> list[Figure]:
-    """What `change` to the rates would do to the lists. It is tried and taken back."""
+def effects(lists: QuerySet[Payout], change: Callable[[], Iterable[Figure] | None]) -> list[Figure]:
+    """What `change` to the rates would do, after any figures of its own. It is then undone."""
     locked = _locked(lists)
     with transaction.atomic():
-        change()
+        own = list(change() or ())
         found = [figure for payout in locked for figure in _effect_on(payout)]
         transaction.set_rollback(True)
-    return found or [Figure(_("lists that change"), NOTHING)]
+    return own + (found or [Figure(_("lists that change"), NOTHING)])
 
 
 def _lists_using(series: RateSeries, day: date) -> QuerySet[Payout]:

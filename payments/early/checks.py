@@ -26,7 +26,7 @@ def grounds_of(issue: Issue) -> list[Ground]:
     """Those on which the terms let the issuer redeem holders' bonds."""
     allowed = {
         Ground.AT_WILL: issue.redeemable_at_will,
-        Ground.SECURITY: bool(issue.security_kind),
+        Ground.SECURITY: issue.has_security,
         Ground.OBJECTION: issue.objection_remedy == Issue.Remedy.EARLY_REDEMPTION,
     }
     return [ground for ground, is_allowed in allowed.items() if is_allowed]

@@ -8,7 +8,10 @@ from depository.core.printing.form import Fact, Form, Signature, bonds, money
 from depository.core.refusals import Refusal
 from holders.models import Account
 from holders.printed.facts import issue_facts
-from payments.early.what_if import income_of
+from issues.bonds.income import Due
+from issues.pricing import discount_of, principal_of
+from issues.workings import in_one_text
+from payments.early.what_if import income_of, is_rise_alone
 from payments.entitlements.totals import live_lines
 from payments.models import EarlyRedemption
 
@@ -56,26 +59,46 @@ def _per_bond(redemption: EarlyRedemption) -> Iterator[Fact]:
     currency = redemption.issue.currency
     if redemption.is_refund:
         yield "Возврат за облигацию", show_money(redemption.principal_per_bond, currency)
-    label = "Доход на облигацию"
-    try:
-        income = income_of(redemption.issue, redemption.date, redemption.rate_day)
-    except Refusal:
-        yield label, "будет рассчитан, когда станет известна ставка"
+    issue, day, label = redemption.issue, redemption.date, "Доход на облигацию"
+    if discount_of(issue):
+        if not redemption.is_refund:
+            yield "Текущая стоимость облигации", show_money(principal_of(issue, day), currency)
         return
-    if income is None:
+    try:
+        income = income_of(issue, day, redemption.rate_day, is_refund=redemption.is_refund)
+    except Refusal:
+        unknown = "известно значение индекса" if issue.indexation_series else "известна ставка"
+        yield label, f"будет рассчитан, когда станет {unknown}"
+        return
+    if income is None or is_rise_alone(income):
         yield label, "выплачивается по графику за истёкший процентный период"
-    else:
+        label = "Прирост номинала на облигацию"
+    if income:
         remark = " (предварительно)" if income.provisional else ""
         yield label, show_money(income.amount, currency) + remark
+        if income.factors:
+            yield "Расчёт", in_one_text(Due(day, issue.nominal, income), currency)
+
+
+def _entitlement(redemption: EarlyRedemption) -> str:
+    issue, day = redemption.issue, show(redemption.date)
+    principal = "уплаченные средства" if redemption.is_refund else "номинальную стоимость"
+    if discount_of(issue):
+        return (
+            "указанную выше сумму." if redemption.is_refund else f"её текущую стоимость на {day}."
+        )
+    rises = issue.indexes_nominal and not redemption.is_refund
+    return (
+        f"{principal}{', её прирост от индексации' if rises else ''} и процентный доход по {day}"
+        " включительно. После этой даты доход по таким облигациям не начисляется."
+    )
 
 
 def _paragraphs(redemption: EarlyRedemption) -> Iterator[str]:
     issue, stop = redemption.issue, redemption.stop
-    principal = "уплаченные средства" if redemption.is_refund else "номинальную стоимость"
     yield (
         f"Владельцы, включённые в реестр на {show(redemption.record_date)}, получат за каждую"
-        f" изымаемую облигацию {principal} и процентный доход по {show(redemption.date)}"
-        " включительно. После этой даты доход по таким облигациям не начисляется."
+        f" изымаемую облигацию {_entitlement(redemption)}"
     )
     if redemption.wanted:
         yield (

@@ -15,10 +15,10 @@ from depository.core.tables.table import Column, Row, Table
 from holders import registers
 from holders.models.journal import ENCUMBERED_SECTIONS
 from holders.tables import ACCOUNT_LINK
-from issues.bonds.income import Income
+from issues.bonds.income import Due, Income
 from issues.decrees import current_calendar
 from issues.models import Issue
-from issues.pricing import bond_of, principal_of, rates_required
+from issues.pricing import bond_of, discount_of, principal_of, rates_required
 from payments.early import checks
 from payments.early.allotment import Bonds, allot, by_section, free_first, shares_of
 from payments.early.shares import shows_bonds
@@ -41,6 +41,11 @@ class WhatIf:
     wanted: int | None
     income: Income | None  # see `income_of`
     holdings: list[Holding]
+
+    @property
+    def due_per_bond(self) -> Due:
+        income = self.income or Income(self.issue.nominal, ())
+        return Due(self.day, self.principal_per_bond, income, discount_of(self.issue))
 
     @property
     def principal_per_bond(self) -> Decimal:
@@ -72,12 +77,13 @@ class WhatIf:
 
     def table(self, *, with_names: bool = True) -> Table:
         currency = self.issue.currency
+        principal_title = _("current price") if discount_of(self.issue) else _("nominal")
         columns = [
             Column("account", _("depo account"), link=ACCOUNT_LINK, width=16),
             *([Column("name", _("name or full name"), width=42)] if with_names else []),
             Column("held", _("bonds held"), numeric=True),
             Column("quantity", _("bonds to redeem"), numeric=True),
-            Column("principal", f"{_('nominal')}, {currency}", numeric=True),
+            Column("principal", f"{principal_title}, {currency}", numeric=True),
             Column("income", f"{_('income')}, {currency}", numeric=True),
         ]
         principal, income = self.principal_per_bond, self.income_per_bond

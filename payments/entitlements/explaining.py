@@ -27,12 +27,12 @@ def explain(line: PayoutLine) -> Iterator[Step]:
     if payout.kind == Payout.Kind.PENALTY:
         yield _("penalty"), explain_penalty(line.penalty)
     else:
-        if line.quantity or (line.redeemed and payout.due_per_bond.discount):
+        if line.quantity or (line.redeemed and payout.is_discounted):
             yield from steps_per_bond(payout)
         if line.quantity and payout.income_per_bond:
             yield _("income"), _times(payout.income_per_bond, line.quantity, currency)
         if line.redeemed and payout.principal_per_bond:
-            name = _("current price") if payout.due_per_bond.discount else _("nominal")
+            name = _("current price") if payout.is_discounted else _("nominal")
             yield name, _times(payout.principal_per_bond, line.redeemed, currency)
         yield from _offsets(line, currency)
     if line.gross is None or line.pay_amount is None:

@@ -66,7 +66,7 @@ def basis_of(payout: Payout, bond: Bond) -> dict[str, Any]:
     try:
         basis |= _amounts_per_bond(payout, bond)
     except RateMissing as missing:
-        if payout.awaits_income or (payout.kind == Payout.Kind.REDEMPTION and not payout.is_frozen):
+        if payout.awaits_income or _lists_nominal_alone(payout, missing):
             basis |= income_values(Income(bond.nominal, ())) | {"awaits_income": True}
         elif payout.awaits_rate:
             basis |= {"awaits_rate": True, "income_per_bond": payout.income_per_bond}
@@ -77,6 +77,13 @@ def basis_of(payout: Payout, bond: Bond) -> dict[str, Any]:
         basis["payment_date"], day = period.payment_date, period.value_day
         basis["exchange_day"] = period.rate_day if payout.issue.currency != BYN else None
     return basis | {"exchange_rate": _exchange_rate(payout, day)}
+
+
+def _lists_nominal_alone(payout: Payout, missing: RateMissing) -> bool:
+    """A daily index needs no such list: any earlier value gives a provisional income."""
+    issue = payout.issue
+    is_daily = issue.coupon_type == issue.CouponType.DAILY and missing.series == issue.index
+    return payout.kind == Payout.Kind.REDEMPTION and not (payout.is_frozen or is_daily)
 
 
 def missing_for(payout: Payout, bond: Bond) -> RateMissing | None:
@@ -94,9 +101,12 @@ def _due(payout: Payout, bond: Bond) -> Due | None:
     day = payout.earns_through
     if not (bond.period_on(day) if day else redeems):
         return None
-    return bond.due_on(
+    due = bond.due_on(
         day or payout.scheduled_on, earns=bool(day), redeems=redeems, rate_day=payout.rate_day
     )
+    if payout.awaits_income and payout.is_frozen and due.income.provisional:
+        raise RateMissing(payout.issue.index, due.day)  # an approved list takes only a final income
+    return due
 
 
 def _amounts_per_bond(payout: Payout, bond: Bond) -> dict[str, Any]:
@@ -104,7 +114,7 @@ def _amounts_per_bond(payout: Payout, bond: Bond) -> dict[str, Any]:
         return {}
     values = income_values(due.income) | {"awaits_income": False}
     # A sum that a clerk entered stays. One that was a discount's price follows that price.
-    is_at_price = payout.kind == Payout.Kind.EARLY_REDEMPTION or "discount" in payout.workings
+    is_at_price = payout.kind == Payout.Kind.EARLY_REDEMPTION or payout.is_discounted
     if is_at_price or payout.principal_per_bond == due.principal:
         values |= {"principal_per_bond": due.principal, **workings.packed(due.income, due.discount)}
     return values

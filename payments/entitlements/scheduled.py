@@ -1,6 +1,7 @@
 """The list of a period of the schedule: its coupon, and at maturity the nominal too."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from django.db import transaction
@@ -30,6 +31,13 @@ def serviced_periods(
         gone = last.withdrawal_day
         return [each for each in periods if each.record_date < gone or each.end < last.date]
     return periods
+
+
+def awaits_publication(issue: Issue, period: Period, today: date) -> bool:
+    """An indexed coupon's value is published after its record date, and its list waits for it."""
+    if not issue.indexation_series or period.is_last or period.value_day <= today:
+        return False
+    return period.value_day in bond_of(issue).missing_values(period)
 
 
 def period_values(issue: Issue, period: Period) -> dict[str, Any]:

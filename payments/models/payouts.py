@@ -125,6 +125,11 @@ class Payout(models.Model):
         """The last day on which a hold can begin or end with no effect on the penalty."""
         return self.payment_date - timedelta(days=1)
 
+    @property
+    def is_discounted(self) -> bool:
+        """Its principal is a discount bond's price on the day, and not the nominal."""
+        return "discount" in self.workings
+
     def per_bond(self, currency: str) -> tuple[Decimal, Decimal] | None:
         """One bond's nominal and income in a currency of payment, unless its rate is missing."""
         principal, income, rate = self.principal_per_bond, self.income_per_bond, self.exchange_rate

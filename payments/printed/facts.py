@@ -8,6 +8,7 @@ from depository.core.display import show, show_money
 from depository.core.money import ZERO
 from depository.core.printing.form import Fact, money
 from issues.models import Issuer
+from issues.workings import in_one_text
 from payments.models import Payout
 
 
@@ -24,7 +25,9 @@ def what_is_paid(payout: Payout) -> str:
 
 def payout_facts(payout: Payout) -> list[Fact]:
     currency, rate = payout.issue.currency, payout.exchange_rate
-    per_bond = [("Номинал", payout.principal_per_bond), ("Доход", payout.income_per_bond)]
+    principal = "Текущая стоимость" if payout.is_discounted else "Номинал"
+    rate_day = f" на {show(payout.exchange_day)}" if payout.exchange_day else ""
+    per_bond = [(principal, payout.principal_per_bond), ("Доход", payout.income_per_bond)]
     return [
         ("Выплата", what_is_paid(payout)),
         ("Дата реестра", payout.register and payout.register.date),
@@ -34,8 +37,17 @@ def payout_facts(payout: Payout) -> list[Fact]:
             for name, amount in per_bond
             if amount
         ),
-        ("Официальный курс", rate and f"{show(rate)} BYN за 1 {currency}"),
+        *_workings(payout),
+        ("Официальный курс", rate and f"{show(rate)} BYN за 1 {currency}{rate_day}"),
     ]
+
+
+def _workings(payout: Payout) -> Iterator[Fact]:
+    """Plain interest needs none: the decision gives its formula and its rate."""
+    if payout.awaits_income:
+        yield "Доход", "ещё не известен и будет выплачен дополнительно"
+    elif payout.workings:
+        yield "Расчёт на одну облигацию", in_one_text(payout.due_per_bond, payout.issue.currency)
 
 
 def to_issuer(issuer: Issuer) -> list[str]:

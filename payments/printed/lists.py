@@ -135,6 +135,7 @@ def _marks(payout: Payout) -> Iterator[tuple[str, str]]:
 
 def _lines_table(payout: Payout, *, by_account: bool) -> Table:
     totals, currency = totals_of(payout), payout.issue.currency
+    principal = "Стоимость" if payout.is_discounted else "Номинал"
     sums = {
         name: sum(getattr(total, name) for total in totals)
         for name in ("quantity", "redeemed", "principal", "income")
@@ -143,7 +144,7 @@ def _lines_table(payout: Payout, *, by_account: bool) -> Table:
     amounts = [
         Column("quantity", "Облигаций, шт.", numeric=True),
         Column("redeemed", "С выплатой номинала, шт.", numeric=True),
-        Column("principal", f"Номинал, {currency}", numeric=True),
+        Column("principal", f"{principal}, {currency}", numeric=True),
         Column("income", f"{income}, {currency}", numeric=True),
     ]
     if all(total.redeemed == total.quantity for total in totals):

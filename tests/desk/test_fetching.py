@@ -262,3 +262,13 @@ def test_a_repeated_an_older_and_a_future_row_are_no_differences(bank):
     record_rates(at(), "refinancing", {day(on): Decimal(rate) for on, rate in held.items()})
     fetch_rates(at("2024-05-02"))
     assert load_index("refinancing").known_until == day("2024-05-02")
+
+
+def test_an_index_currency_is_fetched_with_its_base_but_a_metal_is_not(bank):
+    table = {"series": "USD", "income_floor": False, "nominal": False}
+    issue = place(new_issue(indexation=table), {"01": 10})
+    new_issue(code="GOLD-2", number=2, indexation=table | {"series": "XAU"})
+    for on, rate in (("2024-01-15", 3), ("2024-04-14", 3.2), ("2024-04-15", 3.3)):
+        bank.replies[DAY_URL + on] = [made_up(on, rate)]
+    fetch_rates.run(at("2024-04-14"))
+    assert lines(compute_payout(at(), issue, 1), "income") == [("328.20",)]

@@ -12,6 +12,7 @@ from depository.desk.api.fields import Amount, Day, RecordSerializer, Text, text
 from issues.models import Issue
 from issues.pricing import price_of
 from issues.tables import schedule_rows
+from issues.workings import in_one_text
 
 
 class IssueSerializer(RecordSerializer):
@@ -25,6 +26,8 @@ class IssueSerializer(RecordSerializer):
             *("code", "issuer", "issuer_unp", "number", "registration_number", "isin", "currency"),
             *("nominal", "quantity", "coupon_type", "rate", "index", "spread", "currencies"),
             *("placement_start", "placement_end", "maturity", "closed_on"),
+            *("floor", "cap", "discount_yield", "first_price", "indexation_series"),
+            *("indexation_base", "income_floor", "indexes_nominal"),
         ]
 
 
@@ -37,6 +40,7 @@ class PeriodSerializer(serializers.Serializer):
     payment_date = serializers.DateField()
     coupon = Amount(allow_null=True)
     provisional = serializers.BooleanField()
+    note = serializers.CharField()
 
 
 class PriceQuery(serializers.Serializer):
@@ -48,6 +52,7 @@ class PriceSerializer(serializers.Serializer):
     date = serializers.DateField()
     currency = serializers.CharField()
     price = Amount()
+    workings = serializers.CharField()
 
 
 class Issues(Records):
@@ -68,8 +73,10 @@ class Issues(Records):
     @extend_schema(parameters=[PriceQuery], responses=PriceSerializer)
     @action(detail=True)
     def price(self, request: Request, **_: Any) -> Response:
-        """One bond's nominal plus accrued income."""
+        """What a buyer pays for one bond, and how that comes about."""
         issue, query = self.get_object(), self.parameters(PriceQuery)
         price = price_of(issue, query["date"], query.get("currency", "").upper())
         row = {"date": query["date"], "currency": price.currency, "price": price.amount}
+        assert price.due
+        row["workings"] = in_one_text(price.due, issue.currency)
         return Response(PriceSerializer(row).data)

@@ -29,6 +29,7 @@ from holders.models.journal import ENCUMBERED_SECTIONS
 from holders.registers import form_in_background, require_closed
 from holders.tables import register_table
 from issues.models import Issue
+from issues.workings import in_one_text
 from payments.entitlements.instalments import PORTION, Portion
 from payments.entitlements.totals import due_in_all, live_lines
 from payments.models import Dispatch, Payout, PayoutLine
@@ -149,6 +150,7 @@ class PayoutSerializer(RecordSerializer):
     issue = text_of("issue.code")
     currency = text_of("issue.currency")
     due = serializers.SerializerMethodField()
+    workings = serializers.SerializerMethodField()
     batches = BatchSerializer(source="dispatches", many=True, read_only=True)
 
     class Meta:
@@ -163,9 +165,14 @@ class PayoutSerializer(RecordSerializer):
                 "due",
                 "batches",
                 "superseded_on",
+                "awaits_income",
+                "workings",
             ),
         ]
         read_only_fields = ["register"]
+
+    def get_workings(self, payout: Payout) -> str:
+        return in_one_text(payout.due_per_bond, payout.issue.currency)
 
     def get_due(self, payout: Payout) -> str:
         return str(Amount().to_representation(due_in_all(payout)))

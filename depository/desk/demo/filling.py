@@ -13,6 +13,7 @@ from depository.desk.demo.cases import load_cases
 from depository.desk.demo.conversion import load_conversions
 from depository.desk.demo.default import load_default
 from depository.desk.demo.early import load_early_redemption
+from depository.desk.demo.income import load_other_income
 from depository.desk.demo.live import load_live_issues
 from depository.desk.demo.orders import load_orders
 from depository.desk.demo.security import load_security
@@ -41,6 +42,7 @@ def fill_demo() -> None:
     live += load_conversions(actor)
     live.append(load_early_redemption(actor))
     live.append(load_buybacks(actor))
+    live += load_other_income(actor)
     paying.set_up_payers(actor)
     for issue in real:
         paying.pay_past_coupons(actor, issue)

@@ -6,8 +6,11 @@ from functools import partial
 
 from depository.core.actors import Actor
 from depository.desk.steps import Step
+from issues.decrees import current_calendar
 from issues.models import Issue
+from issues.pricing import is_unpublished
 from payments.buybacks import money, settling
+from payments.buybacks.timetable import Timetable
 from payments.models import Application, Buyback
 
 
@@ -21,6 +24,8 @@ def steps(actor: Actor, issue: Issue) -> Iterator[Step]:
     to_list: dict[Buyback, date] = {buyback: min(buyback.date, actor.today) for buyback in unlisted}
     to_list |= {each.buyback: day for day, each in due if settling.is_deliverable(each)}
     for buyback, day in to_list.items():
-        yield Step("payout", day, partial(money.list_delivered, buyback=buyback))
+        priced_on = Timetable(issue, current_calendar(), buyback.date).earns_through
+        if not is_unpublished(issue, priced_on, actor.today):
+            yield Step("payout", day, partial(money.list_delivered, buyback=buyback))
     if money.out_of_step(issue).exists():
         yield Step("", actor.today, partial(money.follow_payments, issue=issue))

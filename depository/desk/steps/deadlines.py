@@ -8,6 +8,7 @@ from depository.desk.steps import Step
 from issues.duties import reactions, reports
 from issues.models import Issue
 from payments.collateral import cover_checks, replacing
+from payments.entitlements import rate_duties
 
 
 def steps(actor: Actor, issue: Issue) -> Iterator[Step]:
@@ -15,6 +16,8 @@ def steps(actor: Actor, issue: Issue) -> Iterator[Step]:
         yield Step("", report.period_end, partial(reports.add_report, issue=issue, report=report))
     if reactions.outdated(issue):
         yield Step("", actor.today, partial(reactions.recount, issue=issue))
+    if rate_duties.needs_review(issue, actor.today):
+        yield Step("", actor.today, partial(rate_duties.review, issue=issue))
     if cover_checks.needs_review(issue, actor.today):
         yield Step("", actor.today, partial(cover_checks.review, issue=issue))
     if any(replacing.finished_duties(issue, actor.today)):

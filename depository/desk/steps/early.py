@@ -7,6 +7,7 @@ from depository.core.actors import Actor
 from depository.desk.steps import Step
 from holders.registers import current_register, is_closed
 from issues.models import Issue
+from issues.pricing import is_unpublished
 from payments.early.execution import make_list, take_register, withdraw
 from payments.entitlements.scheduled import periods_to_list
 from payments.models import EarlyRedemption
@@ -24,7 +25,7 @@ def steps(actor: Actor, issue: Issue) -> Iterator[Step]:
             scheduled = [period.record_date for period in periods_to_list(issue)]
             action = "" if day in scheduled or current_register(issue, day) else "register"
             yield Step(action, day, partial(take_register, redemption=redemption))
-        if redemption.payout_id is None:
+        if redemption.payout_id is None and not is_unpublished(issue, redemption.date, actor.today):
             yield Step("payout", day, partial(make_list, redemption=redemption))
         if redemption.state != State.DONE and redemption.withdrawal_day <= actor.today:
             yield Step("", redemption.withdrawal_day, partial(withdraw, redemption=redemption))

@@ -10,7 +10,7 @@ from holders.registers import form_register
 from issues.models import Issue
 from issues.pricing import bond_of
 from payments.entitlements.lists import is_outdated, refresh
-from payments.entitlements.scheduled import compute_payout, periods_to_list
+from payments.entitlements.scheduled import awaits_publication, compute_payout, periods_to_list
 from payments.models import Payout
 from payments.settlement import returns
 
@@ -24,7 +24,9 @@ def periods(actor: Actor, issue: Issue) -> Iterator[Step]:
         if day <= closed and period.number not in listed:
             if day not in formed:
                 yield Step("register", day, partial(form_register, issue=issue, day=day))
-            yield Step("payout", day, partial(compute_payout, issue=issue, number=period.number))
+            if not awaits_publication(issue, period, actor.today):
+                run = partial(compute_payout, issue=issue, number=period.number)
+                yield Step("payout", day, run)
 
 
 def refreshes(actor: Actor, issue: Issue) -> Iterator[Step]:

@@ -12,12 +12,15 @@ from depository.desk.today.items import AHEAD, Item, Remedy, Section
 from issues.models import Duty
 from issues.security.facts import LOSS
 from payments.collateral.cover_checks import SHORTFALL
+from payments.entitlements.rate_duties import PREFIX
 
 
 def items(today: date) -> Iterator[Item]:
     near = Q(due_on__lte=today + AHEAD) | Q(due_on=None)
     of_cover = Q(key=LOSS) | Q(key__startswith=SHORTFALL)
-    for bundle in bundled(Duty.objects.filter(near | of_cover, done_on=None)):
+    # A missing rate has an item of its own, whose button enters it.
+    duties = Duty.objects.filter(near | of_cover, done_on=None).exclude(key__startswith=PREFIX)
+    for bundle in bundled(duties):
         duty, remedy = bundle.first, None
         lacks_cover = duty.key == LOSS or duty.key.startswith(SHORTFALL)
         detail = f"{_('owed by').capitalize()}: {duty.get_party_display()}"

@@ -63,6 +63,8 @@ def _to_approve(
             step = _("awaits approval")
         elif payout.provisional or has_lines(payout, Status.WAITING_RATE):
             step = _("awaits a rate")
+        elif payout.awaits_income and today < payout.eve:
+            continue  # the income may yet come in time, and the rate's own item says so
         else:
             step = _("to be approved, %(amount)s")
             step %= {"amount": show_money(due_in_all(payout), payout.issue.currency)}

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.db.models import Q
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from depository.core import jobs
@@ -13,6 +14,7 @@ from depository.core.models import Job, Office
 from depository.core.pages.panels import admin_url, url_of
 from depository.desk.portfolio import Portfolio
 from depository.desk.today.items import Item, Remedy, Section
+from payments.entitlements.scheduled import awaits_publication
 
 MISSED_RUNS = 5
 GRACE = timedelta(hours=1)
@@ -46,6 +48,8 @@ def overdue_work(now: datetime, portfolio: Portfolio) -> Iterator[Item]:
     closed, named = office.last_closed_day(now - GRACE), set()
     for issue, period in portfolio.unlisted():
         if period.record_date <= closed and issue not in named:
+            if awaits_publication(issue, period, timezone.localdate(now)):
+                continue
             named.add(issue)
             text = _("%(code)s: the record date of period %(number)s has passed with no list")
             url = admin_url("payments_payout_add", issue=issue.pk, period=period.number)

@@ -35,4 +35,6 @@ class Command(FormCommand):
             self.tell(
                 _("The income is provisional: the index is not confirmed through the period.")
             )
+        if payout.awaits_income:
+            self.tell(_("The income is not yet known. This list pays the nominal alone."))
         return payout
