@@ -16,6 +16,7 @@ from depository.core.refusals import Problem, Refusal, refuse_if_any
 from holders import changes
 from holders.account_numbers import ACCOUNT_NUMBER, find_twin
 from holders.models import Account, Holder
+from holders.succession.lineage import problems_if_ended
 
 # Comes before an account is closed: whoever knows of money owed on it refuses.
 before_closing: Hook[[Actor, Account]] = Hook()
@@ -39,7 +40,7 @@ def save_holder(actor: Actor, holder: Holder, details: Mapping[str, Any]) -> Hol
     lock_holder(holder)
     details = tidied(details)
     merged = {name: getattr(holder, name) for name in ("unp", "personal_id", "kind")} | details
-    refuse_if_any(_identity_problems(holder, merged))
+    refuse_if_any([*problems_if_ended(holder), *identity_problems(holder, merged)])
     news = list(changes.of_identity(holder.pk, vars(holder), details)) if holder.pk else []
     audit.save(actor, _("Details changed") if holder.pk else _("Holder entered"), holder, details)
     changes.record(actor, news)
@@ -68,7 +69,8 @@ def open_account(
     if not ACCOUNT_NUMBER.fullmatch(number):
         message = _("an account number has letters, digits, dots, slashes and hyphens only")
         raise Refusal("bad_value", str(message), field="number")
-    bulk.lock(Account)
+    bulk.lock(Holder, Account)
+    refuse_if_any(problems_if_ended(holder))
     if twin := find_twin(number):
         message = _("account %(account)s already has this number, zeros, case and alphabet aside")
         raise Refusal("account_exists", message % {"account": twin}, field="number")
@@ -78,7 +80,7 @@ def open_account(
     return account
 
 
-def _identity_problems(holder: Holder, details: Mapping[str, Any]) -> Iterator[Problem]:
+def identity_problems(holder: Holder, details: Mapping[str, Any]) -> Iterator[Problem]:
     unp, personal_id = details["unp"], details["personal_id"]
     if unp and not is_valid_unp(unp):
         message = _("%(number)s has a wrong check digit; check it against the document")

@@ -10,8 +10,9 @@ from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.figures import Figure
 from depository.core.names import fold
-from depository.core.refusals import Refusal
+from depository.core.refusals import Refusal, refuse_if_any
 from holders.models import BuyerLink, Holder
+from holders.succession.lineage import problems_if_ended
 from issues.models import Issue
 
 _LEGAL_FORMS = {
@@ -57,6 +58,7 @@ def _figures(issue: Issue, name: str, holder: Holder) -> Iterator[Figure]:
 @controlled("buyer.link", _("Listed buyer linked to a holder"), figures=_figures, subject="issue")
 def link_buyer(actor: Actor, *, issue: Issue, name: str, holder: Holder) -> Issue:
     issue.lock()
+    refuse_if_any(problems_if_ended(holder, "holder"))
     if not issue.buyers.filter(name=name).exists():
         raise Refusal("bad_value", str(_("the decision does not list this buyer")), field="name")
     BuyerLink.objects.update_or_create(issue=issue, name=name, defaults={"holder": holder})

@@ -17,6 +17,7 @@ from holders import service
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
 from holders.models import Account, Ledger
+from holders.succession.lineage import problems_if_ended
 from issues.decisions.checks import checked
 from issues.drafts import lock_open
 from issues.models import Issue, IssueDraft
@@ -129,6 +130,7 @@ def _register(
         raise _bad_terms(message % {"code": known.code}, source, "code")
     terms.issue.serviced_from = serviced_from
     issue = store(terms, terms.issue.decided_on)
+    refuse_if_any(problems_if_ended(issue.issuer))
     confirmed = service.last_before(schedule_of(issue), serviced_from) if is_confirmed else None
     Ledger.objects.create(
         issue=issue,

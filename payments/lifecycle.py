@@ -11,12 +11,15 @@ from django.db.models import QuerySet
 
 from depository.core import approvals
 from depository.core.actors import Actor
+from depository.core.figures import Figure
 from depository.core.models import Approval
 from holders import accounts, changes, corrections, identity, registers
 from holders.ledger import posting
 from holders.ledger.planning import Entry
 from holders.ledger.routes import Movement
-from holders.models import Account, Register
+from holders.models import Account, Register, Succession
+from holders.succession import passing
+from holders.succession.issuers import moved_issues
 from issues import decrees, rates
 from issues.bonds.calendar import Calendar
 from issues.duties.reactions import disclose_amendment
@@ -34,7 +37,15 @@ from payments.corrections import rates as rate_corrections
 from payments.early import execution
 from payments.early import updates as early
 from payments.early.handing_over import hand_over
-from payments.entitlements import creditors, due_days, events, heirs, reservations, sent_income
+from payments.entitlements import (
+    creditors,
+    due_days,
+    events,
+    heirs,
+    reservations,
+    sent_income,
+    successors,
+)
 from payments.entitlements import updates as lists
 from payments.entitlements.lists import overpaid
 from payments.models import Payout, PayoutLine
@@ -180,6 +191,23 @@ def before_changing_identity(holder_ids: Collection[int], owed: set[int]) -> Non
 @changes.changed.follow
 def after_change_of_details(actor: Actor, holder_ids: Collection[int]) -> None:
     lists.follow_details(actor, holder_ids)
+
+
+@passing.describe.follow
+def before_succession(succession: Succession, figures: list[Figure]) -> None:
+    figures += successors.figures(succession)
+
+
+@passing.passing.follow
+def during_succession(actor: Actor, succession: Succession) -> None:
+    successors.hand_over_settings(succession)
+
+
+@passing.undone.follow
+def after_undoing_succession(actor: Actor, succession: Succession) -> None:
+    # An offer made meanwhile may now be for the bonds of another issuer.
+    for issue in moved_issues(succession):
+        conversion.keep_offers_possible(actor, issue)
 
 
 @approvals.before_locking.follow

@@ -19,11 +19,14 @@ from depository.desk.verification import check_in_background
 from holders import digests
 from holders.bank_accounts import set_bank_account
 from holders.models import Account
+from holders.succession.duplicates import find_duplicates
+from holders.succession.holders import merge_holders
 from issues.decrees import move_day
 from payments.entitlements.tax_rules import add_tax_rule
 from payments.settlement.statements.importing import import_statement
-from tests.builders import day, made_up_iban, new_user, run_queued_jobs
+from tests.builders import day, made_up_iban, new_account, new_user, run_queued_jobs
 from tests.copies import build_or_copy
+from tests.importing import imported
 
 # Django's own, which take no id of a record.
 FILLED_IN = {
@@ -91,6 +94,11 @@ def demo_pages(copies):
     fee = "Дата;Сумма;Валюта;Назначение\n15.04.2024;-1,50;BYN;Комиссия\n"
     import_statement(clerk, io.BytesIO(fee.encode()), "выписка.csv")
     create_token(clerk, new_secret(), "Учётная система", 1, clerk.user)
+    statement = "issue,quantity\nDELMAR-3,1\n"
+    imported(kinds()["reconciliation"], statement, Actor.command(), day=clerk.today)
+    kept, *twins = (new_account(f"990{n}", name="Тестов Иван").holder for n in range(3))
+    merge_holders(clerk, holder=kept, duplicate=twins[0], ground="Анкета")
+    find_duplicates(clerk)
     digests.queue_missing(clerk)
     run_queued_jobs()
     return list(_pages(request))

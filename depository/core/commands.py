@@ -12,6 +12,7 @@ from typing import IO, Any
 
 from django.core.management.base import BaseCommand, CommandParser
 from django.db import OperationalError, ProgrammingError, connection
+from django.db.models import Model
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -87,6 +88,7 @@ class TableCommand(Command):
 
     writers: dict[str, Callable[[Any, IO[bytes]], None]] = WRITERS
     has_personal_data = False
+    subject: Model | None = None  # the record whose data it printed, for the audit trail
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--format", choices=list(self.writers))
@@ -106,7 +108,7 @@ class TableCommand(Command):
     def record_download(self, name: str) -> None:
         if self.has_personal_data:
             what = [Figure(gettext_lazy("document"), name)]
-            audit.record(Actor.command(), gettext_lazy("Downloaded"), figures=what)
+            audit.record(Actor.command(), gettext_lazy("Downloaded"), self.subject, what)
 
     def format_of(self, options: dict[str, Any]) -> str:
         suffix = options["output"].suffix[1:].lower() if options["output"] else ""

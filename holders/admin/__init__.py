@@ -7,7 +7,10 @@ from holders.admin import (  # noqa: F401
     corrections,
     digests,
     drafts,
+    duplicates,
     encumbrances,
     orders,
     printed,
+    reconciliations,
+    successions,
 )

@@ -4,6 +4,7 @@ from typing import Any
 from babel import Locale
 from django import forms
 from django.contrib import admin
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
@@ -21,6 +22,7 @@ from holders.admin.accounts import account_panels
 from holders.identity import edit_holder
 from holders.models import Account, Holder
 from holders.models.holders import DETAILS
+from holders.succession.lineage import merged_holders
 
 ACCOUNT_COLUMNS = [
     Column("number", _("depo account"), link=("holders.account", "id")),
@@ -60,6 +62,13 @@ class HolderAdmin(RecordAdmin):
     search_fields = ["name", "unp", "personal_id", "document"]
     ordering = ["-id"]
     facts = DETAILS
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
+    ) -> tuple[QuerySet[Any], bool]:
+        """A merged duplicate keeps its page, but is in no list or search box."""
+        live = queryset.exclude(pk__in=merged_holders())
+        return super().get_search_results(request, live, search_term)
 
     def panels(self, request: HttpRequest, record: Holder) -> Iterable[Panel]:
         if record.personal_id and not is_valid_personal_id(record.personal_id):

@@ -15,6 +15,7 @@ from holders.buyers import name_key
 from holders.imports.holder_rows import Listed
 from holders.models import Holder
 from holders.models.holders import DETAILS
+from holders.succession.lineage import ended_holders, problems_if_ended
 from issues.models import HolderKind
 
 INDIVIDUAL, ENTREPRENEUR, COMPANY = (
@@ -67,6 +68,7 @@ class Owners:
         self.new: list[Owner] = []
         self._by_unp: dict[str, Owner] = {}
         self._by_person: dict[tuple[str, str], Owner] = {}
+        self._ended = set(ended_holders())
         self._load(holder_ids)
         self._load_by("unp", _given(listed, "unp"))
         personal_ids = _given(listed, "personal_id")
@@ -141,6 +143,10 @@ class Owners:
 
     def _agrees(self, owner: Owner, listed: Listed) -> bool:
         """A new account joins a stored holder only if nothing says that it is somebody else's."""
+        if owner.id in self._ended:
+            for problem in problems_if_ended(Holder.objects.get(pk=owner.id or 0)):
+                self.plan.error(problem.code, problem.message, listed.row)
+            return False
         message = _(
             "the holder with this UNP or personal number is on record with “%(stored)s”, not"
             " “%(given)s”; correct the row, or change the holder's details first"

@@ -5,10 +5,13 @@ from holders.models.encumbrances import Encumbrance, EncumbranceChange
 from holders.models.holders import Account, BankAccount, BuyerLink, Holder
 from holders.models.journal import Balance, Ledger, Section, TradingStop, Transfer
 from holders.models.orders import Order, Scan
+from holders.models.reconciliations import Reconciliation, ReconciliationLine
 from holders.models.registers import Register, RegisterLine
+from holders.models.successions import AccountPassage, LikelyPair, Succession
 
 __all__ = [
     "Account",
+    "AccountPassage",
     "Balance",
     "BankAccount",
     "BuyerLink",
@@ -19,12 +22,16 @@ __all__ = [
     "EncumbranceChange",
     "Holder",
     "Ledger",
+    "LikelyPair",
     "Order",
+    "Reconciliation",
+    "ReconciliationLine",
     "Register",
     "RegisterDigest",
     "RegisterLine",
     "Scan",
     "Section",
+    "Succession",
     "TradingStop",
     "Transfer",
 ]

@@ -16,6 +16,7 @@ class DetailsChange(History):
         DOCUMENT = "document", _("identity document")
         COUNTRY = "country", _("country")
         BANK = "bank", _("bank details")
+        ACCOUNTS = "accounts", _("depo accounts")  # by a merge or a succession
 
     # Neither target is ever deleted, and keys and indexes would slow a large import.
     holder = models.ForeignKey(
@@ -37,4 +38,6 @@ class DetailsChange(History):
         return f"{self.get_detail_display()}: {self.old} → {self.new}"
 
 
-IDENTITY_DETAILS = [each for each in DetailsChange.Detail.values if each != "bank"]
+IDENTITY_DETAILS = [
+    each for each in DetailsChange.Detail.values if each not in ("bank", "accounts")
+]

@@ -1,8 +1,11 @@
 """How printed forms name an issue and the owner of an account."""
 
-from depository.core.display import show_money
+from django.utils.timezone import localdate
+
+from depository.core.display import show, show_money
 from depository.core.printing.form import Fact
 from holders.models import Account
+from holders.succession.lineage import legal_passages
 from issues.models import Issue
 
 
@@ -34,4 +37,8 @@ def owner_facts(account: Account) -> list[Fact]:
         ("Личный номер", holder and holder.personal_id),
         ("Документ", holder and holder.document),
         ("Адрес", owner and owner.address),
+        *(
+            ("Прежний депонент", f"{each.from_holder}, до {show(localdate(each.at))}")
+            for each in legal_passages().filter(account=account).order_by("id")
+        ),
     ]

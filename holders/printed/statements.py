@@ -13,6 +13,7 @@ from depository.core.tables.table import Column, Table
 from holders import statements
 from holders.models import Account, Section, Transfer
 from holders.printed.facts import issue_facts, lines, owner_facts
+from holders.reconciliation import CENTRAL, CORRESPONDENTS, balancing_turnover
 from holders.registers import is_closed
 from holders.statements import TURNOVERS, Tally
 from holders.tables import ReferenceColumn
@@ -35,6 +36,10 @@ HOLDING_COLUMNS = [
     SECTION,
     Column("quantity", "Остаток, шт.", numeric=True),
 ]
+BALANCING_LINES = {
+    CENTRAL: "Наш корреспондентский счёт в центральном депозитарии",
+    CORRESPONDENTS: "За другими депозитариями (счета ЛОРО)",
+}
 OPERATION_COLUMNS = [
     Column("date", "Дата", width=12),
     ReferenceColumn("reference", "Номер операции", width=22),
@@ -122,11 +127,35 @@ def turnover_form(actor: Actor, first: date, last: date, issue: Issue | None = N
         marks=_unclosed(actor, last),
         facts=issue_facts(issue) if issue else [("Облигации", "все выпуски")],
         tables=[
-            Table("Обороты", columns, tally, tally.totals, statements.most_turnover_rows(issue))
+            Table(
+                "Обороты по счетам «депо»",
+                columns,
+                tally,
+                tally.totals,
+                statements.most_turnover_rows(issue),
+            ),
+            _balancing_table(first, last, issue),
         ],
         totals=lambda: _turnover_totals(tally),
+        notes=[
+            "Остатки балансирующих строк в сумме равны остаткам счетов «депо». В их обороты входят"
+            " только регистрация и аннулирование облигаций и их передача между депозитариями."
+        ],
         landscape=True,
     )
+
+
+def _balancing_table(first: date, last: date, issue: Issue | None) -> Table:
+    tally = Tally(balancing_turnover(first, last, issue), TURNOVERS)
+    rows = [row | {"place": BALANCING_LINES[row["place"]]} for row in tally]
+    columns = [
+        Column("code", "Выпуск", width=20),
+        Column("registration_number", "Рег. номер", width=16),
+        Column("isin", "ISIN", width=16),
+        Column("place", "Строка", width=40),
+        *TURNOVER_COLUMNS,
+    ]
+    return Table("Балансирующие строки по выпускам", columns, rows, tally.totals)
 
 
 def _turnover_totals(tally: Tally) -> list[Fact]:

@@ -39,7 +39,9 @@ def _follow_net_assets(issue: Issue, ground: str, before: Issue) -> None:
     if as_of and amount is not None:
         entered = list(books.filter(as_of=as_of).values_list("amount", flat=True))
         is_changed = (as_of, amount) != (before.net_assets_on, before.net_assets)
-        if _is_news(amount, entered, is_changed=is_changed):
+        # A figure that an amendment only repeats may be that of the issuer's predecessor.
+        is_repeated = before is not issue and not is_changed
+        if not is_repeated and _is_news(amount, entered, is_changed=is_changed):
             books.create(as_of=as_of, amount=amount, ground=ground or issue.code)
 
 

@@ -91,7 +91,9 @@ def debts(request: HttpRequest, issue: Issue) -> HttpResponseBase:
 
 
 FOR_ISSUER = Print(_("Statement of debt for the issuer"), SEES_DEBTS, shown=False)
-FOR_HOLDER = Print(_("Statement of debt for a holder"), SEES_DEBTS, shown=False, form=HolderForm)
+FOR_HOLDER = Print(
+    _("Statement of debt for a holder"), SEES_DEBTS, shown=False, form=HolderForm, about="holder"
+)
 
 
 @button_on(Issue, FOR_ISSUER)

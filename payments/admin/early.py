@@ -191,7 +191,10 @@ class EarlyRedemptionAdmin(RecordAdmin):
         return announcing.cancel.submit(actor, redemption=redemption, reason=reason)
 
     @Print(
-        _("Notice to holders"), when=lambda each: each.ground != Ground.BOUGHT_BACK, form=NoticeForm
+        _("Notice to holders"),
+        when=lambda each: each.ground != Ground.BOUGHT_BACK,
+        form=NoticeForm,
+        about="account",
     )
     def notice(self, actor: Actor, redemption: EarlyRedemption, account: Account | None) -> Form:
         return notice_form(redemption, account)

@@ -13,6 +13,7 @@ from depository.core.display import show, show_money
 from depository.core.money import ZERO
 from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, url_of
 from depository.core.tables.table import Column, Table
+from holders.reconciliation import differences_to_review, verdict_on
 from payments.admin.changed_holders import change_panels
 from payments.admin.line_panels import STEP_COLUMNS
 from payments.debts.links import WHAT_IS_OWED, debts_url
@@ -81,6 +82,9 @@ def payout_panels(request: HttpRequest, payout: Payout) -> Iterator[Panel]:
         steps = [{"what": capfirst(what), "sum": text} for what, text in steps_per_bond(payout)]
         table = Table(_("How the amount per bond comes about"), STEP_COLUMNS, steps)
         yield Rows(request, table, "steps")
+    for line in () if payout.is_approved else differences_to_review(payout.issue):
+        tone = "bad" if line.is_open else "warn"
+        yield Notice(verdict_on(line), tone, url_of(line.reconciliation), leads=True)
     yield from change_panels(request, payout)
     receipts = list(payout.receipts.values())
     if payer == Payer.DEPOSITARY or receipts:

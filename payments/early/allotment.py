@@ -52,7 +52,7 @@ def shares_of(
     if not wanted or wanted >= total:
         return totals
     shares, held = {}, as_registered(issue, day, held)
-    for accounts in accounts_by_holder(issue, held):
+    for accounts in accounts_by_holder(issue, held, day):
         share = pro_rata(sum(totals[pk] for pk in accounts), wanted, total)
         if len(accounts) == 1:
             shares[accounts[0]] = share

@@ -9,14 +9,20 @@ from django.db.models import Min
 from depository.core.money import by_largest_remainder
 from holders.ledger.routes import Kind
 from holders.models import Account, Section
+from holders.succession.lineage import former_holders
 from issues.models import Issue
 from payments.settlement.returns import USUAL_ORDER
 
 
-def accounts_by_holder(issue: Issue, account_ids: Iterable[int]) -> list[list[int]]:
-    """A correspondent account stands alone, since its bonds are not its depositary's own."""
+def accounts_by_holder(issue: Issue, account_ids: Iterable[int], day: date) -> list[list[int]]:
+    """A correspondent account stands alone, since its bonds are not its depositary's own.
+
+    A merge or succession after the register of `day` was formed changes nobody's share.
+    """
     own = issue.balances.filter(account__kind=Account.Kind.HOLDER)
     holders = dict(own.values_list("account", "account__holder"))
+    if formed := issue.registers.filter(date=day).aggregate(first=Min("formed_at"))["first"]:
+        holders |= {pk: then for pk, then in former_holders(formed).items() if pk in holders}
     grouped = defaultdict(list)
     for pk in sorted(account_ids):
         grouped[holders.get(pk), None if pk in holders else pk].append(pk)

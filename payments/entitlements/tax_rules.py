@@ -11,7 +11,8 @@ from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.figures import Figure, differences
-from depository.core.refusals import Refusal
+from depository.core.refusals import Refusal, refuse_if_any
+from holders.succession.lineage import problems_if_ended
 from issues.bonds.calendar import DAY
 from payments.entitlements import payees
 from payments.entitlements.lists import note_change, recompute
@@ -29,6 +30,7 @@ def add_tax_rule(actor: Actor, **values: Any) -> TaxRule:
     if rule.holder and (rule.holder_kind or rule.residence):
         message = _("a rule is for one holder or for a class of holders, not for both")
         raise Refusal("bad_value", str(message), field="holder")
+    refuse_if_any(problems_if_ended(rule.holder, "holder"))
     _check_dates(rule, rule.last_day)
     same_holders = TaxRule.objects.filter(
         issue=rule.issue, holder=rule.holder, holder_kind=rule.holder_kind, residence=rule.residence

@@ -21,6 +21,7 @@ from depository.core.refusals import Refusal
 from depository.core.tables.table import Column, Row, Table
 from holders.models import Holder
 from holders.printed.facts import lines
+from holders.succession.lineage import holder_then, legal_passages
 from issues.models import HolderKind
 from payments.entitlements.amounts import OFFSETS, amounts_of
 from payments.models import Payment, Payout, PayoutLine, TaxRule
@@ -106,7 +107,7 @@ def tax_form(actor: Actor, holder: Holder, year: int) -> Form:
 
 def tax_table(actor: Actor, year: int) -> Table:
     """A row for each holder and currency."""
-    payments = _paid(*_days_of(actor, year)).order_by(f"{HOLDER}__name", HOLDER, "currency")
+    payments = _paid(*_days_of(actor, year)).order_by("name", "holder", "currency")
     columns = [
         Column("name", gettext_lazy("name or full name"), width=42),
         Column("kind", gettext_lazy("kind of holder"), choices=HolderKind, width=22),
@@ -121,7 +122,7 @@ def tax_table(actor: Actor, year: int) -> Table:
             alike = list(group)
             yield alike[0] | {name: sum(row[name] for row in alike) for name in AMOUNTS}
 
-    count = payments.order_by().values(HOLDER, "currency").distinct().count()
+    count = payments.order_by().values("holder", "currency").distinct().count()
     return Table(_("Income and tax for %(year)s") % {"year": year}, columns, rows(), count=count)
 
 
@@ -131,8 +132,16 @@ def _days_of(actor: Actor, year: int) -> tuple[date, date]:
     return date(year, 1, 1), date(year, 12, 31)
 
 
-def _paid(first: date, last: date) -> QuerySet[Payment]:
-    return Payment.objects.filter(state=Payment.State.PAID, paid_on__range=(first, last))
+def _paid(first: date, last: date) -> QuerySet[Any]:
+    """Each with its `holder`'s details. Money sent before a succession is the predecessor's."""
+    paid = Payment.objects.filter(state=Payment.State.PAID, paid_on__range=(first, last))
+    has_successions = legal_passages().exists()
+
+    def detail(name: str) -> Any:
+        then = holder_then("line__account", "dispatch__made_at", name)
+        return then if has_successions else F(f"{HOLDER}__{name}")
+
+    return paid.annotate(holder=detail("id"), **{name: detail(name) for name in DETAILS})
 
 
 def _split(payments: QuerySet[Payment]) -> Iterator[dict[str, Any]]:
@@ -147,9 +156,8 @@ def _split(payments: QuerySet[Payment]) -> Iterator[dict[str, Any]]:
     rows = payments.values(
         *("paid_on", "currency", "amount", "line__payout", "line__tax", "dispatch__is_partial"),
         *(f"line__{name}" for name in PRICED_BY),
-        holder=F(HOLDER),
+        *("holder", *DETAILS),
         rule=F("line__tax_rule"),
-        **{name: F(f"{HOLDER}__{name}") for name in DETAILS},
     )
     for row in rows.iterator():
         payout, tax = payout_of(row["line__payout"]), row["line__tax"] or ZERO
@@ -167,7 +175,10 @@ def _split(payments: QuerySet[Payment]) -> Iterator[dict[str, Any]]:
 
 
 def _holders_rows(holder: Holder, first: date, last: date) -> list[dict[str, Any]]:
-    rows = list(_split(_paid(first, last).filter(**{HOLDER: holder}).order_by("paid_on", "id")))
+    former = legal_passages().filter(from_holder=holder).values_list("account", flat=True)
+    accounts = [*holder.accounts.values_list("id", flat=True), *former]
+    own = _paid(first, last).filter(line__account__in=accounts, holder=holder.pk)
+    rows = list(_split(own.order_by("paid_on", "id")))
     for row in rows:
         issue = row["payout"].issue
         what = what_is_paid(row["payout"]) + (", частично" if row["dispatch__is_partial"] else "")

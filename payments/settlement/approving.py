@@ -13,6 +13,7 @@ from depository.core.figures import Figure
 from depository.core.hooks import Hook
 from depository.core.money import ZERO
 from depository.core.refusals import Refusal
+from holders import reconciliation
 from holders.changes import last_change_id
 from issues.pricing import bond_of
 from issues.rates import missing_rate
@@ -80,6 +81,7 @@ def _figures(payout: Payout) -> Iterator[Figure]:
     if earlier := held.payable_earlier_lines(payout):
         amount = sum((line.due for line, _bank in earlier), ZERO)
         yield Figure(_("earlier held money, paid with this list"), show_money(amount, currency))
+    yield from reconciliation.review_figures(payout.issue)
     yield from review_figures(payout)
 
 

@@ -70,7 +70,7 @@ def test_a_register_taken_by_account_keeps_its_shares(monkeypatch):
     issue = with_two_accounts({"01": 1, "11": 1, "02": 2})
     redemption = announced(issue, "2024-03-15", 2)
     with monkeypatch.context() as released:
-        released.setattr(allotment, "accounts_by_holder", lambda _, ids: [[pk] for pk in ids])
+        released.setattr(allotment, "accounts_by_holder", lambda _, ids, _day: [[pk] for pk in ids])
         run(issue, "2024-03-12")
     EarlyRedemption.objects.update(is_by_holder=False)  # as the migration leaves it
     new_order(issue, "block", 1, "02", on="2024-03-13")

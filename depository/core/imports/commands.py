@@ -41,28 +41,34 @@ def choices_in(options: dict[str, Any], keys: Collection[str]) -> Choices:
 
 class ImportCommand(Command):
     resource: ClassVar[type[SheetResource]]
+    has_dry_run = True
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE")
-        parser.add_argument(
-            "--dry-run", action="store_true", help="check the file and write nothing"
-        )
+        if self.has_dry_run:
+            parser.add_argument(
+                "--dry-run", action="store_true", help="check the file and write nothing"
+            )
         add_choices(parser, self.resource.fields)
 
     def resource_options(self, **options: Any) -> dict[str, Any]:
         return {}
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def run_import(self, **options: Any) -> Plan:
         plan = import_file(
             Actor.command(),
             self.resource,
             Path(options["file"]),
-            dry_run=options["dry_run"],
+            dry_run=self.has_dry_run and options["dry_run"],
             choices=choices_in(options, self.resource.fields),
             **self.resource_options(**options),
         )
         for problem in (*plan.reading.skipped, *plan.warnings):
             self.tell(problem)
+        return plan
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        plan = self.run_import(**options)
         if options["dry_run"]:
             self._list_changes(plan)
         counts = (f"{label}: {plan.totals[outcome]}" for outcome, label in COUNTS.items())

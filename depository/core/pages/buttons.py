@@ -129,6 +129,7 @@ class Download(Button):
 
     group: StrOrPromise = DOWNLOADS
     form: type[ActionForm] | None = None
+    about: str = ""  # the field that, if filled, names the one record whose data it holds
     linked_formats: Sequence[str] = ()  # by default, all that can be written
     writers: ClassVar[Mapping[str, Callable[[Any, Any], None]]] = {
         "xlsx": write_xlsx,
@@ -154,7 +155,8 @@ class Download(Button):
                 document = self.describe(method, actor, subject, form.cleaned_data)
                 name = f"{self.name_of(document)}.{extension}"
                 if short := self.if_short(document, self.most_rows_at_once[extension]):
-                    return send_file(actor, self._written(short, extension), name, subject)
+                    about = form.cleaned_data.get(self.about) or subject
+                    return send_file(actor, self._written(short, extension), name, about)
                 job = prepared.order(request, admin, method.__name__, subject, name)
                 return HttpResponseRedirect(prepared.url_of_file(job))
             except Refusal as refusal:

@@ -1,4 +1,5 @@
 from depository.desk.admin import (  # noqa: F401
+    personal_data,
     rates,
     tokens,
     verifications,

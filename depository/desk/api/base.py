@@ -74,8 +74,14 @@ class Records(viewsets.ReadOnlyModelViewSet):
         size = request.headers.get("Content-Length", "")
         if size.isdecimal() and int(size) > (LARGEST_UPLOAD if is_upload else LARGEST_JSON):
             raise Refusal("too_large", str(_("the request is too large")))
-        if self.has_personal_data and request.method == "GET":
+        if self.has_personal_data and self.action == "list":
             self.note_reading()
+
+    def get_object(self) -> Any:
+        record = super().get_object()
+        if self.has_personal_data:
+            self.note_reading(record)
+        return record
 
     def get_queryset(self) -> models.QuerySet[Any]:
         records = super().get_queryset()
@@ -92,6 +98,7 @@ class Records(viewsets.ReadOnlyModelViewSet):
         noted = f"api:read:{token.pk}:{what.label_lower}:{subject and subject.pk}"
         if not cache.get(noted):
             figures = [Figure(_("API token"), token), Figure(_("what"), what.verbose_name_plural)]
+            figures += [Figure(_("issuer"), token.issuer)] if token.issuer_id else []
             audit.record(self.actor, _("Read through the API"), subject, figures)
             cache.set(noted, True, 3600)  # only now, or a failed record would excuse the retry
 

@@ -195,3 +195,4 @@ class Transfers(Records):
         date_from=DateFilter("date", "gte"),
         date_to=DateFilter("date", "lte"),
     )
+    has_personal_data = True

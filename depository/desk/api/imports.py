@@ -85,6 +85,7 @@ class Imports(Records):
 
     queryset = Import.objects.all()
     needs = {"create": "core.change_import", "confirm": "core.change_import"}
+    has_personal_data = True  # a preview's problems quote cells and stored details
 
     def get_serializer_class(self) -> Any:
         return ImportSerializer if self.action == "list" else PreviewSerializer

@@ -73,6 +73,7 @@ class Orders(Records):
         state=ChoiceFilter(choices=Order.State.choices),
     )
     needs = {"create": "holders.add_order"}
+    has_personal_data = True
 
     @extend_schema(request=NewOrderSerializer, responses={201: OrderSerializer})
     def create(self, request: Request) -> Response:
@@ -129,6 +130,7 @@ class Applications(Records):
         Application, issue=CharFilter("buyback__issue__code"), account=CharFilter("account__number")
     )
     needs = {"create": "payments.add_application"}
+    has_personal_data = True
 
     @extend_schema(request=NewApplicationSerializer, responses={201: ApplicationSerializer})
     def create(self, request: Request) -> Response:
@@ -195,6 +197,7 @@ class Consents(Records):
         Consent, offer=IdFilter("offer__id"), account=CharFilter("account__number")
     )
     needs = {"create": "payments.add_consent"}
+    has_personal_data = True
 
     @extend_schema(request=NewConsentSerializer, responses={201: ConsentSerializer})
     def create(self, request: Request) -> Response:

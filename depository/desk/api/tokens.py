@@ -16,6 +16,7 @@ from depository.core.figures import Figure
 from depository.core.models import Approval, User
 from depository.core.refusals import Refusal
 from depository.desk.models import Token
+from holders.succession.lineage import ended_issuers
 from issues.models import Issuer
 
 USUAL_DAYS, LONGEST_DAYS = 90, 366
@@ -95,6 +96,7 @@ def revoke_token(actor: Actor, token: Token) -> None:
 
 def live_token(secret: str) -> Token | None:
     live = Token.objects.filter(expires_at__gt=timezone.now()).exclude(user__is_active=False)
+    live = live.exclude(issuer__in=ended_issuers())  # a successor gets tokens of its own
     return live.filter(digest=_digest(secret)).select_related("user").first()
 
 

@@ -16,6 +16,7 @@ from depository.desk.portfolio import Portfolio
 from depository.desk.today.agenda import agenda, by_section, coming
 from depository.desk.today.first_steps import first_steps
 from depository.desk.today.items import Remedy
+from depository.desk.today.reconciliation import last_reconciliation
 
 UNFOLDED = 7  # items of a section
 
@@ -32,6 +33,7 @@ def add_today(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
     ]
     events = [event for event in coming(portfolio, actor.today) if may(event.permission)]
     last_check = Verification.objects.first() if may("desk.view_verification") else None
+    reconciled = last_reconciliation(actor.today) if may("holders.view_reconciliation") else None
     office = Office.get()
     return context | {
         "title": _("Today"),
@@ -39,7 +41,11 @@ def add_today(request: HttpRequest, context: dict[str, Any]) -> dict[str, Any]:
         "panels": list(access_changes(request)),
         "last_runs": Facts(
             "",
-            [*fields_of(office, ["scheduler_ran_at"]), (_("last check of the books"), last_check)],
+            [
+                *fields_of(office, ["scheduler_ran_at"]),
+                (_("last check of the books"), last_check),
+                (_("reconciliation with the central depositary"), reconciled),
+            ],
         ),
         "steps": [(step, may(step.remedy.permission)) for step in first_steps(office)],
         "sections": [

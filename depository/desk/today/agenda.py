@@ -13,6 +13,7 @@ from depository.desk.today import (
     machinery,
     money,
     rates,
+    reconciliation,
     requests,
     service,
 )
@@ -32,6 +33,7 @@ def agenda(actor: Actor, portfolio: Portfolio, may: Callable[[str], bool]) -> li
         *lists.items(today, portfolio.calendar),
         *deadlines.items(today),
         *money.items(today),
+        *reconciliation.items(today, portfolio),
     ]
     shown = [item.as_of(today) for item in found if may(item.permission)]
     return sorted(

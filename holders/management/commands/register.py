@@ -39,5 +39,7 @@ class Command(FormCommand):
         actor = Actor.command()
         if date == actor.today and not is_closed(actor, date) and not current_register(issue, date):
             self.tell(_("The day has not closed: this is a preview, and nothing is stored."))
+            self.subject = issue
             return None
-        return form_register(actor, issue, date)
+        self.subject = register = form_register(actor, issue, date)
+        return register

@@ -7,6 +7,7 @@ from depository.core.commands import FormCommand, day
 from depository.core.printing.form import Form
 from depository.core.tables.table import Table
 from holders.accounts import find_account
+from holders.models import Account
 from holders.printed.statements import statement_form
 from holders.tables import statement_table
 
@@ -21,7 +22,11 @@ class Command(FormCommand):
         parser.add_argument("date", type=day)
 
     def table(self, **options: Any) -> Table:
-        return statement_table(Actor.command(), find_account(options["account"]), options["date"])
+        return statement_table(Actor.command(), self._account(options), options["date"])
 
     def form(self, **options: Any) -> Form:
-        return statement_form(Actor.command(), [find_account(options["account"])], options["date"])
+        return statement_form(Actor.command(), [self._account(options)], options["date"])
+
+    def _account(self, options: dict[str, Any]) -> Account:
+        self.subject = account = find_account(options["account"])
+        return account

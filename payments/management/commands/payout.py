@@ -37,4 +37,5 @@ class Command(FormCommand):
             )
         if payout.awaits_income:
             self.tell(_("The income is not yet known. This list pays the nominal alone."))
+        self.subject = payout
         return payout
