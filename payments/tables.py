@@ -27,7 +27,7 @@ from depository.core.sql import DaysUntil
 from depository.core.tables.table import Column, Table
 from holders.models.journal import ISSUE
 from holders.tables import ACCOUNT_LINK
-from payments.banks.pain001 import LONGEST_TEXT, purposes_in
+from payments.banks.remittance import LONGEST_TEXT, purposes_in
 from payments.entitlements.instalments import PORTION, Portion, has_portions
 from payments.entitlements.totals import live_lines, totals_of
 from payments.models import Dispatch, Hold, LineEvent, Payment, Payout, PayoutLine

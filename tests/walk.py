@@ -23,6 +23,7 @@ from holders.succession.duplicates import find_duplicates
 from holders.succession.holders import merge_holders
 from issues.decrees import move_day
 from payments.entitlements.tax_rules import add_tax_rule
+from payments.settlement.layouts import set_layout
 from payments.settlement.statements.importing import import_statement
 from tests.builders import day, made_up_iban, new_account, new_user, run_queued_jobs
 from tests.copies import build_or_copy
@@ -99,6 +100,7 @@ def demo_pages(copies):
     kept, *twins = (new_account(f"990{n}", name="Тестов Иван").holder for n in range(3))
     merge_holders(clerk, holder=kept, duplicate=twins[0], ground="Анкета")
     find_duplicates(clerk)
+    set_layout(clerk, layout=None, values={"name": "Банк", "columns": [["iban"], ["amount"]]})
     digests.queue_missing(clerk)
     run_queued_jobs()
     return list(_pages(request))

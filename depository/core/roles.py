@@ -16,6 +16,7 @@ EXCEPTIONS: dict[str, set[Role]] = {
     "core.add_user": set(),
     "core.change_user": set(),
     "core.change_office": set(),
+    "payments.change_payeelayout": set(),
     "desk.view_token": {Role.CONTROLLER, Role.AUDITOR},
     "desk.add_token": set(),
     "desk.change_token": set(),

@@ -73,6 +73,7 @@ OCCASIONAL = [
             (_("Rates"), "percent", "issues.rateseries"),
             (_("Moved working days"), "event_repeat", "issues.daymove"),
             (_("Payers' accounts"), "account_balance", "payments.payeraccount"),
+            (_("Banks' layouts"), "view_column", "payments.payeelayout"),
             (_("Tax rules"), "request_quote", "payments.taxrule"),
         ],
     ),

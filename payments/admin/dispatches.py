@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.db.models import Count, Sum
-from django.http import HttpRequest, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponseBase
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
@@ -22,8 +22,9 @@ from depository.core.pages.forms import DayForm, GroundForm, ReasonForm
 from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of
 from depository.core.pages.records import RecordAdmin
 from depository.core.tables.table import Column, Table
+from payments.admin.readiness import before_late_file
 from payments.models import Dispatch, Payment
-from payments.settlement import bank_returns, confirming, sending
+from payments.settlement import bank_returns, confirming, late_files, sending
 from payments.tables import bank_table, payments_table
 
 SUM_COLUMNS = [
@@ -31,6 +32,11 @@ SUM_COLUMNS = [
     Column("count", _("payments"), numeric=True),
     Column("total", _("amount"), numeric=True),
     Column("currency", _("currency")),
+]
+LIST_COLUMNS = [
+    Column("currency", _("currency")),
+    Column("layout", _("layout of a list of payees")),
+    Column("sha256", "SHA-256"),
 ]
 PAID = _("The date is the day the money left the payer's account. A late issuer owes a penalty.")
 
@@ -73,6 +79,47 @@ class ReturnForm(DayForm):
             del self.fields["left_on"]
 
 
+class LateFileForm(GroundForm):
+    is_unpaid = forms.BooleanField(
+        label=_("the issuer has not made these payments from the table, and will not")
+    )
+
+    def prepare(self) -> None:
+        self.fields["ground"].label = late_files.GROUND
+        self.fields["ground"].help_text = _("For example, the issuer's letter and its date.")
+        facts = [(each.label, each.new) for each in late_files.contents(self.subject)]
+        self.panels = [*before_late_file(self.actor, self.subject), Facts("", facts)]
+
+
+def _file_notices(request: HttpRequest, dispatch: Dispatch) -> Iterable[Panel]:
+    if dispatch.cancelled_on:
+        yield Notice(_("This batch is cancelled. Do not give it to the bank."), "bad")
+    elif late_files.awaits_file(dispatch):
+        text = _(
+            "This batch has no bank file, since the payer's account was not on record. Give the"
+            " issuer the table, or make the file once the account is entered."
+        )
+        yield Notice(text, "plain")
+        yield from before_late_file(Actor.of(request), dispatch)
+    elif _is_under_way(dispatch):
+        if dispatch.payee_lists.count() + bool(dispatch.file) > 1:
+            text = _(
+                "This batch has several bank files, with different payments. Give the bank each"
+                " once, and not the table, which repeats them all."
+            )
+            yield Notice(text, "plain")
+        if dispatch.payments.filter(state=Payment.State.CANCELLED).exists():
+            text = _(
+                "Some payments are cancelled, and a file made before that still has them. If the"
+                " bank has not got such a file yet, cancel the batch and send the list again."
+            )
+            yield Notice(text)
+
+
+def _has_lists(dispatch: Dispatch) -> bool:
+    return not dispatch.cancelled_on and dispatch.payee_lists.exists()
+
+
 def _is_under_way(dispatch: Dispatch) -> bool:
     return dispatch.payments.filter(state=Payment.State.SENT).exists()
 
@@ -85,9 +132,10 @@ class DispatchAdmin(RecordAdmin):
     facts = ["payout", "payer", "is_partial", "made_at", "execute_on", "cancelled_on", "sha256"]
 
     def panels(self, request: HttpRequest, record: Dispatch) -> Iterable[Panel]:
-        if record.cancelled_on:
-            yield Notice(_("This batch is cancelled. Do not give it to the bank."), "bad")
+        yield from _file_notices(request, record)
         yield from super().panels(request, record)
+        if lists := list(record.payee_lists.values()):
+            yield Rows(request, Table(_("Lists of payees"), LIST_COLUMNS, lists), name="lists")
         groups = record.payments.values("state", "currency").order_by("state", "currency")
         sums = list(groups.annotate(count=Count("id"), total=Sum("amount")))
         yield Rows(request, Table(_("Totals"), SUM_COLUMNS, sums), name="totals")
@@ -99,6 +147,42 @@ class DispatchAdmin(RecordAdmin):
     )
     def bank_file(self, request: HttpRequest, dispatch: Dispatch) -> HttpResponseBase:
         return send_file(Actor.of(request), dispatch.file.open("rb"), f"{dispatch}.xml", dispatch)
+
+    @Button(_("Bank file"), when=_has_lists, shown=False)
+    def payee_list(self, request: HttpRequest, dispatch: Dispatch) -> HttpResponseBase:
+        lists = {each.currency: each for each in dispatch.payee_lists.all()}
+        made = lists.get(request.GET.get("currency", min(lists)))
+        if made is None:
+            raise Http404
+        return send_file(Actor.of(request), made.file.open("rb"), made.name, dispatch)
+
+    def links(self, request: HttpRequest, subject: Any) -> list[tuple[str, Any]]:
+        """Each list of payees gets a button of its own."""
+        groups = dict(super().links(request, subject))
+        if subject and not subject.cancelled_on:
+            groups.setdefault("", [])[:0] = [
+                {
+                    "title": f"{_('Bank file')} · {each.currency} · {each.format.upper()}",
+                    "url": f"{self.url('payee_list', subject)}?currency={each.currency}",
+                    "primary": True,
+                }
+                for each in subject.payee_lists.all()
+            ]
+        return list(groups.items())
+
+    @Action(
+        _("Make the bank file"),
+        "payments.add_dispatch",
+        when=late_files.awaits_file,
+        form=LateFileForm,
+        template=WITH_FACTS,
+        consequence=_(
+            "The file holds only the payments that are not yet marked as paid, to the accounts that"
+            " the batch has. If the issuer also pays them from the table, holders are paid twice."
+        ),
+    )
+    def make_file(self, actor: Actor, dispatch: Dispatch, ground: str, **_ticked: bool) -> Approval:
+        return late_files.order_file.submit(actor, dispatch=dispatch, ground=ground)
 
     @Download(
         _("Table of payments"),

@@ -16,6 +16,7 @@ from depository.core.tables.table import Column, Table
 from holders.reconciliation import differences_to_review, verdict_on
 from payments.admin.changed_holders import change_panels
 from payments.admin.line_panels import STEP_COLUMNS
+from payments.admin.readiness import before_batch
 from payments.debts.links import WHAT_IS_OWED, debts_url
 from payments.debts.overdue import overdue
 from payments.entitlements.explaining import steps_per_bond
@@ -61,7 +62,10 @@ def payout_panels(request: HttpRequest, payout: Payout) -> Iterator[Panel]:
     def money(amount: object) -> str | None:
         return show_money(amount, currency) if amount else None  # type: ignore[arg-type]
 
+    receipts = list(payout.receipts.values())
+    fundings = list(funding_of(payout).values()) if payer == Payer.DEPOSITARY or receipts else []
     yield from _notices(request, payout)
+    yield from before_batch(Actor.of(request), payout, payer, fundings)
     principal = _("price per bond") if payout.is_discounted else _("nominal per bond")
     fixed = penalties.unlisted(payout).aggregate(total=Sum("amount"))["total"]
     yield Facts(
@@ -86,11 +90,10 @@ def payout_panels(request: HttpRequest, payout: Payout) -> Iterator[Panel]:
         tone = "bad" if line.is_open else "warn"
         yield Notice(verdict_on(line), tone, url_of(line.reconciliation), leads=True)
     yield from change_panels(request, payout)
-    receipts = list(payout.receipts.values())
     if payer == Payer.DEPOSITARY or receipts:
         rows = [
             {column.key: getattr(each, column.key) for column in FUNDING_COLUMNS}
-            for each in funding_of(payout).values()
+            for each in fundings
         ]
         yield Rows(request, Table(_("The issuer's money"), FUNDING_COLUMNS, rows), name="funding")
     if receipts:
@@ -146,14 +149,6 @@ def _notices(request: HttpRequest, payout: Payout) -> Iterator[Notice]:
         yield Notice(text % {"day": show(payout.superseded_on)}, "plain")
         text = _("See the issue's schedule for the payments now due.")
         yield Notice(text, "plain", f"{url_of(payout.issue)}#schedule")
-    if payout.provisional:
-        yield Notice(_("The income is provisional: the index is not confirmed through the period."))
-    if has_lines(payout, PayoutLine.Status.WAITING_RATE):
-        text = _(
-            "Lines in BYN wait for the rate of %(currency)s on %(day)s."
-            " They complete by themselves."
-        )
-        yield Notice(text % {"currency": currency, "day": show(payout.converts_on)})
     yield from _debt_notices(payout, Actor.of(request).today)
     kept = [total.due for total in totals_of(payout) if total.status == PayoutLine.Status.HELD]
     if kept and payout.is_approved:

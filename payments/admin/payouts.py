@@ -14,20 +14,21 @@ from depository.core.actors import Actor
 from depository.core.display import show, show_money
 from depository.core.fields import DecimalInput
 from depository.core.models import Approval, Job
-from depository.core.pages.buttons import OPERATIONS, Action, Download
+from depository.core.pages.buttons import OPERATIONS, WITH_FACTS, Action, Download
 from depository.core.pages.forms import ActionForm, DayForm, ReasonForm, autocomplete
 from depository.core.pages.panels import Panel, render, render_money
 from depository.core.pages.records import RecordAdmin
 from depository.core.tables.table import Table
 from issues.models import Issue
 from payments.admin.payout_panels import payout_panels
+from payments.admin.readiness import before_batch
 from payments.entitlements import return_duties
 from payments.entitlements.lists import refresh
 from payments.entitlements.scheduled import compute_payout
 from payments.entitlements.totals import due_in_all, has_lines, lines_paid_with, totals_of
 from payments.models import Dispatch, Payer, Payout, PayoutLine, Penalty
 from payments.settlement import approving, penalties, returns, sending
-from payments.settlement.funding import funding_of, record_receipt
+from payments.settlement.funding import Funding, funding_of, record_receipt
 from payments.settlement.part_payment import send_part
 from payments.settlement.payers import payer_of
 from payments.tables import payout_table, shown_state
@@ -41,13 +42,21 @@ class PeriodForm(ActionForm):
     period = forms.IntegerField(label=_("period"), help_text=_("Its number in the schedule."))
 
 
+def _ready_money(form: Any) -> list[Funding]:
+    """Also shows, above the form, what is still missing."""
+    payout = form.subject
+    ready = [each for each in funding_of(payout).values() if each.unsent]
+    form.panels = list(before_batch(form.actor, payout, payer_of(payout.issue), ready))
+    return ready
+
+
 class SendingForm(ActionForm):
     currencies = forms.MultipleChoiceField(
         label=_("what to send"), widget=forms.CheckboxSelectMultiple
     )
 
     def prepare(self) -> None:
-        ready = [each for each in funding_of(self.subject).values() if each.unsent]
+        ready = _ready_money(self)
         field: Any = self.fields["currencies"]
         field.choices = [(each.currency, show_money(each.unsent, each.currency)) for each in ready]
         self.initial = {"currencies": [each.currency for each in ready]}
@@ -63,7 +72,7 @@ class PartPaymentForm(ActionForm):
     )
 
     def prepare(self) -> None:
-        ready = [each for each in funding_of(self.subject).values() if each.unsent]
+        ready = _ready_money(self)
         field: Any = self.fields["currency"]
         field.choices = [(each.currency, show_money(each.unsent, each.currency)) for each in ready]
         if short := next((each for each in ready if 0 < each.shortfall < each.unsent), None):
@@ -82,12 +91,12 @@ class ReceiptForm(DayForm):
     document = forms.CharField(label=_("payment document"), max_length=200)
 
     def prepare(self) -> None:
+        asked = self.initial.get("currency")
         super().prepare()
         field: Any = self.fields["currency"]
         field.choices = [(code, code) for code in self.subject.currencies]
-        if short := next(
-            (each for each in funding_of(self.subject).values() if each.shortfall), None
-        ):
+        lacking = [each for each in funding_of(self.subject).values() if each.shortfall]
+        if short := min(lacking, key=lambda each: each.currency != asked, default=None):
             self.initial.update(currency=short.currency, amount=show(short.shortfall))
 
 
@@ -180,6 +189,7 @@ class PayoutAdmin(RecordAdmin):
         when=_can_send,
         primary=True,
         form=SendingForm,
+        template=WITH_FACTS,
         consequence=_sending_consequence,
         instead=["receipt", "pay_part"],
     )
@@ -194,6 +204,7 @@ class PayoutAdmin(RecordAdmin):
         "payments.add_dispatch",
         when=lambda payout: payout.kind != Payout.Kind.PENALTY and _can_send(payout),
         form=PartPaymentForm,
+        template=WITH_FACTS,
         instead=["receipt"],
         consequence=_(
             "The amount is shared among the ready lines in proportion to their sums, income first,"

@@ -24,14 +24,23 @@ LISTS_FOLLOW = _(
 )
 
 
-class PayerAccountForm(form_for(PayerAccount, ["currency", *BANK])):  # type: ignore[misc]
+class BankForm(form_for(PayerAccount, BANK)):  # type: ignore[misc]
+    def prepare(self) -> None:
+        super().prepare()
+        self.fields["purpose_code"].help_text = _(
+            "The general code, for any kind of payment that has none of its own. It may be empty."
+        )
+
+
+class PayerAccountForm(BankForm):
+    currency = forms.CharField(label=_("account currency"), max_length=3)
     issuer = autocomplete(
         PayerAccount,
         "issuer",
         required=False,
         help_text=_("Leave it empty for the depositary's own account."),
     )
-    field_order = ["issuer"]
+    field_order = ["issuer", "currency"]
 
 
 class TaxRuleForm(form_for(TaxRule, RULE)):  # type: ignore[misc]
@@ -58,12 +67,12 @@ def payer(account: PayerAccount) -> str:
 
 @admin.register(PayerAccount)
 class PayerAccountAdmin(RecordAdmin):
-    list_display = [payer, "currency", *BANK]
-    list_select_related = ["issuer"]
+    list_display = [payer, "currency", *BANK, "layout"]
+    list_select_related = ["issuer", "layout"]
     facts = ["issuer", "currency", *BANK]
     intro = _(
         "A bank file needs the account that the money leaves, in each currency."
-        " Ask your bank for the codes."
+        " Open an account to enter the bank's purpose codes and the form of its file."
     )
 
     @Action(
@@ -76,7 +85,7 @@ class PayerAccountAdmin(RecordAdmin):
     def add(self, actor: Actor, _subject: None, **values: Any) -> Approval:
         return set_payer_account.submit(actor, **values)
 
-    @Action(_("Edit"), "payments.change_payeraccount", form=form_for(PayerAccount, BANK))
+    @Action(_("Edit"), "payments.change_payeraccount", form=BankForm)
     def edit(self, actor: Actor, account: PayerAccount, **values: Any) -> Approval:
         return set_payer_account.submit(
             actor, issuer=account.issuer, currency=account.currency, **values

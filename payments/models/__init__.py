@@ -1,9 +1,18 @@
 from payments.models.buybacks import Application, Buyback
 from payments.models.conversion import Consent, Invitation, Offer
 from payments.models.differences import Adjustment, Difference
-from payments.models.dispatches import Arrangement, Dispatch, Payer, PayerAccount, Payment, Receipt
+from payments.models.dispatches import (
+    Arrangement,
+    Dispatch,
+    PayeeList,
+    Payer,
+    PayerAccount,
+    Payment,
+    Receipt,
+)
 from payments.models.early import EarlyRedemption
 from payments.models.history import LineEvent, Prepayment
+from payments.models.layouts import PayeeLayout
 from payments.models.obligations import BondReturn, PassedBonds, Penalty
 from payments.models.payouts import Claim, Hold, Overpayment, Payout, PayoutLine
 from payments.models.replacements import Answer, Replacement
@@ -32,6 +41,8 @@ __all__ = [
     "Offer",
     "Overpayment",
     "PassedBonds",
+    "PayeeLayout",
+    "PayeeList",
     "Payer",
     "PayerAccount",
     "Payment",

@@ -6,6 +6,7 @@ from depository.core.display import show_money
 from depository.core.fields import MoneyField
 from depository.core.models import History
 from issues.models import Issue, Issuer
+from payments.models.layouts import PayeeLayout
 from payments.models.payouts import Payout, PayoutLine
 
 
@@ -38,6 +39,18 @@ class PayerAccount(models.Model):
     bic = models.CharField("BIC", max_length=11)
     purpose_code = models.CharField(_("purpose code"), max_length=35, blank=True)
     category_code = models.CharField(_("purpose category"), max_length=4, blank=True)
+    # By kind of payment, as "ABCD 123456.12". The two fields above serve the other kinds.
+    purpose_codes = models.JSONField(default=dict)
+    follows_conventions = models.BooleanField(_("follow the Belarusian conventions"), default=False)
+    is_bank = models.BooleanField(_("the payer is a bank"), default=False)
+    bank_unps = models.JSONField(_("UNPs of payees that are banks"), default=list)
+    layout = models.ForeignKey(  # None for pain.001
+        PayeeLayout,
+        models.PROTECT,
+        verbose_name=_("form of the bank file"),
+        null=True,
+        related_name="accounts",
+    )
 
     class Meta:
         verbose_name = _("payer's account")
@@ -100,6 +113,35 @@ class Dispatch(models.Model):
 
     def __str__(self) -> str:
         return self.reference
+
+    @property
+    def has_files(self) -> bool:
+        return bool(self.file) or self.payee_lists.exists()
+
+
+class PayeeList(History):
+    """A batch's payments in one currency, in the bank's own layout. Its pain.001 omits them."""
+
+    dispatch = models.ForeignKey(Dispatch, models.PROTECT, related_name="payee_lists")
+    currency = models.CharField(_("currency"), max_length=3)
+    layout = models.CharField(max_length=100)  # its name then: it may have changed or gone since
+    format = models.CharField(max_length=4)
+    file = models.FileField(upload_to="bank-files/%Y")
+    sha256 = models.CharField("SHA-256", max_length=64)
+
+    class Meta:
+        default_permissions = ()
+        ordering = ["currency"]
+        constraints = [
+            models.UniqueConstraint(fields=["dispatch", "currency"], name="one_list_a_currency")
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def name(self) -> str:
+        return f"{self.dispatch}-{self.currency}.{self.format}"
 
 
 class Payment(models.Model):

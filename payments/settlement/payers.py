@@ -1,4 +1,4 @@
-"""Who pays an issue's holders, and from which accounts."""
+"""Who pays an issue's holders, from which accounts, and how their files are written."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -9,11 +9,18 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
+from depository.core.display import show
 from depository.core.figures import Figure, differences
-from depository.core.identifiers import BIC, compact, is_valid_iban
+from depository.core.identifiers import BIC, compact, is_valid_iban, is_valid_unp
 from depository.core.refusals import Problem, refuse_if_any
 from issues.models import Issue, Issuer
-from payments.models import Arrangement, Payer, PayerAccount
+from payments.banks.conventions import parse_code
+from payments.models import Arrangement, PayeeLayout, Payer, PayerAccount, Payout
+from payments.settlement import layouts
+
+FILE_FORM, PAIN_001 = _("form of the bank file"), "pain.001 (ISO 20022, XML)"
+CODE_FORM = _("a category has four Latin letters and a code six digits, as in ABCD 123456.12")
+NOTHING = "—"
 
 
 def payer_of(issue: Issue) -> Payer:
@@ -23,7 +30,8 @@ def payer_of(issue: Issue) -> Payer:
 
 def payer_accounts(issue: Issue, payer: str) -> dict[str, PayerAccount]:
     owner = issue.issuer if payer == Payer.ISSUER else None
-    return {account.currency: account for account in PayerAccount.objects.filter(issuer=owner)}
+    accounts = PayerAccount.objects.filter(issuer=owner).select_related("layout")
+    return {account.currency: account for account in accounts}
 
 
 def _payer_figures(issue: Issue, payer: str) -> Iterable[Figure]:
@@ -66,8 +74,105 @@ def set_payer_account(actor: Actor, *, issuer: Issuer | None, **typed: str) -> P
         ("iban", is_valid_iban(values["iban"]), _("not a valid IBAN")),
         ("bic", BIC.fullmatch(values["bic"]), _("a BIC has 8 or 11 Latin letters and digits")),
     ]
+    general = values.get("category_code", "") + values.get("purpose_code", "")
+    if account.follows_conventions and general:
+        checks.append(("purpose_code", bool(parse_code(general)), CODE_FORM))
     refuse_if_any(
         Problem("bad_value", str(message), field=name) for name, ok, message in checks if not ok
     )
     audit.save(actor, _("Change of a payer's account"), account, values)
+    return account
+
+
+def _locked(account: PayerAccount) -> PayerAccount:
+    return PayerAccount.objects.select_for_update().get(pk=account.pk)
+
+
+def _convention_figures(account: PayerAccount, **values: Any) -> Iterable[Figure]:
+    return differences(_locked(account), values)
+
+
+@controlled(
+    "payer_account.conventions",
+    _("Change of the conventions on a payer's account"),
+    figures=_convention_figures,
+    subject="account",
+)
+def set_conventions(
+    actor: Actor,
+    *,
+    account: PayerAccount,
+    follows_conventions: bool,
+    is_bank: bool = False,
+    bank_unps: Iterable[str] = (),
+) -> PayerAccount:
+    account, unps = _locked(account), sorted(set(map(compact, bank_unps)))
+    problems = []
+    if wrong := [unp for unp in unps if not is_valid_unp(unp)]:
+        message = _("check these UNPs against the documents: %(unps)s") % {"unps": show(wrong)}
+        problems.append(Problem("bad_unp", message, field="bank_unps"))
+    general = account.category_code + account.purpose_code
+    if follows_conventions and general and not parse_code(general):
+        advice = _("first correct or clear the account's general code: %(form)s")
+        problems.append(Problem("bad_value", advice % {"form": CODE_FORM}))
+    refuse_if_any(problems)
+    values = {"follows_conventions": follows_conventions, "is_bank": is_bank, "bank_unps": unps}
+    audit.save(actor, set_conventions.title, account, values)
+    return account
+
+
+def _written(codes: dict[str, str]) -> dict[str, str]:
+    typed = {kind: text for kind, text in codes.items() if text.strip()}
+    refuse_if_any(
+        Problem("bad_value", str(CODE_FORM), field=kind)
+        for kind, text in typed.items()
+        if kind not in Payout.Kind.values or not parse_code(text)
+    )
+    return {kind: str(parse_code(text)) for kind, text in typed.items()}
+
+
+def _code_figures(account: PayerAccount, codes: dict[str, str]) -> Iterable[Figure]:
+    new, old = _written(codes), _locked(account).purpose_codes
+    return [
+        Figure(kind.label, new.get(kind, NOTHING), old.get(kind))
+        for kind in Payout.Kind
+        if new.get(kind) != old.get(kind)
+    ]
+
+
+@controlled(
+    "payer_account.codes", _("Change of purpose codes"), figures=_code_figures, subject="account"
+)
+def set_purpose_codes(
+    actor: Actor, *, account: PayerAccount, codes: dict[str, str]
+) -> PayerAccount:
+    """`codes` replaces all the account's codes by kind of payment."""
+    account = _locked(account)
+    if figures := _code_figures(account, codes):
+        account.purpose_codes = _written(codes)
+        account.save(update_fields=["purpose_codes"])
+        audit.record(actor, set_purpose_codes.title, account, figures)
+    return account
+
+
+def _layout_figures(account: PayerAccount, layout: PayeeLayout | None) -> Iterable[Figure]:
+    """With the whole layout, so that the request lapses if the layout changes meanwhile."""
+    change = Figure(FILE_FORM, layout or PAIN_001, _locked(account).layout or PAIN_001)
+    return [change, *layouts.description(layouts.locked(layout))] if layout else [change]
+
+
+@controlled(
+    "payer_account.layout",
+    _("Change of the form of a bank file"),
+    figures=_layout_figures,
+    subject="account",
+)
+def choose_layout(
+    actor: Actor, *, account: PayerAccount, layout: PayeeLayout | None
+) -> PayerAccount:
+    """With no layout, the account's payments go in a pain.001."""
+    account = _locked(account)
+    audit.record(actor, choose_layout.title, account, _layout_figures(account, layout))
+    account.layout = layout
+    account.save(update_fields=["layout"])
     return account

@@ -1,11 +1,8 @@
 """Sending an approved list's ready lines, to the bank or to the issuer."""
 
-import hashlib
 import secrets
-import tempfile
 from collections.abc import Iterable, Sequence
 
-from django.core.files import File
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
@@ -13,18 +10,18 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit, sql
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
-from depository.core.display import show, show_money
+from depository.core.display import show_money
 from depository.core.figures import Figure
 from depository.core.jobs import background
-from depository.core.models import Office
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from issues.decrees import current_calendar
-from payments.banks.pain001 import write_pain001
+from payments.banks.remittance import Remittance
 from payments.entitlements import carriers, payees
 from payments.entitlements.claims import ready_under_arrest
 from payments.entitlements.lists import check_has_rates, note_change
 from payments.entitlements.totals import lines_paid_with, sum_up, sum_up_lists_of
 from payments.models import Dispatch, LineEvent, Payer, Payment, Payout, PayoutLine
+from payments.settlement import bank_files, late_files
 from payments.settlement.confirming import undo_overpayments
 from payments.settlement.funding import Funding, bring_over, funded_on, funding_of
 from payments.settlement.payers import payer_accounts, payer_of
@@ -39,7 +36,7 @@ def send(
 ) -> Dispatch:
     """Makes a payment of each ready line, and stores their bank file.
 
-    An issuer that pays gets a file only if its accounts are on record.
+    An issuer that pays gets a file only if its accounts are on record. See `late_files`.
     """
     fundings = ready_to_send(payout, currencies)
     if payer_of(payout.issue) == Payer.DEPOSITARY:
@@ -86,14 +83,10 @@ def make_batch(
     """Sends the ready lines in these currencies; for a part payment, those from that id on."""
     payer = payer_of(payout.issue)
     accounts = payer_accounts(payout.issue, payer)
-    unknown = [each.currency for each in fundings if each.currency not in accounts]
-    if payer == Payer.DEPOSITARY and not Office.get().name:
-        raise Refusal("missing_value", str(_("enter the depositary's name in the settings")))
-    if unknown and (needs_file or payer == Payer.DEPOSITARY):
-        message = _(
-            "the payer has no account in %(currencies)s on record; enter it under payers' accounts"
-        )
-        raise Refusal("no_payer_account", message % {"currencies": show(unknown)})
+    kinds = bank_files.kinds_to_send(payout, [each.currency for each in fundings])
+    gets_file = needs_file or payer == Payer.DEPOSITARY or set(kinds) <= set(accounts)
+    if gets_file:
+        bank_files.refuse_gaps(payer, accounts, kinds)
     for each in fundings:
         if each.elsewhere and payer == Payer.DEPOSITARY:
             bring_over(payout, each.currency)
@@ -113,12 +106,8 @@ def make_batch(
     for own in Payout.objects.filter(pk__in=sent.values("payout")):
         carriers.rejoin(own, actor.today)
     sum_up_lists_of(sent)
-    if not unknown:
-        with tempfile.TemporaryFile() as draft:
-            write_pain001(dispatch, accounts, draft)
-            draft.seek(0)
-            dispatch.sha256 = hashlib.file_digest(draft, "sha256").hexdigest()
-            dispatch.file.save(f"{dispatch.reference}.xml", File(draft), save=False)
+    if gets_file:
+        bank_files.store_files(Remittance.of(dispatch), {code: accounts[code] for code in kinds})
     dispatch.save()
     figures = [Figure(_("number"), dispatch.reference), Figure(_("payments"), dispatch.count)]
     figures += [Figure(_("amount"), show_money(each.unsent, each.currency)) for each in fundings]
@@ -139,11 +128,26 @@ def send_in_background(actor: Actor, *, payout: Payout, currencies: list[str]) -
 
 
 @transaction.atomic
-def first_bank_file(actor: Actor, payout: Payout) -> Dispatch:
-    """The list's first bank file that stands, which is made now if there is none."""
+def first_bank_file(actor: Actor, payout: Payout, ground: str = "") -> Dispatch:
+    """The list's first batch that stands and has a bank file. If there is none, one is made now.
+
+    That is a new batch if any line is ready, and otherwise the file of a batch that lacks one.
+    """
     payout.lock()
-    standing = payout.dispatches.exclude(file="").filter(cancelled_on=None).order_by("id").first()
-    return standing or send(actor, payout, needs_file=True)
+    standing = payout.dispatches.filter(cancelled_on=None).order_by("id")
+    if made := bank_files.with_files(standing).first():
+        return made
+    is_ready = lines_paid_with(payout).filter(status=Status.READY).exists()
+    bare = None if is_ready else next(filter(late_files.awaits_file, standing), None)
+    if bare is None:
+        return send(actor, payout, needs_file=True)
+    if not ground.strip() and late_files.may_be_in_payment(bare):
+        message = _(
+            "the issuer may be paying batch %(number)s from its table; ask the issuer, and if it"
+            " is not, say with --ground how you know"
+        )
+        raise Refusal("double_payment", message % {"number": bare})
+    return late_files.make_file(actor, dispatch=bare, ground=ground)
 
 
 def _cancellation_figures(dispatch: Dispatch, reason: str) -> Iterable[Figure]:

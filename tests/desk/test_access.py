@@ -27,7 +27,9 @@ pytestmark = pytest.mark.django_db
 
 STAFF_AND_TRAIL = r"/admin/(core/(user|auditrecord)|desk/token)/"
 DECIDING = r"/admin/(core/approval/\d+/(approve|reject)|payments/payout/\d+/reopen)/"
-ADMINISTERING = r"/admin/(core/(user|office)|desk/token)/(?!$|\d+/change/)"
+ADMINISTERING = (
+    r"/admin/(core/(user|office)|desk/token|payments/payeelayout)/(?!$|\d+/(change|sample)/)"
+)
 # These are not actions, but serve only somebody who is entering something.
 AIDS_TO_ENTRY = [
     r"/admin/core/import/template-",

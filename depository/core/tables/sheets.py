@@ -70,7 +70,7 @@ class Book:
         look = self.book.add_format({"num_format": "@", **style})
         if stop - start > 1:
             self.sheet.merge_range(self.line, start, self.line, stop - 1, "", look)
-        self._text(start, text, look)
+        self.write_text(start, text, look)
 
     def _headings(self, table: Table, style: dict[str, Any]) -> None:
         look = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#EEF2F7"}
@@ -102,12 +102,12 @@ class Book:
                 elif isinstance(value, date):
                     sheet.write_datetime(line, index, value, day)
                 else:
-                    self._text(index, value if type(value) is str else show(value), text)
+                    self.write_text(index, value if type(value) is str else show(value), text)
             self.line += 1
 
         return write
 
-    def _text(self, index: int, text: str, look: Any) -> None:
+    def write_text(self, index: int, text: str, look: Any) -> None:
         text = without_controls(text)
         if text.startswith("<r>"):
             # XlsxWriter takes such a string for its own XML. In pieces, it is escaped.

@@ -4,7 +4,7 @@ import tempfile
 from datetime import date
 from typing import Any
 
-from django.http import FileResponse
+from django.http import FileResponse, Http404
 from django.shortcuts import get_object_or_404
 from django_filters import BooleanFilter, CharFilter, ChoiceFilter, DateFilter
 from drf_spectacular.types import OpenApiTypes
@@ -32,7 +32,7 @@ from issues.models import Issue
 from issues.workings import in_one_text
 from payments.entitlements.instalments import PORTION, Portion
 from payments.entitlements.totals import due_in_all, live_lines
-from payments.models import Dispatch, Payout, PayoutLine
+from payments.models import Dispatch, PayeeList, Payout, PayoutLine
 from payments.tables import payout_table
 
 FILE = {(200, "*/*"): OpenApiTypes.BINARY}
@@ -132,7 +132,21 @@ class Registers(Lists):
         return self.download(register_table(register), register)
 
 
+class PayeeListSerializer(RecordSerializer):
+    class Meta:
+        model = PayeeList
+        fields = ["currency", "layout", "format", "sha256"]
+
+
+class BankFileQuery(serializers.Serializer):
+    list = serializers.CharField(
+        required=False, help_text="The currency of one of the batch's `payee_lists`."
+    )
+
+
 class BatchSerializer(RecordSerializer):
+    payee_lists = PayeeListSerializer(many=True, read_only=True)
+
     class Meta:
         model = Dispatch
         fields = [
@@ -143,6 +157,7 @@ class BatchSerializer(RecordSerializer):
             "sha256",
             "cancelled_on",
             "is_partial",
+            "payee_lists",
         ]
 
 
@@ -194,7 +209,7 @@ class PayoutLineSerializer(RecordSerializer):
 class Payouts(Lists):
     """Payout lists."""
 
-    queryset = Payout.objects.select_related("issue").prefetch_related("dispatches")
+    queryset = Payout.objects.select_related("issue").prefetch_related("dispatches__payee_lists")
     serializer_class = PayoutSerializer
     filterset_class = filter_set(
         Payout,
@@ -217,10 +232,16 @@ class Payouts(Lists):
         payout = self.opened()
         return self.download(payout_table(payout), payout)
 
-    @extend_schema(responses=FILE)
+    @extend_schema(parameters=[BankFileQuery], responses=FILE)
     @action(detail=True, url_path="bank-files/<str:reference>")
     def bank_file(self, request: Request, reference: str, **_: Any) -> FileResponse:
-        """The pain.001 of one of its batches that has a file and is not cancelled."""
-        standing = self.opened().dispatches.filter(cancelled_on=None).exclude(file="")
-        batch = get_object_or_404(standing, reference=reference)
+        """The pain.001 of a batch that is not cancelled, or its list in a bank's own layout."""
+        standing = self.opened().dispatches.filter(cancelled_on=None)
+        if currency := request.query_params.get("list"):
+            batch = get_object_or_404(standing, reference=reference)
+            made = {each.currency: each for each in batch.payee_lists.all()}.get(currency)
+            if made is None:
+                raise Http404
+            return send_file(self.actor, made.file.open("rb"), made.name, batch)
+        batch = get_object_or_404(standing.exclude(file=""), reference=reference)
         return send_file(self.actor, batch.file.open("rb"), f"{batch}.xml", batch)

@@ -11,16 +11,28 @@ from depository.core.actors import Actor
 from depository.core.figures import Figure
 from depository.core.refusals import Refusal
 from issues.pricing import find_issue
+from payments.models import Dispatch, PayeeList
 from payments.settlement.sending import first_bank_file
 
 
 class Command(commands.Command):
-    help = "Prints the first pain.001 of an approved list, and makes it if there is none."
+    help = "Prints the first bank file of an approved list, and makes it if there is none."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("code")
         parser.add_argument("period", type=int, help="its number in the printed schedule")
         parser.add_argument("--output", type=Path, metavar="FILE")
+        parser.add_argument(
+            "--list",
+            type=str.upper,
+            metavar="CURRENCY",
+            help="the batch's list of payees in the bank's own layout, in place of its pain.001",
+        )
+        parser.add_argument(
+            "--ground",
+            default="",
+            help="for a batch made without a file: how you know that the issuer has not paid it",
+        )
 
     @transaction.atomic
     def handle(self, *args: Any, **options: Any) -> None:
@@ -30,7 +42,19 @@ class Command(commands.Command):
             raise Refusal(
                 "not_approved", _("period %(number)s has no list yet") % {"number": number}
             )
-        dispatch = first_bank_file(actor, payout)
-        audit.record(actor, _("Downloaded"), dispatch, [Figure(_("document"), "pain.001")])
-        with self.destination(options["output"]) as output, dispatch.file.open("rb") as stored:
+        dispatch = first_bank_file(actor, payout, options["ground"])
+        # By the value of --list. The pain.001 comes first, and so is printed by default.
+        files: dict[str, Dispatch | PayeeList] = {"": dispatch} if dispatch.file else {}
+        files |= {each.currency: each for each in dispatch.payee_lists.all()}
+        wanted = options["list"] or next(iter(files))
+        if wanted not in files:
+            message = _("batch %(number)s has no list of payees in %(currency)s")
+            raise Refusal("bad_value", message % {"number": dispatch, "currency": wanted})
+        chosen = files.pop(wanted)
+        name = str(chosen) if wanted else "pain.001"
+        audit.record(actor, _("Downloaded"), dispatch, [Figure(_("document"), name)])
+        with self.destination(options["output"]) as output, chosen.file.open("rb") as stored:
             shutil.copyfileobj(stored, output)
+        for currency in filter(None, () if options["list"] else files):
+            message = _("The payments in %(currency)s are in another file: add --list %(currency)s")
+            self.stderr.write(message % {"currency": currency})

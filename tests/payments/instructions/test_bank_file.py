@@ -4,7 +4,6 @@ from decimal import Decimal
 
 import openpyxl
 import pytest
-from django.core.management import call_command
 from lxml import etree
 
 from holders.bank_accounts import set_bank_account
@@ -27,6 +26,7 @@ from tests.builders import (
     place,
     refused,
 )
+from tests.payments.instructions.steps import bank_file, texts
 from tests.payments.steps import DOLLAR_ISSUE, approved, depositary_pays, fund
 
 pytestmark = pytest.mark.django_db
@@ -45,24 +45,11 @@ def payout():
     return approved(place(issue, {"01": 1, "02": 2, "03": 3, "04": 4}))
 
 
-def bank_file():
-    output = io.StringIO()
-    call_command("bank_file", "TEST-1", "1", stdout=output)
-    return output.getvalue().encode()
-
-
 @pytest.fixture
 def document(payout):
     depositary_pays(payout.issue)
     fund(payout)
     return etree.fromstring(bank_file())
-
-
-def texts(element, path):
-    return [
-        each.text
-        for each in element.iterfind(".//" + "/".join(f"{{*}}{tag}" for tag in path.split("/")))
-    ]
 
 
 @needs_shared
