@@ -155,12 +155,8 @@ def correct(
         raise Refusal("missing_value", str(message))
     before_correcting(actor, issue, movements)
     # Either may need the bonds that the other brings, and only the day's close counts.
-    workable = (
-        each
-        for each in permutations(movements)
-        if not plan(each, actor.today, behind_seal=True).problems
-    )
-    post(actor, next(workable, movements), behind_seal=True)
+    in_order = min(permutations(movements), key=lambda each: _hindrances(actor, each))
+    post(actor, in_order, behind_seal=True)
     audit.record(
         actor, _("Correction made"), issue, _correction_figures(issue, wrong, right, ground)
     )
@@ -168,6 +164,11 @@ def correct(
         replace_register(actor, register)
     corrected(actor, issue)
     return Transfer.objects.get(reference=movements[-1].reference)
+
+
+def _hindrances(actor: Actor, movements: Sequence[Movement]) -> tuple[bool, int]:
+    result = plan(movements, actor.today, behind_seal=True)
+    return bool(result.problems), 0 if result.problems else len(result.earlier_ends)
 
 
 def _affected(issue: Issue, wrong: Transfer | None, right: BackDated | None) -> QuerySet[Register]:

@@ -40,6 +40,12 @@ def is_correction(reference: str) -> bool:
     return re.fullmatch(_CORRECTION, reference) is not None
 
 
+def reserver_of(reference: str) -> str:
+    """The start that the entries of one application or consent share, or "" for any other."""
+    found = re.match(r"buyback:\d+:|.+:consent:\d+:", reference)
+    return found[0] if found else ""
+
+
 def name_of(reference: str) -> str:
     """What the entry comes from, in the reader's language. A file's reference stays as it is."""
     if ":" in reference:

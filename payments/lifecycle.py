@@ -88,7 +88,9 @@ def after_posting(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:
 
 @corrections.before_correcting.follow
 def before_correction(actor: Actor, issue: Issue, movements: Sequence[Movement]) -> None:
+    # The newest withdrawals come back first, and early ones only if those are not enough.
     withdrawals.make_way(actor, issue, movements)
+    early.make_way(actor, issue, movements)
 
 
 @corrections.corrected.follow

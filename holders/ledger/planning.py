@@ -12,6 +12,7 @@ from depository.core.display import show
 from depository.core.refusals import Problem
 from depository.core.sql import batches
 from holders.accounts import unknown_account
+from holders.ledger.ended_reserves import EndedReserve, ended_after
 from holders.ledger.positions import Positions
 from holders.ledger.routes import ROUTES, Kind, Movement
 from holders.ledger.rules import PARTY_LOOKUPS, Party, Rules
@@ -51,6 +52,8 @@ class Plan:
     repeated: list[Movement] = field(default_factory=list)  # posted before, just so
     problems: list[Problem] = field(default_factory=list)
     shortfalls: list[Shortfall] = field(default_factory=list)
+    # Pairs of entries that end a past reservation earlier. They are posted before `new`.
+    earlier_ends: list[tuple[Movement, Entry]] = field(default_factory=list)
     positions: dict[Issue, Positions] = field(default_factory=dict)  # once `new` is posted
 
 
@@ -95,6 +98,16 @@ def _posted_entries(references: list[str]) -> dict[str, Entry]:
     }
 
 
+def _too_few_with_reserve(movement: Movement, most: int) -> Problem:
+    message = _(
+        "account %(number)s can give up only %(available)s, free and reserved together,"
+        " on %(day)s, later entries included, and %(wanted)s are wanted"
+    )
+    facts = {"number": movement.from_account, "available": show(most)}
+    facts |= {"wanted": show(movement.quantity), "day": show(movement.date)}
+    return Problem("insufficient_bonds", message % facts, field="quantity")
+
+
 class _Planner:
     def __init__(
         self, rules: Rules, movements: list[Movement], posted: dict[str, Entry], behind_seal: bool
@@ -110,6 +123,7 @@ class _Planner:
         }
         ids = [party.id for party in self.parties.values()]
         self.positions = Positions(rules.issue, ids, movements[0].date)
+        self.ended: dict[int, list[EndedReserve]] = {}
         self.reversals = [each for each in movements if each.kind == Kind.REVERSAL]
 
     def add(self, movement: Movement, result: Plan) -> None:
@@ -240,30 +254,59 @@ class _Planner:
     def _draw_on_reserve(
         self, movement: Movement, entry: Entry, result: Plan, overdraft: list[Problem]
     ) -> list[Problem]:
-        """Covers an entry by law with reserved bonds, or says why they cannot cover it."""
+        """Covers an entry with reserved bonds, or says why they cannot cover it.
+
+        The law takes any. A correction takes only those whose reservation has since ended.
+        """
         assert entry.from_account_id
-        account = entry.from_account_id
+        account, is_by_law = entry.from_account_id, self._may_take_reserved(movement)
         free, reserved = (account, Section.FREE), (account, Section.RESERVED)
-        if not self._may_take_reserved(movement) or not self.positions.balances[reserved]:
+        if movement.from_section != Section.FREE or not (is_by_law or self.behind_seal):
+            return overdraft
+        if account not in self.ended:
+            self.ended[account] = ended_after(self.rules.issue, account, entry.date)
+        standing = is_by_law and self.positions.balances[reserved]
+        if not (standing or self.ended[account]):
             return overdraft
         closing = self.positions.closing_balances(free, entry.date)
-        most = min(left + self.positions.available(reserved, day) for day, left in closing.items())
-        if most < entry.quantity:
-            message = _(
-                "account %(number)s can give up only %(available)s, free and reserved together,"
-                " on %(day)s, later entries included, and %(wanted)s are wanted"
-            )
-            facts = {"number": movement.from_account, "available": show(most)}
-            facts |= {"wanted": show(entry.quantity), "day": show(entry.date)}
-            return [Problem("insufficient_bonds", message % facts, field="quantity")]
-        freed = 0
-        for day, left in closing.items():
-            if (short := entry.quantity - left - freed) > 0:
+
+        def takeable(day: date) -> int:
+            ended = sum(each.bonds for each in self._ended_on(account, day))
+            on_the_day = self.positions.closing_balances(reserved, day)[day]
+            return min(on_the_day, ended + is_by_law * self.positions.available(reserved, day))
+
+        if (most := min(left + takeable(day) for day, left in closing.items())) < entry.quantity:
+            return [_too_few_with_reserve(movement, most)] if is_by_law else overdraft
+        for day in closing:
+            short = entry.quantity - self.positions.closing_balances(free, day)[day]
+            for each in self._ended_on(account, day):
+                if (bonds := min(short, each.bonds)) > 0:
+                    self._end_earlier(movement, each, day, bonds, result)
+                    short -= bonds
+            if short > 0:
                 result.shortfalls.append(Shortfall(movement, account, day, short))
                 self.positions.add(reserved, -short, day)
                 self.positions.add(free, short, day)
-                freed += short
         return []
+
+    def _ended_on(self, account: int, day: date) -> list[EndedReserve]:
+        """Those that still stood on the day."""
+        return [each for each in self.ended[account] if each.began <= day < each.ended]
+
+    def _end_earlier(
+        self, cause: Movement, reserve: EndedReserve, day: date, bonds: int, result: Plan
+    ) -> None:
+        reserve.bonds -= bonds
+        serial = cause.issue.transfers.count()
+        for kind, on in ((Kind.RESERVATION_END, day), (Kind.RESERVATION, reserve.ended)):
+            reference = f"{reserve.reserver}earlier:{serial + len(result.earlier_ends)}"
+            movement = Movement(cause.issue, kind, on, bonds, reference, cause.from_account)
+            movement = self._complete(replace(movement, ground=cause.ground))
+            entry = self._entry(movement)
+            assert entry.from_account_id
+            self.positions.add((entry.from_account_id, entry.from_section), -bonds, on)
+            self.positions.add((entry.from_account_id, entry.to_section), bonds, on)
+            result.earlier_ends.append((movement, entry))
 
     def _may_take_reserved(self, movement: Movement) -> bool:
         # A reservation must not end for want of bonds that the same correction brings back.

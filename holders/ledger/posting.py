@@ -55,7 +55,7 @@ def post(actor: Actor, movements: Sequence[Movement], *, behind_seal: bool = Fal
         result = plan(movements, actor.today, behind_seal=behind_seal)
     refuse_if_any(result.problems)
     for issue, positions in result.positions.items():
-        own = [(movement, entry) for movement, entry in result.new if entry.issue_id == issue.pk]
+        own = [each for each in (*result.earlier_ends, *result.new) if each[0].issue == issue]
         if not own:
             continue
         _append(actor, issue, own)

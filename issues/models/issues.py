@@ -281,8 +281,8 @@ class Issue(models.Model):
 
     def problems_if_closed(self, field: str = "") -> Iterator[Problem]:
         if self.closed_on:
-            message = _("issue %(code)s is closed") % {"code": self.code}
-            yield Problem("issue_closed", message, field=field)
+            message = _("issue %(code)s is closed; to put a mistake right, reopen it on its page")
+            yield Problem("issue_closed", message % {"code": self.code}, field=field)
 
     def lock(self) -> None:
         """Orders the issue's postings, registers and lists, and rereads its terms."""

@@ -13,6 +13,7 @@ from payments.admin import (  # noqa: F401
     issues,
     layouts,
     lines,
+    named_owners,
     offers,
     payer_accounts,
     payouts,

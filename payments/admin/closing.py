@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.actors import Actor
 from depository.core.models import Approval
 from depository.core.pages.buttons import OPERATIONS, Action
-from depository.core.pages.forms import ActionForm, DayForm
+from depository.core.pages.forms import ActionForm, DayForm, ReasonForm
 from depository.core.pages.panels import Notice, Panel
 from depository.core.pages.records import button_on, panels_on
 from holders.models import Section
@@ -97,6 +97,21 @@ def annul_returned(actor: Actor, issue: Issue, day: date) -> Approval:
 )
 def close(actor: Actor, issue: Issue, day: date) -> Approval:
     return closing.close_issue.submit(actor, issue=issue, day=day)
+
+
+@button_on(
+    Issue,
+    Action(
+        _("Reopen the issue"),
+        "issues.change_issue",
+        when=lambda issue: issue.closed_on,
+        group=OPERATIONS,
+        form=ReasonForm,
+        consequence=_("Its journal can then be corrected. Close the issue again afterwards."),
+    ),
+)
+def reopen(actor: Actor, issue: Issue, reason: str) -> Approval:
+    return closing.reopen_issue.submit(actor, issue=issue, ground=reason)
 
 
 @panels_on(Issue)

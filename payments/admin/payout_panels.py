@@ -16,6 +16,7 @@ from depository.core.tables.table import Column, Table
 from holders.reconciliation import differences_to_review, verdict_on
 from payments.admin.changed_holders import change_panels
 from payments.admin.line_panels import STEP_COLUMNS
+from payments.admin.named_owners import unnamed_notices
 from payments.admin.readiness import before_batch
 from payments.debts.links import WHAT_IS_OWED, debts_url
 from payments.debts.overdue import overdue
@@ -149,6 +150,7 @@ def _notices(request: HttpRequest, payout: Payout) -> Iterator[Notice]:
         yield Notice(text % {"day": show(payout.superseded_on)}, "plain")
         text = _("See the issue's schedule for the payments now due.")
         yield Notice(text, "plain", f"{url_of(payout.issue)}#schedule")
+    yield from unnamed_notices(payout)
     yield from _debt_notices(payout, Actor.of(request).today)
     kept = [total.due for total in totals_of(payout) if total.status == PayoutLine.Status.HELD]
     if kept and payout.is_approved:

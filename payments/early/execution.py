@@ -18,7 +18,7 @@ from depository.core.sql import batches
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement, reversal_of
 from holders.ledger.rules import sealed_through
-from holders.models import Account, Transfer
+from holders.models import Account, Section, Transfer
 from holders.registers import form_register
 from issues.duties.occasions import Occasion, happened
 from payments.early.allotment import Allotment, Bonds, allot
@@ -27,6 +27,7 @@ from payments.entitlements import events
 from payments.entitlements.lists import recompute, would_change_approved
 from payments.entitlements.reservations import Demand
 from payments.models import EarlyRedemption, Payout
+from payments.settlement import withdrawals
 
 State = EarlyRedemption.State
 
@@ -172,7 +173,7 @@ def post_withdrawals(actor: Actor, redemption: EarlyRedemption, taken: Mapping[i
         for pk, number in Account.objects.filter(pk__in=ids).values_list("id", "number")
     }
     prefix, first = _prefix(redemption), entries.count() + 1
-    movements = [reversal_of(entry, day) for entry in wrong]
+    movements = _reversals(actor, redemption, wrong)
     movements += [
         Movement(
             issue,
@@ -188,6 +189,24 @@ def post_withdrawals(actor: Actor, redemption: EarlyRedemption, taken: Mapping[i
     ]
     # Only a correction changes them once they are sealed, and it replaces those registers.
     post(actor, movements, behind_seal=day <= (sealed_through(issue) or date.min))
+
+
+def bring_back(actor: Actor, redemption: EarlyRedemption, account: Account) -> None:
+    """Gives a correction the account's withdrawn bonds. Its entry then has them allotted anew."""
+    entries = _own_entries(redemption).filter(kind=Kind.REDEMPTION, reversal=None)
+    own = list(entries.filter(from_account=account, from_section=Section.FREE))
+    post(actor, _reversals(actor, redemption, own), behind_seal=True)
+
+
+def _reversals(
+    actor: Actor, redemption: EarlyRedemption, entries: list[Transfer]
+) -> list[Movement]:
+    """Bonds that have gone back to the issuer are first set awaiting return again."""
+    issue = redemption.issue
+    for ids in batches({each.from_account_id for each in entries} if redemption.payout else ()):
+        duties = issue.returns.filter(line__payout=redemption.payout, account__in=ids)
+        withdrawals.undo_returns(actor, issue, list(duties))
+    return [reversal_of(entry, redemption.withdrawal_day) for entry in entries]
 
 
 def _prefix(redemption: EarlyRedemption) -> str:

@@ -10,7 +10,7 @@ from depository.core.display import show
 from depository.core.language import stored_name
 from depository.core.refusals import Refusal
 from holders.ledger.planning import Entry
-from holders.ledger.routes import Kind
+from holders.ledger.routes import Kind, Movement
 from holders.ledger.rules import sealed_through
 from holders.models import Register
 from holders.models.journal import EARNING_SECTIONS, ISSUER_SECTIONS
@@ -18,12 +18,13 @@ from issues.duties import calendar
 from issues.duties.occasions import Occasion, happened
 from issues.models import Issue
 from payments.early.allotment import allot, to_be_redeemed
-from payments.early.execution import reallot, take_register, withdraw
+from payments.early.execution import bring_back, reallot, take_register, withdraw
 from payments.early.shares import shortened_periods
 from payments.entitlements.lists import recompute
 from payments.entitlements.totals import has_lines
 from payments.models import EarlyRedemption, Payment, Payout, PayoutLine
 from payments.models.early import in_force
+from payments.settlement import withdrawals
 
 State, Status = EarlyRedemption.State, PayoutLine.Status
 
@@ -34,6 +35,14 @@ def withdraw_what_is_due(actor: Actor, issue: Issue, day: date) -> None:
     for redemption in in_force(issue).exclude(state=State.DONE):
         if redemption.withdrawal_day <= day:
             withdraw(actor, redemption)
+
+
+def make_way(actor: Actor, issue: Issue, movements: Sequence[Movement]) -> None:
+    """For a correction that takes bonds which were since redeemed early."""
+    for account, since, _bonds in withdrawals.lacking_bonds(issue, movements):
+        for redemption in in_force(issue).filter(state=State.DONE):
+            if since < redemption.withdrawal_day:
+                bring_back(actor, redemption, account)
 
 
 def follow_entries(actor: Actor, issue: Issue, entries: Sequence[Entry]) -> None:

@@ -237,7 +237,7 @@ def _fill_through(payout: Payout, through: date, day: date) -> None:
     day = min(day, payout.eve)
     lines.refill(payout, through)
     payees.follow(payout, _outdated_on_register(payout), day)
-    prepayments.deduct(payout, day)
+    prepayments.deduct(payout, day, through)
     rescheduled.take_over(payout, day)
 
 

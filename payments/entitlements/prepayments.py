@@ -20,6 +20,9 @@ from payments.entitlements.history import Kind
 from payments.entitlements.totals import UNSENT
 from payments.models import LineEvent, Payout, PayoutLine, Prepayment
 
+_ByAccount = dict[int, dict[tuple[str, date], list[Prepayment]]]
+_AT_MATURITY = (Payout.Kind.REDEMPTION, Payout.Kind.SUPPLEMENTARY)
+
 
 class Prepaid:
     """Counts what was paid on the bonds that a rescheduling takes off a list.
@@ -75,11 +78,16 @@ class Prepaid:
                 _move(row, entry.to_account_id or 0, min(excess, entry.quantity))
 
 
-def deduct(payout: Payout, day: date) -> bool:
-    """Takes prepayments off the list's lines that have not had theirs, and says if any had not."""
+def deduct(payout: Payout, day: date, through: date = date.max) -> bool:
+    """Takes prepayments off the list's lines that have not had theirs, and says if any had not.
+
+    The lines do not yet follow the entries dated after `through`.
+    """
     prepaid = _applicable(payout)
     if not prepaid:
         return False
+    if payout.period:
+        _trace_back(payout, prepaid, through)
     correspondents, has_changed = correspondents_in(payout.issue), False
     owners = defaultdict(list)
     for owner, correspondent in correspondents.items():
@@ -104,9 +112,24 @@ def deduct(payout: Payout, day: date) -> bool:
     return has_changed
 
 
-def _applicable(payout: Payout) -> dict[int, dict[tuple[str, date], list[Prepayment]]]:
+def _trace_back(payout: Payout, prepaid: _ByAccount, through: date) -> None:
+    """Prepayments have gone to heirs whom the lines do not show. This gives them back in memory."""
+    passed = later_entries(payout).exclude(from_account=F("to_account"))
+    if payout.kind == Payout.Kind.REDEMPTION:
+        passed = passed.filter(date__gt=through)
+    for entry in passed.filter(from_section__in=EARNING_SECTIONS).order_by("-date", "-id"):
+        for key, rows in prepaid.get(entry.to_account_id or 0, {}).items():
+            bonds = sum(each.bonds for each in rows)
+            moved = min(bonds, entry.quantity)
+            amount = _paid(rows, moved)
+            rows[:] = [Prepayment(bonds=bonds - moved, amount=_paid(rows, bonds) - amount)]
+            givers = prepaid.setdefault(entry.from_account_id or 0, {})
+            givers.setdefault(key, []).append(Prepayment(bonds=moved, amount=amount))
+
+
+def _applicable(payout: Payout) -> _ByAccount:
     """By account, then by side and old date: sums of different dates share the same bonds."""
-    found: dict[int, dict[tuple[str, date], list[Prepayment]]] = {}
+    found: _ByAccount = {}
     sources: dict[int, tuple[bool, bool]] = {}
     for row in payout.issue.prepayments.exclude(source=payout).select_related("source"):
         if row.source_id not in sources:
@@ -123,8 +146,9 @@ def forget_deducted(payout: Payout) -> None:
         deducted = Q(is_nominal=False, source__scheduled_on__gte=first_earning_day(payout))
         if payout.principal_per_bond:
             deducted |= Q(is_nominal=True)
-        earlier = payout.issue.prepayments.filter(source__scheduled_on__lte=payout.scheduled_on)
-        earlier.filter(deducted).exclude(source=payout).delete()
+        if payout.kind not in _AT_MATURITY:
+            deducted &= Q(source__scheduled_on__lte=payout.scheduled_on)
+        payout.issue.prepayments.filter(deducted).exclude(source=payout).delete()
 
 
 def first_earning_day(payout: Payout) -> date:
@@ -133,8 +157,11 @@ def first_earning_day(payout: Payout) -> date:
 
 def pays_again(payout: Payout, source: Payout) -> tuple[bool, bool]:
     """Whether the list pays the income that `source` was to pay, and whether the nominal."""
-    if payout.superseded_on or payout.scheduled_on < source.scheduled_on:
+    if payout.superseded_on:
         return False, False
+    if payout.scheduled_on < source.scheduled_on:
+        # The maturity was brought forward. All that was paid for a later day counts against it.
+        return (payout.kind in _AT_MATURITY,) * 2
     through = payout.earns_through
     ends = [period.end for period in schedule_of(payout.issue)]
     is_same_period = through and not any(source.scheduled_on <= end < through for end in ends)
@@ -145,7 +172,7 @@ def _paid(rows: list[Prepayment], bonds: int) -> Decimal:
     """What was paid on that many of the account's bonds."""
     total = sum(each.bonds for each in rows)
     amount = sum((each.amount for each in rows), ZERO)
-    return round_half_up(Fraction(amount) * min(bonds, total) / total)
+    return round_half_up(Fraction(amount) * min(bonds, total) / (total or 1))
 
 
 def _bonds_deducted(payout: Payout, accounts: list[int], side: str, since: date) -> int:
@@ -153,7 +180,7 @@ def _bonds_deducted(payout: Payout, accounts: list[int], side: str, since: date)
     lines = PayoutLine.objects.filter(
         pk__in=deducted.values("line"),
         payout__issue=payout.issue_id,
-        payout__scheduled_on__gte=since,
+        payout__scheduled_on__gte=min(since, payout.scheduled_on),
         payout__superseded_on=None,
         **{f"{side}_offset__lt": 0},
     ).exclude(status=PayoutLine.Status.CANCELLED)

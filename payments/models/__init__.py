@@ -11,7 +11,7 @@ from payments.models.dispatches import (
     Receipt,
 )
 from payments.models.early import EarlyRedemption
-from payments.models.history import LineEvent, Prepayment
+from payments.models.history import LineEvent, NamedOwner, Prepayment
 from payments.models.layouts import PayeeLayout
 from payments.models.obligations import BondReturn, PassedBonds, Penalty
 from payments.models.payouts import Claim, Hold, Overpayment, Payout, PayoutLine
@@ -38,6 +38,7 @@ __all__ = [
     "Invitation",
     "LineEvent",
     "Match",
+    "NamedOwner",
     "Offer",
     "Overpayment",
     "PassedBonds",

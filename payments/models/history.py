@@ -70,3 +70,16 @@ class Prepayment(models.Model):
 
     def __str__(self) -> str:
         return str(self.account)
+
+
+class NamedOwner(models.Model):
+    """The disclosed owner whose bonds an entry took off a correspondent account."""
+
+    entry = models.OneToOneField("holders.Transfer", models.PROTECT, related_name="+")
+    account = models.ForeignKey(Account, models.PROTECT, related_name="+")
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return str(self.account)

@@ -13,6 +13,7 @@ from depository.core.display import show
 from depository.core.figures import Figure
 from depository.core.hooks import Hook
 from depository.core.refusals import Problem, Refusal, refuse_if_any
+from depository.core.texts import required_text
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
 from holders.ledger.totals import bonds_by_section
@@ -97,6 +98,25 @@ def close_issue(actor: Actor, *, issue: Issue, day: date) -> Issue:
     _annul(actor, issue, day, ISSUER_SECTIONS)
     audit.save(actor, _("Closing of an issue"), issue, {"closed_on": day})
     closed(actor, issue)
+    return issue
+
+
+def _reopening_figures(issue: Issue, ground: str) -> Iterator[Figure]:
+    issue.lock()
+    yield Figure(_("closed on"), issue.closed_on)
+    yield Figure(_("ground"), ground)
+
+
+@controlled("issue.reopen", _("Reopening of an issue"), figures=_reopening_figures, subject="issue")
+def reopen_issue(actor: Actor, *, issue: Issue, ground: str) -> Issue:
+    """Lets a closed issue's journal be corrected. Its annulled bonds stay annulled."""
+    issue.lock()
+    ground = required_text(ground, "ground")
+    if not issue.closed_on:
+        raise Refusal("wrong_state", str(_("this issue is not closed")))
+    audit.record(actor, _("Reopening of an issue"), issue, _reopening_figures(issue, ground))
+    issue.closed_on = None
+    issue.save(update_fields=["closed_on"])
     return issue
 
 

@@ -15,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core import approvals, sql
 from depository.core.actors import Actor
+from depository.core.display import show
 from depository.core.language import in_office_language
 from depository.core.money import BYN, ZERO, round_half_up
 from depository.core.refusals import Refusal
@@ -43,12 +44,13 @@ from payments.entitlements.lists import basis_of, note_change, recompute, would_
 from payments.entitlements.revising import revise
 from payments.entitlements.succession import Cause
 from payments.entitlements.totals import UNPAID, UNSENT, has_lines, has_money_left, live_lines
-from payments.models import BondReturn, Payment, Payout, PayoutLine
+from payments.models import BondReturn, LineEvent, Payment, Payout, PayoutLine
 from payments.settlement import approving
 
 CAUSE = "restructured"
 Status = PayoutLine.Status
 _TRADES = [kind for kind, route in ROUTES.items() if route.stopped is Stopped.ALWAYS]
+_STOPPED = [kind for kind, route in ROUTES.items() if route.stopped is not Stopped.NEVER]
 
 
 def reschedule(actor: Actor, issue: Issue) -> None:
@@ -64,6 +66,11 @@ def reschedule(actor: Actor, issue: Issue) -> None:
         loses_nominal = payout.kind == Payout.Kind.REDEMPTION and not (period and period.is_last)
         if keeps_dates and _is_in_default(payout, version) and not has_money_left(payout):
             _follow_new_income(actor, payout, bond, version)
+        if keeps_dates and period and period.is_last and payout.kind == Payout.Kind.COUPON:
+            _check_same_holders(payout)
+            if has_money_left(payout) and _is_last_again(payout):
+                moving.append((payout, None))
+                prepayments.forget_deducted(payout)
         if keeps_dates and not loses_nominal:
             continue
         lists = [payout, *_supplementary(payout)]
@@ -73,6 +80,25 @@ def reschedule(actor: Actor, issue: Issue) -> None:
     for payout, staying in moving:
         _reschedule_list(actor, payout, staying, version)
     _check_prepaid_income(issue, bond)
+
+
+def _is_last_again(payout: Payout) -> bool:
+    """Whether this coupon list was the redemption before periods that are now taken back."""
+    lost_nominal = payout.lines.filter(events__kind=LineEvent.Kind.RESCHEDULED)
+    return payout.scheduled_on == payout.issue.maturity and lost_nominal.exists()
+
+
+def _check_same_holders(payout: Payout) -> None:
+    """A redemption list follows only the law, so it would pay for bonds that were since sold."""
+    assert payout.register
+    later = payout.issue.transfers.filter(date__gt=payout.register.date, reversal=None)
+    if entry := later.filter(kind__in=_STOPPED).order_by("date").last():
+        message = _(
+            "entry “%(entry)s” of %(day)s has moved bonds since the register of “%(list)s”;"
+            " give the last period a record date after that entry"
+        )
+        facts = {"entry": entry, "day": show(entry.date), "list": payout}
+        raise Refusal("bad_terms", message % facts)
 
 
 def _supplementary(payout: Payout) -> list[Payout]:
@@ -124,7 +150,7 @@ def _reschedule_list(
     for each in (payout, *later):
         _check_reschedulable(each, version)
     _check_income_is_settled(payout, stays=bool(staying))
-    is_coupon = payout.kind == Payout.Kind.COUPON
+    is_coupon = payout.kind == Payout.Kind.COUPON and not _is_last_again(payout)
     if is_coupon and not has_lines(payout, *UNPAID) and has_money_left(payout):
         raise would_change_approved(payout)  # a coupon that is paid, but for held money
     for each in (payout, *later):
@@ -278,11 +304,11 @@ def _stop_trading(issue: Issue, payout: Payout, version: TermsVersion) -> None:
     if not prepaid.filter(is_nominal=True).exists():
         period = bond_of(issue).period_on(payout.scheduled_on)
         last_day = period.record_date if period else None
-    issue.stops.create(
+    issue.stops.get_or_create(
         kind=TradingStop.Kind.PREPAID,
         first_day=payout.register.date,
         last_day=last_day,
-        ground=version.ground[:300],
+        defaults={"ground": version.ground[:300]},
     )
 
 

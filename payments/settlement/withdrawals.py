@@ -1,8 +1,9 @@
-"""Bonds that left circulation at maturity come back if a correction says they were another's."""
+"""Bonds that have left circulation come back if a correction says they were another's."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from typing import Any
 
 from django.db.models import Q
 from django.utils.translation import gettext as _
@@ -10,6 +11,7 @@ from django.utils.translation import gettext as _
 from depository.core.actors import Actor
 from depository.core.refusals import Refusal
 from holders import references
+from holders.ledger.positions import Positions
 from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
 from holders.models import Account, Section
@@ -20,6 +22,16 @@ from payments.models import BondReturn
 
 def make_way(actor: Actor, issue: Issue, movements: Sequence[Movement]) -> None:
     """Frees the withdrawn bonds that the movements take. Their list then shows the overpayment."""
+    for account, since, lacking in lacking_bonds(issue, movements):
+        withdrawn = _withdrawn_by_day(issue, account, since)
+        if bonds := min(lacking, withdrawn.total()):
+            _bring_back(actor, issue, account, bonds, withdrawn)
+
+
+def lacking_bonds(
+    issue: Issue, movements: Sequence[Movement]
+) -> Iterator[tuple[Account, date, int]]:
+    """Each account that now has fewer free bonds than are taken: since when, and by how many."""
     taken = Counter[str]()
     for each in movements:
         if each.from_section in ("", Section.FREE):
@@ -28,11 +40,10 @@ def make_way(actor: Actor, issue: Issue, movements: Sequence[Movement]) -> None:
             taken[each.to_account] -= each.quantity
     for account in Account.objects.filter(number__in=list(+taken)).order_by("id"):
         since = min(each.date for each in movements if each.from_account == account.number)
-        withdrawn = _withdrawn_by_day(issue, account, since)
         free = issue.balances.filter(account=account, section=Section.FREE)
         lacking = taken[account.number] - sum(free.values_list("quantity", flat=True))
-        if 0 < lacking <= withdrawn.total():
-            _bring_back(actor, issue, account, lacking, withdrawn)
+        if lacking > 0:
+            yield account, since, lacking
 
 
 def _bring_back(
@@ -52,62 +63,61 @@ def _bring_back(
             " first press “Correct” on that entry"
         )
         raise Refusal("insufficient_bonds", message % {"number": account.number})
-    given_back = Counter[date]()
-    for duty in duties:
-        if duty.returned_on:
-            given_back[duty.returned_on] += duty.quantity
-    redeemed = issue.balances.filter(section=Section.REDEEMED).values_list("quantity", flat=True)
-    if given_back.total() > sum(redeemed):
-        message = _(
-            "these bonds have been annulled, so their entries can no longer be corrected;"
-            " the payee must settle with the rightful owner directly"
-        )
-        raise Refusal("not_reversible", message)
-    for day, count in given_back.items():
-        reference = f"{issue.code}:undone{references.GIVEN_BACK}{issue.transfers.count() + 1}"
-        _reverse(
-            actor,
-            Movement(
-                issue,
-                Kind.REVERSAL,
-                day,
-                count,
-                reference,
-                "",
-                account.number,
-                Section.REDEEMED,
-                Section.AWAITING_RETURN,
-            ),
-        )
+    undo_returns(actor, issue, duties)
     for day in sorted(withdrawn, reverse=True):
         if (count := min(bonds, withdrawn[day])) > 0:
             bonds -= count
             reference = f"{issue.code}{references.AT_MATURITY}{issue.transfers.count() + 1}:undone"
-            number = account.number
-            _reverse(
-                actor,
-                Movement(
-                    issue,
-                    Kind.REVERSAL,
-                    day,
-                    count,
-                    reference,
-                    number,
-                    number,
-                    Section.AWAITING_RETURN,
-                    Section.FREE,
-                ),
-            )
-    # Each becomes a new duty, because the references of its entries hold its id. The list drops
-    # those that the account no longer has, and the others are withdrawn again.
+            sides: dict[str, str] = {
+                "from_section": Section.AWAITING_RETURN,
+                "to_section": Section.FREE,
+            }
+            sides |= {"from_account": account.number, "to_account": account.number}
+            _reverse(actor, issue, day, count, reference, sides)
+    # The list drops the duties that the account no longer has. The others are withdrawn again.
     for duty in duties:
-        BondReturn.objects.filter(pk=duty.pk).delete()
-        duty.pk, duty.is_withdrawn, duty.returned_on = None, False, None
-        duty.save()
+        _renew(duty, is_withdrawn=False)
 
 
-def _reverse(actor: Actor, movement: Movement) -> None:
-    post(actor, [movement], behind_seal=True)
+def undo_returns(actor: Actor, issue: Issue, duties: Iterable[BondReturn]) -> None:
+    """Those of the bonds that were given back await return again, even if they were annulled."""
+    for duty in duties:
+        if day := duty.returned_on:
+            _restore_annulled(actor, issue, day, duty.quantity)
+            reference = f"{issue.code}:undone{references.GIVEN_BACK}{issue.transfers.count() + 1}"
+            sides: dict[str, str] = {
+                "from_section": Section.REDEEMED,
+                "to_section": Section.AWAITING_RETURN,
+            }
+            sides |= {"to_account": duty.account.number}
+            _reverse(actor, issue, day, duty.quantity, reference, sides)
+            # The holder is not late for this, and any earlier delay has had its penalty.
+            duty.due_on = duty.due_on and return_duties.deadline_after(actor.today)
+            _renew(duty, is_withdrawn=True)
+
+
+def _restore_annulled(actor: Actor, issue: Issue, since: date, bonds: int) -> None:
+    """Takes back annulments, each on its own date, until the issuer has had so many bonds since."""
+    issuer, restored = issue.ledger.issuer_account, 0
+    positions = Positions(issue, [issuer.pk], since)
+    for day, left in positions.closing_balances((issuer.pk, Section.REDEEMED), since).items():
+        if (short := bonds - left - restored) > 0:
+            reference = f"{issue.code}:annulled:{issue.transfers.count() + 1}:undone"
+            _reverse(actor, issue, day, short, reference, {"to_section": Section.REDEEMED})
+            restored += short
+
+
+def _reverse(
+    actor: Actor, issue: Issue, day: date, bonds: int, reference: str, sides: Mapping[str, Any]
+) -> None:
+    post(actor, [Movement(issue, Kind.REVERSAL, day, bonds, reference, **sides)], behind_seal=True)
+
+
+def _renew(duty: BondReturn, *, is_withdrawn: bool) -> None:
+    """It becomes a new duty, because the references of its entries hold its id."""
+    BondReturn.objects.filter(pk=duty.pk).delete()
+    duty.pk, duty.is_withdrawn, duty.returned_on = None, is_withdrawn, None
+    duty.save()
 
 
 def _withdrawn_by_day(issue: Issue, account: Account, since: date) -> Counter[date]:

@@ -149,15 +149,14 @@ def test_a_reservation_made_since_does_not_answer_for_an_earlier_day():
     assert verify() == []
 
 
-def test_a_day_whose_application_has_been_withdrawn_is_refused_and_a_later_one_passes():
+def test_an_entry_dated_within_a_withdrawn_application_reduces_the_next_one():
     issue = issue_with()
     first = accepted(issue, quantity=100)
     applications.withdraw(at("2024-04-03"), application=first, reason="Письмо")
     second = accepted(issue, "2024-04-03", quantity=100)
-    with refused("insufficient_bonds"):
-        move(issue, "inheritance", "2024-04-02", 30, "01", "02")
-    move(issue, "inheritance", "2024-04-03", 30, "01", "02")
+    move(issue, "inheritance", "2024-04-02", 30, "01", "02")
     assert standing(second) == ("accepted", 70)
+    assert verify() == []
 
 
 def test_a_correction_takes_reserved_bonds_behind_a_register():

@@ -10,7 +10,6 @@ from holders.corrections import correct, reverse_entry
 from payments.entitlements.return_duties import outstanding
 from payments.models import Overpayment, PassedBonds
 from payments.settlement.bank_returns import undo_return
-from payments.settlement.closing import annul_returned
 from payments.settlement.confirming import confirm, record_return
 from payments.settlement.returns import return_bonds
 from payments.settlement.sending import cancel_dispatch, send
@@ -190,16 +189,12 @@ def test_a_mistyped_heir_who_was_paid_is_corrected_and_the_right_one_paid(has_gi
     assert (duties(issue), verify()) == ({"03": 100}, [])
 
 
-def test_a_missed_entry_goes_behind_a_paid_redemption_until_its_bonds_are_annulled():
+def test_a_missed_entry_goes_behind_a_paid_redemption():
     issue = with_heirs()
     pay(payout := approved(issue, 4))
     name_heir(issue, None, "02", 50, "2024-12-02")
     assert money(payout) == {("01", "paid"): WHOLE, ("02", "correction"): "51509.00"}
     assert (overpaid(), duties(issue), verify()) == ([("01", "51509.00")], {"01": 50}, [])
-    for step in (return_bonds, annul_returned):
-        step(at("2025-01-21"), issue=issue, day=day("2025-01-21"))
-    with refused("not_reversible"):
-        name_heir(issue, None, "03", 10, "2024-12-02")
 
 
 def test_a_mistyped_heir_of_money_that_came_back_is_corrected_after_being_paid():

@@ -1,0 +1,245 @@
+"""Slips and late news that meet a paid or finished procedure. A bond redeems for 1,030.18."""
+
+from collections import Counter
+from decimal import Decimal
+
+import pytest
+
+from depository.core.pages.panels import url_of
+from holders.accounts import find_account
+from holders.corrections import correct, reverse_entry
+from holders.ledger.positions import holdings
+from payments.buybacks import applications
+from payments.models import Difference
+from payments.settlement.closing import annul_returned, close_issue, reopen_issue
+from payments.settlement.confirming import record_return
+from payments.settlement.named_owners import name_owner
+from payments.settlement.returns import return_bonds
+from tests.builders import at, day, held, move, new_account, press, refused
+from tests.payments import early
+from tests.payments.buybacks.steps import accepted, issue_with
+from tests.payments.corrections.steps import fresh
+from tests.payments.mishaps.steps import (
+    ADDED_PERIODS,
+    amend,
+    approve,
+    approved,
+    entry,
+    fined_issue,
+    fines,
+    line_of,
+    listed,
+    paid,
+    pay_part,
+    prolong,
+)
+from tests.payments.mishaps.test_instalments import unpaid
+from tests.payments.mishaps.test_later_orders import disclose, with_correspondent
+from tests.payments.steps import pay, release
+
+long = pytest.mark.long
+
+
+def paid_in_all():
+    sums = Counter()
+    for number, amount in paid():
+        sums[number] += Decimal(amount)
+    return {number: str(total) for number, total in sums.items()}
+
+
+def name(taken, number, on="2025-01-14"):
+    name_owner(at(on), entry=taken, owner=find_account(number), ground="Решение суда")
+
+
+def missed(issue, on, kind, date, quantity, target="02"):
+    right = {"kind": kind, "date": day(date), "quantity": quantity}
+    right |= {"from_account": find_account("01"), "to_account": find_account(target)}
+    correct(at(on), issue=issue, wrong=None, right=right, ground="Акт")
+
+
+def overpaid():
+    return [(each.account.number, str(-each.amount)) for each in Difference.objects.all()]
+
+
+@pytest.mark.parametrize("is_disclosed", [pytest.param(False, marks=long), True])
+def test_a_court_order_off_a_correspondent_account_is_charged_to_the_named_owner(is_disclosed):
+    """Ivanov (900/1) has 25 bonds and Petrov (900/2) has 15, of which the court takes 10."""
+    issue = with_correspondent()
+    payout = listed(issue, 4)
+    if is_disclosed:
+        disclose(payout.register, "2025-01-13")
+        approve(fresh(payout), "2025-01-13")
+    taken = entry(issue, "court_order", "2025-01-13", 10, "900", new_account("02").number)
+    if not is_disclosed:
+        disclose(payout.register, "2025-01-13")
+    waiting = {"900/1 undisclosed": "19573.42", "900/2 undisclosed": "11331.98"}
+    assert unpaid(payout) == {"01": "61810.80", "02": "10301.80", **waiting}
+    name(taken, "900/1")
+    name(taken, "900/2")
+    pay(approve(fresh(payout), "2025-01-14"))
+    owners = {"900/1": "25754.50", "900/2": "5150.90"}
+    assert paid_in_all() == {"01": "61810.80", "02": "10301.80", **owners}
+    assert [held(issue, x) for x in ("900", "02")] == [{"awaiting_return": n} for n in (30, 10)]
+    assert fines() == []
+
+
+@long
+def test_the_owner_is_named_on_the_entrys_page_and_a_reversal_gives_the_claim_back(client, clerk):
+    issue = with_correspondent()
+    payout = listed(issue, 4)
+    disclose(payout.register, "2025-01-13")
+    taken = entry(issue, "inheritance", "2025-01-13", 20, "900", new_account("02").number)
+    with refused("insufficient_bonds"):
+        name(taken, "900/2")
+    client.force_login(clerk)
+    assert url_of(taken) in client.get(url_of(payout)).text
+    button = url_of(taken).replace("change/", "name_owner/")
+    assert button in client.get(url_of(taken)).text
+    assert press(client, button, owner=find_account("900/1").pk, ground="Акт").status_code == 302
+    reverse_entry(at("2025-01-14"), entry=taken, day=day("2025-01-14"), ground="Ошибка")
+    assert unpaid(payout) == {"01": "61810.80", "900/1": "25754.50", "900/2": "15452.70"}
+
+
+@long
+def test_enforcing_a_pledge_on_a_correspondent_account_leaves_the_paid_coupon_with_the_owners():
+    issue = with_correspondent()
+    payout = listed(issue, 4)
+    disclose(payout.register, "2025-01-13")
+    entry(issue, "pledge", "2025-01-13", 8, "900")
+    batch = pay(approve(fresh(payout), "2025-01-14"))
+    taken = entry(issue, "enforcement", "2025-01-20", 3, "900", new_account("02").number)
+    name(taken, "900/2", "2025-01-20")
+    assert unpaid(payout) == {"02": "3000.00", "900/1 pledge": "5000.00"}
+    entry(issue, "arrest", "2025-01-21", 1, "02")
+    assert unpaid(payout) == {"02": "2000.00", "02 arrest": "1000.00", "900/1 pledge": "5000.00"}
+    payment = batch.payments.get(line__number="900/2")
+    record_return(at("2025-01-22"), payment, day("2025-01-22"), "Счёт закрыт")
+    assert unpaid(payout)["900/2 returned"] == "12362.16"  # the coupon follows the 3 bonds now
+
+
+@pytest.mark.parametrize(
+    ("part", "rest", "fine"),
+    [("50000.00", "53018.00", "530.18"), pytest.param("1000.00", "102018.00", None, marks=long)],
+)
+def test_added_periods_are_taken_back_after_a_part_payment(part, rest, fine):
+    issue = fined_issue()
+    pay_part(approved(issue, 4), part, "2025-01-15")
+    prolong(issue, "2025-01-25")
+    amend(issue, "2025-01-28")
+    pay(approved(issue, 4, "2025-01-28"), "2025-01-28")
+    assert paid() == [("01", part), ("01", rest)]
+    assert held(issue, "01") == {"awaiting_return": 100}
+    # Ten days on the nominal, and thirteen on the 2,018.00 of income that stayed overdue.
+    assert [amount for _number, amount in fines()] == ([fine] if fine else ["1000.00", "26.23"])
+
+
+@long
+def test_taking_periods_back_follows_an_heir():
+    new_account("03", currencies=[])
+    issue = fined_issue({"01": 100, "02": 10, "03": 50})
+    payout = approved(issue, 4)
+    pay_part(payout, "56659.90", "2025-01-15")  # half of each ready line
+    release(line_of(payout, "03"), "2025-01-15", has_statement=True)
+    prolong(issue, "2025-01-25")
+    entry(issue, "inheritance", "2025-01-27", 40, "01", new_account("04").number)
+    amend(issue, "2025-01-28")
+    owed = {"01": "30905.40", "02": "5150.90", "03": "51509.00", "04": "20603.60"}
+    assert (unpaid(payout), unpaid(listed(issue, 4, "2025-01-28"))) == ({}, owed)
+
+
+@long
+def test_a_part_payment_counts_against_a_maturity_that_is_brought_forward():
+    issue = fined_issue()
+    pay_part(approved(issue, 4), "50000.00", "2025-01-15")
+    prolong(issue, "2025-01-15", [ADDED_PERIODS[0], ADDED_PERIODS[1]])
+    pay_part(approved(issue, 5, "2025-04-10"), "1000.00", "2025-04-15")
+    amend(issue, "2025-04-16")
+    assert unpaid(listed(issue, 4, "2025-04-16")) == {"01": "52018.00"}
+
+
+@long
+def test_periods_are_not_taken_back_past_a_sale():
+    issue = fined_issue()
+    listed(issue, 4)
+    prolong(issue, "2025-01-15")
+    entry(issue, "sale", "2025-01-20", 10, "01", new_account("02").number)
+    with refused("bad_terms"):
+        amend(issue, "2025-01-28")
+    prolong(issue, "2025-01-28", [("2025-01-31", "2025-01-28")])
+
+
+def test_an_heir_is_back_dated_into_a_reservation_that_has_ended():
+    issue = issue_with()
+    applications.withdraw(at("2024-04-05"), application=accepted(issue, quantity=90), reason="Акт")
+    for on, bonds in (("2024-04-03", 30), ("2024-04-02", 50)):
+        move(issue, "inheritance", on, bonds, "01", "02")
+    with refused("insufficient_bonds"):
+        move(issue, "inheritance", "2024-04-02", 21, "01", "02")
+    by_day = [holdings(find_account("01"), day(f"2024-04-0{n}")) for n in (2, 3, 5)]
+    assert [{section: n for (_code, section), n in each.items()} for each in by_day] == [
+        {"reserved": 50},
+        {"reserved": 20},
+        {"free": 20},
+    ]
+    assert unpaid(listed(issue)) == {"01": "596.80", "02": "3879.20"}
+
+
+@long
+def test_a_wrong_entry_is_corrected_though_its_bonds_were_reserved_for_a_time():
+    issue = issue_with()
+    wrong = move(issue, "sale", "2024-03-01", 50, "02", "01")
+    application = accepted(issue, quantity=150)
+    values = {"issue": issue, "wrong": wrong, "right": None, "ground": "Ошибка"}
+    with refused("insufficient_bonds"):
+        correct(at("2024-04-05"), **values)
+    applications.withdraw(at("2024-04-05"), application=application, reason="Письмо")
+    correct(at("2024-04-05"), **values)
+    assert unpaid(listed(issue)) == {"01": "2984.00", "02": "1492.00"}
+
+
+def finish(issue, on):
+    return_bonds(at(on), issue=issue, day=day(on))
+    annul_returned(at(on), issue=issue, day=day(on))
+
+
+@pytest.mark.parametrize("is_closed", [pytest.param(False, marks=long), True])
+def test_a_correction_goes_behind_annulled_bonds(is_closed):
+    issue = fined_issue(payment={"holder_penalty": "0.1"})
+    new_account("02")
+    for period in (1, 2, 3, 4):
+        pay(payout := approved(issue, period))
+    finish(issue, "2025-01-16")
+    if is_closed:
+        close_issue(at("2025-01-17"), issue=issue, day=day("2025-01-17"))
+        with refused("issue_closed"):
+            missed(issue, "2025-02-03", "sale", "2024-12-02", 40)
+        reopen_issue(at("2025-02-03"), issue=issue, ground="Пропущено поручение")
+    missed(issue, "2025-02-03", "sale", "2024-12-02", 40)
+    assert (overpaid(), unpaid(payout)) == ([("01", "41207.20")], {"02 correction": "41207.20"})
+    release(line_of(payout, "02"), "2025-02-03", has_statement=True)
+    payout = fresh(payout)
+    pay(payout if payout.is_approved else approve(payout, "2025-02-03"), "2025-02-04")
+    finish(issue, "2025-02-04")
+    close_issue(at("2025-02-04"), issue=issue, day=day("2025-02-04"))
+    assert not issue.balances.filter(quantity__gt=0).exists()
+    assert not issue.penalties.exists()
+
+
+@long
+@pytest.mark.parametrize(("wanted", "amount"), [(50, "20393.40"), (None, "40786.80")])
+def test_a_correction_goes_behind_bonds_redeemed_early_and_annulled(wanted, amount):
+    """On 15.03.2024 a bond is redeemed for 1,019.67."""
+    issue = early.redeemable({"01": 100})
+    new_account("02")
+    early.run(issue, "2024-03-15", redemption := early.announced(issue, "2024-03-15", wanted))
+    pay(payout := approve(redemption.payout, "2024-03-15"))
+    finish(issue, "2024-03-18")
+    missed(issue, "2024-03-20", "sale", "2024-02-05", 40)
+    assert (overpaid(), unpaid(payout)) == ([("01", amount)], {"02 correction": amount})
+    release(line_of(payout, "02"), "2024-03-20", has_statement=True)
+    payout = fresh(payout)
+    pay(payout if payout.is_approved else approve(payout, "2024-03-20"), "2024-03-21")
+    finish(issue, "2024-03-21")
+    assert [held(issue, x) for x in ("01", "02")] == (
+        [{"free": 30}, {"free": 20}] if wanted else [{}, {}]
+    )
