@@ -71,9 +71,20 @@ def bond_of(
     issue: Issue, calendar: Calendar | None = None, indexes: Callable[[str], Index] = load_index
 ) -> Bond:
     calendar = calendar or current_calendar()
+    return _bond(issue, schedule_of(issue, calendar), calendar, indexes)
+
+
+def bond_in(terms: Terms) -> Bond:
+    """Of terms that are not those in force."""
+    return _bond(terms.issue, schedule_in(terms), current_calendar(), load_index)
+
+
+def _bond(
+    issue: Issue, schedule: tuple[Period, ...], calendar: Calendar, indexes: Callable[[str], Index]
+) -> Bond:
     return Bond(
         issue.nominal,
-        schedule_of(issue, calendar),
+        schedule,
         _coupon_of(issue, calendar, indexes),
         _indexation_of(issue, indexes),
         discount_of(issue),

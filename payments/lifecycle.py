@@ -126,6 +126,7 @@ def after_amendment(actor: Actor, issue: Issue) -> None:
     rate_corrections.resume_after_amendment(actor, issue)
     lists.follow_terms(actor, issue)
     buybacks.follow_terms(actor, issue)
+    rate_corrections.follow_rescheduling(actor, issue)
 
 
 @rates.rates_changed.follow

@@ -44,6 +44,10 @@ def follow_terms(actor: Actor, issue: Issue) -> None:
             message = _("“%(what)s” is open, so its buyback date must stay")
             raise Refusal("bad_terms", message % {"what": application})
     restate_coupons(actor, issue)
+    # A moved record date may show bonds that were sold, or no longer show them.
+    sold = Application.objects.filter(buyback__issue=issue, state__in=Application.SOLD)
+    for application in sold.select_related("buyback__issue"):
+        money.adjust_coupon(actor, application)
 
 
 def restate_coupons(actor: Actor, issue: Issue) -> None:

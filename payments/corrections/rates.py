@@ -22,7 +22,7 @@ from issues import rates
 from issues.bonds.coupons import RateMissing
 from issues.models import Issue, RateSeries
 from issues.pricing import bond_of
-from payments.corrections import repricing
+from payments.corrections import repricing, rescheduled
 from payments.corrections.adjustments import for_bonds
 from payments.entitlements.lists import EXPLAINING, basis_of, missing_for
 from payments.entitlements.totals import GONE, totals_of
@@ -76,6 +76,15 @@ def resume_after_amendment(actor: Actor, issue: Issue) -> None:
     """The new terms may give the rate or the amount that an approved list lacks."""
     if lists := issue.payouts.filter(AWAITING, is_frozen=True):
         follow_rates(actor, lists, issue.versions.latest("number").ground)
+
+
+def follow_rescheduling(actor: Actor, issue: Issue) -> None:
+    """A rest that has left its list can no longer make up for a part payment at a wrong rate."""
+    in_part = Payment.objects.filter(dispatch__is_partial=True, currency=BYN)
+    lists = issue.payouts.filter(pk__in=in_part.values("line__payout"), awaits_rate=False)
+    for payout in lists.exclude(exchange_rate=None):
+        if rescheduled.sides_of(payout):
+            repricing.reprice(actor, payout, {}, issue.versions.latest("number").ground)
 
 
 def removed_rate(payout: Payout) -> tuple[str, date]:
@@ -194,4 +203,7 @@ def _changes(payout: Payout, corrected: Payout) -> dict[tuple[bool, str], Decima
             )
         key = (total.status in GONE, currency)
         changes[key] = changes.get(key, ZERO) + after - before
+    if rescheduled.sides_of(payout):
+        gains = repricing.gains_on_gone(payout, corrected)
+        changes |= {(True, currency): gain for currency, gain in gains.items()}
     return changes

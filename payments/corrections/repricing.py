@@ -1,9 +1,10 @@
 """Brings a list's lines to its corrected rates: those unsent, those gone, and those come back."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from copy import copy
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
@@ -11,11 +12,11 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import sql
 from depository.core.actors import Actor
 from depository.core.money import BYN, ZERO
-from payments.corrections import adjustments, differences
+from payments.corrections import adjustments, differences, rescheduled
 from payments.corrections.adjustments import Sums, right_sums
 from payments.corrections.shortfalls import ShortfallList
 from payments.entitlements import payees
-from payments.entitlements.amounts import HAS_OFFSETS, OFFSETS, amounts_of
+from payments.entitlements.amounts import HAS_OFFSETS, OFFSETS, amounts_of, has_offsets
 from payments.entitlements.lists import note_change, recompute
 from payments.entitlements.totals import GONE, UNSENT
 from payments.models import Adjustment, Difference, Payout, PayoutLine
@@ -27,9 +28,8 @@ def reprice(actor: Actor, payout: Payout, basis: dict[str, Any], cause: str) -> 
     corrected = copy(payout)
     vars(corrected).update(basis)
     changed = _drop_adjustments(payout, payout.lines.filter(status__in=UNSENT))
-    gone = payout.lines.filter(status__in=GONE).values_list("id", flat=True)
-    for ids in sql.batches(list(gone), 1000):
-        changed += _keep_as_sent(list(payout.lines.filter(pk__in=ids)), corrected)
+    for lines, sent in _with_right_offsets(payout, corrected):
+        changed += _keep_as_sent(lines, sent)
     if not payout.is_frozen:
         payout.awaits_rate = corrected.awaits_rate  # or computing it would refuse a missing rate
     recompute(actor, payout, is_correction=True, basis=basis)
@@ -65,20 +65,60 @@ def follow_undone_return(actor: Actor, as_held: PayoutLine, sent: Sequence[Decim
     differences.settle(actor, line.payout, [line.pk])
 
 
-def _keep_as_sent(lines: list[PayoutLine], corrected: Payout) -> list[int]:
-    earlier, changed, new = adjustments.adjustments_of(lines), [], []
+def gains_on_gone(payout: Payout, corrected: Payout) -> dict[str, Decimal]:
+    """By currency: what the correction adds to the right sums of the money that has gone."""
+    gains: dict[str, Decimal] = defaultdict(Decimal)
+    for sign, basis in ((-1, payout), (1, corrected)):
+        for lines, sent in _with_right_offsets(payout, basis):
+            for line in (each for each in lines if each.pk in sent):
+                currency = sent[line.pk].currency
+                gains[currency] += sign * right_sums(line, currency).total
+    return gains
+
+
+class _Sent(NamedTuple):
+    currency: str
+    sums: Sums
+    offsets: tuple[Decimal | None, ...]
+    was_adjusted: bool
+
+
+def _with_right_offsets(
+    payout: Payout, corrected: Payout
+) -> Iterator[tuple[list[PayoutLine], dict[int, _Sent]]]:
+    """Lines on the corrected list, unsaved, and what was sent on those that have gone."""
+    sides = rescheduled.sides_of(payout)
+    concerned = payout.lines.filter(status__in=[*GONE, *(UNSENT if sides else ())])
+    for ids in sql.batches(sorted(set(concerned.values_list("account", flat=True))), 1000):
+        lines, sent = list(concerned.filter(account__in=ids).order_by("id")), {}
+        earlier = adjustments.adjustments_of(lines)
+        for line in lines:
+            old = earlier.get(line.pk)
+            currency = old.currency if old else line.pay_currency or corrected.issue.currency
+            # Without a rate it is a line of nothing, for which no payment was made.
+            if line.status in GONE and corrected.per_bond(currency) and payout.per_bond(currency):
+                sums = Sums(*amounts_of(line, currency)) if line.due else Sums()
+                sent[line.pk] = _Sent(currency, sums, _offsets(line), bool(old))
+                if old:
+                    adjustments.take_back(line, old)
+            line.payout = corrected
+        if sides:
+            rescheduled.follow(payout, sides, lines, {pk: each.sums for pk, each in sent.items()})
+        yield lines, sent
+
+
+def _offsets(line: PayoutLine) -> tuple[Decimal | None, ...]:
+    return tuple(getattr(line, name) for name in OFFSETS)
+
+
+def _keep_as_sent(lines: list[PayoutLine], sent: dict[int, _Sent]) -> list[int]:
+    changed, new = [line for line in lines if line.status in UNSENT and has_offsets(line)], []
     for line in lines:
-        old = earlier.get(line.pk)
-        currency = old.currency if old else line.pay_currency or corrected.issue.currency
-        if not corrected.per_bond(currency):
-            continue  # a line of nothing, for which no payment was made
-        sent = Sums(*amounts_of(line, currency))
-        if old:
-            adjustments.take_back(line, old)
-        line.payout = corrected
-        if (adjustment := adjustments.keep_amounts(line, currency, sent)) or old:
-            changed.append(line)
-            new.append(adjustment)
+        if was := sent.get(line.pk):
+            adjustment = adjustments.keep_amounts(line, was.currency, was.sums)
+            if adjustment or was.was_adjusted or _offsets(line) != was.offsets:
+                changed.append(line)
+                new.append(adjustment)
     adjustments.save(changed, new)
     return [line.pk for line in changed]
 

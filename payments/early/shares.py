@@ -11,10 +11,11 @@ from holders.models import Account, Register, Section, Transfer
 from holders.models.journal import ENCUMBERED_SECTIONS
 from holders.registers import current_register
 from issues.bonds.schedule import Period
-from issues.pricing import schedule_of
+from issues.pricing import bond_of, schedule_of
 from payments.early.allotment import Allotment, Bonds, allot, by_section, free_first
 from payments.entitlements import holds
 from payments.entitlements.correspondents import net_change
+from payments.entitlements.earlier_terms import bond_for
 from payments.entitlements.events import Share
 from payments.models import EarlyRedemption, Hold
 
@@ -39,7 +40,10 @@ def pays_rise_alone(redemption: EarlyRedemption) -> bool:
 
 def _period_ending(redemption: EarlyRedemption) -> Period | None:
     """The period that ends on its date, if that period's list pays the coupon on its bonds."""
-    period = next(each for each in schedule_of(redemption.issue) if each.end >= redemption.date)
+    schedule = schedule_of(redemption.issue)
+    if redemption.payout and redemption.payout.terms_version:
+        schedule = bond_for(redemption.payout, bond_of(redemption.issue)).schedule
+    period = next(each for each in schedule if each.end >= redemption.date)
     pays = period.end == redemption.date and shows_bonds(period, redemption.withdrawal_day)
     return period if pays else None
 

@@ -3,16 +3,26 @@
 The period's new list will not pay them, so the old list must keep the income that they earned.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
 from django.db.models import Q, QuerySet, Sum
+from django.utils.translation import gettext as _
 
+from depository.core.refusals import Refusal
 from holders.models import Transfer
 from holders.models.journal import EARNING_SECTIONS
+from issues.bonds.calendar import DAY
+from issues.bonds.income import Bond
 from issues.bonds.schedule import Period
+from issues.models import Issue
+from payments.entitlements import holds, prepayments
+from payments.entitlements.events import Share, replace_claims
 from payments.models import BondReturn, Claim, Payout, PayoutLine
+
+CAUSE = "on_superseded_list"
 
 
 def departures(payout: Payout, after: date, before: date) -> QuerySet[Transfer]:
@@ -37,7 +47,10 @@ def left_with_income(payout: Payout, period: Period | None) -> Counter[int]:
         left.update(by_account(taken_off.filter(cause__startswith=cause), "account", "quantity"))
     # A later event pays the income since the amended period began, and so these days too.
     lines = PayoutLine.objects.filter(
-        payout__issue=issue, payout__period=None, payout__superseded_on=None
+        payout__issue=issue,
+        payout__period=None,
+        payout__superseded_on=None,
+        payout__terms_version=None,
     ).exclude(status=PayoutLine.Status.CANCELLED)
     is_within = Q(payout__earns_through__gt=payout.scheduled_on, payout__earns_through__lte=end)
     left.subtract(by_account(lines.filter(is_within), "account", "quantity"))
@@ -45,6 +58,50 @@ def left_with_income(payout: Payout, period: Period | None) -> Counter[int]:
         on_the_day = lines.filter(payout__early_redemption__date=payout.scheduled_on)
         left.subtract(by_account(on_the_day, "account", "redeemed"))
     return +left
+
+
+def leave_off_new_lists(issue: Issue, bond: Bond) -> None:
+    """An amended period's register may still show the bonds that a superseded list pays for.
+
+    Each amendment restates this, since it may move the record date back. The caller recomputes.
+    """
+    shares: dict[int, list[Share]] = defaultdict(list)
+    scheduled = [Payout.Kind.COUPON, Payout.Kind.REDEMPTION]
+    lists = issue.payouts.filter(kind__in=scheduled).exclude(superseded_on=None)
+    bought: set[int] = set()
+    for payout in lists.select_related("register").order_by("id"):
+        kept = list(payout.claims.exclude(cause=prepayments.CAUSE))
+        if period := bond.period_on(payout.scheduled_on):
+            shares[period.number] += _still_shown(payout, period, kept, bought)
+        elif any(each.redeemed for each in kept):
+            message = _(
+                "“%(list)s” has redeemed bonds, so the maturity cannot be earlier than that"
+            )
+            raise Refusal("bad_terms", message % {"list": payout})
+    issue.claims.filter(cause=CAUSE).delete()
+    for number, own in shares.items():
+        replace_claims(issue, CAUSE, own, period=number)
+
+
+def _still_shown(
+    payout: Payout, period: Period, kept: list[Claim], bought: set[int]
+) -> Iterator[Share]:
+    """`bought` gathers the buyback entries, so that two lists of one period count each once."""
+    assert payout.register
+    if (period.end, period.record_date) == (payout.scheduled_on, payout.register.date):
+        for each in kept:
+            yield Share(each.account_id, -each.quantity, -each.redeemed * period.is_last, each.part)
+        return
+    for each in kept if period.record_date <= payout.scheduled_on else ():
+        income_part = holds.hold_of(holds.section_held_for(each.part)).income
+        yield Share(each.account_id, -each.redeemed, 0, income_part)
+        yield Share(each.account_id, 0, -each.redeemed * period.is_last, each.part)
+    gone = departures(payout, max(period.record_date, payout.scheduled_on - DAY), period.end)
+    # An application restates its own claims.
+    entries = gone.filter(kind=Transfer.Kind.BUYBACK).exclude(reference__startswith="buyback:")
+    for entry in entries.exclude(pk__in=bought):
+        bought.add(entry.pk)
+        yield Share(entry.from_account_id or 0, -entry.quantity, -entry.quantity * period.is_last)
 
 
 def by_account(rows: QuerySet[Any], account: str, bonds: str) -> Counter[int]:

@@ -24,7 +24,7 @@ from issues.bonds.coupons import RateMissing
 from issues.bonds.income import Bond, Due, Income
 from issues.pricing import bond_of
 from issues.rates import exchange_rate, refusal_for
-from payments.entitlements import lines, payees, prepayments, rescheduled
+from payments.entitlements import earlier_terms, lines, payees, prepayments, rescheduled
 from payments.entitlements.claims import later_entries, ready_under_arrest
 from payments.entitlements.history import has_history
 from payments.entitlements.return_duties import fit_to_claims
@@ -98,7 +98,7 @@ def missing_for(payout: Payout, bond: Bond) -> RateMissing | None:
 def _due(payout: Payout, bond: Bond) -> Due | None:
     """Nothing for a list whose amounts were entered, or arose on another."""
     redeems = payout.adds_rise or payout.kind == Payout.Kind.EARLY_REDEMPTION
-    day = payout.earns_through
+    day, bond = payout.earns_through, earlier_terms.bond_for(payout, bond)
     if not (bond.period_on(day) if day else redeems):
         return None
     due = bond.due_on(
@@ -140,12 +140,17 @@ def is_outdated(payout: Payout, bond: Bond) -> bool:
     """An unapproved list follows its rates: so a waiting or provisional one completes."""
     if ready_under_arrest(payout):
         return True
-    if payout.is_approved or payout.superseded_on:
+    if payout.is_approved or _is_closed(payout):
         return False
     try:
         return bool(_news(payout, bond))
     except Refusal:
         return True  # computing it again will say what is wrong
+
+
+def _is_closed(payout: Payout) -> bool:
+    """A superseded list still follows its rates while it owes a coupon that nobody has approved."""
+    return bool(payout.superseded_on and (payout.is_frozen or not payout.terms_version))
 
 
 @transaction.atomic
@@ -171,7 +176,7 @@ def recompute(
     """
     event = _("List recomputed") if payout.revision else _("List computed")
     day, news = day or actor.today, {}
-    if not payout.superseded_on:
+    if not _is_closed(payout):
         news = _news(payout, bond_of(payout.issue))
     news |= {name: new for name, new in (basis or {}).items() if getattr(payout, name) != new}
     figures = differences(payout, {key: news[key] for key in news if key not in EXPLAINING})

@@ -20,6 +20,8 @@ from payments.entitlements.history import Kind
 from payments.entitlements.totals import UNSENT
 from payments.models import LineEvent, Payout, PayoutLine, Prepayment
 
+# Of claims on a superseded list: bonds whose income it has paid, and a later list pays again.
+CAUSE = "prepaid"
 _ByAccount = dict[int, dict[tuple[str, date], list[Prepayment]]]
 _AT_MATURITY = (Payout.Kind.REDEMPTION, Payout.Kind.SUPPLEMENTARY)
 
@@ -157,7 +159,7 @@ def first_earning_day(payout: Payout) -> date:
 
 def pays_again(payout: Payout, source: Payout) -> tuple[bool, bool]:
     """Whether the list pays the income that `source` was to pay, and whether the nominal."""
-    if payout.superseded_on:
+    if payout.superseded_on or payout.terms_version:
         return False, False
     if payout.scheduled_on < source.scheduled_on:
         # The maturity was brought forward. All that was paid for a later day counts against it.

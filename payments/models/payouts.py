@@ -78,6 +78,8 @@ class Payout(models.Model):
     last_change_id = models.BigIntegerField(null=True)
     # Its payment was rescheduled or called off. It keeps what was paid, and belongs to no period.
     superseded_on = models.DateField(_("superseded on"), null=True)
+    # The number of the terms that it keeps, once an amendment has moved the days that it pays for.
+    terms_version = models.PositiveSmallIntegerField(null=True)
 
     class Meta:
         verbose_name = _("payout list")

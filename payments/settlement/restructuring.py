@@ -21,7 +21,6 @@ from depository.core.money import BYN, ZERO, round_half_up
 from depository.core.refusals import Refusal
 from holders.ledger.routes import ROUTES, Kind, Stopped
 from holders.models import TradingStop
-from issues.bonds.calendar import DAY
 from issues.bonds.coupons import RateMissing
 from issues.bonds.income import Bond
 from issues.bonds.schedule import Period
@@ -32,6 +31,7 @@ from payments.entitlements import (
     amounts,
     carriers,
     departures,
+    earlier_terms,
     events,
     heirs,
     lateness,
@@ -57,7 +57,7 @@ def reschedule(actor: Actor, issue: Issue) -> None:
     version, bond = issue.versions.latest("number"), bond_of(issue)
     periods = {period.number: period for period in bond.schedule}
     _fix_at_old_rate(issue, version)
-    moving = []
+    moving: list[tuple[Payout, Period | None]] = []
     for payout in issue.payouts.exclude(period=None).order_by("period"):
         assert payout.register
         period = periods.get(payout.period or 0)
@@ -77,8 +77,11 @@ def reschedule(actor: Actor, issue: Issue) -> None:
         if any(has_lines(x, *UNPAID, Status.HELD) for x in lists) or not has_money_left(payout):
             moving.append((payout, period if keeps_dates else None))
             prepayments.forget_deducted(payout)
+    superseded = {payout.scheduled_on for payout, staying in moving if not staying}
+    earlier_terms.keep_for_paid_events(issue, version, superseded)
     for payout, staying in moving:
         _reschedule_list(actor, payout, staying, version)
+    departures.leave_off_new_lists(issue, bond)
     _check_prepaid_income(issue, bond)
 
 
@@ -212,6 +215,7 @@ def _drop_nominal(actor: Actor, payout: Payout, period: Period, version: TermsVe
     if payout.is_frozen:
         # Instalments have paid all the income of these.
         empty = payout.lines.filter(status__in=UNSENT, principal=0, income=0)
+        empty.exclude(pay_amount=None).update(pay_amount=0)
         empty.update(status=Status.PAID, hold="")
     recompute(actor, payout, is_correction=True, basis={"principal_per_bond": ZERO})
 
@@ -235,10 +239,13 @@ def _supersede(actor: Actor, payout: Payout, version: TermsVersion) -> None:
             in_circulation[account] -= covered
             shares.append(events.Share(account, bonds - covered, 0))
         _forget_nominal_claims(issue, number)
-        _leave_out_gone(payout, period, redeemed)
     payout.claims.all().delete()
+    counted = [events.Share(pk, bonds, 0) for pk, bonds in (+in_circulation).items()]
+    shares += [each._replace(quantity=-each.quantity) for each in counted]
     events.replace_claims(issue, CAUSE, shares, payout=payout)
-    payout.period, payout.earns_through, payout.superseded_on = None, None, version.date
+    events.replace_claims(issue, prepayments.CAUSE, counted, payout=payout)
+    payout.period, payout.superseded_on = None, version.date
+    payout.terms_version = version.number - 1
     payout.save()
     revise(payout, is_correction=True, cause=Cause(version.date, is_rescheduling=True))
     for account, bonds in (+in_circulation).items():
@@ -249,7 +256,7 @@ def _supersede(actor: Actor, payout: Payout, version: TermsVersion) -> None:
     for request in approvals.waiting(payout):
         approvals.reject(actor, request, reason)
     if not payout.lines.exclude(status=Status.CANCELLED).exists():
-        payout.is_frozen = True
+        payout.is_frozen, payout.earns_through = True, None
     note_change(actor, payout, _("List superseded"))
 
 
@@ -272,29 +279,14 @@ def _forget_nominal_claims(issue: Issue, number: int) -> None:
     claims.update(redeemed=0)
 
 
-def _leave_out_gone(payout: Payout, period: Period | None, redeemed: Counter[int]) -> None:
-    """The amended period's register may still show bonds that were redeemed or bought back."""
-    assert payout.register
-    if period is None:
-        return
-    gone = departures.departures(
-        payout, max(period.record_date, payout.scheduled_on - DAY), period.end
-    )
-    bought = gone.filter(kind__in=[Kind.BUYBACK, Kind.AGREED_BUYBACK])
-    bonds = departures.by_account(bought, "from_account", "quantity")
-    if period.record_date <= payout.scheduled_on:
-        bonds.update(redeemed)
-    shares = [events.Share(pk, -n, -n * period.is_last) for pk, n in bonds.items()]
-    events.replace_claims(payout.issue, CAUSE, shares, period=period.number)
-
-
 def _stop_trading(issue: Issue, payout: Payout, version: TermsVersion) -> None:
     """A part-paid bond is worth less than the terms say, so it is not sold until it is paid."""
     prepaid = issue.prepayments.filter(source__scheduled_on=payout.scheduled_on)
     if not prepaid.exists():
         return
     assert payout.register
-    if entry := issue.transfers.filter(kind__in=_TRADES, date__gt=payout.register.date).first():
+    trades = issue.transfers.filter(kind__in=_TRADES, date__gt=payout.register.date, reversal=None)
+    if entry := trades.exclude(kind=Kind.AGREED_BUYBACK).first():
         message = _(
             "“%(list)s” is part paid, and entry “%(entry)s” has moved bonds since its register;"
             " keep this period's dates, and reschedule the later ones"

@@ -17,10 +17,11 @@ from payments.settlement.named_owners import name_owner
 from payments.settlement.returns import return_bonds
 from tests.builders import at, day, held, move, new_account, press, refused
 from tests.payments import early
-from tests.payments.buybacks.steps import accepted, issue_with
+from tests.payments.buybacks.steps import accepted, deal, issue_with
 from tests.payments.corrections.steps import fresh
 from tests.payments.mishaps.steps import (
     ADDED_PERIODS,
+    LONGER_PERIOD,
     amend,
     approve,
     approved,
@@ -33,7 +34,7 @@ from tests.payments.mishaps.steps import (
     pay_part,
     prolong,
 )
-from tests.payments.mishaps.test_instalments import unpaid
+from tests.payments.mishaps.test_instalments import LATER, TO_MID_MAY, reshape, unpaid
 from tests.payments.mishaps.test_later_orders import disclose, with_correspondent
 from tests.payments.steps import pay, release
 
@@ -84,18 +85,19 @@ def test_a_court_order_off_a_correspondent_account_is_charged_to_the_named_owner
 
 
 @long
-def test_the_owner_is_named_on_the_entrys_page_and_a_reversal_gives_the_claim_back(client, clerk):
+def test_the_owner_is_named_on_the_entrys_page_and_a_reversal_gives_the_claim_back(client, approve):
     issue = with_correspondent()
     payout = listed(issue, 4)
     disclose(payout.register, "2025-01-13")
     taken = entry(issue, "inheritance", "2025-01-13", 20, "900", new_account("02").number)
     with refused("insufficient_bonds"):
         name(taken, "900/2")
-    client.force_login(clerk)
     assert url_of(taken) in client.get(url_of(payout)).text
-    button = url_of(taken).replace("change/", "name_owner/")
+    button = url_of(taken).replace("change/", "name-owner/")
     assert button in client.get(url_of(taken)).text
-    assert press(client, button, owner=find_account("900/1").pk, ground="Акт").status_code == 302
+    press(client, button, owner=find_account("900/1").pk, ground="Акт")
+    approve()
+    assert unpaid(payout)["900/1"] == "5150.90"
     reverse_entry(at("2025-01-14"), entry=taken, day=day("2025-01-14"), ground="Ошибка")
     assert unpaid(payout) == {"01": "61810.80", "900/1": "25754.50", "900/2": "15452.70"}
 
@@ -148,6 +150,17 @@ def test_taking_periods_back_follows_an_heir():
 
 
 @long
+@pytest.mark.parametrize("schedule", [ADDED_PERIODS, LONGER_PERIOD])
+def test_bonds_redeemed_before_a_restructuring_are_not_paid_again_when_it_is_taken_back(schedule):
+    new_account("02", currencies=[])
+    issue = fined_issue({"01": 100, "02": 10})
+    pay(approved(issue, 4))
+    prolong(issue, "2025-01-20", schedule)
+    amend(issue, "2025-01-21")
+    assert unpaid(listed(issue, 4, "2025-01-21")) == {"02 no_account": "10301.80"}
+
+
+@long
 def test_a_part_payment_counts_against_a_maturity_that_is_brought_forward():
     issue = fined_issue()
     pay_part(approved(issue, 4), "50000.00", "2025-01-15")
@@ -195,6 +208,44 @@ def test_a_wrong_entry_is_corrected_though_its_bonds_were_reserved_for_a_time():
     applications.withdraw(at("2024-04-05"), application=application, reason="Письмо")
     correct(at("2024-04-05"), **values)
     assert unpaid(listed(issue)) == {"01": "2984.00", "02": "1492.00"}
+
+
+@pytest.mark.parametrize(
+    ("event", "on", "price", "kept"),
+    [
+        ("buyback", "2024-04-25", "10032.80", {"01": "298.40"}),
+        pytest.param("buyback", "2024-04-15", "10000.00", {"01": "298.40"}, marks=long),
+        pytest.param("early", "2024-04-25", "10032.80", {"01": "298.40"}, marks=long),
+        pytest.param("early", "2024-04-15", "10000.00", {"01": "298.40"}, marks=long),
+        pytest.param("early", "2024-04-12", "10288.50", {}, marks=long),
+    ],
+)
+def test_an_overdue_coupon_moves_past_a_paid_buyback_or_early_redemption(event, on, price, kept):
+    """Ten bonds leave. They earn 29.84 through 15.04, and 3.28 in the ten days after."""
+    issue = fined_issue(**early.AT_WILL)
+    if event == "early":
+        early.run(issue, on, redemption := early.announced(issue, on, 10))
+        own = redemption.payout
+    payout = approved(issue, 1, on)
+    if event == "buyback":
+        own = deal(issue, on).payouts.get()
+    pay(approve(own, on))
+    if on == "2024-04-25":
+        with refused("bad_terms"):
+            reshape(issue, "2024-04-26", [("2024-04-24", "2024-04-19"), *LATER], **early.AT_WILL)
+    reshape(issue, "2024-04-26", TO_MID_MAY, **early.AT_WILL)
+    assert (paid(), unpaid(own), unpaid(payout)) == ([("01", price)], {}, kept)
+    assert unpaid(listed(issue, 1, "2024-05-10")) == {"01": "3570.30"}
+
+
+@long
+def test_a_moved_coupon_does_not_lose_bonds_that_were_bought_back_before_its_old_date():
+    issue = issue_with(["2024-04-12"])
+    accepted(issue, date="2024-04-12")
+    early.run(issue, "2024-04-12")
+    pay(approve(issue.payouts.get(kind="buyback"), "2024-04-12"))
+    reshape(issue, "2024-04-26", TO_MID_MAY)
+    assert unpaid(listed(issue, 1, "2024-05-10")) == {"01": "3570.30", "02": "1983.50"}
 
 
 def finish(issue, on):
