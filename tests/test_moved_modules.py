@@ -20,5 +20,5 @@ def test_a_moved_module_is_still_imported_from_its_old_package():
     assert [each.__name__ for each in (held, watching, camt053)] == [
         "payments.settlement.held",
         "payments.collateral.cover_checks",
-        "payments.banks.camt053",
+        "payments.banks.readers.camt",
     ]

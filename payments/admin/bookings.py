@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
 from depository.core.display import show, show_money
+from depository.core.identifiers import compact
 from depository.core.models import Approval
 from depository.core.pages.buttons import Action
 from depository.core.pages.forms import ReasonForm
@@ -34,7 +35,10 @@ class MatchForm(ReasonForm):
         label=_("payment's reference"),
         max_length=35,
         required=False,
-        help_text=_("For a payment that is not offered here. It is on the batch's page."),
+        help_text=_(
+            "For a payment that is not offered here; it is on the batch's page. For one sum that"
+            " stands for a whole batch, the batch's number."
+        ),
     )
     field_order = ["payment", "reference"]
 
@@ -51,6 +55,8 @@ class MatchForm(ReasonForm):
             (each.pk, f"{each.payee} · {show_money(each.amount, each.currency)} · {each}")
             for each in offered
         ]
+        if booking.dispatch and not booking.payment_id and not field.choices:
+            self.initial.setdefault("reference", booking.dispatch.reference)
         if not field.choices:
             del self.fields["payment"]
 
@@ -70,8 +76,8 @@ class BookingAdmin(RecordAdmin):
     search_fields = SEARCHED
     facts = [
         *("state", "doubt", "reason", "day", "kind", "amount", "currency", "charges", "party"),
-        *("party_account", "purpose", "reference", "payment", "dispatch", "statement", "row"),
-        *("account", "bank_reference"),
+        *("party_account", "party_unp", "purpose", "reference", "payment", "dispatch", "payout"),
+        *("statement", "member", "row", "account", "number", "bank_reference"),
     ]
 
     def panels(self, request: HttpRequest, record: Booking) -> Iterable[Panel]:
@@ -94,7 +100,10 @@ class BookingAdmin(RecordAdmin):
         primary=True,
         form=MatchForm,
         consequence=lambda booking: (
-            _("The payment is marked as paid on this date, unless it already is.")
+            _(
+                "The payment is marked as paid on this date, unless it already is. If the bank"
+                " had reversed its first debit, that return is undone."
+            )
             if booking.is_debit
             else _("The payment is marked as returned, and all its money is held for the holder.")
         ),
@@ -107,7 +116,12 @@ class BookingAdmin(RecordAdmin):
         reason: str,
         payment: int | None = None,
     ) -> Approval:
-        named = Q(reference=reference.upper()) if reference else Q(pk=payment)
+        reference = compact(reference)
+        if batch := Dispatch.objects.filter(reference=reference).first():
+            return resolving.match_batch_by_hand.submit(
+                actor, booking=booking, dispatch=batch, reason=reason
+            )
+        named = Q(reference=reference) if reference else Q(pk=payment)
         if not (found := Payment.objects.filter(named).first()):
             message = _("choose a payment, or type the reference of one that exists")
             raise Refusal("bad_value", str(message), field="reference")

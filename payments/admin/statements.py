@@ -15,47 +15,70 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
 from depository.core.display import show
-from depository.core.models import Approval, Job
+from depository.core.models import Approval, Import, Job
+from depository.core.packing import unpack
 from depository.core.pages.buttons import Action, Button, Download, send_file
 from depository.core.pages.forms import ActionForm, ReasonForm
-from depository.core.pages.panels import Facts, Panel, Rows, fields_of
-from depository.core.pages.records import RecordAdmin, button_on
+from depository.core.pages.panels import Facts, Notice, Panel, Rows, fields_of, url_of
+from depository.core.pages.records import RecordAdmin, button_on, panels_on
 from depository.core.tables.table import Table
 from payments.admin.bookings import SEARCHED, alarm_notices
-from payments.banks.spreadsheet_columns import CURRENCIES
+from payments.banks.readers.spreadsheet_columns import CURRENCIES
 from payments.models import BankStatement, Booking, Dispatch, Doubt
+from payments.models.statements import PROPOSALS
 from payments.settlement.statements import resolving
-from payments.settlement.statements.approval import ask_to_import, upload_of
-from payments.settlement.statements.tables import bookings_table, summary_table
+from payments.settlement.statements.approval import ask_to_import, check_with_options, upload_of
+from payments.settlement.statements.confirmation import confirm_proposed, proposed_in
+from payments.settlement.statements.other_tables import UNSIGNED, StatementResource
+from payments.settlement.statements.tables import bookings_table, proposals_table, summary_table
 
 # A larger file is imported in the background, with a progress bar.
 MOST_BYTES_AT_ONCE = 200_000
 IMPORT = _("Import a bank statement")
 
 
-class StatementForm(ActionForm):
-    file = forms.FileField(
-        label=_("file"), help_text=_("camt.053 XML or the bank's spreadsheet, up to 100 MB.")
-    )
+class OptionsForm(ActionForm):
+    """What a file may leave unsaid."""
+
     currency = forms.ChoiceField(
         label=_("currency"),
         choices=[("", _("as the file says")), *((code, code) for code in CURRENCIES)],
         required=False,
-        help_text=_("Only for a spreadsheet that names none."),
+        help_text=_("Only for a file that names none, as one for 1C does not."),
     )
     unsigned = forms.ChoiceField(
         label=_("amounts in doubt are"),
-        choices=[
-            ("", _("as the file says")),
-            ("debit", _("money paid out")),
-            ("credit", _("money that came in")),
-        ],
+        choices=[("", _("as the file says")), *UNSIGNED.items()],
         required=False,
         help_text=_(
             "Only for a spreadsheet with one column of amounts and no minus in it, or with a minus"
             " before debits."
         ),
     )
+    defers = forms.BooleanField(
+        label=_("leave proposed matches for later"),
+        required=False,
+        help_text=_(
+            "A booking with no reference may fit one payment by account, amount and currency."
+            " Unless this is ticked, such matches are confirmed when the file is approved."
+        ),
+    )
+
+    def prepare(self) -> None:
+        if isinstance(self.subject, Import):
+            options = unpack(self.subject.options)
+            self.initial = options | {"defers": not options["confirms"]}
+
+
+class StatementForm(OptionsForm):
+    file = forms.FileField(
+        label=_("file"),
+        help_text=_(
+            "As the bank gives it: text, a file for 1C, a table or camt XML, also in a ZIP; up to"
+            " 100 MB. Do not edit it."
+        ),
+    )
+    field_order = ["file"]
 
 
 class SetAsideForm(ReasonForm):
@@ -96,8 +119,17 @@ class BankStatementAdmin(RecordAdmin):
         ]
         yield Facts("", facts)
         yield Rows(request, summary_table(record), "totals", _("The file brought nothing new."))
-        left = bookings_table(capfirst(_("left to resolve")), _open_in(record), in_doubt=True)
-        yield Rows(request, left, "open", _("Nothing is left to resolve."))
+        if (proposed := proposed_in(record)).exists():
+            text = _(
+                "The proposed matches have settled nothing yet. Set aside any that is wrong, and"
+                " confirm the rest together."
+            )
+            yield Notice(text, url="#proposed", leads=True)
+            yield Rows(request, proposals_table(proposed), "proposed")
+        others = _open_in(record).exclude(doubt__in=PROPOSALS)
+        left = bookings_table(capfirst(_("left to resolve")), others, in_doubt=True)
+        if others.exists() or not proposed.exists():
+            yield Rows(request, left, "open", _("Nothing is left to resolve."))
         everything = bookings_table(_("All bookings"), record.bookings.all(), in_doubt=False)
         yield Rows(request, everything, search=SEARCHED, count=count)
 
@@ -114,10 +146,25 @@ class BankStatementAdmin(RecordAdmin):
         ),
     )
     def add(
-        self, actor: Actor, _subject: None, file: UploadedFile, currency: str, unsigned: str
-    ) -> Approval | Job:
+        self, actor: Actor, _subject: None, file: UploadedFile, defers: bool, **said: str
+    ) -> Approval | Job | Import:
         is_large = (file.size or 0) > MOST_BYTES_AT_ONCE
-        return ask_to_import(actor, file, file.name or "", currency, unsigned, is_large=is_large)
+        return ask_to_import(
+            actor, file, file.name or "", **said, is_large=is_large, confirms=not defers
+        )
+
+    @Action(
+        _("Confirm the proposed matches"),
+        "payments.change_booking",
+        when=lambda statement: proposed_in(statement).exists(),
+        primary=True,
+        consequence=_(
+            "The payments are marked as paid or returned, and the issuer's money is recorded, as"
+            " the statement's page proposes."
+        ),
+    )
+    def confirm(self, actor: Actor, statement: BankStatement) -> Approval:
+        return confirm_proposed.submit(actor, statement=statement)
 
     @Action(
         _("Set bookings aside"),
@@ -153,3 +200,30 @@ def statement_file(request: HttpRequest, approval: Approval) -> HttpResponseBase
     assert upload
     file = default_storage.open(upload.stored_as)
     return send_file(Actor.of(request), file, upload.name, approval)
+
+
+def _is_table(record: Import) -> bool:
+    return record.kind == StatementResource.kind_name
+
+
+@button_on(
+    Import,
+    Action(
+        _("Give the currency or direction"),
+        "core.change_import",
+        when=lambda record: _is_table(record) and record.can_be_checked,
+        form=OptionsForm,
+        consequence=_("The same file is compared with today's data. Nothing is written."),
+    ),
+)
+def statement_options(actor: Actor, record: Import, defers: bool, **said: str) -> None:
+    check_with_options(actor, record, **said, confirms=not defers)
+
+
+@panels_on(Import, first=True)
+def imported_statement(request: HttpRequest, record: Import) -> Iterable[Panel]:
+    if _is_table(record) and record.state in (Import.State.DONE, Import.State.NEEDLESS):
+        yield from alarm_notices(Q(statement__sha256=record.sha256))
+        if statement := BankStatement.objects.filter(sha256=record.sha256).first():
+            text = _("Open the statement, to see what is matched and what is left to resolve.")
+            yield Notice(text, "plain", url_of(statement))

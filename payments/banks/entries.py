@@ -36,16 +36,21 @@ class Entry:
     party_account: str = ""
     purpose: str = ""
     doubt: str = ""  # one that the file itself raises
+    number: str = ""  # the document's, which may repeat
+    party_unp: str = ""
+    member: str = ""  # the file's name in its archive
+    former_fingerprints: tuple[str, ...] = ()  # under which a poorer reading may have stored it
 
     def __post_init__(self) -> None:
         if self.kind == Kind.CREDIT and _RETURN.search(self.purpose):
             self.kind = Kind.RETURN
+        self.number = self.number.lstrip("0") or self.number
         for name, length in _LENGTHS.items():
             setattr(self, name, getattr(self, name)[:length])
 
     @property
     def fingerprint(self) -> str:
-        """Made only of what a camt.053 and a spreadsheet of the same day would both say."""
+        """Made only of what every layout says. It is stored, so it never changes."""
         side = Kind.CREDIT if self.kind == Kind.RETURN else self.kind
         what = self.reference or folded(self.purpose)
         said = f"{self.day} {side} {self.amount:.2f} {self.currency} {what}"
@@ -53,13 +58,14 @@ class Entry:
 
     def as_booking(self, statement: BankStatement) -> Booking:
         values = {each.name: getattr(self, each.name) for each in fields(self)}
+        del values["former_fingerprints"]
         return Booking(statement=statement, fingerprint=self.fingerprint, **values)
 
 
 _LENGTHS = {
     each.name: each.max_length
     for each in Booking._meta.fields
-    if each.name in ("bank_reference", "account", "party", "party_account", "purpose")
+    if each.name in ("bank_reference", "account", "party", "party_account", "purpose", "number")
 }
 
 
@@ -69,11 +75,16 @@ class Contents:
     pending: int = 0  # entries that the bank has not booked, and that a later statement will bring
 
 
+def in_capitals(text: str) -> str:
+    """With Latin letters and plain hyphens in place of their look-alikes."""
+    return text.upper().translate(_AS_TYPED)
+
+
 def our_reference(*texts: str) -> str:
     """The one payment that the first telling text names; failing that, the one batch."""
     batches: set[str] = set()
     for text in filter(None, texts):
-        found = _REFERENCE.findall(with_references(text.upper().translate(_AS_TYPED)))
+        found = _REFERENCE.findall(with_references(in_capitals(text)))
         if payments := {f"{batch}-{part}" for batch, part in found if part.isdecimal()}:
             return payments.pop() if len(payments) == 1 else ""
         batches.update(batch for batch, _part in found)

@@ -5,7 +5,8 @@ from django.utils.translation import pgettext_lazy
 from depository.core.display import show, show_money
 from depository.core.fields import MoneyField
 from depository.core.models import History
-from payments.models.dispatches import Dispatch, Payment
+from payments.models.dispatches import Dispatch, Payment, Receipt
+from payments.models.payouts import Payout
 
 
 class BankStatement(History):
@@ -54,10 +55,17 @@ class Doubt(models.TextChoices):
     NOT_OUT = "not_out", _("money came in for a payment already returned or cancelled")
     MAYBE_SECOND = "maybe_second", _("what came back may be the second of two debits")
     BATCH_CREDIT = "batch_credit", _("money came in for a batch, and is not called a return")
+    PROPOSED = "proposed", _("one payment fits by account, amount and currency")
+    FUNDING = "funding", _("it fits the money that the issuer owes for a list")
+    SEVERAL = "several", _("several payments fit by account, amount and currency")
+    TO_ISSUER = "to_issuer", _("it quotes our reference, but seems to go back to the issuer")
+    THIRD_PARTY = "third_party", _("it quotes a batch, but goes to somebody who is not its payee")
 
 
 # A debit in one of these doubts may have paid a holder twice.
 ALARMS = (Doubt.PAID_TWICE, Doubt.PAID_BY_HAND, Doubt.CANCELLED, Doubt.AFTER_RETURN)
+# A booking in one of these settles nothing until a person confirms it.
+PROPOSALS = (Doubt.PROPOSED, Doubt.FUNDING)
 
 
 class Booking(models.Model):
@@ -78,6 +86,7 @@ class Booking(models.Model):
         BankStatement, models.PROTECT, verbose_name=_("bank statement"), related_name="bookings"
     )
     row = models.PositiveIntegerField(_("row of the file"))
+    member = models.CharField(_("file in the archive"), max_length=200, blank=True, db_default="")
     fingerprint = models.CharField(max_length=32, db_index=True)  # the same in every statement
     day = models.DateField(_("date"))
     kind = models.CharField(pgettext_lazy("bank", "movement"), max_length=10, choices=Kind)
@@ -86,9 +95,11 @@ class Booking(models.Model):
     charges = MoneyField(_("bank charges"), null=True)
     reference = models.CharField(_("payment's reference"), max_length=35, blank=True)
     bank_reference = models.CharField(_("bank's reference"), max_length=80, blank=True)
+    number = models.CharField(_("document number"), max_length=40, blank=True, db_default="")
     account = models.CharField(_("statement's account"), max_length=60, blank=True)
     party = models.CharField(_("counterparty"), max_length=300, blank=True)
     party_account = models.CharField(_("counterparty's account"), max_length=60, blank=True)
+    party_unp = models.CharField(_("counterparty's UNP"), max_length=9, blank=True, db_default="")
     purpose = models.CharField(_("purpose of payment"), max_length=500, blank=True)
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.OPEN)
     doubt = models.CharField(_("why it was not matched"), max_length=12, choices=Doubt, blank=True)
@@ -104,6 +115,11 @@ class Booking(models.Model):
     payment = models.ForeignKey(
         Payment, models.PROTECT, verbose_name=_("payment"), null=True, related_name="bookings"
     )
+    # Of the issuer's money: the list that it is for, and once confirmed its receipt.
+    payout = models.ForeignKey(
+        Payout, models.SET_NULL, verbose_name=_("payout list"), null=True, related_name="+"
+    )
+    receipt = models.OneToOneField(Receipt, models.PROTECT, null=True, related_name="booking")
 
     class Meta:
         verbose_name = _("bank booking")
@@ -122,15 +138,21 @@ class Booking(models.Model):
 
 
 class Match(History):
-    """The booking that took a payment's money out, or brought it back. Each happens once."""
+    """The booking that took a payment's money out, or brought it back. Each happens once a turn."""
 
     booking = models.ForeignKey(Booking, models.PROTECT, related_name="matches")
     payment = models.ForeignKey(Payment, models.PROTECT, related_name="matches", db_index=False)
     is_debit = models.BooleanField()
+    # A new turn begins when the bank debits a payment again after reversing it.
+    turn = models.PositiveSmallIntegerField(default=0, db_default=0)
 
     class Meta:
         default_permissions = ()
-        constraints = [models.UniqueConstraint(fields=["payment", "is_debit"], name="matched_once")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["payment", "is_debit", "turn"], name="matched_once_a_turn"
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.payment}: {self.booking}"

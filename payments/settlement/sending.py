@@ -25,6 +25,7 @@ from payments.settlement import bank_files, late_files
 from payments.settlement.confirming import undo_overpayments
 from payments.settlement.funding import Funding, bring_over, funded_on, funding_of
 from payments.settlement.payers import payer_accounts, payer_of
+from payments.settlement.statements.outcomes import note_cancellation
 from payments.settlement.statements.resolving import alarms
 
 Status = PayoutLine.Status
@@ -209,6 +210,7 @@ def _cancel(actor: Actor, payments: QuerySet[Payment], reason: str) -> None:
         ),
         batch_size=500,
     )
+    note_cancellation(unpaid)
     unpaid.update(state=Payment.State.CANCELLED, reason=reason[:300])
     lines = PayoutLine.objects.filter(pk__in=payments.values("line"))
     for payout in Payout.objects.filter(pk__in=lines.values("payout")):

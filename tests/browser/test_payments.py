@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from depository.desk.verification import verify
 from payments.entitlements.scheduled import compute_payout
 from tests.browser.steps import approve, click, submit
-from tests.builders import at, made_up_iban, new_issue, place
+from tests.builders import at, made_up_iban, new_issue, place, run_queued_jobs
 from tests.payments.bank import camt, entry, transaction
 from tests.payments.steps import depositary_pays
 
@@ -22,14 +22,20 @@ def send(page):
     }
 
 
-def upload(page, checking, name, content):
+def upload(page, checking, name, content, *, is_previewed=False):
     click(page, "Загрузить выписку банка")
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
     page.set_input_files("[name=file]", file)
     submit(page)
+    if is_previewed:
+        run_queued_jobs()
+        page.reload()
+        click(page, "Подтвердить импорт")
+        submit(page)
     approve(checking, name)
-    page.reload()
-    page.locator("dd").get_by_role("link", name=name).click()
+    run_queued_jobs()
+    page.goto("/admin/payments/bankstatement/")
+    page.get_by_role("link", name=name).click()
     expect(page.locator("#content")).to_contain_text("Всё разобрано.")
 
 
@@ -76,7 +82,7 @@ def test_a_coupon_is_paid_and_a_returned_payment_is_paid_again(sign_in, clerk, c
     ((again, amount),) = send(page).items()
     assert (amount, again in sent) == ("298.40", False)
     table = f"Дата;Дебет, BYN;Кредит, BYN;Назначение\n{today:%d.%m.%Y};298,40;;Доход {again}\n"
-    upload(page, checking, "Выписка.csv", table.encode("cp1251"))
+    upload(page, checking, "Выписка.csv", table.encode("cp1251"), is_previewed=True)
 
     page.goto(list_url)
     expect(state).to_have_text("выплачена")

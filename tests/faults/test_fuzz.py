@@ -24,6 +24,7 @@ from tests.faults.fuzzing import damaged_document, damaged_file, damaged_rows, f
 from tests.issues.decisions import documents as decisions
 from tests.payments import bank
 from tests.payments.statements.conftest import batch, payments  # noqa: F401
+from tests.payments.statements.layouts import LAYOUTS, executed
 from tests.payments.statements.test_spreadsheets import SIGNED, STORNO, TWO_COLUMNS, WITH_DIRECTION
 from tests.spreadsheets import FORMATS, Merged, Styled, dbf
 
@@ -170,3 +171,11 @@ def test_a_damaged_bank_statement_as_a_table(payments):  # noqa: F811
         bank.imported,
         cases=80,
     )
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_damaged_bank_statement_in_each_layout(batch, layout):  # noqa: F811
+    first, second, _third = executed(batch, day("2024-04-15"))
+    unnamed = executed(batch, day("2024-04-15"), keeps_reference=False)[2]
+    sound = LAYOUTS[layout]([first, second, unnamed, second.sent_back(day("2024-04-17"))])
+    fuzz(lambda random: damaged_file(random, sound), bank.imported, cases=40)

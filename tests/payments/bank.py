@@ -3,7 +3,7 @@
 import io
 from xml.sax.saxutils import escape
 
-from payments.banks.camt053 import NAMESPACE
+from payments.banks.readers.camt import NAMESPACE
 from payments.settlement.statements.importing import import_statement
 from tests.builders import at, made_up_iban
 

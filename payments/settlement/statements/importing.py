@@ -1,32 +1,37 @@
 """Importing a bank statement: all of it or none, and nothing that is already on record."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from django.core.files.storage import default_storage
-from django.db import connection, transaction
+from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import audit, sql, storage
 from depository.core.actors import Actor
 from depository.core.display import show
 from depository.core.figures import Figure
-from depository.core.imports.files import copy_of
+from depository.core.imports.files import Copy, copy_of
 from depository.core.jobs import background, report_progress
 from depository.core.models import Job
 from depository.core.refusals import Problem, about_file, refuse_if_any
-from issues.models import Issue
-from payments.banks.camt053 import is_iso_20022, read_camt053
+from depository.core.tables.reading import Choices, Reading
 from payments.banks.entries import Contents, Entry, Kind
-from payments.banks.spreadsheet import read_spreadsheet
-from payments.models import BankStatement, Booking, Dispatch, Doubt
-from payments.settlement.statements.matching import Effect, Matcher
+from payments.banks.readers.hints import Hints
+from payments.banks.readers.statements import read_statement
+from payments.banks.readers.unreadable import keeping_evidence
+from payments.models import BankStatement, Dispatch, PayerAccount
+from payments.settlement.statements import confirmation, incoming, locks, proposals
+from payments.settlement.statements.issuers import KnownIssuer
+from payments.settlement.statements.matching import AT_A_TIME, Matcher
+from payments.settlement.statements.outcomes import Effect
+from payments.settlement.statements.previews import Preview, preview_of, proposals_preview
+from payments.settlement.statements.references import restore_references
+from payments.settlement.statements.repeats import not_on_record
 
 FOLDER = "bank-statements"
-AT_A_TIME = 2000
-_IMPORT_LOCK = 53  # any number that no other advisory lock uses
 
 
 class Imported(NamedTuple):
@@ -55,29 +60,59 @@ class Upload(NamedTuple):
         return (same.filter(currency=self.currency) if self.currency else same).first()
 
 
-def import_statement(
-    actor: Actor, file: IO[bytes], name: str, currency: str = "", unsigned: str = ""
-) -> Imported:
-    """Imports it with no second person.
+class Recorded(NamedTuple):
+    statement: BankStatement
+    effects: list[Effect]
+    confirmed: Preview  # of its proposals
 
-    `currency` and `unsigned` are for a spreadsheet that names no currency, or no direction.
+    def preview(self) -> Preview:
+        return preview_of(self.statement, self.effects) | self.confirmed
+
+
+class _Scope(NamedTuple):
+    """What a file's bookings may be about."""
+
+    dispatches: list[Dispatch]
+    alike: dict[proposals.Key, list[proposals.Alike]]
+    issuers: dict[int, KnownIssuer]
+
+
+def import_statement(
+    actor: Actor,
+    file: IO[bytes],
+    name: str,
+    currency: str = "",
+    unsigned: str = "",
+    choices: Choices | None = None,
+) -> Imported:
+    """Imports it with no second person, and so leaves its proposals unconfirmed.
+
+    `currency` and `unsigned` are for a file that names no currency, or no direction.
     """
-    with copy_of(file, name) as copy:
+    with received(file, name) as copy:
         upload = Upload(copy.sha256, copy.name, currency, unsigned)
         if known := upload.imported_as():
             return Imported(known, False)
-        contents = read(actor, copy.path, upload)
+        contents = read(actor, copy.path, upload, choices)
         with transaction.atomic():
-            _wait_for_other_imports()
+            locks.wait_for_other_imports()
             if known := upload.imported_as():
                 return Imported(known, False)
-            statement, _effects = record(actor, upload, contents, actor.name)
+            statement = record(actor, upload, contents, actor.name).statement
             copy.keep_as(upload.stored_as)
     return Imported(statement, True)
 
 
+@contextmanager
+def received(file: IO[bytes], name: str) -> Iterator[Copy]:
+    with ExitStack() as copies:
+        with keeping_evidence():
+            copy = copies.enter_context(copy_of(file, name))
+        yield copy
+
+
 def import_later(actor: Actor, file: IO[bytes], name: str, currency: str, unsigned: str) -> Job:
-    with copy_of(file, name) as copy:
+    with received(file, name) as copy:
         upload = Upload(copy.sha256, copy.name, currency, unsigned)
         copy.keep_as(upload.stored_as)
     return _import_kept.enqueue(actor, upload.job_key, **upload._asdict())
@@ -96,37 +131,58 @@ def read_kept(actor: Actor, upload: Upload) -> Contents:
         return read(actor, path, upload)
 
 
-def read(actor: Actor, path: Path, upload: Upload) -> Contents:
+def read(
+    actor: Actor,
+    path: Path,
+    upload: Upload,
+    choices: Choices | None = None,
+    on_table: Callable[[Reading], None] = lambda reading: None,
+) -> Contents:
+    hints = Hints(upload.currency, upload.unsigned, choices or Choices(), _currencies(), on_table)
+    contents = read_statement(path, upload.name, hints)
     with about_file(upload.name):
-        if is_iso_20022(path):
-            contents = read_camt053(path)
-        else:
-            contents = read_spreadsheet(path, upload.name, upload.currency, upload.unsigned)
         message = _("%(day)s has not come yet")
         refuse_if_any(
             Problem("future_date", message % {"day": show(entry.day)}, row=entry.row)
             for entry in contents.entries
             if entry.day > actor.today
         )
+    restore_references(contents.entries)
     return contents
 
 
-def lock_for(contents: Contents) -> None:
-    _wait_for_other_imports()
-    _lock_batches(_batch_references(contents.entries))
+def _currencies() -> dict[str, str]:
+    """Of the payers' accounts that are on record in one currency."""
+    found: dict[str, str] = {}
+    for iban, currency in PayerAccount.objects.values_list("iban", "currency"):
+        found[iban] = currency if found.get(iban, currency) == currency else ""
+    return found
 
 
-def _wait_for_other_imports() -> None:
-    """Two statements may overlap in bookings that belong to no issue. SQLite has its one lock."""
-    if connection.vendor == "postgresql":
-        sql.execute("SELECT pg_advisory_xact_lock(%(lock)s)", {"lock": _IMPORT_LOCK})
+def lock_for(contents: Contents) -> _Scope:
+    """Issues are locked before bookings, as a clerk who resolves a booking takes them."""
+    locks.wait_for_other_imports()
+    entries = contents.entries
+    named = locks.batches_with("reference", (each.reference.partition("-")[0] for each in entries))
+    prefixes = {f"{each.reference}-" for each in named}
+    loose = [each for each in entries if "".join(each.reference.partition("-")[:2]) not in prefixes]
+    alike = proposals.payments_like(loose)
+    others = {each.dispatch_id for payments in alike.values() for each in payments}
+    dispatches = named + locks.batches_with("pk", others - {each.pk for each in named})
+    issuers = incoming.issues_funded_by([each for each in loose if each.kind != Kind.DEBIT])
+    locks.lock_issues(dispatches, issuers)
+    return _Scope(dispatches, alike, issuers)
 
 
 def record(
-    actor: Actor, upload: Upload, contents: Contents, uploader: str
-) -> tuple[BankStatement, list[Effect]]:
-    """Stores the file's new bookings and settles their payments, under the statements' lock."""
-    entries = sorted(contents.entries, key=lambda entry: entry.day)
+    actor: Actor, upload: Upload, contents: Contents, uploader: str, *, confirms: bool = False
+) -> Recorded:
+    """Stores the file's new bookings and settles their payments.
+
+    `confirms` is for a file whose proposals a person has been shown.
+    """
+    scope = lock_for(contents)
+    days = [entry.day for entry in contents.entries]
     statement = BankStatement.objects.create(
         name=upload.name,
         file=upload.stored_as,
@@ -134,81 +190,62 @@ def record(
         currency=upload.currency,
         imported_at=actor.now,
         imported_by=uploader,
-        first_day=entries[0].day if entries else None,
-        last_day=entries[-1].day if entries else None,
-        booked=len(entries),
+        first_day=min(days, default=None),
+        last_day=max(days, default=None),
+        booked=len(days),
         pending=contents.pending,
     )
-    # Issues before bookings, as a clerk who resolves a booking takes them.
-    locked = _lock_batches(_batch_references(entries))
-    new = list(_not_on_record(entries))
-    named = _batch_references(new)
-    dispatches = [each for each in locked if each.reference in named]
+    new = not_on_record(contents.entries)
+    effects = _settle(actor, statement, new, scope)
+    figures = [Figure("SHA-256", upload.sha256), Figure(_("new bookings"), len(new))]
+    audit.record(actor, _("Bank statement imported"), statement, figures)
+    proposed = list(confirmation.proposed_in(statement)) if confirms else []
+    confirmed = proposals_preview(proposed)
+    if proposed:
+        effects += confirmation.carry_out(actor, statement, proposed)
+    return Recorded(statement, effects, confirmed)
+
+
+def _settle(
+    actor: Actor, statement: BankStatement, entries: list[Entry], scope: _Scope
+) -> list[Effect]:
     done, effects = 0, []
+    debits = statement.bookings.filter(kind=Kind.DEBIT)
+    credits = statement.bookings.exclude(kind=Kind.DEBIT)
     # Debits first: a return undoes a payment, and must not be taken for one of two debits.
-    for is_debit in (True, False):
-        matcher = Matcher(dispatches)
+    for is_debit, stored in ((True, debits), (False, credits)):
+        matcher = Matcher(scope.dispatches)
         if not is_debit:
-            for waiting in sql.batches(_waiting_for_a_debit(dispatches), AT_A_TIME):
-                matcher.match(waiting)
-        side = (entry for entry in new if (entry.kind == Kind.DEBIT) == is_debit)
+            matcher.match_waiting_credits()
+        side = (entry for entry in entries if (entry.kind == Kind.DEBIT) == is_debit)
         for batch in sql.batches(side, AT_A_TIME):
             matcher.match([entry.as_booking(statement) for entry in batch])
             done += len(batch)
-            report_progress(len(new) + done, 3 * len(new))
+            report_progress(len(entries) + done, 3 * len(entries))
         matcher.outcomes.carry_out(actor)
         effects += matcher.outcomes.effects
-    figures = [Figure("SHA-256", upload.sha256), Figure(_("new bookings"), len(new))]
-    audit.record(actor, _("Bank statement imported"), statement, figures)
-    return statement, effects
+        if scope.alike:
+            proposals.propose(list(proposals.unnamed(stored)), scope.alike, matcher)
+    if scope.issuers:
+        incoming.propose_funding(proposals.unnamed(credits), scope.issuers)
+    return effects
 
 
-def _not_on_record(entries: list[Entry]) -> Iterator[Entry]:
-    """A stored booking answers for one entry like it, unless the bank numbers them differently."""
-    stored: dict[str, list[tuple[int, str]]] = defaultdict(list)
-    for batch in sql.batches({entry.fingerprint for entry in entries}):
-        rows = Booking.objects.filter(fingerprint__in=batch)
-        for fingerprint, pk, number in rows.values_list("fingerprint", "id", "bank_reference"):
-            stored[fingerprint].append((pk, number))
-    numbered = []
-    for entry in entries:
-        fingerprint, number = entry.fingerprint, entry.bank_reference
-        alike = stored.get(fingerprint, [])
-        twin = next((each for each in alike if each[1] == number), None) or next(
-            (each for each in alike if not (each[1] and number)), None
-        )
-        if twin:
-            alike.remove(twin)
-            if number and not twin[1]:
-                numbered.append((number, twin[0]))
-        else:
-            yield entry
-    sql.execute_many("UPDATE payments_booking SET bank_reference = %s WHERE id = %s", numbered)
-
-
-def _batch_references(entries: list[Entry]) -> set[str]:
-    return {entry.reference.partition("-")[0] for entry in entries}
-
-
-def _lock_batches(references: set[str]) -> list[Dispatch]:
-    dispatches = [
-        dispatch
-        for batch in sql.batches(references)
-        for dispatch in Dispatch.objects.filter(reference__in=batch).select_related("payout__issue")
-    ]
-    issues = Issue.objects.filter(pk__in={each.payout.issue_id for each in dispatches})
-    for issue in issues.order_by("id"):
-        issue.lock()
-    return dispatches
-
-
-def _waiting_for_a_debit(dispatches: list[Dispatch]) -> list[Booking]:
-    """Credits whose statement came before that of their debit."""
-    waiting = list(
-        Booking.objects.filter(
-            state=Booking.State.OPEN, doubt=Doubt.NOT_DEBITED, dispatch__in=dispatches
-        ).order_by("day", "id")
-    )
-    for booking in waiting:
-        booking.doubt = ""
-    return waiting
+@transaction.atomic
+def rehearse(
+    actor: Actor,
+    upload: Upload,
+    contents: Contents,
+    confirms: bool,
+    look: Callable[[BankStatement], None] = lambda statement: None,
+) -> Preview | None:
+    """What an import would do, or None if the file is imported. The locks outlast the rollback."""
+    lock_for(contents)
+    if upload.imported_as():
+        return None
+    with transaction.atomic():
+        recorded = record(actor, upload, contents, actor.name, confirms=confirms)
+        look(recorded.statement)
+        preview = recorded.preview()
+        transaction.set_rollback(True)
+    return preview

@@ -1,120 +1,26 @@
 """Which payments a booking settles. Whatever is in any doubt is left to the clerk."""
 
-from collections import defaultdict
+import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
-from datetime import date
-from decimal import Decimal
-from typing import NamedTuple
+from functools import cache
 
-from django.db.models import QuerySet
+from django.db.models import Q
 from django.utils import timezone
 
-from depository.core.actors import Actor
-from depository.core.display import show_money
 from depository.core.identifiers import is_valid_iban
 from depository.core.money import ZERO
-from depository.core.sql import execute_many
-from payments.models import Booking, Dispatch, Doubt, Match, Payment
+from depository.core.sql import batches, execute_many
+from payments.models import Booking, Dispatch, Doubt, Payment
 from payments.models.statements import ALARMS
-from payments.settlement import confirming
 from payments.settlement.payers import payer_accounts
+from payments.settlement.statements.issuers import KnownIssuer, own_name
+from payments.settlement.statements.outcomes import Debit as Debit  # a released name
+from payments.settlement.statements.outcomes import Outcomes, Standing, standings
 
 State = Payment.State
-
-
-class Debit(NamedTuple):
-    day: date
-    statement_id: int
-    payment_id: int | None  # None for a whole block
-
-
-class Effect(NamedTuple):
-    """A payment that a booking marks as paid or as returned."""
-
-    is_debit: bool
-    dispatch: Dispatch
-    day: date
-    payment_id: int
-    amount: Decimal
-    currency: str
-
-
-@dataclass(slots=True)
-class Standing:
-    """A payment, with what the statements have said of it so far."""
-
-    id: int
-    reference: str
-    state: str
-    amount: Decimal
-    currency: str
-    iban: str
-    paid_on: date | None
-    returned_on: date | None
-    debit: Debit | None = None
-    is_credited: bool = False
-
-
-def standings(payments: QuerySet[Payment]) -> list[Standing]:
-    stored = [each.name for each in fields(Standing)][:-2]
-    found = {row[0]: Standing(*row) for row in payments.values_list(*stored).iterator()}
-    matches = Match.objects.filter(payment__in=payments).values_list(
-        "payment", "is_debit", "booking__day", "booking__statement", "booking__payment"
-    )
-    for payment_id, is_debit, day, statement_id, named in matches.iterator():
-        if is_debit:
-            found[payment_id].debit = Debit(day, statement_id, named)
-        else:
-            found[payment_id].is_credited = True
-    return list(found.values())
-
-
-class Outcomes:
-    """Matches, gathered so that each batch is confirmed once a day."""
-
-    def __init__(self) -> None:
-        self.matches: list[tuple[Booking, int]] = []
-        self.effects: list[Effect] = []
-        self.paid: dict[tuple[Dispatch, date, str], list[int]] = defaultdict(list)
-        self.returned: dict[Dispatch, list[confirming.Return]] = defaultdict(list)
-
-    def add(self, booking: Booking, payment: Standing) -> None:
-        assert booking.dispatch
-        self.matches.append((booking, payment.id))
-        is_known = payment.paid_on if booking.is_debit else payment.state == State.RETURNED
-        if not is_known:
-            money = (payment.id, payment.amount, payment.currency)
-            self.effects.append(Effect(booking.is_debit, booking.dispatch, booking.day, *money))
-        if booking.is_debit:
-            payment.debit = Debit(booking.day, booking.statement_id, booking.payment_id)
-            document = f"Выписка банка «{booking.statement}»"
-            self.paid[booking.dispatch, booking.day, document].append(payment.id)
-            return
-        payment.is_credited = True
-        if payment.state != State.RETURNED:
-            reason = booking.purpose or "Возврат по выписке банка"
-            if (kept := payment.amount - booking.amount) > 0:
-                reason = f"Удержано банком {show_money(kept, payment.currency)}. {reason}"
-            self.returned[booking.dispatch].append(
-                confirming.Return(payment.id, booking.day, reason)
-            )
-
-    def store_matches(self) -> None:
-        """Once their bookings are saved."""
-        execute_many(
-            "INSERT INTO payments_match (booking_id, payment_id, is_debit) VALUES (%s, %s, %s)",
-            ((booking.pk, payment_id, booking.is_debit) for booking, payment_id in self.matches),
-        )
-        self.matches.clear()
-
-    def carry_out(self, actor: Actor) -> None:
-        self.store_matches()
-        for (dispatch, day, document), ids in self.paid.items():
-            confirming.confirm(actor, dispatch, ids, day, document)
-            confirming.date_returned(dispatch, ids, day, document, actor)
-        for dispatch, returned in self.returned.items():
-            confirming.record_returns(actor, dispatch, returned)
+AT_A_TIME = 2000
+_FOR_THE_ISSUER = re.compile(r"(?i)эмитенту|эмітэнту|to (the )?issuer")
+_GIVEN_BACK = re.compile(r"(?i)\b(возврат|остат|неиспольз|невыплач|вяртанн|return|refund|unused)")
 
 
 class Matcher:
@@ -131,21 +37,29 @@ class Matcher:
             for each in self.dispatches.values()
             for currency, account in payer_accounts(each.payout.issue, each.payer).items()
         }
+        self.issuers = cache(KnownIssuer)
         self.told_again: set[int] = set()
         alarms = Booking.objects.filter(doubt__in=ALARMS).exclude(state=Booking.State.MATCHED)
         self.debited_again = set(alarms.values_list("dispatch", "payment"))
+        blocks = Booking.objects.filter(doubt=Doubt.THIRD_PARTY, state=Booking.State.OPEN)
+        self.maybe_debited: set[tuple[int | None, str]] = set(
+            blocks.values_list("dispatch", "currency")
+        )
 
     def match(self, bookings: Sequence[Booking]) -> None:
-        """Saves the bookings, each with its state."""
-        named = Payment.objects.filter(reference__in={each.reference for each in bookings})
-        payments = {each.reference: each for each in standings(named)}
+        """Saves the bookings, each with its state. One that has its payment needs no reference."""
+        named = Q(reference__in={each.reference for each in bookings})
+        named |= Q(pk__in={each.payment_id for each in bookings if each.payment_id})
+        payments = {each.reference: each for each in standings(Payment.objects.filter(named))}
+        references = {each.id: each.reference for each in payments.values()}
         blocks: dict[tuple[Dispatch, str], list[Standing]] = {}
         for booking in bookings:
-            booking.dispatch = dispatch = self.dispatches.get(booking.reference.partition("-")[0])
-            if payment := payments.get(booking.reference):
+            reference = references.get(booking.payment_id or 0, booking.reference)
+            booking.dispatch = dispatch = self.dispatches.get(reference.partition("-")[0])
+            if payment := payments.get(reference):
                 booking.payment_id = payment.id
                 self._settle(booking, [payment])
-            elif dispatch and booking.reference == dispatch.reference:
+            elif dispatch and reference == dispatch.reference:
                 if (key := (dispatch, booking.currency)) not in blocks:
                     block = standings(dispatch.payments.filter(currency=booking.currency))
                     # One object a payment, so that each booking sees what the others did to it.
@@ -153,17 +67,38 @@ class Matcher:
                 self._settle(booking, blocks[key])
             else:
                 self._settle(booking, [])
-            if booking.pk:
-                booking.save()
+        store([each for each in bookings if each.pk])
         Booking.objects.bulk_create([each for each in bookings if not each.pk], batch_size=500)
         self.outcomes.store_matches()
 
+    def match_waiting_credits(self) -> None:
+        """Those whose statement came before that of their debit."""
+        waiting = Booking.objects.filter(
+            state=Booking.State.OPEN, doubt=Doubt.NOT_DEBITED, dispatch__in=self.dispatches.values()
+        )
+        for batch in batches(list(waiting.order_by("day", "id")), AT_A_TIME):
+            for booking in batch:
+                booking.doubt = ""
+            self.match(batch)
+
+    def could_carry(self, booking: Booking, dispatch_id: int) -> bool:
+        """Whether the batch was made by then, to be paid from the statement's account."""
+        payers = self.accounts.get((dispatch_id, booking.currency), "")
+        return booking.day >= self.sent_on[dispatch_id] and not differ(booking.account, payers)
+
+    def is_debited_again(self, dispatch_id: int | None, payment_id: int) -> bool:
+        return bool({(dispatch_id, payment_id), (dispatch_id, None)} & self.debited_again)
+
     def _settle(self, booking: Booking, payments: list[Standing]) -> None:
         doubt = booking.doubt or self._doubt_of_whole(booking, payments)
-        if doubt in (Doubt.AMOUNT, Doubt.ACCOUNT):
+        if doubt in (Doubt.AMOUNT, Doubt.ACCOUNT, Doubt.THIRD_PARTY):
             doubt = _alarm_despite_differences(booking, payments) or doubt
+        if doubt == Doubt.THIRD_PARTY:
+            block = booking.dispatch_id, booking.currency
+            doubt = Doubt.PAID_TWICE if block in self.maybe_debited else doubt
+            self.maybe_debited.add(block)
         if not doubt:
-            judge = _debit_doubt if booking.is_debit else self._credit_doubt
+            judge = debit_doubt if booking.is_debit else self._credit_doubt
             for payment in payments:
                 if _is_told_again(booking, payment):
                     # Once only: a second such booking in this statement is a second debit.
@@ -177,10 +112,10 @@ class Matcher:
         booking.state = Booking.State.OPEN if doubt else Booking.State.MATCHED
 
     def _doubt_of_whole(self, booking: Booking, payments: list[Standing]) -> str:
-        if not booking.reference:
+        if not (booking.reference or booking.payment_id):
             return Doubt.NO_REFERENCE
-        is_block = "-" not in booking.reference
-        if not booking.dispatch_id or not (payments or is_block):
+        is_block = not booking.payment_id and "-" not in booking.reference
+        if not booking.dispatch or not (payments or is_block):
             return Doubt.UNKNOWN
         if booking.kind == Booking.Kind.REJECTION:
             return Doubt.REJECTED
@@ -192,25 +127,52 @@ class Matcher:
         if booking.amount not in (sent, sent + charges if booking.is_debit else sent - charges):
             is_short = not booking.is_debit and not is_block and booking.amount < sent
             return Doubt.SHORT if is_short else Doubt.AMOUNT
-        if booking.day < self.sent_on[booking.dispatch_id]:
+        if booking.day < self.sent_on[booking.dispatch.pk]:
             return Doubt.DATE
-        payers = self.accounts.get((booking.dispatch_id, booking.currency), "")
+        payers = self.accounts.get((booking.dispatch.pk, booking.currency), "")
         payees = payments[0].iban if booking.is_debit and not is_block else ""
-        if _differ(booking.account, payers) or _differ(booking.party_account, payees):
+        if differ(booking.account, payers) or differ(booking.party_account, payees):
             return Doubt.ACCOUNT
-        return ""
+        return self._doubt_of_party(booking, payments, is_block) if booking.is_debit else ""
+
+    def _doubt_of_party(self, booking: Booking, payments: list[Standing], is_block: bool) -> str:
+        """Unspent money goes back to the issuer in the same sum, and may quote the same number."""
+        assert booking.dispatch
+        if len(payments) == 1 and _goes_to_payee(booking, payments[0]):
+            return ""
+        issuer = self.issuers(booking.dispatch.payout.issue.issuer)
+        if issuer.is_party_of(booking) or _FOR_THE_ISSUER.search(booking.purpose):
+            return Doubt.TO_ISSUER
+        if is_block and (booking.party or booking.party_account):
+            return Doubt.THIRD_PARTY
+        return Doubt.THIRD_PARTY if is_block and _GIVEN_BACK.search(booking.purpose) else ""
 
     def _credit_doubt(self, booking: Booking, payment: Standing) -> str:
         if payment.is_credited or payment.state == State.CANCELLED:
             return Doubt.NOT_OUT
-        if {(booking.dispatch_id, payment.id), (booking.dispatch_id, None)} & self.debited_again:
+        if self.is_debited_again(booking.dispatch_id, payment.id):
             return Doubt.MAYBE_SECOND
         if payment.state == State.SENT and booking.kind != Booking.Kind.RETURN:
             return Doubt.NOT_DEBITED
         return Doubt.DATE if payment.paid_on and booking.day < payment.paid_on else ""
 
 
-def _debit_doubt(booking: Booking, payment: Standing) -> str:
+def store(bookings: Iterable[Booking]) -> None:
+    """Saves what was decided of bookings that are on record."""
+    execute_many(
+        "UPDATE payments_booking SET state = %s, doubt = %s, dispatch_id = %s, payment_id = %s"
+        " WHERE id = %s",
+        ((str(x.state), str(x.doubt), x.dispatch_id, x.payment_id, x.pk) for x in bookings),
+    )
+
+
+def _goes_to_payee(booking: Booking, payment: Standing) -> bool:
+    if booking.party_account:
+        return booking.party_account == payment.iban
+    return bool(booking.party) and own_name(booking.party) == own_name(payment.payee)
+
+
+def debit_doubt(booking: Booking, payment: Standing) -> str:
     if payment.state == State.CANCELLED:
         return Doubt.CANCELLED
     if payment.returned_on and booking.day > payment.returned_on:
@@ -226,7 +188,7 @@ def _alarm_despite_differences(booking: Booking, payments: list[Standing]) -> st
         return ""
     if booking.amount < sum(each.amount for each in payments):
         return ""  # a charge by itself may quote the reference
-    doubts = (_debit_doubt(booking, each) for each in payments if not _is_told_again(booking, each))
+    doubts = (debit_doubt(booking, each) for each in payments if not _is_told_again(booking, each))
     return next(filter(None, doubts), "")
 
 
@@ -237,10 +199,10 @@ def _is_told_again(booking: Booking, payment: Standing) -> bool:
         booking.is_debit
         and earlier
         and earlier.day == booking.day
-        and earlier.statement_id != booking.statement_id
+        and (earlier.statement_id, earlier.member) != (booking.statement_id, booking.member)
         and (earlier.payment_id is None) != (booking.payment_id is None)
     )
 
 
-def _differ(stated: str, on_record: str) -> bool:
+def differ(stated: str, on_record: str) -> bool:
     return bool(on_record) and stated not in ("", on_record) and is_valid_iban(stated)

@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.display import show, show_money
 from depository.core.figures import Figure
 from depository.core.language import stored_name
-from payments.models import BankStatement, Payment
-from payments.settlement.statements.matching import Effect
+from payments.models import BankStatement, Booking, Doubt, Payment
+from payments.settlement.statements.outcomes import Effect
 from payments.settlement.statements.resolving import alarms, open_bookings
 
 Preview = dict[str, Any]
@@ -53,6 +53,40 @@ def _side(effects: Sequence[Effect]) -> dict[str, Any]:
     }
 
 
+def proposals_preview(bookings: Sequence[Booking]) -> Preview:
+    """Empty if there are none, like a preview that was stored before anything was proposed."""
+    funding = [
+        [stored_name(each.payout), each.party, each.day, each.currency, each.amount]
+        for each in bookings
+        if each.doubt == Doubt.FUNDING
+    ]
+    matches = [each for each in bookings if each.doubt == Doubt.PROPOSED]
+    largest = [
+        [x.is_debit, x.payment.payee, x.party_account, x.purpose[:80], x.day, x.currency, x.amount]
+        for x in sorted(matches, key=lambda each: (-each.amount, each.row))[:MOST_NAMED]
+        if x.payment
+    ]
+    proposed = {"count": len(matches), "largest": largest, "funding": funding}
+    return {"proposed": proposed} if bookings else {}
+
+
+def proposal_figures(preview: Preview) -> Iterator[Figure]:
+    if not (proposed := preview.get("proposed")):
+        return
+    for payout, party, day, currency, amount in proposed["funding"]:
+        facts = [payout, party, show_money(amount, currency), show(day)]
+        yield Figure(_("proposed as the issuer's money"), " · ".join(filter(None, facts)))
+    if proposed["count"]:
+        yield Figure(_("matches proposed by account, amount and currency"), proposed["count"])
+    for is_debit, payee, account, purpose, day, currency, amount in proposed["largest"]:
+        facts = [payee, account, show_money(amount, currency), show(day), purpose]
+        label = _("proposed as paid") if is_debit else _("proposed as returned")
+        yield Figure(label, " · ".join(filter(None, facts)))
+    if more := proposed["count"] - len(proposed["largest"]):
+        text = gettext("and smaller payments: %(count)s") % {"count": show(more)}
+        yield Figure(_("proposed matches"), text)
+
+
 def preview_figures(preview: Preview) -> Iterator[Figure]:
     if preview["alarms"]:
         yield Figure(_("possible double payments"), preview["alarms"])
@@ -63,6 +97,7 @@ def preview_figures(preview: Preview) -> Iterator[Figure]:
             facts = {"amount": show_money(amount, currency), "day": show(day)}
             yield Figure(payout, text % (facts | {"batch": batch, "count": show(count)}))
     yield Figure(_("left to resolve"), preview["open"])
+    yield from proposal_figures(preview)
     for key, (_all_label, label) in SIDES.items():
         side = preview[key]
         for payee, day, currency, amount in side["largest"]:

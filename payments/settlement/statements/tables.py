@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from django.db.models import Count, QuerySet, Sum
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
@@ -15,6 +16,7 @@ STATE = Column("state", _("state"), choices=Booking.State)
 AMOUNT = Column("amount", _("amount"), numeric=True)
 CURRENCY = Column("currency", _("currency"), width=9)
 DOUBT = Column("doubt", _("why it was not matched"), choices=Doubt, width=50)
+PAYMENT, PAYOUT = ("payments.payment", "payment_id"), ("payments.payout", "payout_id")
 
 
 def bookings_table(title: StrOrPromise, bookings: QuerySet[Booking], *, in_doubt: bool) -> Table:
@@ -24,15 +26,30 @@ def bookings_table(title: StrOrPromise, bookings: QuerySet[Booking], *, in_doubt
         KIND,
         AMOUNT,
         CURRENCY,
-        Column(
-            "reference", _("payment's reference"), link=("payments.payment", "payment_id"), width=28
-        ),
+        Column("reference", _("payment's reference"), link=PAYMENT, width=28),
         Column("party", _("counterparty"), width=36, on_page=not in_doubt),
         Column("purpose", _("purpose of payment"), width=60, on_page=in_doubt),
+        Column("number", _("document number"), on_page=False),
+        Column("party_account", _("counterparty's account"), width=32, on_page=False),
+        Column("payment", _("payment"), "payment__reference", width=28, on_page=False),
         replace(STATE, on_page=not in_doubt),
         replace(DOUBT, on_page=in_doubt),
     ]
     return Table(title, columns, bookings.order_by("id"))
+
+
+def proposals_table(bookings: QuerySet[Booking]) -> Table:
+    columns = [
+        Column("date", _("date"), "day", link=("payments.booking", "id")),
+        KIND,
+        AMOUNT,
+        CURRENCY,
+        Column("party", _("counterparty")),
+        Column("purpose", _("purpose of payment")),
+        Column("payee", _("fits the payment to"), "payment__payee", link=PAYMENT),
+        Column("issue", _("fits the money for"), "payout__issue__code", link=PAYOUT),
+    ]
+    return Table(capfirst(_("proposed matches")), columns, bookings.select_related(None))
 
 
 def summary_table(statement: BankStatement) -> Table:

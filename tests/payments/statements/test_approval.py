@@ -7,7 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from depository.core import approvals
 from depository.core.figures import thaw
-from depository.core.models import Approval, Job
+from depository.core.models import Approval, Import, Job
 from depository.core.office import change_settings
 from payments.admin import statements
 from payments.entitlements.scheduled import compute_payout
@@ -42,12 +42,14 @@ def shown():
     return [(each.label, " ".join(str(each.new).split())) for each in figures]
 
 
-def test_a_typed_statement_does_not_pay_a_redemption(upload, clerk, controller):
+def test_a_typed_statement_does_not_pay_a_redemption(upload, client, clerk, controller):
     issue = place(new_issue(payment={"issuer_penalty": "0.1"}), {"01": 100})
     payout = approve_payout(at(), payout=compute_payout(at(), issue, 4))
     batch = send(at("2025-01-15"), payout)
     typed = f"Дата;Сумма;Валюта;Назначение\n15.01.2025;-103018,00;BYN;{batch.reference}\n"
     upload(typed, "выписка.csv")
+    record = Import.objects.get()
+    press(client, f"/admin/core/import/{record.pk}/confirm/", fingerprint=record.fingerprint)
     assert ("payments to be marked as paid", "1") in shown()
     assert "103 018,00 BYN" in dict(shown())["will be marked as paid"]
     request = approvals.waiting().get()

@@ -215,7 +215,7 @@ DTD = '<!DOCTYPE Document [<!ENTITY a "aaaa">]>\n<Document '
     [
         (lambda xml: xml[:-30], "unreadable_file"),
         (lambda xml: xml.replace("<Document ", DTD), "unreadable_file"),
-        (lambda xml: xml.replace("camt.053", "camt.052"), "unreadable_file"),
+        (lambda xml: xml.replace("camt.053", "camt.060"), "unreadable_file"),
         (lambda xml: xml.replace("UTF-8", "none"), "unreadable_file"),
         (lambda xml: xml.replace("<BkTxCd/>", "<a>" * 50 + "</a>" * 50), "too_large"),
         (lambda xml: xml.replace("298.40", "298.405"), "bad_value"),

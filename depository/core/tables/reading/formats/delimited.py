@@ -89,7 +89,8 @@ def _records(
 def _split_with_bare_quotes(line: str, separator: str) -> list[str] | None:
     """Reads a line whose quotation marks belong to a name, as in `"Вымысел" ООО`.
 
-    Returns None where a mark is left open, since the separator after it may be part of the name.
+    Returns None where a cell opens a mark and leaves it open, since the separator after it may be
+    part of the name.
     """
     edge = re.escape(separator)
     cell = re.compile(rf' *(?:"((?:[^"]|"")*+)" *|([^{edge}]*))(?:{edge}|\Z)')
@@ -99,7 +100,7 @@ def _split_with_bare_quotes(line: str, separator: str) -> list[str] | None:
         quoted, bare = found.groups()
         if quoted is not None:
             cells.append(quoted.replace('""', '"'))
-        elif bare.count('"') == 1 or len(bare) > limits.CELL_CHARACTERS:
+        elif (bare.startswith('"') and bare.count('"') == 1) or len(bare) > limits.CELL_CHARACTERS:
             return None
         else:
             cells.append(bare[1:-1] if WRAPPED_NAME.fullmatch(bare) else bare)

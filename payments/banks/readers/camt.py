@@ -1,39 +1,59 @@
-"""ISO 20022 camt.053.001.08, read as a stream. A DTD is refused, so there are no entities."""
+"""ISO 20022 camt.052, .053 and .054 from version .02 on, read as a stream.
+
+A DTD is refused, so there are no entities.
+"""
 
 import re
 from dataclasses import replace
-from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 from xml.parsers import expat
 
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from depository.core.identifiers import compact
 from depository.core.jobs import report_progress
 from depository.core.money import ZERO
 from depository.core.refusals import Problem, Refusal
-from depository.core.tables.reading.cells import tidy
 from depository.core.tables.reading.limits import MEGABYTE
 from payments.banks.entries import Contents, Entry, Kind, our_reference
+from payments.banks.readers import fields
+from payments.banks.readers.camt_elements import Element
+from payments.banks.readers.hints import Hints
+from payments.banks.readers.turnovers import Turnovers, disagreement
+from payments.banks.readers.unreadable import start_of, stranger
 from payments.models import Doubt
 
 NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:camt.053.001.08"
+NAMESPACES = re.compile(r"camt\.05[234]\.001\.(0[2-9]|[1-9]\d)")
 DEEPEST = 40
 LONGEST_NAME = 200
 MOST_FIELDS = 2000
 LONGEST_TEXT = 4000
-_AMOUNT = re.compile(r"\+?\d{1,13}(\.\d{0,2}0*)?", re.ASCII)
 # The elements whose fields are gathered, each inside the one before.
-_SCOPES = ("Stmt", "Ntry", "NtryDtls", "TxDtls")
+_SCOPES = (("Stmt", "Rpt", "Ntfctn"), ("Ntry",), ("NtryDtls",), ("TxDtls",))
+_SUMMARY = {
+    "count": "TtlNtries/NbOfNtries",
+    "both": "TtlNtries/Sum",
+    "debit": "TtlDbtNtries/Sum",
+    "debits": "TtlDbtNtries/NbOfNtries",
+    "credit": "TtlCdtNtries/Sum",
+    "credits": "TtlCdtNtries/NbOfNtries",
+}
+
+
+def recognises(start: str) -> bool:
+    return start.startswith("<") and bool(NAMESPACES.search(start) and "BkToCstmr" in start)
+
+
+def read(path: Path, hints: Hints) -> Contents:
+    return read_camt053(path)
 
 
 def is_iso_20022(path: Path) -> bool:
-    with path.open("rb") as file:
-        head = file.read(16_384).replace(b"\0", b"")
-    return b"<" in head[:200] and (b"iso:20022" in head or b"BkToCstmrStmt" in head)
+    start = start_of(path)
+    return start.startswith("<") and ("iso:20022" in start or "BkToCstmrStmt" in start)
 
 
 def read_camt053(path: Path) -> Contents:
@@ -47,68 +67,8 @@ def read_camt053(path: Path) -> Contents:
     except (expat.ExpatError, LookupError, ValueError):  # the last two: an unknown encoding
         reader.refuse(_("the XML is damaged or cut short; download it from the bank again"))
     if not reader.statements:
-        message = _("this is not a camt.053.001.08 statement; ask the bank for one, or for XLSX")
-        raise Refusal("unreadable_file", message)
+        raise stranger(_("XML with no statement of an account in it"))
     return reader.contents
-
-
-class _Fields(dict[str, list[str]]):
-    """The texts inside an element, by their path from it."""
-
-    def __init__(self, row: int) -> None:
-        self.row = row
-
-    def text(self, *paths: str) -> str:
-        """At the first of the paths that has one."""
-        return next((tidy(self[path][0]) for path in paths if path in self), "")
-
-    def joined(self, *paths: str) -> str:
-        return tidy(" ".join(text for path in paths for text in self.get(path, ())))
-
-    def money(self, *paths: str) -> tuple[Decimal, str] | None:
-        path = next((path for path in paths if path in self), None)
-        if path is None:
-            return None
-        currency = self.text(f"{path}@")
-        if not re.fullmatch("[A-Z]{3}", currency):
-            self.refuse(f"{path}/@Ccy", currency)
-        return self._amount(path, self[path][0]), currency
-
-    def charges(self, currency: str) -> Decimal | None:
-        for path in ("Chrgs/TtlChrgsAndTaxAmt", "Chrgs/Rcrd/Amt"):
-            if set(self.get(f"{path}@", ())) == {currency}:
-                return sum((self._amount(path, text) for text in self.get(path, ())), ZERO)
-        return None
-
-    def day(self) -> date:
-        text = self.text("BookgDt/Dt", "BookgDt/DtTm", "ValDt/Dt", "ValDt/DtTm")
-        try:
-            moment = datetime.fromisoformat(text if "T" in text else text[:10])
-            return timezone.localdate(moment) if moment.tzinfo else moment.date()
-        except (ValueError, OverflowError):
-            self.refuse("BookgDt", text)
-
-    def is_debit(self) -> bool:
-        if (side := self.text("CdtDbtInd")) not in ("DBIT", "CRDT"):
-            self.refuse("CdtDbtInd", side)
-        return side == "DBIT"
-
-    def is_return(self) -> bool:
-        return (
-            self.text("RvslInd") in ("true", "1")
-            or self.text("BkTxCd/Domn/Fmly/SubFmlyCd") == "RRTN"
-            or any(path.startswith("RtrInf") for path in self)
-        )
-
-    def _amount(self, path: str, text: str) -> Decimal:
-        if not _AMOUNT.fullmatch(text):
-            self.refuse(path, text)
-        return Decimal(text).quantize(ZERO)
-
-    def refuse(self, path: str, text: str) -> NoReturn:
-        message = _("“%(value)s” cannot be read here; ask the bank for a corrected statement")
-        problem = Problem("bad_value", message % {"value": text[:60]}, row=self.row, column=path)
-        raise Refusal.of([problem])
 
 
 class _Part(NamedTuple):
@@ -122,11 +82,13 @@ class _Reader:
     def __init__(self) -> None:
         self.contents, self.statements = Contents(), 0
         self.paths = [""]  # of the open elements, each from its scope
-        self.scopes: list[_Fields] = []
+        self.scopes: list[Element] = []
         self.text = ""
         self.parts: list[_Part] = []  # of the open entry
-        self.batches: list[_Fields] = []
+        self.batches: list[Element] = []
         self.parts_before_batch = 0
+        self.booked, self.listed = Turnovers(), Turnovers()  # of the open statement
+        self.is_one_page_of_many = False
         self.parser = parser = expat.ParserCreate(namespace_separator=" ")
         parser.buffer_text = True
         parser.StartDoctypeDeclHandler = self._doctype
@@ -150,9 +112,9 @@ class _Reader:
         is_crowded = depth and len(self.scopes[-1]) > MOST_FIELDS
         if len(self.paths) > DEEPEST or len(name) > LONGEST_NAME or is_crowded:
             self.refuse(_("the XML is more intricate than any statement"), "too_large")
-        opens_scope = depth < len(_SCOPES) and tag == _SCOPES[depth] and not (depth and parent)
-        if opens_scope and namespace == NAMESPACE:
-            self.scopes.append(_Fields(self.parser.CurrentLineNumber))
+        opens_scope = depth < len(_SCOPES) and tag in _SCOPES[depth] and not (depth and parent)
+        if opens_scope and NAMESPACES.search(namespace):
+            self.scopes.append(Element(self.parser.CurrentLineNumber))
             self.paths.append("")
             return
         self.paths.append(f"{parent}/{tag}" if parent else tag)
@@ -161,6 +123,8 @@ class _Reader:
 
     def _end(self, _name: str) -> None:
         path, text, self.text = self.paths.pop(), self.text.strip(), ""
+        if path.endswith(("Pgntn/PgNb", "Pgntn/LastPgInd")):
+            self.is_one_page_of_many |= text.lstrip("0") not in ("1", "true")
         if not path:
             closers = (self._end_statement, self._end_entry, self._end_batch, self._end_transaction)
             closers[len(self.scopes) - 1]()
@@ -175,6 +139,9 @@ class _Reader:
 
     def _end_statement(self) -> None:
         self.statements += 1
+        if not self.is_one_page_of_many:  # then its summary may be that of all the pages
+            _check_summary(self.scopes[0], self.booked, self.listed)
+        self.booked, self.listed = Turnovers(), Turnovers()
 
     def _end_transaction(self) -> None:
         if self._is_booked():
@@ -187,23 +154,28 @@ class _Reader:
         self.parts_before_batch = len(self.parts)
 
     def _end_entry(self) -> None:
+        whole = self.scopes[1]
+        amount = (whole.money("Amt") or whole.refuse("Amt", ""))[0]
+        sums = (amount, ZERO) if whole.is_debit() else (ZERO, amount)
+        self.listed.add(*sums)
         if self._is_booked():
-            self.contents.entries += self._entries()
+            self.booked.add(*sums)
+            self.contents.entries += self._entries() if amount else []
         else:
             self.contents.pending += 1
         self.parts, self.batches, self.parts_before_batch = [], [], 0
 
     def _is_booked(self) -> bool:
-        status = self.scopes[1].text("Sts/Cd", "Sts/Prtry")
+        status = self.scopes[1].text("Sts/Cd", "Sts/Prtry", "Sts")
         if status not in ("BOOK", "PDNG", "INFO", "FUTR"):
             self.scopes[1].refuse("Sts", status)
         return status == "BOOK"
 
-    def _add_part(self, details: _Fields, *amount_paths: str) -> None:
+    def _add_part(self, details: Element, *amount_paths: str) -> None:
         money = details.money(*amount_paths)
         self.parts.append(_Part(self._entry(details, money), money is not None))
 
-    def _entry(self, details: _Fields, money: tuple[Decimal, str] | None = None) -> Entry:
+    def _entry(self, details: Element, money: tuple[Decimal, str] | None = None) -> Entry:
         """What `details` say, and what they leave to the entry around them."""
         statement, whole = self.scopes[:2]
         amount, currency = money or whole.money("Amt") or whole.refuse("Amt", "")
@@ -232,7 +204,10 @@ class _Reader:
             ),
             bank_reference=details.text("Refs/AcctSvcrRef") or whole.text("AcctSvcrRef"),
             account=compact(statement.text("Acct/Id/IBAN", "Acct/Id/Othr/Id")),
-            party=details.text(f"{party}/Pty/Nm"),
+            party=details.text(f"{party}/Pty/Nm", f"{party}/Nm"),
+            party_unp=fields.unp(
+                details.text(f"{party}/Pty/Id/OrgId/Othr/Id", f"{party}/Id/OrgId/Othr/Id")
+            ),
             party_account=compact(details.text(f"{party}Acct/Id/IBAN", f"{party}Acct/Id/Othr/Id")),
             purpose=purpose,
         )
@@ -264,6 +239,15 @@ class _Reader:
         ):
             return [replace(whole, reference=reference)]
         return [replace(whole, doubt=Doubt.UNBALANCED)]
+
+
+def _check_summary(statement: Element, booked: Turnovers, listed: Turnovers) -> None:
+    """Banks differ in whether it counts the entries that are not booked yet."""
+    for name, path in _SUMMARY.items():
+        if text := statement.text(f"TxsSummry/{path}"):
+            stated = statement.amount(path, text)
+            if stated not in (getattr(booked, name), getattr(listed, name)):
+                raise disagreement(name, stated, getattr(booked, name), statement.row)
 
 
 def _add_up(parts: list[Entry], whole: Entry) -> bool:

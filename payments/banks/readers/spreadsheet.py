@@ -1,7 +1,8 @@
-"""A bank's spreadsheet: debit and credit columns, or one amount with a sign or a direction."""
+"""Any other table: debit and credit columns, or one amount with a sign or a direction."""
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -9,11 +10,23 @@ from django.utils.translation import gettext as _
 
 from depository.core.identifiers import compact
 from depository.core.money import ZERO
-from depository.core.refusals import Problem, Refusal, refuse_if_any
+from depository.core.refusals import Problem, Refusal, about_file, refuse_if_any
 from depository.core.tables.reading import Reading, Record, read_table, rows_as_typed
 from depository.core.tables.reading.cells import Row
 from payments.banks.entries import Contents, Entry, Kind, our_reference
-from payments.banks.spreadsheet_columns import COLUMNS, CURRENCIES, STATUSES, Side, Status
+from payments.banks.readers import fields
+from payments.banks.readers.bank_table import words_of
+from payments.banks.readers.hints import Hints
+from payments.banks.readers.spreadsheet_columns import (
+    COLUMNS,
+    STATUSES,
+    Side,
+    Status,
+    account_in,
+    currency_in,
+)
+from payments.banks.readers.table_totals import COUNT, TURNOVER, Movement, check_totals
+from payments.banks.readers.unreadable import advising, as_evidence
 
 # The rows that a bank puts among its bookings, with a sum and sometimes a date.
 SUMMARY = re.compile(
@@ -25,53 +38,77 @@ NOT_PAID = re.compile(rf"({STATUSES[Status.PENDING]}|{STATUSES[Status.REJECTED]}
 
 
 def read_spreadsheet(path: Path, name: str, currency: str = "", unsigned: str = "") -> Contents:
-    """`currency` and `unsigned`, a side, are the clerk's word for what the file does not say."""
-    reading = read_table(path, COLUMNS, source=name)
+    with about_file(name):
+        return read(path, Hints(currency, unsigned))
+
+
+def read(path: Path, hints: Hints) -> Contents:
+    reading = read_table(path, COLUMNS, choices=hints.choices)
+    hints.on_table(reading)
     if not reading.records:
-        refuse_if_any(reading.errors)
-    records, above = _bookings(path, reading)
-    currency = _named_currency(reading, above) or currency
-    side = _side_of_positive_amounts(reading, records, unsigned)
-    debit_sign = _sign_of_debits(records, unsigned)
+        refuse_if_any(_advised(reading, problem) for problem in reading.errors)
+    records, others = _bookings(path, reading)
+    above = " ".join(words_of(row) for row in others if row.number < reading.header_row)
+    titles = [each.title for each in reading.headings if each.key in ("debit", "credit", "amount")]
+    currency = currency_in(" ".join(titles)) or currency_in(above) or hints.currency
+    side = _side_of_positive_amounts(reading, records, hints.unsigned)
+    debit_sign = _sign_of_debits(records, hints.unsigned)
     if not currency and not reading.has_column("currency"):
-        message = _("the file does not name one currency; choose it, or give --currency")
-        raise Refusal("missing_column", message, field="currency")
-    contents, problems = Contents(), []
+        currency = hints.currency_of(account_in(above))
+    contents, movements, problems = Contents(), [], []
     for record in records:
+        status = record.values.get("status", Status.BOOKED)
         try:
-            if record.values.get("status") == Status.PENDING:
+            paid_out, is_among_debits = _paid_out(record, side, debit_sign)
+            movement = Movement(record.row, paid_out, is_among_debits, status == Status.BOOKED)
+            movements.append(movement)
+            if status == Status.PENDING:
                 contents.pending += 1
-            elif entry := _entry(record, currency, side, debit_sign):
+            elif entry := _entry(record, movement, currency):
                 contents.entries.append(entry)
         except Refusal as refusal:
             (each,) = refusal.problems
             problems.append(reading.problem(each.code, each.message, record.row, each.field))
-    refuse_if_any(problems)
+    refuse_if_any(map(as_evidence, problems))
+    check_totals(reading, others, movements)
     return contents
 
 
-def _bookings(path: Path, reading: Reading) -> tuple[list[Record], str]:
-    """The records that are not balances or turnovers, and the text above the table."""
+def _advised(reading: Reading, problem: Problem) -> Problem:
+    if problem.code == "unreadable_file" and len(reading.sheets) > 1:
+        return advising(problem, _("choose the sheet, or give --sheet"))
+    problem = as_evidence(problem)
+    unknown = ", ".join(f"“{each.title}”" for each in reading.headings if not each.key)
+    if problem.code == "missing_column" and unknown:
+        titles = _("not recognised: %(titles)s") % {"titles": unknown[:300]}
+        return replace(problem, message=f"{problem.message}; {titles}")
+    return problem
+
+
+def _bookings(path: Path, reading: Reading) -> tuple[list[Record], list[Row]]:
+    """The records that are not balances or turnovers, and all the other rows."""
     records = {record.row: record for record in reading.records}
-    above: list[str] = []
+    others: list[Row] = []
     problems: list[Problem] = []
     for row in rows_as_typed(path, COLUMNS, reading.sheet):
-        if row.number < reading.header_row:
-            above += _texts(row)
-        elif not (record := records.get(row.number)):
-            continue
+        if not (record := records.get(row.number)):
+            others.append(row)
         elif _reference(record):
             problems += _status_problems(reading, record, row)
         elif _is_summary(record, row):
+            others.append(row)
             del records[row.number]
+            message = _("skipped (%(what)s): %(text)s")
+            message %= {"what": _("a total"), "text": words_of(row)[:120]}
+            reading.skipped.append(reading.problem("skipped_row", message, row.number))
     # A booking may have no text, such as a charge; and a total here is money, not a count of rows.
     faulty = [
-        problem
+        as_evidence(problem)
         for problem in reading.errors
-        if problem.row in records and problem.field not in ("purpose", "reference")
+        if problem.row in records and problem.field not in ("purpose", "reference", "number")
     ]
     refuse_if_any(faulty or problems)
-    return list(records.values()), " ".join(above)
+    return list(records.values()), others
 
 
 def _texts(row: Row) -> list[str]:
@@ -79,13 +116,17 @@ def _texts(row: Row) -> list[str]:
 
 
 def _reference(record: Record) -> str:
-    return our_reference(record.values.get("reference", ""), record.values.get("purpose", ""))
+    return our_reference(
+        *(record.values.get(key, "") for key in ("reference", "number", "purpose"))
+    )
 
 
 def _is_summary(record: Record, row: Row) -> bool:
     purpose = record.values.get("purpose")
     if purpose and record.sound:
         return bool(SUMMARY.match(purpose))
+    if not record.sound and (TURNOVER.match(words_of(row)) or COUNT.fullmatch(words_of(row))):
+        return True
     return any(map(SUMMARY.match, _texts(row)))
 
 
@@ -94,7 +135,7 @@ def _status_problems(reading: Reading, record: Record, row: Row) -> Iterator[Pro
     if reading.has_column("status"):
         if "status" not in record.values:
             message = _("the cell is empty; fill it in")
-            yield reading.problem("missing_value", message, row.number, "status")
+            yield as_evidence(reading.problem("missing_value", message, row.number, "status"))
         return
     cells = record.values
     if cells.get("credit") or cells.get("side") == Side.CREDIT:
@@ -103,28 +144,11 @@ def _status_problems(reading: Reading, record: Record, row: Row) -> Iterator[Pro
         text = "" if heading.key else str(row.at(heading.index))
         if NOT_PAID.match(text.lower().replace("ё", "е")):
             message = _(
-                "“%(value)s” stands in a column that is not read; title the column «Статус» if"
-                " this is the payment's state, or else delete it"
+                "“%(value)s” stands in a column that is not read; match that column as the"
+                " payment's state, or ask the bank for a statement of executed payments"
             )
             message %= {"value": text[:60]}
             yield Problem("bad_value", message, reading.source, row.number, heading.title)
-
-
-def _named_currency(reading: Reading, above: str) -> str:
-    """The one currency in the amounts' titles, or else above the table."""
-    titles = [each.title for each in reading.headings if each.key in ("debit", "credit", "amount")]
-    for text in (" ".join(titles), above):
-        named = [
-            code
-            for code, names in CURRENCIES.items()
-            if any(
-                re.search(rf"(?i)(?<!\w){re.escape(name)}(?!\w)", text)
-                for name in (code, *names.split("|"))
-            )
-        ]
-        if len(named) == 1:
-            return named[0]
-    return ""
 
 
 def _side_of_positive_amounts(reading: Reading, records: list[Record], unsigned: str) -> str:
@@ -179,9 +203,9 @@ def _paid_out(record: Record, side: str, debit_sign: int) -> tuple[Decimal, bool
     return debit * debit_sign - credit, bool(debit)
 
 
-def _entry(record: Record, currency: str, side: str, debit_sign: int) -> Entry | None:
+def _entry(record: Record, movement: Movement, currency: str) -> Entry | None:
     cells, reference = record.values, _reference(record)
-    paid_out, is_among_debits = _paid_out(record, side, debit_sign)
+    paid_out, is_among_debits = movement.paid_out, movement.is_among_debits
     if not paid_out and reference:  # its money may be in a column that was not recognised
         message = _("the row names a payment but has no amount; check the columns' titles")
         raise Refusal("missing_value", message)
@@ -190,7 +214,7 @@ def _entry(record: Record, currency: str, side: str, debit_sign: int) -> Entry |
     if not (currency := cells.get("currency", currency)):
         raise Refusal("missing_value", _("the cell is empty; fill it in"), field="currency")
     kind = Kind.DEBIT if paid_out > 0 else Kind.RETURN if is_among_debits else Kind.CREDIT
-    return Entry(
+    entry = Entry(
         record.row,
         cells["day"],
         Kind.REJECTION if cells.get("status") == Status.REJECTED else kind,
@@ -199,5 +223,11 @@ def _entry(record: Record, currency: str, side: str, debit_sign: int) -> Entry |
         reference=reference,
         party=cells.get("party", ""),
         party_account=compact(cells.get("party_account", "")),
+        party_unp=fields.unp(cells.get("party_unp", "")),
+        number=cells.get("number", ""),
         purpose=cells.get("purpose", ""),
     )
+    if entry.number and entry.purpose:
+        # A table with numbers can have been imported before with its purposes unread.
+        entry.former_fingerprints = (replace(entry, reference="", purpose="").fingerprint,)
+    return entry

@@ -1,6 +1,7 @@
 """The columns of a bank's spreadsheet, under the titles and words that banks use."""
 
 import re
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -9,7 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
 
+from depository.core.identifiers import compact
 from depository.core.money import ZERO
+from depository.core.refusals import Refusal
 from depository.core.tables.reading import Cell, Column, countries, dates, values
 
 
@@ -47,10 +50,14 @@ STATUSES = {
 IN_CURRENCY = "сумма оборот обороты операции платежа по в валюте счета номинал руб " + " ".join(
     CURRENCIES
 )
+IBAN = re.compile(r"BY\d\d(?: ?[A-Z0-9]){24}", re.ASCII)
+CURRENCY_CODE = re.compile(
+    r"(?:(?i:код валюты|валюта(?: сч[её]та)?):? ?|Счет клиента\W* \w{28} )(\d{3}|[A-Z]{3})\b"
+)
 NOT_THE_AMOUNT = "эквивалент остаток сальдо комиссия курс equivalent balance"
 
 
-def _money(cell: Cell) -> Decimal:
+def money(cell: Cell) -> Decimal:
     if isinstance(cell, str):
         if values.THOUSANDS_OR_FRACTION.fullmatch(cell.lstrip("+-−")):
             message = _("%(value)s can be read as thousands or as a fraction; type digits only")
@@ -69,12 +76,34 @@ def _remark(cell: Cell) -> str:
 
 def _amount_column(key: str, title: StrOrPromise, synonyms: str, **more: Any) -> Column:
     return Column(
-        key, title, _money, synonyms, qualifiers=IN_CURRENCY, unless=NOT_THE_AMOUNT, **more
+        key, title, money, synonyms, qualifiers=IN_CURRENCY, unless=NOT_THE_AMOUNT, **more
     )
 
 
-def _currency(cell: Cell) -> str:
+def currency_code(cell: Cell) -> str:
     return countries.currency(values.identifier(cell))
+
+
+def currency_in(text: str) -> str:
+    """The currency that a heading gives by its code, or else the only one that it names."""
+    if stated := CURRENCY_CODE.search(text):
+        with suppress(Refusal):
+            return currency_code(stated[1])
+    named = [
+        code
+        for code, names in CURRENCIES.items()
+        if any(
+            re.search(rf"(?i)(?<!\w){re.escape(name)}(?!\w)", text)
+            for name in (code, *names.split("|"))
+        )
+    ]
+    return named[0] if len(named) == 1 else ""
+
+
+def account_in(heading: str) -> str:
+    """The account that a heading names, if it names only one."""
+    accounts = set(map(compact, IBAN.findall(heading)))
+    return accounts.pop() if len(accounts) == 1 else ""
 
 
 COLUMNS = [
@@ -103,23 +132,34 @@ COLUMNS = [
         "direction",
     ),
     Column(
-        "currency", _("currency"), _currency, "код валюты|ccy", qualifiers="операции счета платежа"
+        "currency",
+        _("currency"),
+        currency_code,
+        "код валюты|ccy",
+        qualifiers="операции счета платежа",
     ),
     Column(
         "reference",
         _("payment's reference"),
         _remark,
         "референс|идентификатор платежа|сквозной идентификатор|end to end id|endtoendid|e2e id",
-        vague="номер документа|№ док|документ|номер платежа|document",
+    ),
+    Column(
+        "number",
+        _("document number"),
+        _remark,
+        "номер документа|№ док|n док|нумар дакумента",
+        vague="документ|номер платежа|document",
     ),
     Column(
         "purpose",
         _("purpose of payment"),
         _remark,
-        "назначение|прызначэнне плацяжу|детали платежа|содержание операции|details|description",
+        "назначение|прызначэнне плацяжу|детали платежа|содержание операции|описание операции|"
+        "details|description",
         vague="описание|основание|примечание|комментарий",
         required=True,
-        replaced_by=("reference",),
+        replaced_by=("reference", "number"),
     ),
     Column(
         "party",
@@ -134,6 +174,13 @@ COLUMNS = [
         _("counterparty's account"),
         _remark,
         "счет корреспондента|счет получателя|счет бенефициара|iban получателя",
+    ),
+    Column(
+        "party_unp",
+        _("counterparty's UNP"),
+        _remark,
+        "унп контрагента|унп корреспондента|унп получателя|унп бенефициара",
+        vague="унп",
     ),
     Column(
         "status",

@@ -1,0 +1,77 @@
+"""The turnovers and counts among the rows of a table in no layout that we know."""
+
+import re
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from itertools import accumulate, product
+from typing import NamedTuple
+
+from depository.core.money import ZERO
+from depository.core.refusals import Refusal
+from depository.core.tables.reading import Reading
+from depository.core.tables.reading.cells import Row
+from payments.banks.readers.bank_table import figures_of, words_of
+from payments.banks.readers.spreadsheet_columns import money
+from payments.banks.readers.turnovers import disagreement
+
+TURNOVER = re.compile(r"(?i)[\d. ]*(итого|всего|разам|усяго|обороты?|абароты?|turnover|total)\b")
+OTHER_SUM = re.compile(r"(?i)остат|сальдо|астач|balance|эквивал|equivalent|комисси|с начала")
+COUNTED = r"(?:операций|документов|записей|проводок|строк)"
+COUNT = re.compile(rf"(?i)(?:итого|всего|количество|кол-во) {COUNTED}\W*(\d{{1,9}})")
+SIDES = {"debit": r"(?i)дебет|расход|списан|debit", "credit": r"(?i)кредит|приход|зачисл|credit"}
+
+
+class Movement(NamedTuple):
+    row: int
+    paid_out: Decimal
+    is_among_debits: bool
+    is_booked: bool
+
+    def share(self, name: str, nets_reversals: bool, counts_unbooked: bool) -> Decimal:
+        """Banks differ in whether a reversal is taken off its side or added to the other."""
+        if not (self.is_booked or counts_unbooked):
+            return ZERO
+        if name == "count":
+            return Decimal(1)
+        is_debit = self.is_among_debits if nets_reversals else self.paid_out > 0
+        if is_debit != (name == "debit"):
+            return ZERO
+        return self.paid_out if is_debit else -self.paid_out
+
+
+def check_totals(reading: Reading, others: Iterable[Row], movements: Sequence[Movement]) -> None:
+    """A total covers the rows between it and another total, or either end of the table."""
+    totals = [(row.number, *each) for row in others for each in _stated(reading, row)]
+    rows = [each.row for each in movements]
+    stops = {0, len(rows), *(bisect_left(rows, row) for row, _name, _figure in totals)}
+    for name in dict.fromkeys(name for _row, name, _figure in totals):
+        ways = [
+            list(accumulate((each.share(name, *way) for each in movements), initial=ZERO))
+            for way in product((False, True), repeat=2)
+        ]
+        at_stops = [{running[stop] for stop in stops} for running in ways]
+        for row, _name, figure in (each for each in totals if each[1] == name):
+            end = bisect_left(rows, row)
+            if figure and not any(
+                running[end] - figure in sums or running[end] + figure in sums
+                for running, sums in zip(ways, at_stops, strict=True)
+            ):
+                raise disagreement(name, figure, ways[0][end or -1], row)
+
+
+def _stated(reading: Reading, row: Row) -> Iterator[tuple[str, Decimal]]:
+    """Only what is surely a total: a figure under its column, or alone beside its name."""
+    words = words_of(row)
+    if count := COUNT.fullmatch(words):
+        yield "count", Decimal(count[1])
+    if not TURNOVER.match(words) or OTHER_SUM.search(words) or re.search(COUNTED, words.lower()):
+        return
+    named = [side for side, pattern in SIDES.items() if re.search(pattern, words)]
+    if len(named) == 1 and len(figures := figures_of(row)) == 1:
+        yield named[0], abs(figures[0])
+    elif row.number > reading.header_row:
+        for heading in (each for each in reading.headings if each.key in SIDES):
+            with suppress(Refusal):
+                yield heading.key, abs(money(row.at(heading.index)))
