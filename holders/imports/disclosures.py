@@ -17,18 +17,22 @@ from depository.core.imports import bulk, resources
 from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Change, Plan
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
+from depository.core.tables.reading import Topic
+from depository.core.tables.reading.topics import BONDS_BY_THE_PIECE
 from holders.account_numbers import LONGEST_NUMBER, without_zeros
 from holders.changes import lock as lock_changes
 from holders.imports.bank_details import bank_changes, stored_banks
 from holders.imports.cells import report_lost_zeros, report_no_quantities
 from holders.imports.holder_columns import HolderColumns, encumbered
 from holders.imports.holder_rows import Listed, listed_accounts
+from holders.imports.holder_topics import balance_ranking, balance_topic
 from holders.imports.identities import IDENTITY, Owner, Owners
 from holders.imports.storing import Target, Writer, mark_identity_changes
 from holders.ledger import disclosed
 from holders.models import Account, BankAccount, DisclosedHolding, Holder, Register, Section
 from holders.models.journal import EARNING_SECTIONS, ENCUMBERED_SECTIONS
 from holders.registers import replace_register
+from issues.imports.naming import one_issue
 
 Bonds = dict[str, int]  # by section, with no zeros
 
@@ -40,6 +44,7 @@ class DisclosureResource(HolderColumns):
     permission = "holders.add_disclosure"
     view_permission = "holders.view_register"
     touches = "holders.account"
+    subject_options = ("register", "correspondent")
 
     reserved = encumbered(Section.RESERVED, "зарезервированных|зарезервировано")
 
@@ -52,6 +57,16 @@ class DisclosureResource(HolderColumns):
         self.issue, self.day, self.correspondent = register.issue, register.date, correspondent
         self.targets: list[Target] = []
         self.bonds: dict[str, Bonds] = {}
+        self.fields["quantity"].matching["prefers"] = balance_ranking(self.day)
+
+    def topics(self) -> list[Topic]:
+        """Sections need none: each must add up to the same section of the account."""
+        return [
+            *super().topics(),
+            one_issue(self.issue),
+            balance_topic(self.day),
+            BONDS_BY_THE_PIECE,
+        ]
 
     def described_options(self) -> list[Figure]:
         return [

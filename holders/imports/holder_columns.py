@@ -8,8 +8,12 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.identifiers import is_valid_unp
 from depository.core.imports.resources import SheetField, SheetResource
 from depository.core.refusals import Refusal
-from depository.core.tables.reading import Cell, Choices, Reading, countries, values
+from depository.core.tables.reading import Cell, Choices, Parts, Reading, Topic, countries, values
+from depository.core.tables.reading.topics import STATUS_TITLES, Status
+from holders.imports import compound_cells
 from holders.imports.cells import account_number, fitting
+from holders.imports.compound_cells import bank_cell, name_text, personal_number
+from holders.imports.holder_topics import DETAIL_TOPICS, balance_ranking
 from holders.models import BankAccount, Holder, Section
 from holders.models.journal import ENCUMBERED_SECTIONS
 from issues.models import HolderKind
@@ -42,18 +46,6 @@ CURRENCY_WORDS = {
 }
 ANY_CURRENCY = " ".join(word for words in CURRENCY_WORDS.values() for word in words) + " CNY юанях"
 
-KINDS = {
-    HolderKind.COMPANY: "юридическое лицо|юр. лицо|ЮЛ|Ю|юр.|юридическое|организация|банк|"
-    "юрыдычная асоба|юр. асоба|legal entity|legal person|legal|entity|corporate|organization",
-    HolderKind.INDIVIDUAL: "физическое лицо|физ. лицо|ФЛ|Ф|физ.|физическое|гражданин|"
-    "фізічная асоба|фіз. асоба|natural person|person|private individual",
-    HolderKind.ENTREPRENEUR: "индивидуальный предприниматель|инд. предприниматель|ИП|"
-    "предприниматель|індывідуальны прадпрымальнік|ІП|individual entrepreneur|sole proprietor",
-}
-holder_kind = values.one_of(
-    KINDS, _("“%(value)s” is not a kind of holder; write individual, entrepreneur or company")
-)
-
 
 def checked_unp(cell: Cell) -> str:
     number = values.identifier(cell).removeprefix(values.identifier("УНП")).lstrip(":")
@@ -68,12 +60,7 @@ def checked_unp(cell: Cell) -> str:
     raise Refusal("bad_unp", message % {"number": number[:60]})
 
 
-name_text = fitting(Holder, "name")
-personal_number = fitting(Holder, "personal_id", values.identifier)
-bank_number = fitting(BankAccount, "iban", values.label)
-
-
-def unp_or_personal_number(cell: Cell) -> str:
+def unp_or_personal_number(cell: Cell) -> str | Parts:
     return personal_number(cell) if len(values.identifier(cell)) > 10 else checked_unp(cell)
 
 
@@ -81,7 +68,8 @@ def _iban_in(currency: str) -> SheetField:
     kinds = ("счет", "рахунак", "account", *BANK_ACCOUNT.split("|"))
     titles = "|".join(f"{kind} {word}" for kind in kinds for word in CURRENCY_WORDS[currency])
     title = format_lazy("IBAN ({})", currency)
-    return SheetField(title, bank_number, titles, qualifiers=f"{BANK_WORDS} валюте", unless=OTHERS)
+    parse = bank_cell(f"iban_{currency.lower()}")
+    return SheetField(title, parse, titles, qualifiers=f"{BANK_WORDS} валюте", unless=OTHERS)
 
 
 def encumbered(section: Section, titles: str) -> SheetField:
@@ -104,20 +92,21 @@ class HolderColumns(SheetResource):
     )
     name = SheetField(
         _("name or full name"),
-        name_text,
+        compound_cells.name_cell,
         "наименование|название|найменне|назва|full name|company name",
-        vague="владелец|депонент|клиент|держатель|инвестор|организация|уладальнік|дэпанент|holder|"
+        vague="владелец|депонент|контрагент|облигационер|клиент|держатель|инвестор|организация|уладальнік|дэпанент|holder|"
         "bondholder|owner|client|краткое наименование|сокращенное наименование|short name",
         qualifiers=f"{OWNER} {FULL_NAME} ФИО фамилия имя отчество организации ПІБ прозвішча імя па "
         "бацьку",
         unless=f"{OTHERS_OR_BANK} выпуска страны валюты документа номер нумар no number",
         required=True,
         replaced_by=("person_name", "surname", "first_name"),
+        wraps=True,
         example="ООО «Пример»",
     )
     kind = SheetField(
         _("kind of holder"),
-        holder_kind,
+        compound_cells.kind_cell,
         "вид владельца|тип владельца|категория владельца|статус владельца|вид лица|тип лица|"
         "тип клиента|вид клиента|категория клиента|тип депонента|вид депонента|категория депонента|"
         "юр./физ. лицо|ЮЛ/ФЛ|від уладальніка|тып уладальніка|тып асобы|від асобы|holder type|"
@@ -126,6 +115,7 @@ class HolderColumns(SheetResource):
         qualifiers=OWNER,
         unless=f"{OTHERS_OR_BANK} счета документа раздела",
         choices=HolderKind,
+        offers=lambda: dict(HolderKind.choices),
         example="company",
     )
     unp = SheetField(
@@ -150,21 +140,43 @@ class HolderColumns(SheetResource):
     )
     document = SheetField(
         _("identity document"),
-        fitting(Holder, "document", values.label),
+        compound_cells.document_cell,
         "документ|паспорт|документ, удостоверяющий личность|ДУЛ|паспортные данные|дакумент|пашпарт|"
-        "серия и номер паспорта|серия и номер документа|passport|ID document",
+        "серия и номер паспорта|серия и номер документа|passport|ID document|"
+        "паспорт и личный номер|паспорт и идентификационный номер|пашпартныя даныя",
         qualifiers=f"{OWNER} які сведчыць асобу",
         unless=OTHERS_OR_BANK,
         example="",
     )
     country = SheetField(
         _("country"),
-        countries.country,
+        compound_cells.country_cell,
         "страна|государство|краіна|страна резидентства|страна регистрации|country of residence",
         vague="резидентство|гражданство|рэзідэнцтва|residence|residency",
         qualifiers=f"{OWNER} код code проживания налогового рэзідэнцтва",
         unless=f"{OTHERS_OR_BANK} рождения",
+        answers_no=compound_cells.ITS_COUNTRY,
+        offers=countries.country_names,
         example="BY",
+    )
+    resident = SheetField(
+        _("resident of Belarus"),
+        compound_cells.is_resident,
+        "резидент РБ|резидент Республики Беларусь|рэзідэнт РБ|резидент / нерезидент|"
+        "признак резидентства|статус резидентства|является резидентом|налоговый резидент|"
+        "resident / non-resident|residency status|is resident",
+        qualifiers=f"{OWNER} РБ Республики Беларусь налоговый признак является да нет Belarus tax",
+        unless=f"{OTHERS_OR_BANK} ПВТ СЭЗ",
+        answers_no=".",
+        labels=compound_cells.RESIDENCE,
+    )
+    status = SheetField(
+        _("status"),
+        compound_cells.status_cell,
+        STATUS_TITLES,
+        qualifiers="счета депо записи рахунку дэпа account",
+        unless="банковского bank",
+        labels=dict(Status.choices),
     )
     address = SheetField(
         _("address"),
@@ -175,6 +187,7 @@ class HolderColumns(SheetResource):
         vague="почтовый адрес|фактический адрес|адрес проживания|паштовы адрас|postal address",
         qualifiers=OWNER,
         unless=f"{OTHERS_OR_BANK} электронной mail",
+        wraps=True,
         example="г. Минск, ул. Примерная, д. 1",
     )
     phone = SheetField(
@@ -198,9 +211,10 @@ class HolderColumns(SheetResource):
     )
     iban = SheetField(
         "IBAN",
-        bank_number,
+        bank_cell("iban"),
         BANK_ACCOUNT,
-        vague="банковские реквизиты|банкаўскія рэквізіты|bank details",
+        vague="банковские реквизиты|банкаўскія рэквізіты|bank details|платежные реквизиты|"
+        "реквизиты для выплаты|реквизиты для перечисления|payment details",
         qualifiers=BANK_WORDS,
         unless=f"{OTHERS} {ANY_CURRENCY} корреспондентский",
         example="BY41BPSB30125194569451755382",
@@ -221,18 +235,21 @@ class HolderColumns(SheetResource):
         vague="валюта|код валюты|currency code|ccy",
         qualifiers=f"{OWNER} код банковского расчетного текущего bank",
         unless="номинала выпуска эмиссии nominal issue",
+        offers=countries.currency_names,
         example="BYN",
     )
     quantity = SheetField(
         _("number of bonds"),
         values.whole,
-        "количество|кол-во|к-во|остаток|колькасць|астатак|qty|balance|holding|bonds",
+        "количество|кол-во|к-во|остаток|колькасць|астатак|qty|balance|holding|bonds|сальдо|астача",
         vague="облигаций|облигации, шт.|штук",
-        qualifiers=f"{OWNER} шт штук штуках всего общее принадлежащих счете депо pcs total held",
+        qualifiers=f"{OWNER} шт штук штуках всего общее принадлежащих счете депо pcs total held "
+        "исходящий конечный конец периода дня выходны канчатковы канец closing ending",
         unless="залоге заложенных блокированных арестованных обремененных числе руб сумма голосов "
         "номера нумары "
         f"pledged blocked arrested {ANY_CURRENCY}",
         summed=True,
+        prefers=balance_ranking(None),
         example="",
     )
     # The quantity includes these.
@@ -248,6 +265,7 @@ class HolderColumns(SheetResource):
         "прозвішча, імя, імя па бацьку",
         qualifiers=f"{OWNER} {FULL_NAME} полностью",
         unless=OTHERS_OR_BANK,
+        wraps=True,
     )
     surname = SheetField(
         _("surname"),
@@ -283,10 +301,21 @@ class HolderColumns(SheetResource):
         "серия паспорта|серия документа|серыя пашпарта|passport series",
         qualifiers="удостоверяющего личность",
     )
+    non_resident = SheetField(
+        _("non-resident"),
+        compound_cells.is_non_resident,
+        "нерезидент|нерэзідэнт|nonresident",
+        qualifiers=f"{OWNER} РБ Республики Беларусь признак является да нет",
+        unless=OTHERS_OR_BANK,
+        answers_no=".",
+    )
     iban_byn = _iban_in("BYN")
     iban_usd = _iban_in("USD")
     iban_eur = _iban_in("EUR")
     iban_rub = _iban_in("RUB")
+
+    def topics(self) -> list[Topic]:
+        return list(DETAIL_TOPICS)
 
     def read(self, path: Path, source: str, choices: Choices | None = None) -> Reading:
         """The reader holds any total against all the bonds, which is wrong under these columns."""

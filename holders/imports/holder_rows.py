@@ -8,13 +8,16 @@ from django.utils.translation import gettext as _
 
 from depository.core.imports.resources import Plan
 from depository.core.money import BYN
-from depository.core.tables.reading import Record
+from depository.core.tables.reading import Record, countries
+from holders.imports.compound_cells import NON_RESIDENT, RESIDENCE
 from holders.imports.holder_columns import CURRENCY_WORDS
+from holders.imports.holder_topics import KIND_ABOVE
 from holders.imports.opening_columns import HOLDING_KEYS, place_named
 from holders.models import Holder, Section
+from issues.models import HolderKind
 
 NAME_PARTS = ("surname", "first_name", "patronymic")
-OTHER_WAYS = {*NAME_PARTS, "person_name", "unp_or_personal_id", "document_series"}
+OTHER_WAYS = {*NAME_PARTS, "person_name", "unp_or_personal_id", "document_series", "resident"}
 IBAN_KEYS = {f"iban_{currency.lower()}": currency for currency in CURRENCY_WORDS}
 BANK_KEYS = {"iban", "bic", "currency", *IBAN_KEYS}
 BOND_KEYS = {"quantity", "pledged", "arrested", "blocked", *HOLDING_KEYS}
@@ -36,6 +39,7 @@ class Listed:
     values: dict[str, Any]  # of all its rows
     sound: bool
     holdings: list[Record]  # a row for each section or encumbrance
+    kind_above: str = ""  # what the caption over its first row says
 
     @property
     def row(self) -> int:
@@ -51,6 +55,9 @@ def listed_accounts(plan: Plan, records: Iterable[Record] | None = None) -> dict
     accounts: dict[str, Listed] = {}
     for record in plan.reading.records if records is None else records:
         values, sound = record.values, record.sound
+        kind_above = values.pop(KIND_ABOVE, "")
+        if kind_above == HolderKind.ENTREPRENEUR:  # the one kind that nothing else may reveal
+            values.setdefault("kind", kind_above.value)
         if not OTHER_WAYS.isdisjoint(values):
             errors = len(plan.reading.errors)
             _put_together(plan, record)
@@ -60,7 +67,7 @@ def listed_accounts(plan: Plan, records: Iterable[Record] | None = None) -> dict
         if first := accounts.get(values["account"]):
             _add_row(plan, first, record)
         else:
-            accounts[values["account"]] = Listed([record], values, sound, [record])
+            accounts[values["account"]] = Listed([record], values, sound, [record], str(kind_above))
     for each in accounts.values():
         if len(each.holdings) > 1:
             _add_up(plan, each)
@@ -149,6 +156,8 @@ def _put_together(plan: Plan, record: Record) -> None:
             )
     if (series := values.pop("document_series", "")) and "document" in values:
         values["document"] = series + values["document"].removeprefix(series)
+    if "resident" in values:
+        _settle_country(plan, record)
     if name := _name(plan, record):
         values["name"] = name
     for key in {"name", "document"} & values.keys():
@@ -156,6 +165,29 @@ def _put_together(plan: Plan, record: Record) -> None:
             plan.error(
                 "bad_value", _("the parts are too long together; shorten them"), record.row, key
             )
+
+
+def _settle_country(plan: Plan, record: Record) -> None:
+    """A resident's country is Belarus. A non-resident's may stand in the address."""
+    values, reading = record.values, plan.reading
+    is_abroad, country = values["resident"] == NON_RESIDENT, values.get("country")
+    constant = reading.choices.constants.get("country")
+    if constant and country == countries.country(constant) and is_abroad == (country == "BY"):
+        country = None  # the clerk's country is for the rows that it fits
+        del values["country"]
+    if country and is_abroad == (country == "BY"):
+        message = _("the row says “%(residence)s”, but its country is %(country)s")
+        facts = {"residence": RESIDENCE[values["resident"]], "country": country}
+        plan.error("bad_value", message % facts, record.row, "country")
+    elif not is_abroad:
+        values["country"] = "BY"
+    elif not country and (found := countries.country_in(values.get("address", ""))) not in (
+        "",
+        "BY",
+    ):
+        values["country"] = found
+        message = _("the country of this non-resident, %(country)s, is taken from the address")
+        plan.warn("country_assumed", message % {"country": found}, record.row, "country")
 
 
 def _name(plan: Plan, record: Record) -> str:

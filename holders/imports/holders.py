@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from functools import partial
 
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
@@ -12,19 +13,28 @@ from depository.core.imports import bulk
 from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Change, Plan, register
 from depository.core.jobs import report_progress
 from depository.core.refusals import Refusal
+from depository.core.tables.reading import Topic
+from depository.core.tables.reading.topics import BONDS_BY_THE_PIECE
 from depository.core.tables.table import Column, Table
 from holders.account_numbers import StoredNumbers, without_zeros
 from holders.changes import lock as lock_changes
 from holders.imports.bank_details import bank_changes, stored_banks
 from holders.imports.cells import report_lost_zeros, report_no_quantities
 from holders.imports.holder_rows import Listed, listed_accounts
+from holders.imports.holder_topics import balance_ranking, balance_topic
 from holders.imports.identities import Owners
-from holders.imports.opening_columns import OpeningColumns
+from holders.imports.opening_columns import (
+    SECTION_TOPICS,
+    OpeningColumns,
+    known_place,
+    status_or_place,
+)
 from holders.imports.openings import Openings, is_issuers
 from holders.imports.storing import Target, Writer, mark_identity_changes
 from holders.models import Account, BankAccount, Holder
 from holders.models.holders import DETAILS
 from holders.models.journal import ISSUE
+from issues.imports.naming import one_issue
 from issues.models import Issue
 
 LISTED_KINDS = (Account.Kind.HOLDER, Account.Kind.CORRESPONDENT)
@@ -44,6 +54,7 @@ class HolderResource(OpeningColumns):
     permission = "holders.add_holder"
     view_permission = "holders.view_holder"
     touches = "holders.account"
+    subject_options = ("issue",)
 
     def __init__(self, actor: Actor, issue: Issue | None = None, day: date | None = None) -> None:
         """With an issue and a day, the quantities are its opening balances."""
@@ -54,6 +65,16 @@ class HolderResource(OpeningColumns):
         self.issue, self.day = issue, day
         self.targets: list[Target] = []
         self.openings: Openings | None = None
+        self.fields["status"].widget.parse = partial(status_or_place, is_loaded=bool(issue))
+        if issue:
+            self.fields["quantity"].matching["prefers"] = balance_ranking(day)
+            self.fields["section"].widget.parse = known_place
+
+    def topics(self) -> list[Topic]:
+        if not (self.issue and self.day):
+            return super().topics()
+        of_balances = [one_issue(self.issue), balance_topic(self.day), BONDS_BY_THE_PIECE]
+        return [*super().topics(), *of_balances, *SECTION_TOPICS]
 
     @classmethod
     def table(cls) -> Table:

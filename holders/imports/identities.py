@@ -10,8 +10,10 @@ from django.utils.translation import gettext as _
 from depository.core.identifiers import is_valid_personal_id
 from depository.core.imports.bulk import among
 from depository.core.imports.resources import Plan
+from depository.core.tables.reading import Answer
 from depository.core.tables.reading.cells import tidy
 from holders.buyers import name_key
+from holders.imports.compound_cells import NON_RESIDENT
 from holders.imports.holder_rows import Listed
 from holders.models import Holder
 from holders.models.holders import DETAILS
@@ -37,6 +39,10 @@ COMPANY_FORM = re.compile(
     r"таварыства|прадпрыемства|установа|LLC|LLP|[OC]?JSC|Ltd|Limited|Inc|PLC|GmbH|UAB|OÜ|"
     r"(?-i:SIA|AG|AB|AS|SA|BV))\b|\bsp\. ?z ?o\. ?o|\b(банк|фонд|bank) [«\"“]"
 )
+PERSONS_NAME = re.compile(r"[^\W\d]+([-'’][^\W\d]+)*(( |(?<=\.))[^\W\d]+([-'’][^\W\d]+)*\.?){1,4}")
+NOT_A_PERSONS_DOCUMENT = re.compile(
+    r"(?i)регистрац|рэгістрац|устав|выписка|ЕГР|registrat|incorporat"
+)
 
 
 @dataclass(slots=True, eq=False)
@@ -50,15 +56,25 @@ class Owner:
     has_stored_account: bool = False  # among those in the file
 
 
-def inferred_kind(values: Mapping[str, Any]) -> str:
-    """The kind of holder, or "" if the row does not tell."""
+def inferred_kind(values: Mapping[str, Any], above: str = "") -> str:
+    """The kind of holder, or "" if the row does not tell. `above` is what a caption says."""
     name = values["name"]
     is_company = bool(COMPANY_FORM.search(name))
     if "personal_id" in values and "unp" not in values:
-        return "" if is_company else INDIVIDUAL
+        return "" if is_company or above == COMPANY else INDIVIDUAL
     if ENTREPRENEUR_FORM.search(name):
-        return "" if is_company or QUOTED.search(name) else ENTREPRENEUR
-    return COMPANY if is_company else ""
+        if is_company or QUOTED.search(name):
+            return COMPANY if above == COMPANY else ""
+        return ENTREPRENEUR
+    if is_company:
+        return "" if above == INDIVIDUAL else COMPANY
+    is_person = (
+        "document" in values
+        and "unp" not in values
+        and PERSONS_NAME.fullmatch(name)
+        and not NOT_A_PERSONS_DOCUMENT.search(values["document"])
+    )
+    return above or (INDIVIDUAL if is_person else "")
 
 
 class Owners:
@@ -114,13 +130,17 @@ class Owners:
         """The holder with the row's UNP or personal number, or a new one. None after an error."""
         values = listed.values
         owner = self._by_unp.get(values.get("unp", ""))
-        kind = values.get("kind") or (owner and owner.details["kind"]) or inferred_kind(values)
+        kind = (
+            values.get("kind")
+            or (owner and owner.details["kind"])
+            or inferred_kind(values, listed.kind_above)
+        )
         if not kind:
             message = _(
                 "the row does not tell the kind of holder; write individual, entrepreneur or "
                 "company"
             )
-            self.plan.error("missing_value", message, listed.row, "kind")
+            self.plan.ask("missing_value", message, listed.row, "kind", Answer.constant("kind"))
             return None
         owner = owner or self._by_person.get((values.get("personal_id", ""), kind))
         if owner is None:
@@ -176,6 +196,11 @@ class Owners:
             key in values and not _first_giving(owner, key) for key in DETAILS
         ):
             owner.listed += (listed,)
+        if values.get("resident") == NON_RESIDENT and owner.details["country"] == "BY":
+            message = _("the holder is a non-resident, and the row does not name the country")
+            self.plan.ask(
+                "missing_value", message, listed.row, "country", Answer.constant("country")
+            )
         self._warn(listed, old)
         return old
 

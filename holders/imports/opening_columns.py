@@ -1,14 +1,21 @@
 """The columns of a holder list that say in which section an opening balance stands."""
 
+import re
 from functools import cache
 
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
+from depository.core.display import show
 from depository.core.imports.resources import SheetField
 from depository.core.language import in_every_language
-from depository.core.tables.reading import Cell, dates, values
+from depository.core.refusals import Refusal
+from depository.core.tables.reading import Cell, Parts, Topic, dates, values
+from depository.core.tables.reading.topics import Values, is_something, lowered
 from holders.imports.cells import fitting
+from holders.imports.compound_cells import status_cell
 from holders.imports.holder_columns import HolderColumns
+from holders.imports.holder_topics import ASIDE, ENCUMBERED, SECTION_TITLE, is_encumbered
 from holders.models import Account, Encumbrance, Section
 
 # Two places that a list may name, though the ledger has no section for them.
@@ -19,8 +26,8 @@ PLACE_NAMES = {
     ANNULLED: _("annulled"),
 }
 SPELLINGS = {
-    Section.FREE: "основной|свободный|свободно|в обращении|в свободном обращении|без обременения|"
-    "торговый|асноўны|main|available",
+    Section.FREE: "основной|свободный|свободные|свободны|свободно|в обращении|"
+    "в свободном обращении|без обременения|торговый|асноўны|main|available",
     Section.PLEDGED: "залог|заложено|заложенные|блокировано в залоге|залоговый|заклад|pledge",
     Section.ARRESTED: "арест|арестовано|арестованные|блокировано по аресту|арышт|arrest|seized",
     Section.BLOCKED: "блокировка|блокировано|заблокировано|блокированные|заблокированные|"
@@ -52,6 +59,82 @@ def place_named(typed: str) -> str | None:
     return _places().get(values.folded(typed)) if typed else Section.FREE
 
 
+def known_place(cell: Cell) -> str:
+    """The section as typed, for a list whose quantities are loaded."""
+    typed = values.label(cell)
+    if place_named(typed) is None:
+        message = _("no balance opens in “%(section)s”; write one of: %(options)s")
+        names = show(list(offered_places().values()))
+        raise Refusal("bad_value", message % {"section": typed[:100], "options": names})
+    return typed
+
+
+def offered_places() -> dict[str, StrOrPromise]:
+    return {str(place): PLACE_NAMES[place] for place in SPELLINGS}
+
+
+def _section_stated(text: str) -> Values:
+    """A caption such as «Раздел: залог» or «Облигации в залоге»."""
+    small = lowered(text)
+    name = re.sub(
+        rf"^\w{{1,3}}[.)] |({SECTION_TITLE})\w*( счета)?( депо)?|облигаци\w+|"
+        r"ценные бумаги|находящиеся|bonds|отбор|равно|\d+",
+        "",
+        small,
+    )
+    if ASIDE.search(small):
+        return {}
+    place = place_named(name) or place_named(re.sub(r"(ые|ы)\b", "о", name))
+    # With a figure at its end, the row is a subtotal.
+    if place and re.search(r"\w", name) and not re.search(r"\d\W*$", small):
+        return {"section": str(PLACE_NAMES[place])}
+    if re.match(rf"({SECTION_TITLE})( счета( \W?депо\W?)?)? ?[:«\"]", small):
+        raise Refusal("bad_value", str(_("this section is not known")))
+    return {}
+
+
+def status_or_place(cell: Cell, *, is_loaded: bool) -> str | Parts:
+    """«Статус» may also be that of the bonds, which matters only if they are loaded."""
+    try:
+        return status_cell(cell)
+    except Refusal:
+        if place_named(str(cell)):
+            return Parts(section=str(cell))
+        if not is_loaded and re.search(ENCUMBERED, lowered(str(cell))):
+            return Parts()
+        raise
+
+
+def _is_held(given: Values) -> bool:
+    """Whether the row itself puts some of its bonds outside the free section."""
+    return any(map(given.get, ("pledged", "arrested", "blocked"))) or (
+        place_named(given.get("section", "")) != Section.FREE
+    )
+
+
+SECTION_TOPICS = [
+    Topic(
+        "section",
+        _("section"),
+        "section",
+        also=["pledged", "arrested", "blocked"],
+        words=rf"(?<!обеспечены )(?<!обеспеченных )(?<!обеспечение: )(?:{ENCUMBERED})(?!ом\b)|"
+        r"не оплачен|неоплачен|выкуплен\w* эмитент|зарезервирован",
+        titles=[(rf"{ENCUMBERED}|ограничен|зарезерв|restrict|reserved", is_something)],
+        agrees=_is_held,
+        states=_section_stated,
+        marks=["name"],
+    ),
+    # A section's code is harmless beside its name.
+    Topic(
+        "section",
+        _("section"),
+        titles=[(SECTION_TITLE, is_encumbered)],
+        agrees=lambda given: "section" in given,
+    ),
+]
+
+
 def account_kind(cell: Cell) -> str:
     """Depositaries have many names for an ordinary account, so only the other kind is sought."""
     is_loro = any(word in values.text(cell).casefold() for word in CORRESPONDENT_WORDS)
@@ -69,6 +152,7 @@ class OpeningColumns(HolderColumns):
         vague="обременение|вид обременения",
         qualifiers="наименование вид тип",
         unless="номер код",
+        offers=offered_places,
     )
     beneficiary = SheetField(
         _("in favour of"),

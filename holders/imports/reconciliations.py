@@ -20,9 +20,11 @@ from depository.core.imports.resources import (
     SheetResource,
     register,
 )
-from depository.core.tables.reading import Record, values
+from depository.core.tables.reading import Record, Topic, values
+from depository.core.tables.reading.topics import BONDS_BY_THE_PIECE
 from holders import reconciliation
 from holders.imports.cells import fitting
+from holders.imports.holder_topics import balance_ranking, balance_topic
 from holders.models import ReconciliationLine
 from holders.models.journal import ISSUE
 from issues.models import Issue
@@ -77,6 +79,10 @@ class ReconciliationResource(SheetResource):
         check_day(actor, day)
         self.day = day
         self.lines: list[ReconciliationLine] = []
+        self.fields["quantity"].matching["prefers"] = balance_ranking(day)
+
+    def topics(self) -> list[Topic]:
+        return [balance_topic(self.day), BONDS_BY_THE_PIECE]
 
     def described_options(self) -> list[Figure]:
         return [Figure(_("as of the close of"), self.day)]

@@ -20,24 +20,30 @@ from depository.core.imports.resources import (
 )
 from depository.core.refusals import Problem, Refusal
 from depository.core.sql import batches
-from depository.core.tables.reading import Record, dates, values
+from depository.core.tables.reading import Answer, Record, Topic, dates, topics, values
 from holders import references
 from holders.account_numbers import StoredNumbers
 from holders.imports import reopening
 from holders.imports.cells import account_number, document_number, fitting
+from holders.imports.holder_topics import ENCUMBERED, SECTION_TITLE, is_encumbered
+from holders.imports.numbering import Numbering, add_years, offer_years
 from holders.ledger import planning
 from holders.ledger.planning import Entry
 from holders.ledger.routes import Kind, Movement
 from holders.models import Transfer
 from holders.models.journal import ISSUE
+from issues.imports.naming import IssueNames, any_issue, issue_codes
 from issues.models import Issue
 from issues.pricing import find_issue
 
 SIDES = ("from_account", "to_account")
 TYPES = {
     Kind.PLACEMENT: "размещение|первичное размещение|размяшчэнне",
-    Kind.SALE: "продажа|купля-продажа|покупка|купли-продажи|продаж|купля-продаж|purchase|trade",
-    Kind.GIFT: "дарение|дар|дарэнне|donation",
+    Kind.SALE: "продажа|купля-продажа|покупка|купли-продажи|продаж|купля-продаж|purchase|trade|"
+    "договор купли-продажи|по договору купли-продажи|перевод по договору купли-продажи|"
+    "сделка купли-продажи|дагавор куплі-продажу",
+    Kind.GIFT: "дарение|дар|дарэнне|donation|договор дарения|по договору дарения|"
+    "перевод по договору дарения|дагавор дарэння",
     Kind.INHERITANCE: "наследование|наследство|по наследству|спадчына|атрыманне ў спадчыну",
     Kind.COURT_ORDER: "решение суда|по решению суда|судебное решение|постановление суда|"
     "судебное постановление|рашэнне суда",
@@ -105,6 +111,8 @@ class TransferResource(SheetResource):
         vague="облигация|ценная бумага|ISIN|регистрационный номер выпуска|bond|security",
         qualifiers="облигаций ценных бумаг ЦБ аблігацый bond",
         required=True,
+        stated=True,
+        offers=issue_codes,
         example="EXAMPLE-1",
     )
     type = SheetField(
@@ -120,6 +128,7 @@ class TransferResource(SheetResource):
         "від аперацыі|тып аперацыі|аперацыя|operation type|transfer type|transaction type",
         vague="вид|тип|від|тып|kind|основание|основание перевода",
         choices=Kind,
+        offers=lambda: {kind.value: kind.label for kind in TYPES},
         required=True,
         example="sale",
     )
@@ -157,25 +166,53 @@ class TransferResource(SheetResource):
     ground = SheetField(
         _("ground"), fitting(Transfer, "ground"), "документ-основание", vague="договор|contract"
     )
+    status = SheetField(
+        _("status"),
+        topics.status,
+        topics.STATUS_TITLES,
+        qualifiers="поручения операции перевода исполнения сделки документа даручэння аперацыі "
+        "order transfer transaction",
+        answers_no=".",
+        labels=dict(topics.Status.choices),
+    )
+    numbering = SheetField(
+        _("numbering of orders"),
+        values.one_of(dict.fromkeys(Numbering, ""), _("“%(value)s” is neither yearly nor through")),
+        labels=dict(Numbering.choices),
+    )
 
     def __init__(self, actor: Actor) -> None:
         super().__init__(actor)
         self.movements: list[Movement] = []
 
+    def topics(self) -> list[Topic]:
+        # A file moves only free bonds.
+        section = Topic(
+            "section",
+            _("section"),
+            words=ENCUMBERED,
+            titles=[(SECTION_TITLE, _is_not_free), (ENCUMBERED, topics.is_something)],
+        )
+        status = topics.status_topic(marks=["ground"])
+        return [any_issue(), status, section, topics.BONDS_BY_THE_PIECE]
+
     def compare(self, plan: Plan) -> None:
         records = [record for record in plan.reading.records if record.sound]
+        _check_statuses(plan, records)
         issues = _issues(plan, records)
         numbers = StoredNumbers(
             {record.values[side] for record in records for side in SIDES if side in record.values}
         )
         records = [record for record in records if record.values["issue"] in issues]
-        reopening.renew_references(records)
-        self.movements = [_movement(record, issues, numbers) for record in records]
         for issue in sorted(set(issues.values()), key=lambda each: each.pk):
             issue.lock()
+        clashing = add_years(plan, records)
+        reopening.renew_references(records)
+        self.movements = [_movement(record, issues, numbers) for record in records]
         checked = reopening.check(plan, self.movements, self.actor.today)
         _report(plan, checked.problems)
         _check_references(plan, checked.new)
+        offer_years(plan, clashing)
         for row, warning in planning.reserved_in_words(checked).items():
             plan.warn("takes_reserved", warning, row, "quantity")
         new = {movement.row for movement, _entry in checked.new}
@@ -204,6 +241,23 @@ class TransferResource(SheetResource):
         _link(plan)
 
 
+def _is_not_free(section: str) -> bool:
+    """The issuer's side of a placement, buyback or resale has sections of its own."""
+    return is_encumbered(section) and not re.search("размещ|выкуп|эмисс|unplaced|bought", section)
+
+
+def _check_statuses(plan: Plan, records: list[Record]) -> None:
+    """Where other rows are marked as carried out, one with no mark may not have been."""
+    blank = [record.row for record in records if "status" not in record.values]
+    if 0 < len(blank) < len(records) and "status" not in plan.reading.choices.ignored:
+        message = _("the row has no status, though others have; rows like this: %(count)s")
+        answers = (
+            Answer(str(_("Leave these rows out")), "skip", f"{plan.reading.titles['status']}="),
+            Answer.ignoring("status", str(_("Read them like the others"))),
+        )
+        plan.ask("doubtful_row", message % {"count": len(blank)}, blank[0], "status", *answers)
+
+
 def _report(plan: Plan, problems: list[Problem]) -> None:
     """Leaves out overdrafts that an unreadable row would have covered: that row has its error."""
     records = plan.reading.records
@@ -222,13 +276,14 @@ def _check_references(plan: Plan, new: list[tuple[Movement, Entry]]) -> None:
         issue__in={entry.issue_id for _movement, entry in new},
         date__in={entry.date for _movement, entry in new},
     )
+    rows = posted.values_list("reference", "date", *Entry._fields)
     alike = {
-        (_spelling(reference), *content): reference
-        for reference, *content in posted.values_list("reference", *Entry._fields).iterator()
+        (_spelling(reference, day.year), *content): reference
+        for reference, day, *content in rows.iterator()
     }
     in_file: dict[tuple[object, ...], int | None] = {}
     for movement, entry in new:
-        key = (_spelling(movement.reference), *entry)
+        key = (_spelling(movement.reference, movement.date.year), *entry)
         if references.is_own(movement.reference):
             message = _("references like this are kept for the system's own entries")
             plan.error("bad_value", str(message), movement.row, "reference")
@@ -240,13 +295,15 @@ def _check_references(plan: Plan, new: list[tuple[Movement, Entry]]) -> None:
             plan.error("reference_reused", message % {"row": row}, movement.row, "reference")
 
 
-def _spelling(reference: str) -> str:
+def _spelling(reference: str, year: int) -> str:
+    reference = reference.removesuffix(f"/{year}")
     return _code(re.sub(r"^(\d+)[.,]00?$", r"\1", reference)).lstrip("0")
 
 
 def _issues(plan: Plan, records: list[Record]) -> dict[str, Issue]:
-    """Issues by how the file names them: by code, or by registration number or ISIN."""
-    known = list(Issue.objects.all())
+    """Issues by how the file names them: code, registration number, ISIN, or issuer and number."""
+    names = IssueNames()
+    known = names.issues
     found, unknown = {}, {}
     for typed in {record.values["issue"] for record in records}:
         fits = [issue for issue in known if issue.code == typed] or [
@@ -254,13 +311,17 @@ def _issues(plan: Plan, records: list[Record]) -> dict[str, Issue]:
             for issue in known
             if _code(typed) in map(_code, (issue.code, issue.registration_number, issue.isin))
         ]
+        fits = fits or [each for each in known if names.named_in(f"выпуск {typed}") == [each.code]]
         try:
             found[typed] = fits[0] if len(fits) == 1 else find_issue(typed)
         except Refusal as refusal:
             unknown[typed] = refusal.problems[0]
     for record in records:
         if problem := unknown.get(record.values["issue"]):
-            plan.error(problem.code, problem.message, record.row, "issue")
+            answers = Answer.matching("issue", record.values["issue"])
+            if not any(each.key == "issue" for each in plan.reading.headings):
+                answers = (Answer.ignoring("issue"),)
+            plan.ask(problem.code, problem.message, record.row, "issue", *answers)
     return found
 
 

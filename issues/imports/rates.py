@@ -1,9 +1,9 @@
 """A table of an index's or a currency's values by date."""
 
 import datetime
-import re
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import partial
 from itertools import pairwise
 
 from django.utils.translation import gettext_lazy as _
@@ -21,20 +21,19 @@ from depository.core.imports.resources import (
     SheetResource,
     register,
 )
-from depository.core.tables.reading import Record, countries, dates, values
-from depository.core.tables.reading.columns import stems
-from issues.models import RateSeries
+from depository.core.tables.reading import Column, Record, Topic, countries, dates, values
+from issues.imports import plausibility
+from issues.imports.plausibility import FRACTION, Quote
+from issues.imports.rate_topics import preference, quoted_currency, rate_topics, units
+from issues.models import Issue, RateSeries
+from issues.models.rates import INDEXES
 from issues.rates import record_rates, series_code, value_problem
 
-# Words by which a column's title tells its series.
-SERIES_WORDS = {
-    "USD": "USD доллар долл США",
-    "EUR": "EUR евро еўра",
-    "RUB": "RUB российский рос",
-    "CNY": "CNY юань",
-    "refinancing": "рефинансирования рэфінансавання refinancing",
-    "euribor6m": "EURIBOR euribor6m ЕВРИБОР",
-}
+# What a column of rates may be titled by, besides the name of the file's own currency.
+SERIES_WORDS = (
+    "USD доллар долл США EUR евро еўра RUB российский рос CNY юань рефинансирования "
+    "рэфінансавання refinancing EURIBOR euribor6m ЕВРИБОР"
+)
 SCALES = (1, 10, 100, 1000, 10_000, 100_000)
 SUSPICIOUS_JUMP = 3  # times
 
@@ -46,6 +45,7 @@ class RateResource(SheetResource):
     permission = "issues.change_rateseries"
     view_permission = "issues.view_rateseries"
     touches = "issues.rateseries"
+    subject_options = ("code",)
 
     date = SheetField(
         _("date"),
@@ -65,27 +65,29 @@ class RateResource(SheetResource):
         _("rate"),
         values.percentage,
         "ставка|курс|значение|стаўка|значэнне|value|exchange rate|fixing|Cur_OfficialRate",
-        vague="размер|процент|% годовых|"
-        + "|".join(" ".join(SERIES_WORDS.values()).split())
-        + "|доллар США",
-        qualifiers=f"{' '.join(SERIES_WORDS.values())} официальный афіцыйны official годовых "
-        "гадавых процентов "
+        vague=f"размер|процент|% годовых|{'|'.join(SERIES_WORDS.split())}|доллар США",
+        qualifiers=f"{SERIES_WORDS} официальный афіцыйны official годовых гадавых процентов "
         "размер индекса валюты НБ РБ НБРБ Нацбанка Национального банка Республики Беларусь "
-        "белорусского "
-        "бел руб рубля BYN за 1 к отношению единицу 6M 6 месяцев мес months percent per annum",
-        unless="10 100 1000 10000 3M 12M 1M покупки продажи",
+        "белорусского бел руб рубля BYN BYR за к отношению единицу ед units 6M 6 месяцев мес "
+        f"months percent per annum долях 000 {' '.join(map(str, SCALES))}",
+        unless="3M 12M 1M покупки продажи",
         required=True,
         example=Decimal("3.1775"),
     )
     scale = SheetField(
         _("units of the currency"),
-        values.whole,
+        units,
         "количество единиц|кол-во единиц|единиц|номинал|масштаб|колькасць адзінак|units|Cur_Scale",
-        qualifiers="иностранной валюты",
+        qualifiers="иностранной валюты замежнай буквенный літарны код",
+        offers=lambda: {str(scale): str(scale) for scale in SCALES},
     )
     currency = SheetField(
-        _("currency"), countries.currency, "валюта|код валюты|буквенный код|Cur_Abbreviation"
+        _("currency"),
+        quoted_currency,
+        "валюта|код валюты|буквенный код|буквенный код валюты|Cur_Abbreviation",
+        offers=countries.currency_names,
     )
+    unit = plausibility.form_field()
 
     def __init__(self, actor: Actor, code: str, known_until: datetime.date | None = None) -> None:
         """`known_until` is the day through which the file lists every change of an index."""
@@ -93,8 +95,21 @@ class RateResource(SheetResource):
         self.series = RateSeries(code=series_code(code))
         self.known_until = None if self.series.is_currency else known_until
         self.values: dict[datetime.date, Decimal] = {}
+        rate = self.fields["rate"]
+        rate.matching["prefers"] = partial(preference, self.series)
         if self.series.is_currency:
-            self.fields["rate"].widget.parse = values.decimal
+            rate.widget.parse = values.decimal
+            names = [self.series.code, *countries.names_of_currency(self.series.code)]
+            rate.matching["vague"] += "|" + "|".join(names)
+            rate.matching["qualifiers"] += " " + " ".join(names)
+            rate.matching["synonyms"] += "".join(f"|курс {name}" for name in names)
+
+    def columns(self) -> list[Column]:
+        unused = "unit" if self.series.is_currency else ""
+        return [column for column in super().columns() if column.key != unused]
+
+    def topics(self) -> list[Topic]:
+        return rate_topics(self.series)
 
     def described_options(self) -> list[Figure]:
         return [
@@ -108,6 +123,7 @@ class RateResource(SheetResource):
         series_id = series.pk if series else None
         self._check_title(plan)
         rows: dict[datetime.date, int] = {}
+        quotes: dict[datetime.date, Quote] = {}
         self.values = {}
         for record in plan.reading.records:
             if not record.sound or (value := self._value(plan, record)) is None:
@@ -120,6 +136,7 @@ class RateResource(SheetResource):
                 )
                 continue
             self.values[day] = value
+            quotes[day] = Quote(record.row, value, not {"scale", "unit"}.isdisjoint(record.values))
             outcome = NEW if day not in stored else UNCHANGED if stored[day] == value else CHANGED
             old = {"rate": stored[day]} if outcome == CHANGED else {}
             plan.add(Change(record.row, outcome, show(day), {"rate": value}, old, series_id))
@@ -127,6 +144,7 @@ class RateResource(SheetResource):
         if self.known_until and self.known_until != known_until:
             moved = {"date": self.known_until}, {"date": known_until}
             plan.add(Change(None, CHANGED, str(_("known through")), *moved, series_id))
+        self._check_sizes(plan, quotes)
         self._warn_of_jumps(plan, stored | self.values, rows)
         plan.needs_approval = True
 
@@ -137,27 +155,19 @@ class RateResource(SheetResource):
 
     def _check_title(self, plan: Plan) -> None:
         title, row = plan.reading.titles["rate"], plan.reading.header_row
-        named = {code for code, words in SERIES_WORDS.items() if stems(words) & stems(title)}
-        if named and self.series.code not in named:
+        if preference(self.series, title) < 0:
             message = _("the column is not that of %(series)s; check the file and the series")
             plan.error("bad_value", message % {"series": self.series}, row, "rate")
-        if re.search(r"\b10+\b", title):
-            message = _(
-                "rates are kept for one unit; put the number of units in a column “%(title)s”"
-            )
-            plan.error("bad_value", message % {"title": self.fields["scale"].title}, row, "rate")
+
+    def _check_sizes(self, plan: Plan, quotes: Mapping[datetime.date, Quote]) -> None:
+        code = self.series.code
+        if self.series.is_currency:
+            plausibility.check_currency(plan, code, quotes)
+        elif code in INDEXES or Issue.objects.filter(index=code).exists():
+            plausibility.check_percent(plan, code, quotes)
 
     def _value(self, plan: Plan, record: Record) -> Decimal | None:
         given, code = record.values, self.series.code
-        if self.series.is_currency and given.get("currency", code) != code:
-            message = _("the row is for %(other)s, not %(code)s; keep one currency in a file")
-            plan.error(
-                "bad_value",
-                message % {"other": given["currency"], "code": code},
-                record.row,
-                "currency",
-            )
-            return None
         if given.get("scale", 1) not in SCALES:
             plan.error(
                 "bad_value",
@@ -167,6 +177,17 @@ class RateResource(SheetResource):
             )
             return None
         value = given["rate"] / given.get("scale", 1)
+        if given.get("unit") == FRACTION:
+            value *= 100
+        if self.series.is_currency:
+            typed, value = value, plausibility.in_new_roubles(code, given["date"], value)
+            if typed != value and not any(x.code == "old_roubles" for x in plan.reading.warnings):
+                message = _(
+                    "rates before 01.07.2016 are in old roubles, and are divided by 10,000:"
+                    " %(typed)s becomes %(value)s"
+                )
+                facts = {"typed": show(typed), "value": show(value)}
+                plan.warn("old_roubles", message % facts, record.row, "rate")
         if problem := value_problem(code, value):
             plan.error(problem.code, problem.message, record.row, "rate")
             return None

@@ -21,8 +21,11 @@ from depository.core.imports.resources import (
     SheetResource,
     register,
 )
-from depository.core.tables.reading import Cell, Record, dates, values
+from depository.core.tables.reading import Cell, Record, Topic, dates, values
+from depository.core.tables.reading.topics import status_topic
 from issues.decrees import current_calendar
+from issues.imports import plausibility
+from issues.imports.naming import one_issue
 from issues.models import Issue, PrintedPeriod
 from issues.tables import schedule_rows
 from issues.terms.changes import obstacles_to_amending
@@ -34,6 +37,7 @@ from issues.terms.writing import terms_of
 PERIOD = "периода процентного купонного начисления дохода перыяду period coupon interest"
 # A period's start and length follow from the ends, whichever way a table prints them.
 MEANING = ("end", "record", "rate", "spread")
+FRACTION_OF_FORMER = 20  # a rate this many times lower than before seems to be a fraction
 MOST_DAYS = 32_767
 OUT_OF_RANGE = _("%(value)s cannot stand here; check it against the decision")
 
@@ -67,6 +71,7 @@ class ScheduleResource(SheetResource):
     permission = "issues.change_issue"
     view_permission = "issues.view_issue"
     touches = "issues.issue"
+    subject_options = ("issue",)
 
     number = SheetField(
         _("period"),
@@ -128,6 +133,7 @@ class ScheduleResource(SheetResource):
         qualifiers=f"{PERIOD} процентных пунктов размер",
         example="",
     )
+    unit = plausibility.form_field()
 
     def __init__(self, actor: Actor, issue: Issue, day: date, ground: str) -> None:
         """`day` and `ground` are those of the amendment."""
@@ -142,6 +148,10 @@ class ScheduleResource(SheetResource):
             Figure(_("ground"), self.ground),
         ]
 
+    def topics(self) -> list[Topic]:
+        size = Topic(plausibility.TOPIC, _("size of the rate"))
+        return [one_issue(self.issue), status_topic(words="проект графика"), size]
+
     def compare(self, plan: Plan) -> None:
         if plan.has_errors():
             return  # with a row missing, the checks would only report the gap that it leaves
@@ -150,6 +160,7 @@ class ScheduleResource(SheetResource):
         stored = {period.number: period for period in in_force.periods}
         resolved = {row["number"]: row for row in schedule_rows(self.issue)}
         records = sorted(plan.reading.records, key=lambda record: record.values["number"])
+        _check_fractions(plan, records, resolved)
         ends = [self.issue.placement_start, *(record.values["end"] for record in records)]
         periods = [
             _period(record, previous, stored, resolved)
@@ -165,7 +176,7 @@ class ScheduleResource(SheetResource):
                 if before and getattr(before, key) != getattr(period, key)
             }
             outcome = CHANGED if old else UNCHANGED if before else NEW
-            shown = {key: getattr(period, key) for key in self.fields}
+            shown = {key: getattr(period, key) for key in self.fields if key != "unit"}
             plan.add(Change(record.row, outcome, _name(period), shown, old, self.issue.pk))
         for gone in stored.values():
             plan.add(
@@ -195,6 +206,21 @@ class ScheduleResource(SheetResource):
         audit.record(
             self.actor, _("Schedule amended"), self.issue, self.described_options()[1:] + figures
         )
+
+
+def _check_fractions(
+    plan: Plan, records: list[Record], resolved: dict[int, dict[str, Any]]
+) -> None:
+    """Applies the clerk's word that rates are fractions, or asks for it where they seem to be."""
+    for record in records:
+        given = record.values
+        unit, former = given.pop("unit", ""), resolved.get(given["number"], {}).get("rate")
+        if unit == plausibility.FRACTION:
+            given |= {key: given[key] * 100 for key in ("rate", "spread") if key in given}
+        elif not unit and former and 0 < given.get("rate", 0) * FRACTION_OF_FORMER < former:
+            plausibility.ask_if_fraction(
+                plan, [plausibility.Quote(record.row, given["rate"], False)]
+            )
 
 
 def _name(period: PrintedPeriod) -> str:

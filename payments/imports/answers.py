@@ -16,9 +16,11 @@ from depository.core.imports.resources import (
     SheetResource,
     register,
 )
-from depository.core.tables.reading import Record, dates, values
+from depository.core.tables.reading import Record, Topic, dates, values
+from depository.core.tables.reading.topics import BONDS_BY_THE_PIECE, status_topic
 from holders.account_numbers import StoredNumbers
 from holders.imports.cells import account_number, document_number, fitting
+from issues.imports.naming import one_issue
 from payments.conversion import answers
 from payments.conversion.answers import Answer, Item
 from payments.models import Consent, Offer
@@ -31,6 +33,7 @@ class AnswerResource(SheetResource):
     permission = "payments.add_consent"
     view_permission = "payments.view_consent"
     touches = "payments.consent"
+    subject_options = ("offer",)
 
     account = SheetField(
         _("depo account"),
@@ -94,6 +97,14 @@ class AnswerResource(SheetResource):
     def described_options(self) -> list[Figure]:
         return [Figure(_("conversion offer"), self.offer)]
 
+    def topics(self) -> list[Topic]:
+        refusals = [(r"соглас|ответ|решение|згод|адказ|consent|answer|decision", _says_no)]
+        return [
+            one_issue(self.offer.issue, self.offer.new_issue),
+            status_topic(words=r"против\b", titles=refusals),
+            BONDS_BY_THE_PIECE,
+        ]
+
     def compare(self, plan: Plan) -> None:
         records = {record.row: record for record in plan.reading.records if record.sound}
         reviewed = answers.review(self.actor, self.offer, _answers(plan, list(records.values())))
@@ -116,6 +127,10 @@ class AnswerResource(SheetResource):
         answers.write(self.actor, self.offer, self.items)
         for change, item in zip(plan.changes, self.items, strict=True):
             change.record_id = item.consent.pk if item.consent else None
+
+
+def _says_no(text: str) -> bool:
+    return text in ("нет", "не", "no", "n", "false", "ложь", "0")
 
 
 def _answers(plan: Plan, records: list[Record]) -> list[Answer]:

@@ -71,3 +71,29 @@ def test_from_upload_through_a_corrected_error_to_the_result(sign_in, clerk, con
     page.locator("#new").get_by_role("link", name="0100021").click()
     expect(page.locator("#content")).to_contain_text(made_up_iban(1))
     assert BankAccount.objects.get(account=account).iban == new
+
+
+def test_a_doubtful_column_and_a_value_are_settled_without_editing(sign_in, clerk, tmp_path):
+    rows = [
+        ["Счет депо", "ФИО", "Вид", "Отметка", "Филиал"],
+        ["0300001", "Выдумкин Антон Львович", "частное лицо", None, "Брест"],
+        ["0300002", "Небылова Вера Ильинична", "ФЛ", "исключена", "Минск"],
+    ]
+    page = sign_in(clerk)
+    page.goto("/admin/holders/holder/")
+    click(page, "Импорт владельцев")
+    upload(page, saved(tmp_path, xlsx({"Список": rows}), "владельцы.xlsx"))
+    expect(page.locator("#errors")).to_contain_text("«исключена»")
+
+    click(page, "Ответить на вопросы")
+    page.get_by_label("Вид, строка 2").select_option(label="Физическое лицо")
+    page.get_by_label("Отметка, строка 3").select_option("skip Отметка=исключена")
+    submit(page)
+    wait_for_the_job(page)
+    expect(page.locator("#unconfirmed")).to_contain_text("«Брест», «Минск»")
+
+    click(page, "Подтвердить импорт")
+    page.locator("[name=is_harmless]").check()
+    submit(page)
+    wait_for_the_job(page)
+    assert list(Holder.objects.values_list("name", "kind")) == [(rows[1][1], "individual")]

@@ -74,7 +74,7 @@ def test_a_rate_for_a_hundred_units():
         ("date,rate\n2023-06-28,3\n28.06.2023,3.1\n", ("duplicate_row", 3, "date")),
         ("date,rate,currency\n2023-06-28,3,EUR\n", ("bad_value", 2, "currency")),
         ("Дата;Курс евро\n28.06.2023;3\n", ("bad_value", 1, "rate")),
-        ("Дата;Курс (за 100 единиц)\n28.06.2023;3\n", ("missing_column", 1, "rate")),
+        ("Дата;Курс (за 100 единиц)\n28.06.2023;3\n", ("doubtful_rate", 2, "rate")),
     ],
 )
 def test_a_doubtful_rate_is_refused(content, error):

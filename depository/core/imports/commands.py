@@ -16,27 +16,42 @@ from depository.core.imports.resources import CHANGED, Plan, SheetResource
 from depository.core.refusals import Refusal
 from depository.core.tables.reading import Choices
 
+OPTIONS = {
+    "column": ("TITLE=KEY", "read a column as one of {keys}; TITLE= skips it"),
+    "value": ("KEY:TEXT=VALUE", "read a column's TEXT as VALUE; KEY:TEXT= leaves its rows out"),
+    "set": ("KEY=VALUE", "the value for rows that give none"),
+    "only": ("TITLE=TEXT", "read only the rows with this text in this column"),
+    "skip": ("TITLE=TEXT", "leave out the rows with this text in this column"),
+    "skip-rows": ("ROWS", "leave out rows: 5,7-9, or struck, hidden or wrapped"),
+    "join-rows": ("ROWS", "join rows to the one above: 5,7-9, or wrapped"),
+    "ignore": ("TOPIC", "set aside the doubts about a topic that a refusal names"),
+}
+
 
 def add_choices(parser: CommandParser, keys: Collection[str]) -> None:
     parser.add_argument("--sheet", default="", help="the sheet to read, if several would do")
-    parser.add_argument(
-        "--column",
-        action="append",
-        default=[],
-        metavar="TITLE=KEY",
-        help=f"read a column as one of {', '.join(keys)}; TITLE= skips it",
-    )
+    parser.add_argument("--no-header", action="store_true", help="columns go by their letters")
+    for option, (metavar, explanation) in OPTIONS.items():
+        parser.add_argument(
+            f"--{option}",
+            action="append",
+            default=[],
+            metavar=metavar,
+            help=explanation.format(keys=", ".join(keys)),
+        )
 
 
 def choices_in(options: dict[str, Any], keys: Collection[str]) -> Choices:
-    columns = {}
     for text in options["column"]:
-        title, equals, key = text.rpartition("=")
+        _title, equals, key = text.rpartition("=")
         if not equals or (key and key not in keys):
             message = _("write --column as TITLE=KEY, where KEY is one of: %(keys)s")
             raise Refusal("bad_value", message % {"keys": ", ".join(keys)})
-        columns[title] = key
-    return Choices(options["sheet"], columns)
+    choices = Choices(options["sheet"], no_header=options["no_header"])
+    for option in OPTIONS:
+        for argument in options[option.replace("-", "_")]:
+            choices = choices.with_option(option, argument)
+    return choices
 
 
 class ImportCommand(Command):
@@ -63,7 +78,7 @@ class ImportCommand(Command):
             choices=choices_in(options, self.resource.fields),
             **self.resource_options(**options),
         )
-        for problem in (*plan.reading.skipped, *plan.warnings):
+        for problem in (*plan.reading.skipped, *plan.reading.understood, *plan.warnings):
             self.tell(problem)
         return plan
 

@@ -14,6 +14,7 @@ from depository.core import audit, storage
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.figures import Figure, thaw
+from depository.core.imports import choices as chosen
 from depository.core.imports import files, reports
 from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Plan, SheetResource, kinds
 from depository.core.jobs import Background, background
@@ -23,7 +24,6 @@ from depository.core.refusals import Refusal
 from depository.core.tables.reading import Choices, Reading
 
 State = Import.State
-REMEMBERED_FILES = 50
 REDIRECTS_IN_APPROVAL = 50
 COUNTS = {NEW: _("new rows"), CHANGED: _("changed rows"), UNCHANGED: _("unchanged rows")}
 
@@ -44,7 +44,9 @@ def import_file(
         with transaction.atomic():
             plan = resource.import_data(reading, dry_run=dry_run)
             if plan.has_errors():
-                raise Refusal.of(plan.errors)
+                raise Refusal.of(
+                    chosen.errors_with_options(plan.errors, reading, resource.columns())
+                )
             if not dry_run and not plan.changes_nothing:
                 record = _new_record(actor, kind, copy, options)
                 _finish(actor, record, plan)
@@ -53,11 +55,19 @@ def import_file(
 
 @transaction.atomic
 def upload(
-    actor: Actor, kind: type[SheetResource], file: IO[bytes], name: str, **options: Any
+    actor: Actor,
+    kind: type[SheetResource],
+    file: IO[bytes],
+    name: str,
+    *,
+    choices: Choices | None = None,
+    **options: Any,
 ) -> Import:
     kind(actor, **options)  # refuses options that cannot work
     with files.copy_of(file, name) as copy:
         record = _new_record(actor, kind, copy, options)
+    if choices:
+        chosen.put(record, choices)
     audit.record(actor, _("File uploaded"), record, [Figure("SHA-256", record.sha256)])
     _queue(actor, record, State.CHECKING, _check)
     return record
@@ -70,13 +80,18 @@ def check_again(
     *,
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
+    choices: Choices | None = None,
 ) -> None:
-    """Makes a new preview, of another sheet or with other columns if they are given."""
+    """Makes a new preview, with the sheet, the columns or the other choices that are given."""
     record = _locked(record)
     if not record.can_be_checked:
         raise _moved_on()
     if sheet is not None:
-        record.chosen_sheet, record.chosen_columns = sheet, {}
+        record.chosen_sheet, record.chosen_columns, record.chosen_settings = sheet, {}, {}
+    if choices is not None:
+        if choices.no_header != chosen.in_effect(record).no_header:
+            choices = replace(choices, columns={}, only={}, skip={})  # the titles are other ones
+        chosen.put(record, choices)
     if columns is not None:
         record.chosen_columns = dict(columns)
     record.remark = ""
@@ -114,6 +129,8 @@ def summary(record: Import) -> list[Figure]:
 def _figures(record: Import) -> Iterator[Figure]:
     yield from summary(record)
     yield from thaw(record.layout.get("figures", []))
+    yield from (Figure(*choice) for choice in record.layout.get("choices_in_words", ()))
+    yield from (Figure(_("left out"), each) for each in reports.unconfirmed(record))
     yield Figure(_("warnings"), record.counts[reports.WARNINGS] or None)
     if count := record.counts[reports.REDIRECTS]:
         yield Figure(_("changes of bank details"), count)
@@ -198,15 +215,13 @@ def _apply(actor: Actor, record: Import) -> Import:
 
 
 def _read(record: Import, resource: SheetResource) -> Reading:
-    taught = Import.objects.filter(kind=record.kind, pk__lt=record.pk).exclude(chosen_columns={})
-    earlier = list(taught.values_list("chosen_columns", flat=True)[:REMEMBERED_FILES])
-    choices = Choices(record.chosen_sheet, record.chosen_columns, earlier)
+    choices = chosen.with_memory(record, resource)
     with storage.local_copy(record.stored_as) as path:
         return resource.read(path, record.name, choices)
 
 
 def _show_preview(record: Import, plan: Plan) -> None:
-    reports.keep(record, plan)
+    reports.keep(record, plan, resource_of(record, Actor.command()))
     record.fingerprint = reports.fingerprint(plan)
     if plan.has_errors():
         record.state = State.FAULTY
@@ -216,7 +231,7 @@ def _show_preview(record: Import, plan: Plan) -> None:
 
 
 def _finish(actor: Actor, record: Import, plan: Plan) -> None:
-    reports.keep(record, plan)
+    reports.keep(record, plan, resource_of(record, actor))
     record.state, record.imported_by, record.imported_at = State.DONE, actor.user, actor.now
     record.save()
     audit.record(actor, _("File imported"), record, summary(record))

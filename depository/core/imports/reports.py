@@ -9,17 +9,20 @@ from itertools import islice
 from typing import Any
 
 from django.core.files.storage import default_storage
+from django.utils.translation import gettext as _
 
 from depository.core import storage
 from depository.core.display import show
 from depository.core.figures import freeze
-from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Change, Plan
+from depository.core.imports import choices
+from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Change, Plan, SheetResource
 from depository.core.models import Import
 from depository.core.refusals import Problem
 
 ERRORS, WARNINGS, SKIPPED, REDIRECTS = "errors", "warnings", "skipped", "redirects"
 IDENTITIES = "identities"
 LINES_AT_ONCE = 2000
+MOST_ON_RECORD = 40  # of the lines that are kept in the import's own row
 
 _as_json = json.JSONEncoder(ensure_ascii=False, check_circular=False, default=show).encode
 
@@ -36,7 +39,7 @@ def fingerprint(plan: Plan) -> str:
     return digest.hexdigest()
 
 
-def keep(record: Import, plan: Plan) -> None:
+def keep(record: Import, plan: Plan, resource: SheetResource | None = None) -> None:
     """Writes the plan's rows, and puts its summary on `record`, which the caller saves."""
     reading = plan.reading
     sections = {
@@ -52,6 +55,7 @@ def keep(record: Import, plan: Plan) -> None:
     record.counts = {
         name: _write(_stored_as(record, name), lines) for name, lines in sections.items()
     }
+    standing = set(reading.errors) if reading.questions else set()  # a resource may drop some
     record.needs_approval = plan.needs_approval
     record.layout = {
         "sheets": reading.sheets,
@@ -64,7 +68,27 @@ def keep(record: Import, plan: Plan) -> None:
         ),
         "figures": freeze(plan.figures),
         "headings": [asdict(heading) for heading in reading.headings],
+        "choices": reading.choices.settings(),
+        "choices_in_words": list(choices.in_words(reading, resource)) if resource else [],
+        "questions": [
+            {"problem": next(_problem_lines([each.problem])), "answers": each.answers}
+            for each in reading.questions
+            if each.problem in standing
+        ],
+        "understood": list(_problem_lines(reading.understood[:MOST_ON_RECORD])),
+        "unconfirmed": list(_problem_lines(reading.unconfirmed[:MOST_ON_RECORD])),
+        "more_unconfirmed": max(0, len(reading.unconfirmed) - MOST_ON_RECORD),
     }
+
+
+def unconfirmed(record: Import) -> Iterator[str]:
+    """What the preview leaves out and the clerk must vouch for, a sentence each."""
+    for line in record.layout.get("unconfirmed", ()):
+        row = _("row %(row)s") % line if line["row"] else ""
+        place = line["column"] if line["code"] == "unmatched_column" else row
+        yield f"{place}: {line['message']}" if place else line["message"]
+    if more := record.layout.get("more_unconfirmed"):
+        yield _("and %(count)s more, listed in the preview") % {"count": more}
 
 
 def _problem_lines(problems: Iterable[Problem]) -> Iterator[dict[str, Any]]:

@@ -20,7 +20,7 @@ from depository.core.actors import Actor
 from depository.core.figures import Figure
 from depository.core.jobs import report_progress
 from depository.core.refusals import Problem, Refusal
-from depository.core.tables.reading import Cell, Choices, Column, Reading, read_table
+from depository.core.tables.reading import Answer, Cell, Choices, Column, Reading, Topic, read_table
 
 NEW: str = results.RowResult.IMPORT_TYPE_NEW
 CHANGED: str = results.RowResult.IMPORT_TYPE_UPDATE
@@ -42,7 +42,7 @@ class CellWidget(widgets.Widget):
 class SheetField(fields.Field):
     """A column of the file. `matching` are the further arguments of the reader's `Column`.
 
-    A field with an `example` is in the blank template.
+    A field with an `example` is in the blank template. `labels` name all its possible values.
     """
 
     def __init__(
@@ -53,14 +53,20 @@ class SheetField(fields.Field):
         *,
         example: Any = None,
         choices: type[models.Choices] | None = None,
+        labels: Mapping[str, StrOrPromise] | None = None,
         **matching: Any,
     ) -> None:
         super().__init__(widget=CellWidget(parse))
         self.title, self.example, self.choices = title, example, choices
         self.matching = {"synonyms": synonyms, **matching}
+        self.labels = labels or {}
+        if labels:
+            self.matching["offers"] = lambda: labels
 
     def shown(self, value: Any) -> Any:
         choices = self.choices
+        if self.labels:
+            return self.labels.get(value, value)
         return choices(value).label if choices and value in choices.values else value
 
     def column(self) -> Column:
@@ -99,6 +105,10 @@ class Plan(results.Result):
     def error(self, code: str, message: str, row: int | None = None, key: str = "") -> None:
         self.reading.errors.append(self.reading.problem(code, message, row, key))
 
+    def ask(self, code: str, message: str, row: int | None, key: str, *answers: Answer) -> None:
+        """An error that one of the `answers` settles."""
+        self.reading.ask(self.reading.problem(code, message, row, key), *answers)
+
     def warn(self, code: str, message: str, row: int | None = None, key: str = "") -> None:
         self.reading.warnings.append(self.reading.problem(code, message, row, key))
 
@@ -130,6 +140,8 @@ class SheetResource(resources.Resource):
     permission: ClassVar[str]  # to import
     view_permission: ClassVar[str]  # to see the file and its rows
     touches: ClassVar[str]  # the label of the model that a change's `record_id` belongs to
+    # A constant or a selection of rows is remembered only while these options stay the same.
+    subject_options: ClassVar[tuple[str, ...]] = ()
     is_evidence: ClassVar[bool] = False  # the file is somebody else's word, and is never corrected
 
     def __init__(self, actor: Actor) -> None:
@@ -161,13 +173,22 @@ class SheetResource(resources.Resource):
     def columns(self) -> list[Column]:
         return [each.column() for each in self.fields.values()]
 
+    def topics(self) -> list[Topic]:
+        """What would change the rows' meaning if a title or an unread column spoke of it."""
+        return []
+
     def read(self, path: Path, source: str, choices: Choices | None = None) -> Reading:
         def on_progress(rows: int) -> None:
             # The number of rows is not known yet, so the bar slows as it nears its first half.
             report_progress(rows, 2 * (rows + 50_000))
 
         return read_table(
-            path, self.columns(), source=source, choices=choices, on_progress=on_progress
+            path,
+            self.columns(),
+            source=source,
+            choices=choices,
+            on_progress=on_progress,
+            topics=self.topics(),
         )
 
     def import_data_inner(

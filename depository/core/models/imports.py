@@ -24,6 +24,7 @@ class Import(models.Model):
     options = models.JSONField(default=dict)
     chosen_sheet = models.CharField(max_length=200, blank=True)
     chosen_columns = models.JSONField(default=dict)
+    chosen_settings = models.JSONField(default=dict, db_default={})  # the rest of its `Choices`
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.CHECKING)
     channel = models.CharField(_("how"), max_length=10, choices=Channel)
     uploaded_by = models.ForeignKey(
@@ -63,6 +64,10 @@ class Import(models.Model):
     @property
     def stored_as(self) -> str:
         return f"imports/{self.sha256}"
+
+    @property
+    def has_questions(self) -> bool:
+        return self.state == self.State.FAULTY and bool(self.layout.get("questions"))
 
     @property
     def has_stalled(self) -> bool:

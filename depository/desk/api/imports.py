@@ -1,5 +1,6 @@
 """Spreadsheet imports: upload, preview, confirm."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
@@ -18,6 +19,7 @@ from depository.core.imports import flow, reports
 from depository.core.imports.resources import kinds
 from depository.core.models import Import
 from depository.core.refusals import Problem, Refusal
+from depository.core.tables.reading import Answer, Choices
 from depository.desk.api.base import Records
 from depository.desk.api.errors import ProblemSerializer, as_data
 from depository.desk.api.fields import Day, IssueCode, RecordSerializer, StateName, Text
@@ -51,9 +53,15 @@ class ImportSerializer(RecordSerializer):
 class PreviewSerializer(ImportSerializer):
     problems = serializers.SerializerMethodField()
     warnings = serializers.SerializerMethodField()
+    choices = serializers.SerializerMethodField(help_text="Those that would settle problems.")
 
     class Meta(ImportSerializer.Meta):
-        fields = [*ImportSerializer.Meta.fields, "problems", "warnings"]
+        fields = [*ImportSerializer.Meta.fields, "problems", "warnings", "choices"]
+
+    def get_choices(self, record: Import) -> list[str]:
+        questions = record.layout["questions"] if record.has_questions else ()
+        answers = (Answer(*answer) for each in questions for answer in each["answers"])
+        return [f"{each.option} {each.argument}{'…' * each.is_open}".strip() for each in answers]
 
     @extend_schema_field(ProblemSerializer(many=True))
     def get_problems(self, record: Import) -> list[dict[str, Any]]:
@@ -74,6 +82,12 @@ class UploadSerializer(serializers.Serializer):
     issue = IssueCode(required=False)
     date = Day(required=False, help_text="Of opening balances, or through which rates are known.")
     series = Text(30, help_text="For rates: refinancing, euribor6m or a currency.")
+    choices = serializers.ListField(
+        child=Text(500),
+        required=False,
+        max_length=200,
+        help_text="The import commands' options without their dashes, such as `set scale=100`.",
+    )
 
 
 class ConfirmationSerializer(serializers.Serializer):
@@ -109,6 +123,7 @@ class Imports(Records):
             issue: Issue | None = None,
             date: date | None = None,
             series: str = "",
+            choices: Sequence[str] = (),
         ) -> Import:
             self._require_right_to(kind)
             if (
@@ -121,7 +136,17 @@ class Imports(Records):
                 "holders": {"issue": issue, "day": date},
                 "rates": {"code": series, "known_until": date},
             }
-            return flow.upload(actor, kinds()[kind], file, file.name or "", **options.get(kind, {}))
+            chosen = Choices()
+            for choice in choices:
+                chosen = chosen.with_option(*choice.split(" ", 1))
+            return flow.upload(
+                actor,
+                kinds()[kind],
+                file,
+                file.name or "",
+                choices=chosen if choices else None,
+                **options.get(kind, {}),
+            )
 
         return self.write(UploadSerializer, upload, 202)
 

@@ -130,6 +130,10 @@ COLUMNS = [
         values.one_of(SIDES, _("%(value)s is neither a debit nor a credit")),
         "д/к|дт/кт|дебет/кредит|признак д/к|приход/расход|направление|d/c|dr/cr|debit/credit|"
         "direction",
+        offers=lambda: {
+            Side.DEBIT.value: _("money paid out"),
+            Side.CREDIT.value: _("money that came in"),
+        },
     ),
     Column(
         "currency",
@@ -137,6 +141,7 @@ COLUMNS = [
         currency_code,
         "код валюты|ccy",
         qualifiers="операции счета платежа",
+        offers=lambda: {code: code for code in CURRENCIES},
     ),
     Column(
         "reference",
@@ -190,5 +195,10 @@ COLUMNS = [
         ),
         "статус|status|результат|результат обработки",
         qualifiers="платежа документа операции исполнения поручения",
+        offers=lambda: {
+            Status.BOOKED.value: _("the bank has paid"),
+            Status.PENDING.value: _("the bank has not paid yet"),
+            Status.REJECTED.value: _("the bank has refused"),
+        },
     ),
 ]

@@ -23,7 +23,7 @@ from depository.core.imports.resources import (
 )
 from depository.core.models import Import
 from depository.core.refusals import Refusal
-from depository.core.tables.reading import Choices, Reading
+from depository.core.tables.reading import Choices, Column, Reading
 from payments.banks.entries import Contents, Entry
 from payments.banks.readers.spreadsheet_columns import COLUMNS
 from payments.models import BankStatement, Booking
@@ -55,6 +55,9 @@ class StatementResource(SheetResource):
             Figure(_("amounts in doubt are"), UNSIGNED.get(self.upload.unsigned)),
         ]
         return [each for each in said if each.new]
+
+    def columns(self) -> list[Column]:
+        return list(COLUMNS)
 
     def read(self, path: Path, source: str, choices: Choices | None = None) -> Reading:
         """Of an archive's tables, the preview shows the columns of the last that was read."""

@@ -134,9 +134,9 @@ def test_a_faulty_last_row_is_not_taken_for_a_signature(read, row, error):
     assert errors(read(csv([HEADER, *ROWS, row]))) == [error]
 
 
-def test_a_second_table_with_other_columns_is_not_read_as_the_first(read):
+def test_a_second_table_with_other_columns_is_read_by_its_own_header(read):
     rows = [HEADER, *ROWS, ["Счет депо", "Наименование", "УНП", "Количество"], ["04", "Д", "1", 2]]
-    assert read(FORMATS["xlsx"](rows)).errors[0].row == 5
+    assert records(read(FORMATS["xlsx"](rows))) == [*RECORDS, ("04", "Д", "1", 2)]
 
 
 def test_a_vague_title_yields_to_an_exact_one(read):

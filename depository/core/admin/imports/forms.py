@@ -1,13 +1,15 @@
-from collections import Counter
 from typing import Any
 
 from django import forms
-from django.utils.html import escape
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from depository.core.imports.resources import kinds
+from depository.core.admin.imports.choice_forms import ColumnsForm
+from depository.core.imports import reports
 from depository.core.pages.forms import ActionForm
+from depository.core.pages.panels import Notice
+
+__all__ = ["ColumnsForm", "ConfirmForm", "SheetForm", "UploadForm"]
 
 
 class UploadForm(ActionForm):
@@ -27,6 +29,22 @@ class ConfirmForm(ActionForm):
 
     def prepare(self) -> None:
         self.initial.setdefault("fingerprint", self.subject.fingerprint)
+        layout = self.subject.layout
+        doubts = list(reports.unconfirmed(self.subject))
+        if layout.get("choices", {}).get("recalled"):
+            recalled = _("As for an earlier file. %(what)s: %(value)s")
+            doubts += (recalled % {"what": x, "value": y} for x, y in layout["choices_in_words"])
+        self.panels = [Notice(capfirst(each)) for each in doubts]
+        if doubts:
+            self.fields["is_harmless"] = forms.BooleanField(
+                label=_("I have checked the above: nothing that matters is left out or changed"),
+                error_messages={
+                    "required": _("Tick this, or go back and say how to read the file.")
+                },
+            )
+
+    def clean(self) -> dict[str, Any]:
+        return {"fingerprint": self.cleaned_data.get("fingerprint")}
 
 
 class SheetForm(ActionForm):
@@ -36,35 +54,3 @@ class SheetForm(ActionForm):
         field: Any = self.fields["sheet"]
         field.choices = [(name, name) for name in self.subject.layout["sheets"]]
         self.initial["sheet"] = self.subject.layout["sheet"]
-
-
-class ColumnsForm(ActionForm):
-    """A drop-down for each column of the file. Cleans to `columns`: a key by title."""
-
-    def prepare(self) -> None:
-        known = kinds()[self.subject.kind].fields
-        choices = [
-            ("", _("— do not read —")),
-            *((key, capfirst(each.title)) for key, each in known.items()),
-        ]
-        self.titles = {}
-        for heading in self.subject.layout["headings"]:
-            name = f"column_{heading['index']}"
-            self.titles[name] = heading["title"]
-            example = _("For example: %(value)s") % {"value": heading["example"]}
-            self.fields[name] = forms.ChoiceField(
-                label=heading["title"],
-                choices=choices,
-                initial=heading["key"],
-                required=False,
-                # Django shows a help text as markup, and this one is from the file.
-                help_text=escape(example) if heading["example"] else "",
-            )
-
-    def clean(self) -> dict[str, Any]:
-        keys = dict(self.cleaned_data)
-        uses = Counter(filter(None, keys.values()))
-        for name, key in keys.items():
-            if uses[key] > 1:
-                self.add_error(name, _("Only one column can be read as this."))
-        return {"columns": {self.titles[name]: key for name, key in keys.items()}}

@@ -17,16 +17,27 @@ from django_stubs_ext import StrOrPromise
 
 from depository.core.actors import Actor
 from depository.core.admin.imports import preview
-from depository.core.admin.imports.forms import ColumnsForm, ConfirmForm, SheetForm, UploadForm
+from depository.core.admin.imports.choice_forms import (
+    ChoiceForm,
+    ColumnsForm,
+    ConstantsForm,
+    QuestionsForm,
+    RowsForm,
+    ValuesForm,
+)
+from depository.core.admin.imports.forms import ConfirmForm, SheetForm, UploadForm
 from depository.core.imports import flow, workbooks
 from depository.core.imports.resources import CHANGED, NEW, SheetResource, kinds
 from depository.core.models import Approval, Import, Office
 from depository.core.packing import unpack
-from depository.core.pages.buttons import OPERATIONS, Action, Button, send_file
+from depository.core.pages.buttons import OPERATIONS, WITH_FACTS, Action, Button, send_file
 from depository.core.pages.panels import Panel
 from depository.core.pages.records import RecordAdmin, button_on
+from depository.core.tables.reading import Choices
 
 State = Import.State
+HOW_TO_READ = _("How to read the file")
+REMEMBERED = _("The file is checked again, and your choice is remembered for the next one.")
 
 
 def _consequence(record: Import) -> str:
@@ -39,6 +50,21 @@ def _consequence(record: Import) -> str:
 
 def _can_be_corrected(record: Import) -> bool:
     return record.state == State.FAULTY and not kinds()[record.kind].is_evidence
+
+
+def _has_table(record: Import) -> bool:
+    return record.can_be_checked and bool(record.layout.get("headings"))
+
+
+def _choice(title: StrOrPromise, form: type[ChoiceForm], consequence: StrOrPromise) -> Action:
+    return Action(
+        title,
+        "core.change_import",
+        when=_has_table,
+        group=HOW_TO_READ,
+        form=form,
+        consequence=consequence,
+    )
 
 
 @admin.register(Import)
@@ -86,10 +112,22 @@ class ImportAdmin(RecordAdmin):
         when=lambda record: record.state == State.CHECKED,
         primary=True,
         form=ConfirmForm,
+        template=WITH_FACTS,
         consequence=_consequence,
     )
     def confirm(self, actor: Actor, record: Import, fingerprint: str) -> Import | Approval:
         return flow.confirm(actor, record, fingerprint)
+
+    @Action(
+        _("Answer the questions"),
+        "core.change_import",
+        when=lambda record: record.has_questions,
+        primary=True,
+        form=QuestionsForm,
+        consequence=_("The file stays as it is, and is checked again with your answers."),
+    )
+    def answer(self, actor: Actor, record: Import, choices: Choices) -> None:
+        flow.check_again(actor, record, choices=choices)
 
     @Action(
         _("Upload a corrected file"),
@@ -117,12 +155,47 @@ class ImportAdmin(RecordAdmin):
     @Action(
         _("Match the columns"),
         "core.change_import",
-        when=lambda record: record.can_be_checked and record.layout.get("headings"),
+        when=_has_table,
         form=ColumnsForm,
-        consequence=_("The file is checked again, and your choice is remembered for the next one."),
+        consequence=REMEMBERED,
     )
     def columns(self, actor: Actor, record: Import, columns: dict[str, str]) -> None:
         flow.check_again(actor, record, columns=columns)
+
+    @_choice(_("Match the values"), ValuesForm, REMEMBERED)
+    def values(self, actor: Actor, record: Import, choices: Choices) -> None:
+        flow.check_again(actor, record, choices=choices)
+
+    @_choice(
+        _("Give a value for all rows"),
+        ConstantsForm,
+        _("It is used where a row gives none, and remembered for the next file with this header."),
+    )
+    def constants(self, actor: Actor, record: Import, choices: Choices) -> None:
+        flow.check_again(actor, record, choices=choices)
+
+    @_choice(
+        _("Choose the rows"),
+        RowsForm,
+        _("The file is checked again. A choice by values is remembered; row numbers are not."),
+    )
+    def rows(self, actor: Actor, record: Import, choices: Choices) -> None:
+        flow.check_again(actor, record, choices=choices)
+
+    @Action(
+        _("Take back the choices"),
+        "core.change_import",
+        when=lambda record: (
+            record.can_be_checked
+            and (record.chosen_columns or record.layout.get("choices_in_words"))
+        ),
+        group=HOW_TO_READ,
+        consequence=_(
+            "Your answers and choices for this file are dropped, and it is checked again."
+        ),
+    )
+    def forget(self, actor: Actor, record: Import) -> None:
+        flow.check_again(actor, record, choices=Choices(record.chosen_sheet))
 
     @Action(
         _("Choose the sheet"),

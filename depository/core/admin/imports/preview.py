@@ -12,6 +12,7 @@ from django_stubs_ext import StrOrPromise
 
 from depository.core import jobs
 from depository.core.actors import Actor
+from depository.core.admin.imports.choice_forms import samples_of
 from depository.core.display import show
 from depository.core.imports import reports
 from depository.core.imports.flow import COUNTS, resource_of
@@ -28,6 +29,8 @@ from depository.core.pages.panels import (
 )
 from depository.core.tables.reading.cells import column_letters
 from depository.core.tables.reading.columns import Fit
+from depository.core.tables.reading.leftovers import Standing
+from depository.core.tables.reading.result import quoted
 from depository.core.tables.table import Column, Table
 
 State = Import.State
@@ -41,6 +44,14 @@ VERDICTS: dict[str, tuple[StrOrPromise, str]] = {
     State.CHECKED: (_("This is a preview: nothing is written until you confirm it."), "plain"),
     State.NEEDLESS: (_("Nothing changed: all of this is already on record."), "good"),
     State.DONE: (_("The file is imported."), "good"),
+}
+ASKING = _(
+    "No row is imported until the questions below are answered. The file need not be edited."
+)
+STANDINGS: dict[str, tuple[str, StrOrPromise]] = {
+    Standing.HARMLESS: ("plain", _("not read")),
+    Standing.CHOSEN: ("plain", _("not read, by a clerk's choice")),
+    Standing.DOUBTFUL: ("bad", _("needs a decision")),
 }
 NOT_UNDERSTOOD = _(
     "The file was not understood, so no row is imported. Do not edit it: see the errors below."
@@ -58,10 +69,7 @@ def panels(request: HttpRequest, record: Import) -> Iterator[Panel]:
         )
     if record.remark:
         yield Notice(record.remark)
-    if record.state == State.FAULTY and resource.is_evidence:
-        yield Notice(NOT_UNDERSTOOD, "bad")
-    elif verdict := VERDICTS.get(record.state):
-        yield Notice(*verdict)
+    yield from _verdict(record, resource)
     counts = {} if is_busy else record.counts
     if redirects := counts.get(reports.REDIRECTS):
         warning = _(
@@ -91,6 +99,18 @@ def panels(request: HttpRequest, record: Import) -> Iterator[Panel]:
         if figures := record.layout.get("figures"):
             yield figure_rows(request, _("What the import does"), figures)
         yield from _Sections(request, record, resource).panels()
+
+
+def _verdict(record: Import, resource: SheetResource) -> Iterator[Notice]:
+    if record.has_questions:
+        yield Notice(ASKING, "bad")
+    elif record.state == State.FAULTY and resource.is_evidence:
+        yield Notice(NOT_UNDERSTOOD, "bad")
+    elif verdict := VERDICTS.get(record.state):
+        yield Notice(*verdict)
+    if record.state == State.CHECKED and record.layout.get("unconfirmed"):
+        warning = _("Some filled columns or rows are left out. Look at them before you confirm.")
+        yield Notice(warning, url="#unconfirmed")
 
 
 @dataclass
@@ -126,12 +146,28 @@ class _Sections:
         subject = Column("subject", _("record"), link=(self.resource.touches, "id"))
         read = [Column(key, each.title) for key, each in self._fields_read().items()]
         difference = [ROW, subject, Column("difference", _("before and after"))]
-        yield from self._rows(reports.ERRORS, _("Errors"), problem, self._problem)
+        errors = _("Questions and errors") if self.record.has_questions else _("Errors")
+        yield from self._rows(reports.ERRORS, errors, problem, self._problem)
         yield from self._rows(
             reports.REDIRECTS, _("Changes of bank details"), difference, self._difference
         )
         yield from self._rows(
             reports.IDENTITIES, capfirst(_("changes of identity")), difference, self._difference
+        )
+        skipped = [*problem[:2], Column("message", _("reason"))]
+        layout = self.record.layout
+        if self.record.state != State.FAULTY:
+            yield from self._listed(
+                "unconfirmed", _("Left out"), skipped, layout.get("unconfirmed")
+            )
+        if chosen := layout.get("choices_in_words"):
+            is_recalled = layout["choices"]["recalled"]
+            yield Facts(
+                _("Choices, as for an earlier file") if is_recalled else _("Choices"), chosen
+            )
+        said = [ROW, Column("message", _("is read as"))]
+        yield from self._listed(
+            "understood", _("Titles and captions"), said, layout.get("understood")
         )
         yield from self._rows(reports.WARNINGS, _("Warnings"), problem, self._problem)
         if self.record.layout["headings"]:
@@ -139,8 +175,15 @@ class _Sections:
         yield from self._rows(CHANGED, _("Changed"), difference, self._difference)
         yield from self._rows(NEW, _("New"), [ROW, subject, *read], self._values)
         yield from self._rows(UNCHANGED, _("Unchanged"), [ROW, subject], self._values)
-        skipped = [*problem[:2], Column("message", _("reason"))]
         yield from self._rows(reports.SKIPPED, _("Not read"), skipped, self._problem)
+
+    def _listed(
+        self, name: str, title: StrOrPromise, columns: list[Column], lines: list[Line] | None
+    ) -> Iterator[Rows]:
+        if lines:
+            yield Rows(
+                self.request, Table(title, columns, list(map(self._problem, lines))), name=name
+            )
 
     def _rows(
         self,
@@ -166,18 +209,23 @@ class _Sections:
             Column("letter", _("column")),
             Column("title", _("title in the file")),
             Column("meaning", _("is read as")),
-            Column("example", _("first value")),
+            Column("samples", _("first values")),
         ]
         rows = [
             heading
-            | {"letter": column_letters(heading["index"]), "meaning": self._meaning(heading)}
+            | {
+                "letter": column_letters(heading["index"]),
+                "meaning": self._meaning(heading),
+                "samples": quoted(samples_of(heading)),
+            }
             for heading in self.record.layout["headings"]
         ]
         return Rows(self.request, Table(_("Columns"), columns, rows), name="columns")
 
     def _meaning(self, heading: Line) -> str:
         if not heading["key"]:
-            return format_html('<span class="badge warn">{}</span>', _("not read"))
+            tone, text = STANDINGS.get(heading.get("standing", ""), ("warn", _("not read")))
+            return format_html('<span class="badge {}">{}</span>', tone, text)
         title = str(capfirst(self.resource.fields[heading["key"]].title))
         if heading["fit"] in (Fit.LEARNED, Fit.CHOSEN):
             return format_html(

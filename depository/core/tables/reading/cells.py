@@ -116,6 +116,11 @@ def iso_cell(text: str) -> Cell:
         return tidy(text)
 
 
+def as_text(cell: Cell) -> str:
+    """A cell as the clerk would type it."""
+    return f"{cell:%d.%m.%Y}" if isinstance(cell, date) else str(cell)
+
+
 def raised(text: str) -> str:
     """Superscript text, with digits that cannot pass for part of the number before them."""
     return text.translate(_RAISED)

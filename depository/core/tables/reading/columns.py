@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property, lru_cache
@@ -41,6 +41,16 @@ class Column:
     replaced_by: tuple[str, ...] = ()  # columns that will do in place of a required one
     anchor: bool = False  # every record has it, and no title, total or signature does
     summed: bool = False  # a total below it is checked; a merged cell counts once
+    stated: bool = False  # a title or a caption may give it in place of a column
+    wraps: bool = False  # its text may run on in the next row
+    answers_no: str = ""  # a pattern of the titles under which «нет» is an answer, not a blank
+    prefers: Callable[[str], int] | None = None  # ranks the titles that fit it; 0 is neutral
+    # Its values with their labels, if they are few enough to match typed ones with.
+    offers: Callable[[], Mapping[str, StrOrPromise]] | None = None
+
+
+class Parts(dict[str, Any]):
+    """What a parser returns for a cell that holds the values of several columns, by their keys."""
 
 
 class Fit(IntEnum):
@@ -112,7 +122,9 @@ class _Vocabulary:
 class Matcher:
     """Says which of an import's columns a title stands for. An unknown word means no match."""
 
-    def __init__(self, columns: Sequence[Column]) -> None:
+    def __init__(self, columns: Sequence[Column], given: Collection[str] = ()) -> None:
+        """`given` are the keys that need no column, since the clerk has given their value."""
+        self.given = {*given, *(column.key for column in columns if column.stated)}
         self.columns = {column.key: column for column in columns}
         self._vocabularies = {column.key: _Vocabulary(column) for column in columns}
 
@@ -138,7 +150,7 @@ class Matcher:
         return bool(self.match([text])[1])
 
     def missing(self, found: Iterable[str]) -> list[Column]:
-        keys = set(found)
+        keys = {*found, *self.given}
         return [
             column
             for column in self.columns.values()

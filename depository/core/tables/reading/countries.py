@@ -1,9 +1,11 @@
 """Countries and currencies, by code or by name in Russian, Belarusian or English."""
 
+import re
 from functools import cache
 
 from babel import Locale
 from babel.numbers import get_territory_currencies
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from .cells import Cell
@@ -50,6 +52,37 @@ CURRENCY_SPELLINGS = {
     "RUB": "643|RUR|рос. руб.|росс. руб.|рос. рубль|российские рубли|российских рублей|руб. РФ",
     "CNY": "156|юань|юани|китайские юани",
 }
+# Those that the National Bank quotes daily. A bare «доллар» is tried after the other dollars.
+CURRENCY_IN_WORDS = {
+    "BYN": r"бел(орусск\w+|\.|аруск\w+) ?руб|belarusian r",
+    "AUD": r"(австралийск|аўстралійск|australian)\w* \w+",
+    "CAD": r"(канадск|canadian)\w* \w+",
+    "NZD": r"(новозеландск|новазеландск|new zealand)\w* \w+",
+    "SGD": r"(сингапурск|сінгапурск|singapore)\w* \w+",
+    "USD": r"usd\b|долл?ар|долл\b|dollar|\$",
+    "EUR": r"eur\b|евро\b|еўра\b|euros?\b|€",
+    "RUB": r"р[оа]с+(\.|[иі]йск\w+)? ?руб|руб\w*\.? (рф|росси)|russian r|ru[rb]\b|₽",
+    "CNY": r"cny\b|юан[ьяеіию]|yuan|renminbi",
+    "PLN": r"злот|zlot",
+    "UAH": r"грив[ен]|грыў|hryvn",
+    "GBP": r"фунт|pounds?\b|sterling",
+    "CHF": r"франк(а|ов|у|и)?\b|francs?\b",
+    "JPY": r"[иій]ен(а|ы|е|у)?\b|yen\b",
+    "KZT": r"тенге|тэнге|tenge",
+    "CZK": r"(чешск|чэшск)\w+ крон",
+    "DKK": r"да[тц]с?к\w+ крон",
+    "NOK": r"н[оа]рвежск\w+ крон",
+    "SEK": r"шведск\w+ крон",
+    "ISK": r"[иі]сландск\w+ крон",
+    "TRY": r"(турецк|турэцк)\w+ л[иі]р",
+    "AED": r"д[иы]рхам|dirham",
+    "AMD": r"драм(а|ов|у)?\b",
+    "INR": r"руп[иі][яйию]|rupee",
+    "KGS": r"сом(а|ов|у)?\b",
+    "MDL": r"молдавск\w+ ле",
+    "XDR": r"сдр\b|sdr\b",
+}
+WORDS_LIKE_CODES = {"ALL", "TOP", "CUP", "PEN", "SOS", "MAD", "GEL"}
 CURRENCY_SIGNS = {"$": "USD", "€": "EUR", "₽": "RUB"}
 
 
@@ -64,6 +97,47 @@ def currency(cell: Cell) -> str:
     if code := CURRENCY_SIGNS.get(typed) or _currencies().get(folded(typed)):
         return code
     raise bad_value(_("“%(value)s” is not a known currency; type its code, such as BYN"), cell)
+
+
+def country_in(address: str) -> str:
+    """The one country that a part of an address names in words, or ""."""
+    parts = (part for part in re.split(r"[,;()]", address) if len(part.strip()) > 2)
+    named = {_countries().get(folded(part)) for part in parts if not re.search(r"\d", part)} - {
+        None
+    }
+    return str(named.pop()) if len(named) == 1 else ""
+
+
+def country_names() -> dict[str, str]:
+    names = Locale((get_language() or "en")[:2]).territories
+    return {code: names[code] for code in sorted(_country_codes(), key=names.__getitem__)}
+
+
+def currency_names() -> dict[str, str]:
+    return {code: code for code in sorted(set(_currencies().values()))}
+
+
+def names_of_currency(code: str) -> list[str]:
+    """In full, and by the last word alone: «польский злотый» and «злотый»."""
+    names = [Locale(language).currencies.get(code, code) for language in LANGUAGES]
+    return [
+        *names,
+        *(word for name in names if not (word := name.split()[-1]).startswith(("руб", "Rub"))),
+    ]
+
+
+def currencies_in(words: str) -> list[str]:
+    """The currencies that a sentence names, by code or by name in any grammatical case."""
+    codes = set(_currencies().values()) - WORDS_LIKE_CODES
+    named = {
+        code for code in re.findall(r"(?<![A-Za-z])[A-Z]{3}(?![A-Za-z])", words) if code in codes
+    }
+    rest = words.lower()
+    for code, pattern in CURRENCY_IN_WORDS.items():
+        rest, count = re.subn(rf"(?<![^\W\d])({pattern})", " ", rest)
+        if count:
+            named.add(code)
+    return sorted(named)
 
 
 def _country_codes() -> list[str]:

@@ -26,6 +26,18 @@ MONTH_THEN_DAY = re.compile(
     r"(?P<month>[^\W\d]+)[ .]*(?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{4})"
 )
 
+# A date within a sentence.
+IN_WORDS = (
+    r"(?:\d{4}-\d\d-\d\d|\d\d?[-./]\d\d?[-./](?:\d{4}|\d\d)|"
+    r"[«\"“]?\d\d?[»\"”]?(?:-?го|st|nd|rd|th)? [^\W\d]{3,}\.?,? \d{4}|"
+    r"[a-z]{3,9} \d\d?, \d{4})(?!\d)"
+)
+
+
+def days_in(typed: str) -> set[date]:
+    """Every day that the text could stand for: none if it is not a date."""
+    return _readings(typed)
+
 
 def day(cell: Cell) -> date:
     if isinstance(cell, date):

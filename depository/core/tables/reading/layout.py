@@ -2,53 +2,23 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import islice
 
 from django.utils.translation import gettext_lazy
 
 from depository.core.language import in_every_language
 
-from .cells import Row, Sheet, column_letters
-from .columns import Fit, Matcher, Stems, stems
+from .cells import Row, Sheet, as_text, column_letters
+from .choices import SEEN, Choices, is_data
+from .columns import Fit, Matcher, stems
 
 # The column that we add to a file handed back with its errors. It may be left in.
 REMARKS = gettext_lazy("Import errors")
 SEARCHED_ROWS = 100
 DEEPEST_HEADER = 3
 UNIT = re.compile(r"(?i)[(\[]?(шт|штук|дн|дней|%|% годовых|pcs|days|дд\.мм\.гггг|[-–—])\.?[)\]]?")
-UNTITLED = re.compile(r"\([A-Z]+\)")
-
-
-@dataclass(frozen=True)
-class Choices:
-    """What the clerk decided: a sheet, and a column's key (or "" to skip it) by its title."""
-
-    sheet: str = ""
-    columns: Mapping[str, str] = field(default_factory=dict)
-    earlier: Sequence[Mapping[str, str]] = ()  # the `columns` of other files, latest first
-
-    def for_header(self, headings: Iterable["Heading"]) -> dict[Stems, str]:
-        """The clerk's choices for this file, or for an earlier one with the very same header."""
-        header = {stems(heading.title) for heading in headings if not heading.is_remarks}
-        same = (
-            columns
-            for columns in self.earlier
-            if header == {stems(title) for title in columns if not UNTITLED.fullmatch(title)}
-        )
-        return {stems(title): key for title, key in (self.columns or next(same, {})).items()}
-
-    @cached_property
-    def learned(self) -> dict[Stems, str]:
-        """Titles that the clerk has explained before. In another header they are only a hint."""
-        return {
-            stems(title): key
-            for columns in reversed(self.earlier)
-            for title, key in columns.items()
-            if key and not UNTITLED.fullmatch(title)
-        }
 
 
 @dataclass
@@ -60,10 +30,11 @@ class Heading:
     key: str = ""
     fit: Fit = Fit.NONE
     example: str = ""
-
-    @property
-    def claim(self) -> tuple[Fit, bool]:
-        return self.fit, not self.is_row_numbers
+    table: int = 0  # the row of its header, in a table that is not the sheet's first
+    seen: bool = False  # the clerk saw it in the form for matching columns
+    samples: list[str] = field(default_factory=list)
+    values: list[str] = field(default_factory=list)  # all that it holds, if they are few
+    standing: str = ""  # of a column that is left out: see `leftovers.Standing`
 
     @property
     def is_remarks(self) -> bool:
@@ -82,6 +53,14 @@ class Layout:
     headings: list[Heading]
     rivals: dict[str, list[Heading]]  # columns whose titles fit one key equally well
     complete: bool
+    top: int = 0  # the first row of a table that has no header
+
+    @property
+    def header_rows(self) -> range:
+        """Empty for a table with no header. Either way, the data starts at `stop`."""
+        if not self.header:
+            return range(self.top, self.top)
+        return range(self.header[0].number, self.header[-1].number + 1)
 
     @property
     def matched(self) -> dict[str, Heading]:
@@ -89,11 +68,11 @@ class Layout:
 
     @property
     def first_rows(self) -> list[Row]:
-        return [row for row in self.head if row.number > self.header[-1].number]
+        return [row for row in self.head if row.number >= self.header_rows.stop]
 
     @property
     def header_cell(self) -> str:
-        return f"{column_letters(self.headings[0].index)}{self.header[0].number}"
+        return f"{column_letters(self.headings[0].index)}{self.header_rows.start}"
 
     @property
     def strength(self) -> tuple[bool, int]:
@@ -103,26 +82,88 @@ class Layout:
 def find_layout(sheet: Sheet, matcher: Matcher, choices: Choices) -> Layout | None:
     """The best reading of a sheet's header; None if the sheet is empty."""
     head = list(islice(sheet.rows(), SEARCHED_ROWS))
-
-    def layout(header: list[Row]) -> Layout:
-        headings = _headings(header, matcher, choices)
-        rivals = _settle(headings)
-        complete = not matcher.missing([*rivals, *(heading.key for heading in headings)])
-        return Layout(sheet, head, header, headings, rivals, complete)
-
+    if head and choices.no_header:
+        return _without_header(sheet, head, None, matcher, choices)
     options: list[Layout] = []
     first_complete = None
     for header in _possible_headers(head):
         # A better header further down belongs to another table, or to the next page of this one.
         if first_complete and header[0].number > first_complete.header[-1].number:
             break
-        options.append(layout(header))
+        options.append(_layout(sheet, head, header, matcher, choices))
         if options[-1].complete:
             first_complete = first_complete or options[-1]
     best = max(options, key=_merit, default=None)
+    if best and _is_a_record(best, matcher):
+        return _without_header(sheet, head, best.header[0], matcher, choices)
     if best:
         _add_examples(best, matcher, choices)
     return best
+
+
+def next_layout(sheet: Sheet, rows: list[Row], matcher: Matcher, choices: Choices) -> Layout | None:
+    """The table whose header begins at the first of `rows`, further down a sheet, if one does."""
+    headers = (header for header in _possible_headers(rows) if header[0] is rows[0])
+    best = max((_layout(sheet, rows, each, matcher, choices) for each in headers), key=_merit)
+    anchored = any(matcher.columns[key].anchor for key in best.matched)
+    if not best.complete and not (anchored and len(best.matched) > 1):
+        return None
+    _add_examples(best, matcher, choices)
+    for heading in best.headings:
+        heading.table = best.header_rows[-1]
+    return best
+
+
+def could_be_header(row: Row) -> bool:
+    return all(isinstance(cell, str) and _is_words(cell) for cell in row.cells)
+
+
+def _layout(
+    sheet: Sheet, head: list[Row], header: list[Row], matcher: Matcher, choices: Choices
+) -> Layout:
+    return _settled(
+        Layout(sheet, head, header, _headings(header, matcher, choices), {}, False), matcher
+    )
+
+
+def _settled(layout: Layout, matcher: Matcher) -> Layout:
+    layout.rivals = _settle(layout.headings, matcher)
+    layout.complete = not matcher.missing([*layout.rivals, *layout.matched])
+    return layout
+
+
+def _is_a_record(layout: Layout, matcher: Matcher) -> bool:
+    """Whether the supposed header is a row of data: it has identifiers where the next row does."""
+    row, below = layout.header[0], layout.first_rows[:1]
+    if sum(matcher.is_title(str(cell)) for _column, cell in row.filled()) > 1:
+        return False
+    data = [column for column, cell in row.filled() if is_data(str(cell))]
+    return any(all(is_data(str(lower.at(column))) for lower in below) for column in data)
+
+
+def _without_header(
+    sheet: Sheet, head: list[Row], named_by: Row | None, matcher: Matcher, choices: Choices
+) -> Layout:
+    """Columns go by their letters, or by their cells in the row `named_by`."""
+    usual = max(len(row.filled()) for row in head) / 2
+    rows = [row for row in head if len(row.filled()) > usual]
+    top = next((row for row in rows if any(is_data(str(cell)) for cell in row.cells)), rows[0])
+    headings = []
+    for index in sorted({index for row in rows for index, _cell in row.filled()}):
+        heading = Heading(index, f"({column_letters(index)})")
+        names = (heading.title, str((named_by or top).at(index)))
+        chosen = (choices.own[name] for name in map(stems, names) if name in choices.own)
+        _choose(heading, next(chosen, None), matcher)
+        headings.append(heading)
+    layout = _settled(Layout(sheet, head, [], headings, {}, False, top.number), matcher)
+    _add_examples(layout, matcher, choices)
+    return layout
+
+
+def _choose(heading: Heading, choice: str | None, matcher: Matcher) -> None:
+    heading.seen = choice == SEEN
+    if choice == "" or choice in matcher.columns:
+        heading.key, heading.fit = choice, Fit.CHOSEN
 
 
 def _merit(layout: Layout) -> tuple[int, ...]:
@@ -141,9 +182,7 @@ def _possible_headers(head: list[Row]) -> Iterator[list[Row]]:
         header = [row]
         yield header
         for lower in head[start + 1 : start + DEEPEST_HEADER]:
-            if lower.number - row.number >= DEEPEST_HEADER or not all(
-                isinstance(cell, str) and _is_words(cell) for _column, cell in lower.filled()
-            ):
+            if lower.number - row.number >= DEEPEST_HEADER or not could_be_header(lower):
                 break
             header = [*header, lower]
             yield header
@@ -207,17 +246,16 @@ def _headings(header: list[Row], matcher: Matcher, choices: Choices) -> list[Hea
         if repeats[stems(title)] > 1 or not stems(title):
             title = f"{title} ({column_letters(index)})"
         headings.append(Heading(index, title, *matcher.match(parts)))
-    chosen = choices.for_header(headings)
+    chosen = choices.for_header(each.title for each in headings if not each.is_remarks)
     for heading in headings:
         choice, hint = (known.get(stems(heading.title)) for known in (chosen, choices.learned))
-        if choice == "" or choice in matcher.columns:
-            heading.key, heading.fit = choice, Fit.CHOSEN
-        elif not heading.key and hint in matcher.columns:
+        _choose(heading, choice, matcher)
+        if not heading.fit and hint in matcher.columns:
             heading.key, heading.fit = hint, Fit.LEARNED
     return headings
 
 
-def _settle(headings: Sequence[Heading]) -> dict[str, list[Heading]]:
+def _settle(headings: Sequence[Heading], matcher: Matcher) -> dict[str, list[Heading]]:
     """Leaves each key to the title that fits it best. Returns the ties, which nobody wins."""
     claims = defaultdict(list)
     for heading in headings:
@@ -225,20 +263,26 @@ def _settle(headings: Sequence[Heading]) -> dict[str, list[Heading]]:
             claims[heading.key].append(heading)
     rivals = {}
     for key, claimants in claims.items():
-        best = max(heading.claim for heading in claimants)
-        winners = [heading for heading in claimants if heading.claim == best]
+        ranks = [_claim(heading, matcher) for heading in claimants]
+        winners = [each for each, rank in zip(claimants, ranks, strict=True) if rank == max(ranks)]
         if len(winners) > 1:
             rivals[key] = winners
         for heading in claimants:
-            if heading.claim < best or len(winners) > 1:
+            if heading not in winners or len(winners) > 1:
                 heading.key, heading.fit = "", Fit.NONE
     return rivals
+
+
+def _claim(heading: Heading, matcher: Matcher) -> tuple[int, ...]:
+    prefers = matcher.columns[heading.key].prefers
+    preference = prefers(heading.title) if prefers else 0
+    return heading.fit == Fit.CHOSEN, preference, heading.fit, not heading.is_row_numbers
 
 
 def _add_examples(layout: Layout, matcher: Matcher, choices: Choices) -> None:
     """Gives each column a sample value, and a heading to columns that have values but no title."""
     headings = {heading.index: heading for heading in layout.headings}
-    chosen = choices.for_header(layout.headings)
+    chosen = choices.for_header(each.title for each in layout.headings if not each.is_remarks)
     rows = layout.first_rows
     usual = max((len(row.filled()) for row in rows), default=0) / 2
     for row in rows:
@@ -250,10 +294,10 @@ def _add_examples(layout: Layout, matcher: Matcher, choices: Choices) -> None:
                 title = f"({column_letters(index)})"
                 headings[index] = heading = Heading(index, title)
                 key = chosen.get(stems(title))
-                if key == "" or (key in matcher.columns and key not in layout.matched):
-                    heading.key, heading.fit = key, Fit.CHOSEN
-            headings[index].example = headings[index].example or str(cell)[:80]
+                _choose(heading, None if key in layout.matched else key, matcher)
+            headings[index].example = headings[index].example or as_text(cell)[:80]
     layout.headings = [headings[index] for index in sorted(headings)]
+    layout.complete = not matcher.missing([*layout.rivals, *layout.matched])
 
 
 def is_numbering(row: Row) -> bool:

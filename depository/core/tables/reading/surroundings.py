@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.refusals import Refusal
 
 from .cells import Cell, Row
+from .choices import is_data
 from .columns import Column
 from .layout import UNIT, Layout, is_numbering
 from .totals import TOTAL
@@ -23,7 +24,7 @@ SIGNATURE = re.compile(
     r"(ведущий |главный )?специалист|уполномоченн|председател|управляющ|составил|проверил|"
     r"подпис|подпіс|м\. ?п\.|дата (составлен|формирован|печати|выдачи)|сформирован|примечани|"
     r"страница|стр\.|лист \d|тел[.:е]|prepared|signed|signature|director|generated|page \d|note|"
-    r"# |\*|```|.*___"
+    r"источник|крыніца|source|# |\*|```|.*___"
 )
 
 
@@ -55,16 +56,20 @@ class Surroundings:
         self.repeats = {
             self._fingerprint(row): Aside.HEADER if row in layout.header else Aside.TITLE
             for row in layout.head
-            if row.number <= layout.header[-1].number
+            if row.number < layout.header_rows.stop
         }
-        self.previous: Aside | None = Aside.HEADER
+        self.previous: Aside | None = Aside.HEADER if layout.header else Aside.TITLE
+        self.last_titled = max((row.filled()[-1][0] for row in layout.header), default=0)
 
-    def judge(self, row: Row) -> Aside | None:
-        """None for a record."""
-        self.previous = None if self._is_plain_record(row) else self._aside(row)
+    def judge(self, row: Row, *, is_plain: bool) -> Aside | None:
+        """None for a record. `is_plain` is what `is_plain_record` says of the row."""
+        self.previous = None if is_plain else self._aside(row)
         return self.previous
 
-    def _is_plain_record(self, row: Row) -> bool:
+    def repeats_the_top(self, row: Row) -> bool:
+        return row.filled()[-1][0] <= self.last_titled and self._fingerprint(row) in self.repeats
+
+    def is_plain_record(self, row: Row) -> bool:
         """The quick test that nearly every row passes."""
         anchor = row.at(self.anchor)
         return (
@@ -76,6 +81,16 @@ class Surroundings:
             and not any(
                 isinstance(cell, str) and TOTAL.match(cell) for cell in row.cells[: self.anchor]
             )
+        )
+
+    def is_stray_record(self, row: Row) -> bool:
+        """Whether a row above the header would pass for one of the table's records."""
+        texts = [str(cell) for index, cell in row.filled() if index in self.columns]
+        return (
+            len(texts) >= max(3, len(self.columns) - 1)
+            and self._is_anchor(row.at(self.anchor))
+            and is_data(str(row.at(self.anchor)))
+            and not any(text.endswith(":") for text in texts)
         )
 
     def _aside(self, row: Row) -> Aside | None:

@@ -41,6 +41,9 @@ class Total:
     column: str
     may_count: bool  # it may be the number of records
     may_sum: bool  # it may be the sum of the summed column
+    # The rows above that were left out on purpose, and their sum. A total may include them.
+    left_rows: int = 0
+    left_sum: int = 0
 
 
 def _whole(cell: Cell) -> int | None:
@@ -105,8 +108,19 @@ def check_totals(
         return
     sums = [0, *accumulate(record.get(summed, 0) for record in records)]
     starts = sorted({0, *(total.records_above for total in totals)})
+    # Where each total stands, and the sum up to it, if the rows that were left out count too.
+    in_full = {(0, 0)} | {
+        (each.records_above + each.left_rows, sums[each.records_above] + each.left_sum)
+        for each in totals
+    }
+    counts_in_full, sums_in_full = map(set, zip(*in_full, strict=True))
     for total in totals:
         end = total.records_above
+        if total.left_rows and (
+            (total.may_count and end + total.left_rows - total.figure in counts_in_full)
+            or (total.may_sum and sums[end] + total.left_sum - total.figure in sums_in_full)
+        ):
+            continue
         earlier = starts[: bisect_left(starts, end)] or [0]
         if (
             total.may_sum

@@ -1,0 +1,216 @@
+"""Which issue a file's words speak of: by code, registration number, ISIN, or issuer and number."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext_lazy
+
+from depository.core.names import fold
+from depository.core.refusals import Refusal
+from depository.core.tables.reading import Topic
+from depository.core.tables.reading.topics import Values, is_no, lowered
+from issues.models import Issue
+
+ISSUE = pgettext_lazy("of bonds", "issue")
+ABOUT_BONDS = re.compile(r"выпуск|облигац|аблігац|эмитент|эмітэнт|эмисси|бумаг|issue|bond|isin")
+ISIN = r"\b[A-Z]{2}[A-Z0-9]{9}\d\b"
+REGISTRATION_NUMBER = r"\b\d-\d{3}-\d\d-\d{4,5}\b|\bBCSE-\d{4,}\b"
+CODE = re.compile(r"(?i:выпуск\w*|облигаци\w+|issue|bonds?)\W{1,4}([A-ZА-Я]{3,}-\d{1,3})\b")
+ISSUER = re.compile(
+    r"(?i:эм[иі]т[еэ]нт\w*|issuer|облигаци\w+|аблігацы\w+|выпуск[ау])[:\s]+"
+    r"(?:[A-ZА-Я]{2,5}|(?i:\w+ (?:\w+ ){0,3}(?:обществ\w+|предприяти\w+))) [«\"“„]([^»\"”“]+)"
+)
+NUMBER = re.compile(
+    r"(?<![\w./-])(\d{1,3})(?:-?(?:[ое]?г[оа]|[ыио]?й|[ое]?му|ы|rd|th|st|nd))? (?:выпуск|issue)|"
+    r"(?:(?:выпуск\w*|issue)(?: облигаций)?:? ?(?:№|no?\.?|#)|(?:^|номер )выпуск[а]?:?|выпуск:?|"
+    r"^issue:?) ?(\d{1,3})(?!\d|[./-]\d| шт)"
+)
+ORDINALS = (
+    "перв|перш|first", "втор|друг|second", "трет|трэц|third", "четверт|чацверт|fourth", "пят|fifth",
+    "шест|шост|sixth", "седьм|сем|seventh", "восьм|eighth", "девят|дзявят|ninth",
+    "десят|дзясят|tenth", "одиннадцат", "двенадцат", "тринадцат", "четырнадцат", "пятнадцат",
+    "шестнадцат", "семнадцат", "восемнадцат", "девятнадцат", "двадцат",
+)  # fmt: skip
+TENS = {"двадцать": 20, "тридцать": 30, "сорок": 40}
+ORDINAL = re.compile(rf"\b(?:({'|'.join(TENS)}) )?(\w+) (?:выпуск|issue)|выпуск:? (\w+)$")
+ENDINGS = "(?:ь?[ое]го|ь?[ое]му|[ыио]й|[ая]га|[ыі])?"
+COLUMN_TITLE = (
+    r"^(?!.*(дата|валют|объем|счет|унп|номинал|кол|остат|вид\b|тип\b|срок|адрес|нов|date|new))"
+    r"(.*(выпуск|эмисси|эм[иі]т[еэ]нт|isin|issue|ценная бумага|наименование (цб|ценн|облиг))|"
+    r"(цб|бумага|облигация|инструмент|security|bond)$)"
+)
+
+
+def _spaced(name: str) -> str:
+    """A pattern of the name, whatever stands between its words and numbers."""
+    return r"[\W_]{0,3}".join(re.findall(r"[^\W\d_]+|\d+", name))
+
+
+def _identifiers(issue: Issue) -> list[str]:
+    return [each for each in (issue.code, issue.registration_number, issue.isin) if len(each) > 2]
+
+
+def _numbers(text: str) -> Iterator[int]:
+    for found in NUMBER.finditer(text):
+        yield int(found[1] or found[2])
+    for found in ORDINAL.finditer(text):
+        for number, spellings in enumerate(ORDINALS, 1):
+            if re.fullmatch(f"({spellings}){ENDINGS}", found[2] or found[3]):
+                yield number + TENS.get(found[1], 0)
+
+
+class IssueNames:
+    """`expected` is the issue that the file is imported for, if there is one."""
+
+    def __init__(self, expected: Issue | None = None) -> None:
+        self.expected = expected
+        self.issues = list(Issue.objects.select_related("issuer").order_by("code"))
+        self.identifiers = {
+            issue.code: re.compile(rf"(?<!\w)({spellings})(?!\w|[-.]\d)")
+            for issue in self.issues
+            if (spellings := "|".join(_spaced(fold(each)) for each in _identifiers(issue)))
+        }
+        self.issuers = {issue.code: _issuer_pattern(issue) for issue in self.issues}
+
+    def named_in(self, text: str) -> list[str]:
+        """The codes of the issues that the text names. One that is not ours is given as typed."""
+        plain, small = fold(text), lowered(text)
+        if codes := [code for code, name in self.identifiers.items() if name.search(plain)]:
+            return codes
+        if not ABOUT_BONDS.search(small):
+            return []
+        if unknown := self._unknown_identifier(text):
+            return [unknown]
+        numbers, candidates = set(_numbers(small)), []
+        for issue in self.issues:
+            if found := self.issuers[issue.code].search(plain):
+                candidates.append(issue)
+                numbers |= {int(found["number"])} if found["number"] else set()
+        if not candidates and (issuer := ISSUER.search(text)):
+            return [issuer[1]]
+        if numbers:
+            return self._numbered(candidates, numbers)
+        if candidates and self.expected:
+            return [
+                self.expected.code if self.expected in candidates else str(candidates[0].issuer)
+            ]
+        return []
+
+    def _unknown_identifier(self, text: str) -> str:
+        """An ISIN or a registration number proves nothing against an issue that has none."""
+        issue = self.expected
+        patterns = [ISIN] * (not issue or bool(issue.isin))
+        patterns += [REGISTRATION_NUMBER] * (not issue or bool(issue.registration_number))
+        if found := CODE.search(text):
+            return found[1]
+        return next((found[0] for each in patterns if (found := re.search(each, text))), "")
+
+    def _numbered(self, candidates: list[Issue], numbers: Collection[int]) -> list[str]:
+        issues = candidates or ([self.expected] if self.expected else [])
+        return [
+            next((each.code for each in issues if each.number == number), f"№ {number}")
+            for number in sorted(numbers)
+            if issues
+        ]
+
+    def pattern(self, besides: Collection[str] = ()) -> str:
+        """Of the issues' identifiers, in lower case."""
+        issues = (issue for issue in self.issues if issue.code not in besides)
+        return "|".join(
+            rf"{_spaced(lowered(each))}\b" for issue in issues for each in _identifiers(issue)
+        )
+
+
+def _issuer_pattern(issue: Issue) -> re.Pattern[str]:
+    names = {
+        quoted[1] if (quoted := re.search(r"[«\"“„]([^«»\"”“]+)", name)) else name
+        for name in (issue.issuer.name, issue.issuer.short_name)
+    }
+    spellings = "|".join(filter(None, (_spaced(fold(name)) for name in names))) or "(?!)"
+    return re.compile(rf"(?<!\w)(?:{spellings})(?:[ -](?P<number>\d{{1,3}})(?![\w.]))?(?!\w)")
+
+
+@dataclass
+class _OtherIssue:
+    """Judges the values of one column that is titled as the issue."""
+
+    names: IssueNames
+    ours: Collection[str]
+    unchecked: str = ""  # the column's one number that we have nothing to compare with
+
+    def __call__(self, text: str) -> bool:
+        if named := self.names.named_in(f"выпуск {text.upper()}"):
+            return not set(named) <= set(self.ours)
+        if re.fullmatch(f"{ISIN}|{REGISTRATION_NUMBER}", text.upper()):
+            self.unchecked = self.unchecked or text
+            return text != self.unchecked
+        return not is_no(text) and not re.fullmatch(r"облигаци[яи]|аблігацы[яі]|bonds?", text)
+
+
+def _several(codes: list[str]) -> Refusal:
+    message = _("several issues are named (%(codes)s), and the rows do not tell which is theirs")
+    return Refusal("bad_value", message % {"codes": ", ".join(codes)})
+
+
+def one_issue(issue: Issue, *related: Issue) -> Topic:
+    """For a file about `issue`. It may also mention the `related` ones, as a conversion does."""
+    names, ours = IssueNames(issue), [each.code for each in (issue, *related)]
+
+    def states(text: str) -> Values:
+        named = names.named_in(text)
+        if related:  # a bare number may be that of either issue
+            named = [each for each in named if each not in (f"№ {x.number}" for x in related)]
+        named = sorted({issue.code if each in ours else each for each in named})
+        if len(named) > 1:
+            raise _several(named)
+        return {"issue": named[0]} if named else {}
+
+    def in_a_title(text: str) -> Values:
+        if others := set(states(text).values()) - {issue.code}:
+            raise Refusal("bad_value", excludes(others.pop()))
+        return {}
+
+    def excludes(named: str) -> str:
+        message = _("the issue is %(named)s, not %(code)s")
+        return message % {"named": named, "code": issue.code} if named != issue.code else ""
+
+    return Topic(
+        "issue",
+        ISSUE,
+        "issue",
+        words=names.pattern(besides=ours),
+        titles=[(COLUMN_TITLE, _OtherIssue(names, ours))],
+        states=states,
+        heads={"quantity": in_a_title},
+        excludes=excludes,
+    )
+
+
+class _FromCaption(str):
+    """An issue's code that the row itself does not give."""
+
+
+def any_issue() -> Topic:
+    """For a file whose rows each have an issue, in a column or else in a caption."""
+    names = IssueNames()
+
+    def states(text: str) -> Values:
+        if len(named := names.named_in(text)) > 1:
+            raise _several(named)
+        return {"issue": _FromCaption(named[0])} if named else {}
+
+    return Topic(
+        "issue",
+        ISSUE,
+        "issue",
+        words=names.pattern(),
+        agrees=lambda values: not isinstance(values.get("issue"), _FromCaption),
+        states=states,
+        heads={"quantity": states},
+    )
+
+
+def issue_codes() -> dict[str, str]:
+    return {code: code for code in Issue.objects.order_by("code").values_list("code", flat=True)}
