@@ -12,7 +12,6 @@ from issues.bonds.income import Income
 from issues.decrees import current_calendar
 from issues.models import Issue
 from issues.pricing import bond_of
-from issues.workings import factor_in_words
 
 SCHEDULE_COLUMNS = [
     Column("number", _("period"), numeric=True, width=8),
@@ -45,7 +44,10 @@ def schedule_rows(issue: Issue) -> Iterator[dict[str, Any]]:
         except RateMissing as missing:
             if period.own_amount is None:
                 row["rate"] = issue.rate if period.own_rate is None else period.own_rate
-            notes.append(_("awaits the rate of %(day)s") % {"day": show(missing.day)})
+            awaits = _("awaits the rate of %(day)s")
+            if missing.series == issue.indexation_series:
+                awaits = _("awaits the value of %(day)s")
+            notes.append(awaits % {"day": show(missing.day)})
         else:
             row |= {"coupon": income.amount, "provisional": income.provisional}
             if len(income.rates) == 1:
@@ -61,7 +63,11 @@ def _notes(income: Income) -> Iterator[str]:
         yield str(_("stated by the issuer"))
     if len(income.rates) > 1:
         yield " → ".join(f"{show(rate)}%" for rate in income.rates)
-    yield from dict.fromkeys(map(factor_in_words, income.factors))
+    for factor in income.factors[:1]:
+        yield _("value %(value)s, base %(base)s") % {
+            "value": show(factor.value),
+            "base": show(factor.base),
+        }
     if income.rise:
         yield str(_("includes the rise of the nominal"))
     if income.provisional:

@@ -54,7 +54,7 @@ def steps_of(due: Due, currency: str) -> Iterator[Step]:
     if due.discount:
         yield from _discount_steps(due.discount, due.day, currency)
     if due.income.stretches or due.income.factors:
-        yield from income_steps(due.income)
+        yield from _income_steps(due.income)
         yield _("income per bond, rounded"), show_money(due.income.amount, currency)
 
 
@@ -62,10 +62,10 @@ def in_one_text(due: Due, currency: str) -> str:
     return " ".join(f"{capfirst(what)}: {text}." for what, text in steps_of(due, currency))
 
 
-def income_steps(income: Income) -> Iterator[Step]:
+def _income_steps(income: Income) -> Iterator[Step]:
     for stretch in income.stretches:
         yield f"{show(stretch.first)} – {show(stretch.last)}", _interest(income, stretch)
-    for words in dict.fromkeys(map(factor_in_words, income.factors)):
+    for words in dict.fromkeys(map(_factor_in_words, income.factors)):
         yield _("indexation"), words
     if factor := income.factor:
         formula = f"{_near(income.interest)} × {_ratio(factor)} ≈ "
@@ -78,7 +78,7 @@ def income_steps(income: Income) -> Iterator[Step]:
         yield _("rise of the nominal"), formula if income.rise else none
 
 
-def factor_in_words(factor: Factor) -> str:
+def _factor_in_words(factor: Factor) -> str:
     facts = {name: show(value) for name, value in vars(factor).items()}
     facts["series"] = str(RateSeries(code=factor.series))
     if factor.base_day:

@@ -24,7 +24,10 @@ from payments.models import Adjustment, Difference, Payout, PayoutLine
 
 def reprice(actor: Actor, payout: Payout, basis: dict[str, Any], cause: str) -> None:
     """Gives a list the new values of `basis`, under its issue's lock."""
-    kind = Payout.Kind.LATER_INCOME if "awaits_income" in basis else Payout.Kind.SHORTFALL
+    kind = Payout.Kind.SHORTFALL
+    if payout.awaits_income and "awaits_income" in basis:
+        kind = Payout.Kind.LATER_INCOME
+        _reopen_empty_lines(actor, payout)
     corrected = copy(payout)
     vars(corrected).update(basis)
     changed = _drop_adjustments(payout, payout.lines.filter(status__in=UNSENT))
@@ -109,6 +112,14 @@ def _with_right_offsets(
 
 def _offsets(line: PayoutLine) -> tuple[Decimal | None, ...]:
     return tuple(getattr(line, name) for name in OFFSETS)
+
+
+def _reopen_empty_lines(actor: Actor, payout: Payout) -> None:
+    """Approval closed the lines that had only the unknown income. Nothing was sent on them."""
+    empty = payout.lines.filter(status=PayoutLine.Status.PAID, redeemed=0, payments=None)
+    for ids in sql.batches(list(empty.values_list("id", flat=True))):
+        payout.lines.filter(pk__in=ids).update(status=PayoutLine.Status.HELD)
+        payees.follow(payout, ids, actor.today)
 
 
 def _keep_as_sent(lines: list[PayoutLine], sent: dict[int, _Sent]) -> list[int]:

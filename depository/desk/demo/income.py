@@ -42,6 +42,6 @@ def load_other_income(actor: Actor) -> list[Issue]:
 
 def _made_up_values(first: date, last: date) -> dict[date, Decimal]:
     return {
-        first + DAY * step: Decimal(30000 + 6 * step + 37 * (step % 11)).scaleb(-4)
+        first + DAY * step: Decimal(30125 + 6 * step + 37 * (step % 11)).scaleb(-4)
         for step in range((last - first).days + 1)
     }

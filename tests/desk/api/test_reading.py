@@ -7,8 +7,9 @@ from django.test.utils import CaptureQueriesContext
 
 from depository.core.models import AuditRecord
 from depository.desk.api.urls import router
-from tests.builders import move
+from tests.builders import move, new_issue
 from tests.desk.api.conftest import codes, serviced
+from tests.payments.income.steps import INDEXED, dollar
 
 
 def get(api, path):
@@ -29,6 +30,15 @@ def test_an_issue_with_its_schedule_and_price(api):
     assert get(api, "issues/TEST-1/price/?date=2024-01-31")["price"] == "1005.25"
     assert codes(api.get("/api/v1/issues/TEST-1/price/")) == (400, ["missing_value"])
     assert codes(api.get("/api/v1/issues/TEST-1/price/?date=2030-01-01")) == (422, ["bad_value"])
+
+
+def test_an_indexed_price_explains_itself_and_an_unknown_coupon_is_null(api):
+    new_issue(code="INDEXED-2", number=2, **INDEXED)
+    dollar("2024-03-01")
+    price = get(api, "issues/INDEXED-2/price/?date=2024-03-01")
+    assert (price["price"], "× 3,3 / 3 ≈" in price["workings"]) == ("1016.59", True)
+    assert get(api, "issues/INDEXED-2/schedule/")[0]["coupon"] is None
+    assert get(api, "issues/INDEXED-2/")["indexation_base"] == "3"
 
 
 def test_holdings_on_a_date_and_the_journal(api, issue):

@@ -11,6 +11,7 @@ from issues.pricing import price_of
 from issues.rates import record_rates
 from payments.buybacks import applications
 from payments.collateral.cover import is_secured
+from payments.conversion.execution import execute
 from payments.corrections.rates import correct_rate
 from payments.early.checks import grounds_of
 from payments.early.printed import notice_form
@@ -21,6 +22,7 @@ from payments.models import Payout, TaxRule
 from payments.printed.lists import payout_form
 from tests.builders import at, day, move, new_issue, place, refused, rows
 from tests.payments.buybacks.steps import accepted, apply, deal, issue_with, owed
+from tests.payments.conversion.steps import consent, convertible, offered
 from tests.payments.early import announced, redeemable, run
 from tests.payments.income.steps import DISCOUNT, INDEXED, LAST_PERIOD_ONLY, dollar
 from tests.payments.steps import DOLLAR_ISSUE, approved, lines, pay
@@ -200,3 +202,15 @@ def test_further_kinds_of_security(client, clerk, kind, is_backed):
         issue.get_security_kind_display()
         in client.get(f"/admin/issues/issue/{issue.pk}/change/", follow=True).text
     )
+
+
+@pytest.mark.parametrize(
+    ("terms", "wanted"), [(INDEXED, {"2024-04-01": ("0.00", "277.70")}), (DISCOUNT, {})]
+)
+def test_a_conversion_pays_accrued_income_alone(terms, wanted):
+    issue = convertible(**terms)
+    dollar("2024-04-01")
+    offer = offered(issue, "2024-04-01")
+    consent(offer, "01", 10, contract=True)
+    execute(at("2024-04-01"), offer=offer)
+    assert owed(issue) == wanted

@@ -7,7 +7,7 @@ import time_machine
 
 from depository.core import approvals
 from depository.desk.verification import verify
-from holders.amendments import amend_terms
+from holders.amendments import amend_terms, with_maturity
 from issues.terms.writing import as_text, terms_of
 from payments.corrections.announcements import announce_income
 from payments.entitlements.scheduled import compute_payout
@@ -16,6 +16,7 @@ from payments.settlement.approving import approve_payout
 from tests.builders import at, day, move, new_account, new_issue, place, press, refused, rows
 from tests.payments.early import run
 from tests.payments.income.steps import ANNOUNCED, INDEXED, LAST_PERIOD_ONLY, dollar, home
+from tests.payments.mishaps.steps import fined_issue, pay_part
 from tests.payments.steps import DOLLAR_ISSUE, approved, lines, pay
 
 pytestmark = pytest.mark.django_db
@@ -106,15 +107,18 @@ def test_the_nominal_is_paid_on_time_and_the_income_follows_with_its_own_due_dat
 
     announce(issue, 4, "12", on="2025-01-20")
     later = issue.payouts.get(kind="later_income")
-    assert lines(later, "number", "income", "status") == [
-        ("01", "301.80", "ready"),
-        ("02", "150.90", "ready"),
+    assert lines(later, "number", "income", "status") == [("01", "301.80", "ready")]
+    # A pledge holds the nominal alone, so that holder's income has a line of its own.
+    assert lines(payout, "number", "principal", "income", "status", "due_on") == [
+        ("01", "10000.00", "0.00", "paid", None),
+        ("02", "0.00", "150.90", "ready", day("2025-01-21")),
+        ("02", "5000.00", "0.00", "held", None),
+        ("03", "1000.00", "30.18", "held", None),
     ]
-    assert ("03", "1000.00", "30.18") in lines(payout, "number", "principal", "income")
     assert later.payment_date == day("2025-01-21")
-    assert penalties.running_on_list(later, day("2025-01-31")) == Decimal("4.53")
+    assert penalties.running_on_list(later, day("2025-01-31")) == Decimal("3.02")
     pay(approve_payout(at("2025-01-31"), payout=later), "2025-01-31")
-    assert penalties.list_penalties(at("2025-01-31"), later).lines.count() == 2
+    assert penalties.list_penalties(at("2025-01-31"), later).lines.count() == 1
     assert verify() == []
 
 
@@ -128,4 +132,20 @@ def test_later_income_converts_at_the_redemptions_rate_and_may_come_by_amendment
     amend_terms(at(), issue=issue, text=as_text(terms), source="", day=at().today, ground="Письмо")
     later = issue.payouts.get(kind="later_income")
     assert lines(later, "pay_amount", "pay_currency") == [("99.70", "BYN")]
+    assert verify() == []
+
+
+@pytest.mark.long
+def test_a_part_paid_nominal_takes_its_income_before_it_is_rescheduled():
+    issue = fined_issue({"01": 10}, **ANNOUNCED, **LAST_PERIOD_ONLY)
+    payout = approved(issue, 4)
+    pay_part(payout, "4000.00", "2025-01-15")
+    text = with_maturity(issue, day("2025-04-15"))
+    with refused("rate_missing"):
+        amend_terms(at(), issue=issue, text=text, source="", day=at().today, ground="Письмо")
+    announce(issue, 4, "12")
+    assert lines(payout, "principal", "income", "status") == [
+        ("6000.00", "301.80", "ready"),
+        ("4000.00", "0.00", "paid"),
+    ]
     assert verify() == []
