@@ -1,4 +1,4 @@
-"""Closing a depo account."""
+"""Closing a depo account, and opening it again."""
 
 from collections.abc import Iterator
 
@@ -11,10 +11,11 @@ from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.display import show
 from depository.core.figures import Figure
-from depository.core.refusals import Problem, refuse_if_any
+from depository.core.refusals import Problem, Refusal, refuse_if_any
 from holders import changes
 from holders.accounts import before_closing
 from holders.models import Account, Order
+from holders.succession.lineage import problems_if_ended
 
 
 def _figures(account: Account, ground: str) -> Iterator[Figure]:
@@ -32,15 +33,31 @@ def close_account(actor: Actor, *, account: Account, ground: str) -> Account:
     account.closed_on = actor.today
     account.save(update_fields=["closed_on"])
     audit.record(actor, _("Account closed"), account, [Figure(_("ground"), ground)])
-    changes.record(actor, _bank_details_lost(account))
+    changes.record(actor, _bank_changes(account))
     return account
 
 
-def _bank_details_lost(account: Account) -> Iterator[changes.Changed]:
-    """The holder's other accounts could be paid by them while this one was open."""
+@controlled("account.reopen", _("Reopening of an account"), figures=_figures, subject="account")
+def reopen_account(actor: Actor, *, account: Account, ground: str) -> Account:
+    """For one that was closed by mistake, or whose past entries must be corrected."""
+    changes.lock()
+    account.refresh_from_db()
+    if not account.closed_on:
+        raise Refusal("wrong_state", str(_("this account is not closed")))
+    refuse_if_any(problems_if_ended(account.holder))
+    account.closed_on = None
+    account.save(update_fields=["closed_on"])
+    audit.record(actor, _("Reopening of an account"), account, [Figure(_("ground"), ground)])
+    changes.record(actor, _bank_changes(account))
+    return account
+
+
+def _bank_changes(account: Account) -> Iterator[changes.Changed]:
+    """The holder's other accounts can be paid by its bank details only while it is open."""
     assert account.holder_id
     for currency, *bank in account.bank_accounts.values_list("currency", "iban", "bic"):
-        yield changes.of_bank(account.holder_id, account.pk, currency, bank, ())
+        old, new = (bank, []) if account.closed_on else ([], bank)
+        yield changes.of_bank(account.holder_id, account.pk, currency, old, new)
 
 
 def _lock_every_issue() -> None:

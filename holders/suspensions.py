@@ -41,7 +41,10 @@ def suspend_placement(actor: Actor, *, issue: Issue, day: date, ground: str) -> 
         message = _("placement is already suspended on that day or later")
         raise Refusal("bad_value", str(message), field="day")
     if late := placements(issue).filter(date__gt=day).first():
-        message = _("entry “%(entry)s” placed bonds on %(day)s; reverse it first")
+        message = _(
+            "entry “%(entry)s” placed bonds on %(day)s; suspend placement from that day, or reverse"
+            " the entry if it was a mistake"
+        )
         facts = {"entry": late, "day": show(late.date)}
         raise Refusal("bad_value", message % facts, field="day")
     issue.stops.create(kind=TradingStop.Kind.SUSPENSION, first_day=day, ground=ground)

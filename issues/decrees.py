@@ -88,7 +88,7 @@ def _figures(
         DayMove(), {"day_off": day_off, "worked_on": worked_on, "ground": ground}
     )
     for each in moved:
-        yield Figure(_("payout list"), each.payout)
+        yield Figure(_("overdue list whose penalty changes"), each.payout)
         yield Figure(_("due on"), each.new, each.old)
 
 
@@ -100,14 +100,14 @@ def _cancelling_figures(move: DayMove) -> Iterator[Figure]:
     return _figures(move.day_off, move.worked_on, move.ground, _dues_moved_by_cancelling(move))
 
 
-@controlled("decree.add", _("Working day moved"), figures=_adding_figures, subject="ground")
+@controlled("decree.add", _("Move of a working day"), figures=_adding_figures, subject="ground")
 def _move_overdue(actor: Actor, *, day_off: date, worked_on: date | None, ground: str) -> DayMove:
     return move_day(actor, day_off, worked_on, ground)
 
 
 @controlled(
     "decree.cancel",
-    _("Move of a working day cancelled"),
+    _("Cancellation of a working day's move"),
     figures=_cancelling_figures,
     subject="move",
 )

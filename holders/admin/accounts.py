@@ -15,7 +15,7 @@ from depository.core.pages.panels import Panel, Rows
 from depository.core.pages.records import RecordAdmin, column
 from depository.core.tables.table import Column, Table
 from holders.bank_accounts import set_bank_account
-from holders.closing import close_account
+from holders.closing import close_account, reopen_account
 from holders.models import Account, Balance, BankAccount, Encumbrance, Section, Transfer
 from holders.models.encumbrances import with_counts
 from holders.models.journal import ISSUE
@@ -99,7 +99,17 @@ class AccountAdmin(RecordAdmin):
         "holders.change_account",
         when=lambda account: account.takes_orders,
         form=GroundForm,
-        consequence=_("It must hold no bonds and be owed no money. It cannot be opened again."),
+        consequence=_("It must hold no bonds and be owed no money."),
     )
     def close(self, actor: Actor, account: Account, ground: str) -> Approval:
         return close_account.submit(actor, account=account, ground=ground)
+
+    @Action(
+        _("Reopen the account"),
+        "holders.change_account",
+        when=lambda account: account.closed_on,
+        form=GroundForm,
+        consequence=_("It takes entries and corrections again, and its bank details are used."),
+    )
+    def reopen(self, actor: Actor, account: Account, ground: str) -> Approval:
+        return reopen_account.submit(actor, account=account, ground=ground)

@@ -19,7 +19,7 @@ from depository.core.fields import DecimalInput
 from depository.core.models import Approval
 from depository.core.pages.buttons import OPERATIONS, Action, Button, send_file
 from depository.core.pages.forms import ActionForm
-from depository.core.pages.panels import Panel, Rows, link, url_of
+from depository.core.pages.panels import Notice, Panel, Rows, link, url_of
 from depository.core.pages.records import button_on, panels_on
 from depository.core.tables.table import Column, Table
 from holders import suspensions
@@ -101,6 +101,10 @@ class SpreadForm(DatedAmendmentForm):
             for each in periods
         ]
         coming = periods.filter(end__gt=self.actor.today).first()
+        now = self.subject.spread if coming is None or coming.spread is None else coming.spread
+        self.fields["spread"].help_text = _(
+            "It replaces the present spread, %(points)s. Write a discount with a minus."
+        ) % {"points": show(now)}
         self.initial = {**self.initial, "first_period": coming and coming.number}
 
 
@@ -216,3 +220,10 @@ def versions_and_stops(request: HttpRequest, issue: Issue) -> Iterator[Panel]:
         for version in issue.versions.values("number", "date", "ground")
     ]
     yield Rows(request, Table(_("Versions of the terms"), VERSION_COLUMNS, versions), "versions")
+
+
+@panels_on(Approval)
+def how_periods_read(request: HttpRequest, approval: Approval) -> Iterator[Panel]:
+    if approval.kind == amend_terms.kind and any(row[0] == "period" for row in approval.figures):
+        text = _("A period is shown as: its number · start · end · days · record date.")
+        yield Notice(text, "plain")

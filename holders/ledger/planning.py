@@ -244,8 +244,8 @@ class _Planner:
         for side, number, _section in self._sides(movement):
             party = self.parties[number]
             if party.closed_on:
-                message = _("account %(number)s is closed") % {"number": number}
-                yield Problem("account_closed", message, field=side)
+                message = _("account %(number)s is closed; to use it, reopen it on its page")
+                yield Problem("account_closed", message % {"number": number}, field=side)
             elif side == "to_account" and (
                 barred := self.rules.receiver_problem(movement.kind, party)
             ):

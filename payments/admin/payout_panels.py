@@ -141,6 +141,9 @@ def _notices(request: HttpRequest, payout: Payout) -> Iterator[Notice]:
     if payout.superseded_on and payout.kind == Payout.Kind.PENALTY:
         text = _("On %(day)s this list was withdrawn, or its last penalty was waived or fell away.")
         yield Notice(text % {"day": show(payout.superseded_on)}, "plain")
+        if penalties.unpaid(payout.issue).exists():
+            text = _("The issuer has unpaid penalties.")
+            yield Notice(f"{text} {WHAT_IS_OWED} →", "warn", debts_url(payout.issue_id))
     elif payout.superseded_on:
         text = _(
             "On %(day)s this payment was rescheduled or called off. The list keeps only what was"

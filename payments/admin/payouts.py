@@ -63,7 +63,7 @@ class SendingForm(ActionForm):
 
 
 class PartPaymentForm(ActionForm):
-    currency = forms.ChoiceField(label=_("ready to pay"))
+    currency = forms.ChoiceField(label=_("owed in all, apart from held money"))
     amount = DecimalInput(
         label=_("amount to share out"),
         max_digits=15,

@@ -1,17 +1,20 @@
 """What the depositary enters once: payers' accounts and tax rules."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from depository.core.actors import Actor
 from depository.core.models import Approval
 from depository.core.pages.buttons import Action
 from depository.core.pages.forms import ActionForm, autocomplete, form_for
-from depository.core.pages.records import RecordAdmin
+from depository.core.pages.panels import Notice, Panel
+from depository.core.pages.records import RecordAdmin, panels_on
 from payments.entitlements.tax_rules import add_tax_rule, end_tax_rule
 from payments.models import PayerAccount, TaxRule
 from payments.settlement.payers import set_payer_account
@@ -55,9 +58,20 @@ class TaxRuleForm(form_for(TaxRule, RULE)):  # type: ignore[misc]
     )
     field_order = ["issue", "holder"]
 
+    def prepare(self) -> None:
+        for name in ("holder_kind", "residence"):
+            field: Any = self.fields[name]
+            field.choices = [("", _("does not matter")), *list(field.choices)[1:]]
+        self.fields["first_day"].help_text = _(
+            "The rule covers money that is due from this day on."
+        )
+
 
 class EndForm(ActionForm):
-    last_day = forms.DateField(label=_("last day"))
+    last_day = forms.DateField(
+        label=_("last day"),
+        help_text=_("To withdraw a mistaken rule, give the day before its first day."),
+    )
 
 
 @admin.display(description=_("who pays"))
@@ -126,3 +140,14 @@ class TaxRuleAdmin(RecordAdmin):
     @Action(_("End the rule"), "payments.change_taxrule", form=EndForm, consequence=LISTS_FOLLOW)
     def end(self, actor: Actor, rule: TaxRule, last_day: date) -> Approval:
         return end_tax_rule.submit(actor, rule=rule, last_day=last_day)
+
+
+@panels_on(Approval, first=True)
+def reach_of_tax_rule(request: HttpRequest, approval: Approval) -> Iterator[Panel]:
+    """The request lists only what was filled in, and what was left empty matters as much."""
+    if approval.kind != add_tax_rule.kind:
+        return
+    if not any(approval.arguments.get(name) for name in ("holder", "holder_kind", "residence")):
+        yield Notice(_("This rule covers all holders, of any kind and residence."))
+    if not approval.arguments.get("issue"):
+        yield Notice(_("This rule covers all issues."))

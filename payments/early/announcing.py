@@ -212,8 +212,7 @@ def cancellation_problem(redemption: EarlyRedemption) -> Problem | None:
     if redemption.state == State.CANCELLED or redemption.ground == Ground.BOUGHT_BACK:
         return Problem("already_decided", str(_("there is nothing left to cancel")))
     if redemption.payout and redemption.payout.is_frozen:
-        message = _("“%(list)s” is approved, so it can no longer be called off")
-        return Problem("already_approved", message % {"list": redemption.payout})
+        return next(events.discarding_problems(redemption.payout))
     if withdrawn_on and sealed and withdrawn_on <= sealed:
         message = _("the register as of %(sealed)s was formed without these bonds")
         return Problem("register_sealed", message % {"sealed": show(sealed)})

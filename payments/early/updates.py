@@ -109,7 +109,10 @@ def follow_register(actor: Actor, old: Register, new: Register) -> None:
 def follow_terms(actor: Actor, issue: Issue) -> None:
     for redemption in in_force(issue):
         if redemption.date >= issue.maturity:
-            message = _("“%(redemption)s” must stay before maturity; cancel it first")
+            message = _(
+                "“%(redemption)s” must stay before maturity; name a later maturity, or cancel it"
+                " first if it is not paid"
+            )
             raise Refusal("bad_terms", message % {"redemption": redemption})
     restate_claims(actor, issue)
 

@@ -205,7 +205,7 @@ class _Pool:
         for side, owner in product(BONDS.values(), self.owners):
             gone = self.listed[side][owner, ""] - self.unsent[side][owner, ""]
             bonds = max(0, self.claimed[side][owner, ""] - gone)
-            self._move(side, owner, "", Hold.UNDISCLOSED, bonds)
+            self._move(side, owner, "", Hold.UNNAMED, bonds)
 
     def take_from_correspondent(self, side: str) -> Iterator[Swap]:
         """A redemption's entries leave the correspondent short in one part and over in another."""

@@ -4,7 +4,7 @@ Each bond's nominal and each day of its income is paid once, so an event that pa
 take it off the period's list in the same transaction, under the issue's lock.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from depository.core.actors import Actor
 from depository.core.language import in_office_language
 from depository.core.models import Approval
 from depository.core.money import ZERO
-from depository.core.refusals import Refusal
+from depository.core.refusals import Problem, refuse_if_any
 from depository.core.sql import batches
 from issues.decrees import current_calendar
 from issues.models import Issue
@@ -84,11 +84,18 @@ def adjust_period(
         recompute(actor, payout)
 
 
+def discarding_problems(payout: Payout) -> Iterator[Problem]:
+    if payout.is_frozen:
+        message = _(
+            "“%(list)s” is approved; to call it off, cancel any batch that the bank did not pay,"
+            " and take the approval back"
+        )
+        yield Problem("already_approved", message % {"list": payout})
+
+
 def discard(actor: Actor, payout: Payout) -> None:
     """Removes the list of an event that is called off."""
-    if payout.is_frozen:
-        message = _("“%(list)s” is approved, so it can no longer be called off")
-        raise Refusal("already_approved", message % {"list": payout})
+    refuse_if_any(discarding_problems(payout))
     with in_office_language():
         reason = str(_("List discarded"))
     for request in approvals.waiting(payout):

@@ -29,7 +29,10 @@ def refill(payout: Payout, through: date = date.max) -> None:
 
 
 def more_than_held(payout: Payout) -> Refusal:
-    message = _("this would take more bonds off “%(list)s” than their holder has on it")
+    message = _(
+        "this would take more bonds off “%(list)s” than their holder has on it; for bonds that came"
+        " to the account after its record date, choose a date from the end of that period"
+    )
     return Refusal("claim_conflict", message % {"list": payout})
 
 

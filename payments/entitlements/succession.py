@@ -173,7 +173,9 @@ def _move(piece: _Piece, place: Place, journal: _Journal) -> None:
     if entry and (is_later or _holds(place[1], entry.to_section)):
         draft.day = entry.date
     is_passed = line.account_id != place[0]
-    piece.is_corrected = is_passed and not is_later and line.part != Hold.UNDISCLOSED
+    piece.is_corrected = (
+        is_passed and not is_later and line.part not in (Hold.UNDISCLOSED, Hold.UNNAMED)
+    )
     draft.move_to(*place, is_reversal=bool(entry and entry.reverses_id))
 
 

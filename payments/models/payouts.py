@@ -160,6 +160,7 @@ class Hold(models.TextChoices):
     ARREST = "arrest", _("the bonds are arrested")
     PLEDGE = "pledge", _("the bonds are pledged")
     UNDISCLOSED = "undisclosed", _("the owners are not disclosed")
+    UNNAMED = "unnamed", _("it is not yet said whose bonds left the correspondent account")
     CONSENT = "consent", _("the time to consent to conversion is running")
     CORRECTION = "correction", _("it was paid to another holder before a correction")
     BY_HAND = "by_hand", _("held by a clerk's decision")

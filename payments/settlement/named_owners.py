@@ -66,7 +66,16 @@ def name_owner(actor: Actor, *, entry: Transfer, owner: Account, ground: str) ->
     NamedOwner.objects.update_or_create(entry=entry, defaults={"account": owner})
     _check_enough(payout, owner)
     audit.record(actor, TITLE, entry, _figures(entry, owner, ground))
-    recompute(actor, payout)
+    try:
+        recompute(actor, payout)
+    except Refusal as refusal:
+        if refusal.problems[0].code != "already_paid":
+            raise
+        message = _(
+            "this owner's redemption money has been sent; cancel a payment that the bank did not"
+            " make, or else reverse the entry and move the bonds from the section “awaiting return”"
+        )
+        raise Refusal("already_paid", str(message), field="owner") from refusal
     return payout
 
 

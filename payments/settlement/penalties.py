@@ -219,7 +219,8 @@ def can_withdraw(payout: Payout) -> bool:
 
 def _withdrawal_figures(payout: Payout, reason: str) -> Iterator[Figure]:
     payout.lock()
-    yield Figure(_("amount"), show_money(due_in_all(payout), payout.issue.currency))
+    owed = show_money(due_in_all(payout), payout.issue.currency)
+    yield Figure(_("penalties that stay owed"), owed)
     yield Figure(_("reason"), reason)
 
 

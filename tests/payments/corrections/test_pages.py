@@ -7,6 +7,8 @@ import pytest
 import time_machine
 from django.apps import apps
 
+from depository.core.models import Approval
+from depository.core.pages.panels import url_of
 from holders.ledger.posting import post
 from holders.ledger.routes import Movement
 from holders.registers import replace_register
@@ -143,3 +145,16 @@ def test_the_tax_form_tells_nominal_from_income_in_a_shortfall():
     pay(approve_payout(at(), payout=shortfall_list()))
     (row,) = tax_table(at(), 2025).rows
     assert (row["principal"], row["gross"]) == (31_000, 936)
+
+
+def test_the_approver_is_told_how_far_a_tax_rule_reaches_and_how_periods_read(client, approve):
+    issue, waiting = floating_issue(), Approval.objects.filter(state="waiting")
+    rule = {"rate": "13", "first_day": "01.02.2024", "ground": "Ст. 1", "issue": issue.pk}
+    press(client, "/admin/payments/taxrule/add/", **rule)
+    page = client.get(url_of(waiting.get())).text
+    assert ("covers all holders" in page, "covers all issues" in page) == (True, False)
+    approve()
+    url = f"/admin/issues/issue/{issue.pk}/change-spread/"
+    assert "the present spread, 0." in client.get(url).text
+    press(client, url, first_period=2, spread="2", day="01.02.2024", ground="Изменение № 1")
+    assert "start · end · days" in client.get(url_of(waiting.get())).text

@@ -7,6 +7,7 @@ import pytest
 
 from depository.core.pages.panels import url_of
 from holders.accounts import find_account
+from holders.closing import close_account
 from holders.corrections import correct, reverse_entry
 from holders.ledger.positions import holdings
 from payments.buybacks import applications
@@ -73,7 +74,7 @@ def test_a_court_order_off_a_correspondent_account_is_charged_to_the_named_owner
     taken = entry(issue, "court_order", "2025-01-13", 10, "900", new_account("02").number)
     if not is_disclosed:
         disclose(payout.register, "2025-01-13")
-    waiting = {"900/1 undisclosed": "19573.42", "900/2 undisclosed": "11331.98"}
+    waiting = {"900/1 unnamed": "19573.42", "900/2 unnamed": "11331.98"}
     assert unpaid(payout) == {"01": "61810.80", "02": "10301.80", **waiting}
     name(taken, "900/1")
     name(taken, "900/2")
@@ -246,6 +247,20 @@ def test_a_moved_coupon_does_not_lose_bonds_that_were_bought_back_before_its_old
     pay(approve(issue.payouts.get(kind="buyback"), "2024-04-12"))
     reshape(issue, "2024-04-26", TO_MID_MAY)
     assert unpaid(listed(issue, 1, "2024-05-10")) == {"01": "3570.30", "02": "1983.50"}
+
+
+@long
+def test_a_closed_account_is_reopened_to_correct_its_entry(client, approve):
+    issue = fined_issue()
+    wrong = entry(issue, "sale", "2024-03-01", 100, "01", new_account("02").number)
+    seller = close_account(at("2024-03-04"), account=find_account("01"), ground="Заявление")
+    values = {"issue": issue, "wrong": wrong, "right": None, "ground": "Ошибка"}
+    with refused("account_closed"):
+        correct(at("2024-03-05"), **values)
+    press(client, url_of(seller).replace("change/", "reopen/"), ground="Ошибка")
+    approve()
+    correct(at("2024-03-05"), **values)
+    assert unpaid(listed(issue)) == {"01": "2984.00"}
 
 
 def finish(issue, on):
