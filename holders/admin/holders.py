@@ -4,7 +4,7 @@ from typing import Any
 from babel import Locale
 from django import forms
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
@@ -22,7 +22,7 @@ from holders.admin.accounts import account_panels
 from holders.identity import edit_holder
 from holders.models import Account, Holder
 from holders.models.holders import DETAILS
-from holders.succession.lineage import merged_holders
+from holders.succession.lineage import in_force, merged_holders
 
 ACCOUNT_COLUMNS = [
     Column("number", _("depo account"), link=("holders.account", "id")),
@@ -62,6 +62,15 @@ class HolderAdmin(RecordAdmin):
     search_fields = ["name", "unp", "personal_id", "document"]
     ordering = ["-id"]
     facts = DETAILS
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Holder]:
+        ending = in_force().filter(from_holder=OuterRef("pk"))
+        return super().get_queryset(request).annotate(has_ended=Exists(ending))
+
+    def offers(self, request: HttpRequest, name: str, subject: Any) -> bool:
+        """A record that has given way to another can still be read and printed."""
+        changes = isinstance(self.buttons[name][0], Action)
+        return not (changes and getattr(subject, "has_ended", False))
 
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[Any], search_term: str

@@ -153,7 +153,11 @@ def _balancing_table(first: date, last: date, issue: Issue | None) -> Table:
         Column("registration_number", "Рег. номер", width=16),
         Column("isin", "ISIN", width=16),
         Column("place", "Строка", width=40),
-        *TURNOVER_COLUMNS,
+        TURNOVER_COLUMNS[0],
+        # Our account there is an asset, so its debit and credit would be the other way round.
+        Column("debit", "Списано", numeric=True),
+        Column("credit", "Зачислено", numeric=True),
+        TURNOVER_COLUMNS[-1],
     ]
     return Table("Балансирующие строки по выпускам", columns, rows, tally.totals)
 

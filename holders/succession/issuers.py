@@ -44,7 +44,8 @@ def _figures(
     assert planned.to_issuer
     yield Figure(_("predecessor"), passing.named(issuer))
     yield Figure(_("successor"), passing.named(planned.to_issuer))
-    yield Figure(_("address"), planned.to_issuer.address)
+    if planned.to_issuer.address:
+        yield Figure(_("address"), planned.to_issuer.address)
     yield Figure(_("issues that pass"), [issue.code for issue in _open_issues(issuer)])
     yield Figure(_("the bank accounts pass to the successor"), keeps_banks)
     more: list[Figure] = []

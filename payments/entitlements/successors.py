@@ -16,7 +16,7 @@ from holders.models import Succession
 from holders.succession.issuers import moved_issues
 from holders.succession.passing import hand_over, moved_accounts
 from payments.entitlements.totals import UNSENT
-from payments.models import LineEvent, PayerAccount, Payment, PayoutLine, TaxRule
+from payments.models import Application, LineEvent, PayerAccount, Payment, PayoutLine, TaxRule
 
 Kind = Succession.Kind
 
@@ -50,6 +50,11 @@ def _holder_figures(succession: Succession) -> Iterator[Figure]:
     named = unsent.filter(iban__in=namings.exclude(iban="").values("iban"))
     for iban in named.values_list("iban", flat=True).distinct().order_by("iban"):
         yield Figure(_("named account that a line keeps"), iban)
+    applications = Application.objects.filter(
+        account__holder=succession.from_holder, state__in=Application.OPEN
+    )
+    for iban in applications.exclude(iban="").values_list("iban", flat=True).order_by("id"):
+        yield Figure(_("account that a buyback application names"), iban)
     is_merge = succession.kind == Kind.MERGE
     label = _("tax rule that passes") if is_merge else _("tax rule that does not pass")
     yield from (Figure(label, rule) for rule in _rules(succession))

@@ -311,4 +311,6 @@ def test_a_clerk_dismisses_one_pair_and_merges_another(client, clerk, approve):
     assert holder("01") == same.second
     assert not client.get(pairs).context["cl"].result_list
     assert same.first not in client.get("/admin/holders/holder/").context["cl"].result_list
-    assert "no longer used" in client.get(f"/admin/holders/holder/{same.first_id}/change/").text
+    page = client.get(f"/admin/holders/holder/{same.first_id}/change/").text
+    assert "no longer used" in page
+    assert "Open an account" not in page
