@@ -102,7 +102,7 @@ def propose_again(actor: Actor, pair: LikelyPair) -> None:
 
 
 def _groups(keys: Keys) -> Iterator[list[int]]:
-    """The holders that share a key. A hash and an id are one number, so a million take 50 MB."""
+    """The holders that share a key. A hash and an id make one number, to spare memory."""
     packed = sorted(hash(key) << ID_BITS | pk for pk, key in keys)
     for _hash, numbers in groupby(packed, lambda number: number >> ID_BITS):
         ids = list(dict.fromkeys(number & ((1 << ID_BITS) - 1) for number in numbers))

@@ -15,8 +15,9 @@ from holders.accounts import save_holder
 from holders.buyers import name_key
 from holders.imports import HolderResource
 from holders.models import Holder
+from issues.terms.reading import terms_from
 from payments.banks.pain001 import _party
-from tests.builders import at, new_account
+from tests.builders import at, new_account, terms
 
 DIRTY, CLEAN = "Тестов\u202e\x1b Иван\u200f\x9b", "Тестов Иван"
 
@@ -46,6 +47,10 @@ def test_search_folds_look_alike_letters_and_quotation_marks(monkeypatch, short_
         assert set(found_in(Holder.objects.all(), ["name"], typed)) == {mixed, plain}, typed
         trail = audit_search.search(q=typed, subject_type="holders.holder")
         assert {each.subject_id for each in trail} == {mixed.pk, plain.pk}, typed
+
+
+def test_terms_drop_control_characters():
+    assert terms_from(terms(issuer={"name": DIRTY})).issuer.name == CLEAN
 
 
 def test_forms_and_the_api_drop_control_characters():

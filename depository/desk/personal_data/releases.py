@@ -46,6 +46,7 @@ IMPERSONAL_RECORDS = {
     "issues.issuedraft",
     "holders.reconciliation",
     "payments.earlyredemption",
+    "payments.payeelayout",
 }
 IMPERSONAL_ENDINGS = (".toml", ".ics")
 IMPERSONAL_TITLES = (
