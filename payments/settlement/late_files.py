@@ -19,7 +19,7 @@ from depository.core.approvals import controlled
 from depository.core.display import show, show_money
 from depository.core.figures import Figure
 from depository.core.jobs import background
-from depository.core.models import AuditRecord, Job
+from depository.core.models import AuditRecord, Import, Job
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from depository.core.texts import required_text
 from holders.models.journal import Section, Transfer
@@ -87,6 +87,11 @@ def _doubts(dispatch: Dispatch) -> Iterator[Problem]:
     if approvals.waiting(dispatch).exclude(kind=KIND).exists() or about_payments.exists():
         message = _("a request about these payments awaits approval; decide on it first")
         yield Problem("double_payment", str(message))
+    if _statement_is_pending():
+        message = _(
+            "a bank statement that may show these payments is not imported yet; decide on it first"
+        )
+        yield Problem("double_payment", str(message))
     alike = Q(Exists(payments.filter(currency=OuterRef("currency"), amount=OuterRef("amount"))))
     for currency, _count, total in _totals(dispatch):
         alike |= Q(currency=currency, amount=total)
@@ -105,6 +110,17 @@ def _doubts(dispatch: Dispatch) -> Iterator[Problem]:
             " cancel payment %(reference)s first"
         )
         yield Problem("wrong_state", message % {"payee": payment.payee, "reference": payment})
+
+
+def _statement_is_pending() -> bool:
+    """Whichever payments it concerns: its bookings are not stored until it is imported."""
+    unfinished = [Import.State.WAITING, Import.State.APPLYING]
+    jobs = Job.objects.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING])
+    return (
+        approvals.waiting().filter(kind="statement.import").exists()
+        or jobs.filter(kind__startswith="statement.").exists()
+        or Import.objects.filter(kind="statement", state__in=unfinished).exists()
+    )
 
 
 def _totals(dispatch: Dispatch) -> list[tuple[str, int, Decimal]]:

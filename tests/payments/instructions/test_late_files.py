@@ -3,6 +3,7 @@
 import io
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from depository.core import approvals
 from payments.entitlements.scheduled import compute_payout
@@ -25,6 +26,7 @@ from tests.builders import (
     refused,
     run_queued_jobs,
 )
+from tests.payments.bank import camt, debit
 from tests.payments.instructions.steps import bank_file, issuers_account, stored, texts, xml_of
 from tests.payments.steps import DOLLAR_ISSUE, approved
 
@@ -114,8 +116,16 @@ def test_no_file_is_made_while_a_confirmation_awaits_approval(batch, clerk):
 
 
 def test_no_file_is_made_while_a_like_debit_is_unexplained(batch):
-    debit = f"Дата;Сумма;Валюта;Назначение\n15.04.2024;-{batch.payments.first().amount};BYN;Доход\n"
-    import_statement(at(), io.BytesIO(debit.encode()), "выписка.csv")
+    row = f"Дата;Сумма;Валюта;Назначение\n15.04.2024;-{batch.payments.first().amount};BYN;Доход\n"
+    import_statement(at(), io.BytesIO(row.encode()), "выписка.csv")
+    with refused("double_payment"):
+        make_file(at(), dispatch=batch)
+
+
+def test_no_file_is_made_while_a_statement_awaits_approval(batch, client, clerk):
+    client.force_login(clerk)
+    file = SimpleUploadedFile("bank.xml", camt(debit(batch.payments.first())).encode())
+    press(client, "/admin/payments/bankstatement/add/", file=file)
     with refused("double_payment"):
         make_file(at(), dispatch=batch)
 
