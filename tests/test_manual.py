@@ -12,7 +12,7 @@ from tests.builders import ROOT
 PACKAGES = ("depository", "holders", "issues", "payments")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # Whatever takes a code as one of its first two arguments, or as `code`.
-TAKE_A_CODE = {"Refusal", "Problem", "problem", "error", "warn", "refuse"}
+TAKE_A_CODE = {"Refusal", "Problem", "problem", "error", "warn", "refuse", "ask"}
 CODE = re.compile(r"[a-z]+(_[a-z]+)*")
 # Paths in the manual start at one of these.
 BASES = [ROOT, ROOT / "depository", ROOT / "depository/core", ROOT / "holders", ROOT / "issues"]

@@ -85,7 +85,7 @@ def _names_a_foreign_country(text: str) -> bool:
 def _currency_stated(text: str) -> Values:
     about = re.search(
         r"(?i)(валюта (сч[её]т|выплат|платеж)\w*|(?<!\w)(счет|счёт|рахунк|реквизит)\w* в|"
-        r"accounts in|(account|payment) currency)(?P<rest>.{2,40})",
+        r"accounts in|(account|payment) currency):?(?P<rest>( \S+){1,3})",
         text,
     )
     named = countries.currencies_in(about["rest"]) if about else []

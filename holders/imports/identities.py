@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from depository.core.identifiers import is_valid_personal_id
 from depository.core.imports.bulk import among
 from depository.core.imports.resources import Plan
-from depository.core.tables.reading import Answer
+from depository.core.tables.reading import Answer, countries
 from depository.core.tables.reading.cells import tidy
 from holders.buyers import name_key
 from holders.imports.compound_cells import NON_RESIDENT
@@ -146,9 +146,19 @@ class Owners:
         if owner is None:
             owner = Owner(None, {}, BLANK | {"kind": kind})
             self.new.append(owner)
+            self._warn_of_address(listed)
         elif owner.id and not owner.has_stored_account and not self._agrees(owner, listed):
             return None
         return self._claim(owner, listed)
+
+    def _warn_of_address(self, listed: Listed) -> None:
+        """An address abroad proves nothing, but the default country may then be wrong."""
+        if "country" in listed.values or "resident" in listed.values:
+            return
+        if (abroad := countries.country_in(listed.values.get("address", ""))) not in ("", "BY"):
+            message = _("no country is given, so it will be BY, though the address is in %(code)s")
+            self.plan.warn("country_assumed", message % {"code": abroad}, listed.row, "address")
+            self.plan.reading.unconfirmed.append(self.plan.reading.warnings[-1])
 
     def _claim(self, owner: Owner, listed: Listed) -> Owner | None:
         numbers = [listed.values.get(key) or owner.details[key] for key in IDENTITY]

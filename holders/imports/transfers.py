@@ -1,9 +1,7 @@
 """A file of transfers. The ledger holds the rules; this only reads the file for it."""
 
-import datetime
 import re
 from collections.abc import Mapping
-from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
@@ -14,59 +12,27 @@ from depository.core.imports.resources import (
     UNCHANGED,
     Change,
     Plan,
-    SheetField,
-    SheetResource,
     register,
 )
 from depository.core.refusals import Problem, Refusal
 from depository.core.sql import batches
-from depository.core.tables.reading import Answer, Record, Topic, dates, topics, values
+from depository.core.tables.reading import Answer, Record
 from holders import references
 from holders.account_numbers import StoredNumbers
 from holders.imports import reopening
-from holders.imports.cells import account_number, document_number, fitting
-from holders.imports.holder_topics import ENCUMBERED, SECTION_TITLE, is_encumbered
-from holders.imports.numbering import Numbering, add_years, offer_years
+from holders.imports.numbering import add_years, offer_years
+from holders.imports.transfer_columns import TYPES, TransferColumns
 from holders.ledger import planning
 from holders.ledger.planning import Entry
-from holders.ledger.routes import Kind, Movement
+from holders.ledger.routes import Movement
 from holders.models import Transfer
-from holders.models.journal import ISSUE
-from issues.imports.naming import IssueNames, any_issue, issue_codes
+from issues.imports.naming import IssueNames
 from issues.models import Issue
 from issues.pricing import find_issue
 
+__all__ = ["TYPES", "TransferResource"]
+
 SIDES = ("from_account", "to_account")
-TYPES = {
-    Kind.PLACEMENT: "размещение|первичное размещение|размяшчэнне",
-    Kind.SALE: "продажа|купля-продажа|покупка|купли-продажи|продаж|купля-продаж|purchase|trade|"
-    "договор купли-продажи|по договору купли-продажи|перевод по договору купли-продажи|"
-    "сделка купли-продажи|дагавор куплі-продажу",
-    Kind.GIFT: "дарение|дар|дарэнне|donation|договор дарения|по договору дарения|"
-    "перевод по договору дарения|дагавор дарэння",
-    Kind.INHERITANCE: "наследование|наследство|по наследству|спадчына|атрыманне ў спадчыну",
-    Kind.COURT_ORDER: "решение суда|по решению суда|судебное решение|постановление суда|"
-    "судебное постановление|рашэнне суда",
-    Kind.BUYBACK: "выкуп|досрочный выкуп|обратный выкуп|выкуп эмитентом|датэрміновы выкуп|"
-    "repurchase",
-    Kind.RESALE: "перепродажа|повторная продажа|продажа выкупленных облигаций|перапродаж",
-}
-ACCOUNT = "счет депо рахунак дэпа account depo"
-
-
-def _side(parties: str, others: str) -> dict[str, Any]:
-    """How one side's account is titled. A party's bare title may head its name, so it is vague."""
-    titled = (
-        f"{account} {party}"
-        for party in parties.split("|")
-        for account in ("счет", "рахунак", "account")
-    )
-    return {
-        "synonyms": "|".join([*titled, others]),
-        "vague": parties,
-        "qualifiers": ACCOUNT,
-        "unless": "банк IBAN bank",
-    }
 
 
 def _code(typed: str) -> str:
@@ -74,127 +40,16 @@ def _code(typed: str) -> str:
 
 
 @register
-class TransferResource(SheetResource):
+class TransferResource(TransferColumns):
     kind_name = "transfers"
     title = _("list of transfers")
     permission = "holders.add_transfer"
     view_permission = "holders.view_transfer"
     touches = "holders.transfer"
 
-    reference = SheetField(
-        _("reference"),
-        fitting(Transfer, "reference", document_number),
-        "номер поручения|номер операции|номер перевода|референс|ссылка|идентификатор|"
-        "нумар даручэння|"
-        "нумар аперацыі|ref|order number|transaction id|transfer id",
-        vague="номер|номер документа|номер сделки|номер договора|поручение|входящий номер|документ|"
-        "id",
-        qualifiers="депо дэпа уникальный регистрационный",
-        required=True,
-        example="П-1",
-    )
-    date = SheetField(
-        _("date"),
-        dates.day,
-        "дата перевода|дата операции|дата исполнения|дата проводки|дата перавода|дата аперацыі|"
-        "effective date|transfer date|value date|transaction date|settlement date",
-        vague="дата сделки|дата поручения|trade date",
-        unless="договора документа рождения регистрации contract",
-        required=True,
-        anchor=True,
-        example=datetime.date(2024, 1, 15),
-    )
-    issue = SheetField(
-        ISSUE,
-        values.text,
-        "выпуск|код выпуска|issue code",
-        vague="облигация|ценная бумага|ISIN|регистрационный номер выпуска|bond|security",
-        qualifiers="облигаций ценных бумаг ЦБ аблігацый bond",
-        required=True,
-        stated=True,
-        offers=issue_codes,
-        example="EXAMPLE-1",
-    )
-    type = SheetField(
-        _("operation"),
-        values.one_of(
-            TYPES,
-            _(
-                "“%(value)s” is not an operation that a file can hold; write placement, sale, gift,"
-                " inheritance, court order, buyback or resale"
-            ),
-        ),
-        "вид операции|тип операции|вид перевода|тип перевода|вид сделки|тип сделки|операция|"
-        "від аперацыі|тып аперацыі|аперацыя|operation type|transfer type|transaction type",
-        vague="вид|тип|від|тып|kind|основание|основание перевода",
-        choices=Kind,
-        offers=lambda: {kind.value: kind.label for kind in TYPES},
-        required=True,
-        example="sale",
-    )
-    from_account = SheetField(
-        _("from account"),
-        account_number,
-        **_side(
-            "отправитель|продавец|списание|дебет|откуда|от кого|адпраўнік|прадавец|спісанне|from|"
-            "sender|seller|debit",
-            "со счета|з рахунку|счет отправителя|счет продавца|рахунак спісання",
-        ),
-        example="0000001",
-    )
-    to_account = SheetField(
-        _("to account"),
-        account_number,
-        **_side(
-            "получатель|покупатель|зачисление|кредит|куда|кому|атрымальнік|пакупнік|залічэнне|to|"
-            "receiver|recipient|buyer|credit",
-            "на счет|на рахунак",
-        ),
-        example="0000002",
-    )
-    quantity = SheetField(
-        _("number of bonds"),
-        values.whole,
-        "количество|кол-во|к-во|колькасць|qty|bonds",
-        vague="облигаций, шт.|штук",
-        qualifiers="облигаций ценных бумаг ЦБ шт штук аблігацый pcs",
-        unless="номера руб сумма BYN USD EUR",
-        required=True,
-        summed=True,
-        example=10,
-    )
-    ground = SheetField(
-        _("ground"), fitting(Transfer, "ground"), "документ-основание", vague="договор|contract"
-    )
-    status = SheetField(
-        _("status"),
-        topics.status,
-        topics.STATUS_TITLES,
-        qualifiers="поручения операции перевода исполнения сделки документа даручэння аперацыі "
-        "order transfer transaction",
-        answers_no=".",
-        labels=dict(topics.Status.choices),
-    )
-    numbering = SheetField(
-        _("numbering of orders"),
-        values.one_of(dict.fromkeys(Numbering, ""), _("“%(value)s” is neither yearly nor through")),
-        labels=dict(Numbering.choices),
-    )
-
     def __init__(self, actor: Actor) -> None:
         super().__init__(actor)
         self.movements: list[Movement] = []
-
-    def topics(self) -> list[Topic]:
-        # A file moves only free bonds.
-        section = Topic(
-            "section",
-            _("section"),
-            words=ENCUMBERED,
-            titles=[(SECTION_TITLE, _is_not_free), (ENCUMBERED, topics.is_something)],
-        )
-        status = topics.status_topic(marks=["ground"])
-        return [any_issue(), status, section, topics.BONDS_BY_THE_PIECE]
 
     def compare(self, plan: Plan) -> None:
         records = [record for record in plan.reading.records if record.sound]
@@ -239,11 +94,6 @@ class TransferResource(SheetResource):
     def write(self, plan: Plan) -> None:
         reopening.post_imported(self.actor, self.movements)
         _link(plan)
-
-
-def _is_not_free(section: str) -> bool:
-    """The issuer's side of a placement, buyback or resale has sections of its own."""
-    return is_encumbered(section) and not re.search("размещ|выкуп|эмисс|unplaced|bought", section)
 
 
 def _check_statuses(plan: Plan, records: list[Record]) -> None:

@@ -22,6 +22,7 @@ INDEX_WORDS = {
 TENOR = re.compile(r"(?<![\d.])(1|3|6|9|12)[ -]?(?:m\b|м\b|мес|month)")
 UNITS = re.compile(r"(?<![\d.,/-])(1(?: ?0){0,5})(?![\d]|[.,/-]\d)")
 UNIT_WORD = re.compile(r" ?(ед\b|един|адз[іи]н|units?\b)")
+SCALE_WORD = re.compile(r"(\b(за|per|for)|[x×/(]|(масштаб|номинал|scale|единиц\w*):?) ?$")
 IN_LETTERS = {"сто": "100", "десять": "10", "тысячу": "1000", "сотню": "100"}
 NOT_OFFICIAL = (
     r"прогноз|прагноз|forecast|предварительн|provisional|курс\w* (?:покупки|продажи)|"
@@ -53,19 +54,11 @@ def scale_in(text: str, currency: str) -> int | None:
     others = set(countries.currencies_in(text)) - {currency, BYN}
     for found in UNITS.finditer(small):
         before, after = small[: found.start()], small[found.end() :]
-        following = countries.currencies_in(re.split(r"[\d,;]| и | and ", after)[0][:30].upper())
-        is_ours = following == [currency] or (
-            not following
-            and not others
-            and (
-                UNIT_WORD.match(after)
-                or re.search(
-                    r"(\bза|\bper|\bfor|[x×/(]|(масштаб|номинал|scale|единиц\w*):?) ?$", before
-                )
-            )
-            and not re.match(r" ?(квартал|полугод|месяц|дн|лет|год)", after)
-        )
-        if is_ours:
+        next_words = " ".join(re.split(r"[\d,;]| и | and ", after)[0].split()[:2])
+        following = countries.currencies_in(next_words.upper())
+        # A figure before any other word, as in «за 10 января», is no scale.
+        is_bare = SCALE_WORD.search(before) and not re.match(r" ?\w", after)
+        if following == [currency] or (not others and (is_bare or UNIT_WORD.match(after))):
             return int(found[1].replace(" ", ""))
     return None
 

@@ -112,6 +112,24 @@ def test_captions_give_their_rows_an_issue_and_a_section(run, issues):
     assert bonds() == {"0300001": {"free": 5}, "0300002": {"pledged": 6}}
 
 
+def test_a_remark_on_a_row_of_its_own_is_no_caption(read):
+    content = f"{HEADER};Примечание\n{ANTON};облигации\n;;;;в залоге\n{VERA};\n"
+    assert codes(read(content)) == ["doubtful_title"]
+
+
+def test_a_title_gives_the_currency_of_bank_accounts_only_if_it_speaks_of_them(read):
+    for title, currency in [
+        ("Счета в долларах США", "USD"),
+        ("Счета в реестре на номинал 100 USD", None),
+    ]:
+        assert read(f"{title}\n{HEADER}\n{ANTON}\n").records[0].values.get("currency") == currency
+
+
+def test_an_address_abroad_with_no_country_waits_for_the_clerks_word(db):
+    plan = imported(HolderResource, f"{HEADER};Адрес\n{ANTON};Латвия, Рига\n")
+    assert [each.code for each in plan.reading.unconfirmed] == ["country_assumed"]
+
+
 def test_the_balance_of_the_day_is_read_among_several(read):
     for titles, quantity in [
         ("Остаток на 01.06.2021;Остаток на 01.07.2021", 1),
@@ -138,6 +156,7 @@ def test_a_transfers_status(read):
         "Rejected",
         "в обработке",
         "сторно",
+        "принято",
         "?1",
     ):
         assert not kept("Состояние поручения", value), value
@@ -216,6 +235,7 @@ def test_bank_details_in_one_cell():
         ("RUB", "Афіцыйны курс за 100 расійскіх рублёў\nДата;Курс\n{};3,5", "0.035"),
         ("RUB", "Date;RUB (100);USD\n{};3,5;3,1", "0.035"),
         ("RUB", "Дата;Курс\n{};0,035", "0.035"),
+        ("RUB", "Курс за 10 января\nДата;Курс\n{};3,5", "--set scale=100"),
         ("PLN", "Дата;Евро;10 злотых\n{};3,4;8", "0.8"),
         ("USD", "Курсы доллара и 100 российских рублей\nДата;Курс USD\n{};3,1", "3.1"),
         ("CNY", "Дата;Валюта;Курс\n{0};1 USD;3,1\n{0};10 CNY;4,4", "0.44"),

@@ -46,7 +46,11 @@ def ask_to_import(
             facts = {"day": show(known.imported_at), "name": known}
             raise Refusal("already_imported", message % facts, field="file")
         if has_other_table(copy.path, copy.name):
-            said = {"currency": currency, "unsigned": unsigned, "confirms": confirms}
+            said: dict[str, Any] = {
+                "currency": currency,
+                "unsigned": unsigned,
+                "confirms": confirms,
+            }
             with copy.path.open("rb") as table:
                 return flow.upload(actor, StatementResource, table, name, **said)
         if not is_large:

@@ -124,17 +124,18 @@ def test_a_register_is_formed_by_a_job(api):
 
 
 def test_an_import_is_uploaded_previewed_and_confirmed(api):
-    def preview(rows):
+    def preview(rows, **more):
         file = SimpleUploadedFile("list.csv", f"account,name,kind,unp\n{rows}\n".encode())
         record = api.post(
-            "/api/v1/imports/", {"kind": "holders", "file": file}, format="multipart"
+            "/api/v1/imports/", {"kind": "holders", "file": file, **more}, format="multipart"
         ).json()
         run_queued_jobs()
         return api.get(f"/api/v1/imports/{record['id']}/").json()
 
     (problem,) = preview("0077,ООО «Седьмой»,company,190753084")["problems"]
     assert (problem["code"], problem["row"]) == ("bad_unp", 2)
-    record = preview("0077,ООО «Седьмой»,company,190753083")
+    assert "value kind:фирма=…" in preview("0077,Седьмой,фирма,190753083")["choices"]
+    record = preview("0077,Седьмой,фирма,190753083", choices=["value kind:фирма=company"])
     assert (record["state"], record["counts"]["new"]) == ("checked", 1)
     assert (
         api.post(

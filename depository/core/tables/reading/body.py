@@ -200,21 +200,28 @@ class Body:
     def _take_aside(self, row: Row, aside: Aside) -> None:
         self._skip(row, aside)
         self.reader.merged.clear()
+        if aside is Aside.HEADER:
+            self.captions.read_headings(self.layout.headings, row.number, is_first=False)
         if row.number in self.skip_rows or aside in (Aside.HEADER, Aside.NUMBERING):
             return
-        text = _sentence(row)
+        text, start = _sentence(row), row.filled()[0][0]
+        # A caption begins where the rows do. Text under a later, unread column is a remark.
+        is_remark = start not in self.reader.columns and start > self.surroundings.anchor
+        if aside is Aside.TOTAL or (is_remark and aside is not Aside.TITLE):
+            self.captions.read_afterword(text, row.number, follows_kept_row=bool(self.last_kept))
+        elif self.captions.read(text, row.number, is_caption=True) or aside is Aside.TITLE:
+            return
         if aside is Aside.TOTAL:
-            self.captions.read_total(text, row.number, follows_kept_row=bool(self.last_kept))
             summed = self.layout.matched.get(self.summed)
             self.totals += (
                 replace(total, left_rows=self.left_rows, left_sum=self.left_sum)
                 for total in stated_totals(row, self.layout.headings, summed, len(self.reading))
             )
-        elif not self.captions.read(text, row.number, is_caption=True) and aside is not Aside.TITLE:
-            self.is_signed = self.is_signed or bool(SIGNATURE.match(text))
-            if not (self.is_signed or CAPTION.match(text) or text.isdecimal()):
-                self.captions.unknown = (text, row.number)
-                self.reading.unconfirmed.append(self.reading.skipped[-1])
+            return
+        self.is_signed = self.is_signed or bool(SIGNATURE.match(text))
+        if is_remark or not (self.is_signed or CAPTION.match(text) or text.isdecimal()):
+            self.captions.unknown = self.captions.unknown if is_remark else (text, row.number)
+            self.reading.unconfirmed += [] if self.is_signed else self.reading.skipped[-1:]
 
     def _skip(self, row: Row, aside: Aside) -> None:
         shown = " | ".join(as_text(cell) for _index, cell in row.filled())

@@ -61,11 +61,14 @@ class Captions:
                     if stated := self._stated(said, states):
                         self._take(said, stated, is_caption=not is_first)
 
-    def read_total(self, text: str, row: int, *, follows_kept_row: bool) -> None:
-        """A total speaks of the rows above it, which have been read by now."""
+    def read_afterword(self, text: str, row: int, *, follows_kept_row: bool) -> None:
+        """A total or a remark speaks of the rows above it, which have been read by now."""
         for topic in self.topics:
             said = Said(topic, text, row)
-            if not (stated := self._stated(said, topic.states)) or not topic.excludes:
+            stated = self._stated(said, topic.states)
+            if stated and topic.agrees(self.in_force) and stated.items() <= self.in_force.items():
+                continue  # the total of the caption in force
+            if not stated or not topic.excludes:
                 self._listen(said)
             elif follows_kept_row:
                 self._check_afterword(said, stated.get(topic.key))
@@ -93,10 +96,10 @@ class Captions:
     def ask(self, said: Said, message: str, *answers: Answer) -> None:
         if (said.topic.name, said.text) not in self.asked:
             self.asked.add((said.topic.name, said.text))
-            problem = self._problem("doubtful_title", said, message)
+            problem = self.problem("doubtful_title", said, message)
             self.reading.ask(problem, *answers, Answer.ignoring(said.topic.name))
 
-    def _problem(self, code: str, said: Said, message: str) -> Problem:
+    def problem(self, code: str, said: Said, message: str) -> Problem:
         return self.reading.problem(code, f"{quoted([said.text])}: {message}", said.row)
 
     def _has_column(self, topic: Topic) -> bool:
@@ -130,7 +133,10 @@ class Captions:
             if value is not None and other not in (None, value) and not said.topic.is_hint:
                 message = _("this says %(value)s, but %(other)s is given too")
                 shown = {"value": self._shown(key, value), "other": self._shown(key, other)}
-                self.ask(said, message % shown)
+                if self._has_column(said.topic):
+                    self._set(key, self.constants.get(key), said)  # each row must tell
+                else:
+                    self.ask(said, message % shown)
             elif key not in self.constants:
                 self._set(key, value, said)
 
@@ -142,7 +148,7 @@ class Captions:
         if self.in_force.get(key) != value:
             label = self.columns[key].title if key in self.columns else said.topic.label
             meaning = f"{label} — {self._shown(key, value)}"
-            self.reading.understood.append(self._problem("title_read", said, meaning))
+            self.reading.understood.append(self.problem("title_read", said, meaning))
         self.in_force[key] = value
         self.sources[key] = self.unused[key] = said
         if key in self.columns or key in self.hints:

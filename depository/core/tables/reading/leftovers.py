@@ -30,7 +30,12 @@ HARMLESS = re.compile(
     r"^(изменение|change)|(продав|покупател|отправител|получател)\w* (наименование|фио)|"
     r"(наименование|фио) (продав|покупател|отправител|получател)"
 )
+FREE_TEXT = re.compile(r"примеч|коммент|отметк|статус|заўваг|note|comment|remark|status")
 REMARK = re.compile(r"\([^)]*\)")
+
+
+def _is_harmless(title: str) -> bool:
+    return bool(HARMLESS.search(title)) and not FREE_TEXT.search(title)
 
 
 class Standing(StrEnum):
@@ -97,7 +102,7 @@ class ColumnWatch:
             for pattern, is_doubtful in topic.titles
             if title and re.search(pattern, title)
         ]
-        by_words = [] if HARMLESS.search(title) else [each for each in self.topics if each.words]
+        by_words = [] if _is_harmless(title) else [each for each in self.topics if each.words]
         return _Watched(heading, by_title, by_words)
 
     def sample(self, cells: list[Cell]) -> None:
@@ -187,7 +192,7 @@ class ColumnWatch:
         problem = Problem("unmatched_column", message, reading.source, row, heading.title)
         is_numbers = heading.is_row_numbers and not UNTITLED.fullmatch(heading.title)
         (reading.skipped if is_numbers else reading.warnings).append(problem)
-        if is_numbers or not heading.samples or HARMLESS.search(lowered(heading.title)):
+        if is_numbers or not heading.samples or _is_harmless(lowered(heading.title)):
             heading.standing = Standing.HARMLESS
         elif heading.seen:
             heading.standing = Standing.CHOSEN
