@@ -11,6 +11,7 @@ from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.figures import Figure
+from depository.core.hooks import Hook
 from depository.core.models import Approval
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from holders import service
@@ -26,6 +27,9 @@ from issues.terms.keys import Terms
 from issues.terms.reading import read_terms
 from issues.terms.storing import checked_terms, describe, store
 from issues.terms.writing import as_text
+
+# Takes the checked terms of a draft that is part of a takeover.
+draft_finished: Hook[[Actor, IssueDraft, str]] = Hook()
 
 
 def _figures(
@@ -83,12 +87,7 @@ def submit_draft(
     is_paid_elsewhere: bool = False,
 ) -> Approval:
     """Checks the terms against the decision's own totals, and sends them to a second person."""
-    lock_open(draft)
-    terms, problems = checked(values)
-    refuse_if_any(problems)
-    assert terms
-    draft.state = IssueDraft.State.WAITING
-    draft.save(update_fields=["state"])
+    terms = _close_draft(draft, values)
     source = draft.source or str(draft)
     return submit_terms(
         actor,
@@ -98,6 +97,22 @@ def submit_draft(
         is_paid_elsewhere=is_paid_elsewhere,
         draft=draft,
     )
+
+
+@transaction.atomic
+def finish_draft(actor: Actor, draft: IssueDraft, values: dict[str, Any]) -> None:
+    """For a draft that is approved together with the rest of its takeover."""
+    draft_finished(actor, draft, as_text(_close_draft(draft, values)))
+
+
+def _close_draft(draft: IssueDraft, values: dict[str, Any]) -> Terms:
+    lock_open(draft)
+    terms, problems = checked(values)
+    refuse_if_any(problems)
+    assert terms
+    draft.state = IssueDraft.State.WAITING
+    draft.save(update_fields=["state"])
+    return terms
 
 
 def submit_terms(

@@ -13,7 +13,7 @@ from depository.core import approvals
 from depository.core.actors import Actor
 from depository.core.figures import Figure
 from depository.core.models import Approval
-from holders import accounts, changes, corrections, identity, registers
+from holders import accounts, changes, corrections, identity, registers, registration
 from holders.ledger import posting
 from holders.ledger.planning import Entry
 from holders.ledger.routes import Movement
@@ -23,7 +23,7 @@ from holders.succession.issuers import moved_issues
 from issues import decrees, rates
 from issues.bonds.calendar import Calendar
 from issues.duties.reactions import disclose_amendment
-from issues.models import Issue, RateSeries
+from issues.models import Issue, IssueDraft, RateSeries
 from issues.pricing import has_moved_record_date
 from issues.security import facts
 from issues.terms import storing
@@ -58,6 +58,7 @@ from payments.settlement import (
     returns,
     withdrawals,
 )
+from payments.takeover import steps as takeover
 
 # In the order in which they give bonds up. A consent is last: it may lose more than is taken.
 RESERVE_OWNERS = (APPLICATIONS, CONSENTS)
@@ -111,6 +112,11 @@ def after_new_register_version(actor: Actor, old: Register, new: Register) -> No
     # The claims of an early redemption must name the new owners before the lists read them.
     early.follow_register(actor, old, new)
     lists.follow_register(actor, old, new)
+
+
+@registration.draft_finished.follow
+def after_draft(actor: Actor, draft: IssueDraft, text: str) -> None:
+    takeover.follow_draft(actor, draft, text)
 
 
 @storing.amended.follow

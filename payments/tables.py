@@ -58,7 +58,7 @@ def shown_state(payout: Payout) -> TextChoices:
 def _amount_columns(payout: Payout) -> list[Column]:
     currency, totals = payout.issue.currency, totals_of(payout)
     is_taxed = any(total.tax for total in totals)
-    income = _("penalty") if payout.kind == Payout.Kind.PENALTY else _("income")
+    income = _("penalty") if payout.kind in Payout.PENALTIES else _("income")
     return [
         Column("quantity", _("bonds"), numeric=True),
         Column(

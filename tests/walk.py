@@ -25,9 +25,21 @@ from issues.decrees import move_day
 from payments.entitlements.tax_rules import add_tax_rule
 from payments.settlement.layouts import set_layout
 from payments.settlement.statements.importing import import_statement
-from tests.builders import day, made_up_iban, new_account, new_user, run_queued_jobs
+from payments.takeover import steps as takeover_steps
+from payments.takeover.handover import hand_over
+from tests.builders import (
+    at,
+    day,
+    made_up_iban,
+    new_account,
+    new_issue,
+    new_user,
+    place,
+    run_queued_jobs,
+)
 from tests.copies import build_or_copy
 from tests.importing import imported
+from tests.payments.takeover.steps import HOLDERS, terms_file, upload
 
 # Django's own, which take no id of a record.
 FILLED_IN = {
@@ -79,6 +91,13 @@ def _subject(listed, button):
     return next((each.pk for each in fitting), records[0].pk if records else 0)
 
 
+def _takeover_and_handover(clerk):
+    takeover = takeover_steps.start(clerk, terms_file(code="ПРИЁМ-1"))
+    takeover_steps.give_holders(clerk, takeover, upload(HOLDERS), 850)
+    leaving = place(new_issue("2024-01-01", code="УХОД-1"), {"0200001": 1})
+    hand_over(at(), issue=leaving, day=day("2024-02-01"), receiver="ОАО «Другой»", ground="Акт")
+
+
 def demo_pages(copies):
     """Fills the demo, adds a record of each kind that it lacks, and lists the pages."""
     build_or_copy(fill_demo, copies)
@@ -102,5 +121,6 @@ def demo_pages(copies):
     find_duplicates(clerk)
     set_layout(clerk, layout=None, values={"name": "Банк", "columns": [["iban"], ["amount"]]})
     digests.queue_missing(clerk)
+    _takeover_and_handover(clerk)
     run_queued_jobs()
     return list(_pages(request))

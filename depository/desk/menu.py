@@ -62,6 +62,8 @@ OCCASIONAL = [
         [
             (_("Duties and deadlines"), "event_upcoming", "issues.duty"),
             (_("New issues"), "note_add", "issues.issuedraft"),
+            (_("Takeovers"), "move_to_inbox", "payments.takeover"),
+            (_("Handovers"), "outbox", "payments.handover"),
             (_("Issuers"), "apartment", "issues.issuer"),
             (_("Collateral"), "real_estate_agent", "issues.collateralitem"),
             (_("Replacements of collateral"), "published_with_changes", "payments.replacement"),

@@ -17,7 +17,7 @@ from depository.core.pages.buttons import DOWNLOADS, Action, Button, announce, s
 from depository.core.pages.panels import Custom, Facts, Panel, fields_of, link, url_of
 from depository.core.pages.records import RecordAdmin, button_on, panels_on
 from depository.core.refusals import Refusal
-from holders.registration import submit_draft
+from holders.registration import finish_draft, submit_draft
 from issues.admin.drafting.forms import FIRST_END, MONTHS, SERVICE_KEYS, DecisionForm, TermsForm
 from issues.admin.drafting.layout import sections_of
 from issues.decisions.writing import as_commented_text
@@ -65,7 +65,7 @@ class IssueDraftAdmin(RecordAdmin):
 
     def panels(self, request: HttpRequest, record: IssueDraft) -> Iterator[Panel]:
         yield Facts("", fields_of(record, ["state", "issue", "author", "saved_at"]))
-        yield _comparison(request, record)
+        yield comparison(request, record)
 
     @NEW_ISSUE
     def add(self, actor: Actor, _subject: None, decision: File | None) -> IssueDraft:
@@ -105,6 +105,9 @@ class IssueDraftAdmin(RecordAdmin):
         if "generate" in request.POST:
             keep_draft(actor, draft, form.typed() | {PERIODS: form.generated_table()})
             return f"{here}#term-{PERIODS}"
+        if "send" in request.POST and is_valid and draft.part_of:
+            finish_draft(actor, draft, form.values())
+            return url_of(draft.part_of)
         if "send" in request.POST and is_valid:
             service = {key: form.cleaned_data[key] for key in SERVICE_KEYS}
             approval = submit_draft(actor, draft, form.values(), **service)
@@ -125,14 +128,14 @@ class IssueDraftAdmin(RecordAdmin):
     @Action(
         _("Discard the draft"),
         MAY_ADD,
-        when=lambda draft: draft.is_open,
+        when=lambda draft: draft.is_open and not draft.part_of,
         consequence=_("The draft stays on file, but can no longer be changed or sent."),
     )
     def discard(self, actor: Actor, draft: IssueDraft) -> None:
         discard_draft(actor, draft)
 
 
-def _comparison(request: HttpRequest, draft: IssueDraft) -> Custom:
+def comparison(request: HttpRequest, draft: IssueDraft) -> Custom:
     form = _as_left(Actor.of(request), draft)
     url = reverse("admin:issues_issuedraft_decision", args=[draft.pk])
     context: dict[str, Any] = {"sections": sections_of(form), "warnings": form.warnings}
@@ -145,4 +148,4 @@ def beside_the_decision(request: HttpRequest, approval: Approval) -> Iterator[Pa
     """A returned draft may have changed since, so only a waiting request shows it."""
     is_of_a_draft = approval.subject_type == IssueDraft._meta.label_lower
     if is_of_a_draft and approval.state == Approval.State.WAITING:
-        yield _comparison(request, IssueDraft.objects.filter(pk=approval.subject_id or 0).get())
+        yield comparison(request, IssueDraft.objects.filter(pk=approval.subject_id or 0).get())

@@ -1,6 +1,7 @@
 """What the ledger adds to the pages of issues."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -46,10 +47,16 @@ class BuyerLinkForm(ActionForm):
 @button_on(
     Issue, Action(_("Load a terms file"), "issues.add_issue", on_list=True, form=TermsFileForm)
 )
-def load_terms(actor: Actor, _subject: None, file: UploadedFile, **service: Any) -> Approval:
+def load_terms(
+    actor: Actor,
+    _subject: None,
+    file: UploadedFile,
+    serviced_from: date,
+    is_paid_elsewhere: bool = False,
+) -> Approval:
     source = file.name or ""
     text = decode_terms(file, source)
-    return submit_terms(actor, text, source, **service)
+    return submit_terms(actor, text, source, serviced_from, is_paid_elsewhere=is_paid_elsewhere)
 
 
 @button_on(

@@ -98,27 +98,13 @@ class Openings:
             yield Change(record.row, outcome, subject, shown)
 
     def check(self, stored: Collection[str], today: date) -> None:
-        """Tries the ledger's rules on the `stored` accounts. What every row shares is said once."""
+        """Tries the ledger's rules on the accounts that are `stored`."""
         numbers = {*stored, self.issuer_number}
-        movements = self._movements([each for each in self.holdings if each.number in numbers])
-        said = set()
-        for problem in reopening.check(self.plan, movements, today).problems:
-            if problem.field in ("date", "issue"):
-                if problem.code not in said:
-                    self.plan.error(problem.code, problem.message)
-            elif problem.code == "insufficient_bonds":
-                if problem.code not in said:
-                    self.plan.error(problem.code, _too_many(movements), problem.row, "quantity")
-            else:
-                key = problem.field.removeprefix("to_")
-                self.plan.error(problem.code, problem.message, problem.row, key)
-            said.add(problem.code)
-        if movements and not self.plan.has_errors():
-            _warn_of_date(self.plan, self.issue, self.day, today)
-            _warn_of_total(self.plan, movements)
+        movements = self.movements([each for each in self.holdings if each.number in numbers])
+        check_openings(self.plan, movements, today)
 
     def post(self, actor: Actor) -> None:
-        reopening.post_imported(actor, self._movements(self.holdings))
+        reopening.post_imported(actor, self.movements(self.holdings))
         charged = [each for each in self.holdings if each.place in CHARGES]
         # An arrest names the pledge or block under it, which must be stored first.
         opened: dict[tuple[str, str], Encumbrance] = {}
@@ -235,7 +221,7 @@ class Openings:
             message = _("give this for an arrest: the ground of one pledge or block of its account")
             self.plan.error("bad_value", message, row, "laid_over")
 
-    def _movements(self, holdings: Sequence[Holding]) -> list[Movement]:
+    def movements(self, holdings: Sequence[Holding]) -> list[Movement]:
         return [
             Movement(
                 self.issue,
@@ -286,6 +272,33 @@ class Openings:
             "beneficiary": values.get("beneficiary", ""),
             "ground": values.get("encumbrance_ground", self.plan.reading.source),
         }
+
+
+def opening_movements(
+    plan: Plan, issue: Issue, day: date, listed: Mapping[str, Listed]
+) -> list[Movement]:
+    """The entries alone. `Openings.post` also opens their encumbrances."""
+    openings = Openings(plan, issue, day, listed)
+    return openings.movements(openings.holdings)
+
+
+def check_openings(plan: Plan, movements: list[Movement], today: date) -> None:
+    """Tries the ledger's rules. The accounts must exist. What every row shares is said once."""
+    said = set()
+    for problem in reopening.check(plan, movements, today).problems:
+        if problem.field in ("date", "issue"):
+            if problem.code not in said:
+                plan.error(problem.code, problem.message)
+        elif problem.code == "insufficient_bonds":
+            if problem.code not in said:
+                plan.error(problem.code, _too_many(movements), problem.row, "quantity")
+        else:
+            key = problem.field.removeprefix("to_")
+            plan.error(problem.code, problem.message, problem.row, key)
+        said.add(problem.code)
+    if movements and not plan.has_errors():
+        _warn_of_date(plan, movements[0].issue, movements[0].date, today)
+        _warn_of_total(plan, movements)
 
 
 def _warn_of_date(plan: Plan, issue: Issue, day: date, today: date) -> None:

@@ -11,6 +11,8 @@ from depository.core.refusals import Refusal
 from holders.models import Encumbrance, EncumbranceChange, Transfer
 from holders.models.encumbrances import SECTIONS
 
+_ENDING = (Transfer.Kind.REDEMPTION, Transfer.Kind.HANDOVER)
+
 
 def change(encumbrance: Encumbrance, transfer: Transfer, quantity: int) -> None:
     """Books an entry to an encumbrance, which on no date may give up more than its own bonds."""
@@ -39,7 +41,7 @@ def follow(transfers: Sequence[Transfer]) -> None:
         if transfer.reverses_id:
             for undone in EncumbranceChange.objects.filter(transfer=transfer.reverses_id):
                 change(undone.encumbrance, transfer, -undone.quantity)
-        elif transfer.kind == Transfer.Kind.REDEMPTION and transfer.from_section in sections:
+        elif transfer.kind in _ENDING and transfer.from_section in sections:
             _redeem(transfer)
 
 

@@ -49,3 +49,8 @@ class IssueDraft(models.Model):
     @property
     def is_open(self) -> bool:
         return self.state == self.State.OPEN
+
+    @property
+    def part_of(self) -> models.Model | None:
+        """The takeover that it gives the terms of. That has its own service date and approval."""
+        return getattr(self, "takeover", None)

@@ -20,7 +20,7 @@ from payments.admin import (  # noqa: F401
     penalties,
     printed,
     replacements,
-    service_date,
     settings,
     statements,
+    takeovers,
 )

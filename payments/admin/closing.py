@@ -104,7 +104,7 @@ def close(actor: Actor, issue: Issue, day: date) -> Approval:
     Action(
         _("Reopen the issue"),
         "issues.change_issue",
-        when=lambda issue: issue.closed_on,
+        when=lambda issue: issue.closed_on and not issue.ledger.is_handed_over,
         group=OPERATIONS,
         form=ReasonForm,
         consequence=_("Its journal can then be corrected. Close the issue again afterwards."),

@@ -65,7 +65,14 @@ def payments_report(actor: Actor, payout: Payout) -> Form:
     return lists.report_form(payout)
 
 
-@button_on(Issue, Print(_("Notice of closing"), SEES_PAYMENTS, when=lambda each: each.closed_on))
+@button_on(
+    Issue,
+    Print(
+        _("Notice of closing"),
+        SEES_PAYMENTS,
+        when=lambda each: each.closed_on and not each.ledger.is_handed_over,
+    ),
+)
 def closure_notice(actor: Actor, issue: Issue) -> Form:
     return notices.closure_form(issue)
 

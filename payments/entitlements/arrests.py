@@ -62,8 +62,9 @@ def hold_released(payout: Payout, day: date) -> bool:
 def _entries(payout: Payout) -> QuerySet[Transfer]:
     """Those that lay or lift an arrest. Redeeming the bonds does not end one."""
     touching = Q(from_section=Section.ARRESTED) | Q(to_section=Section.ARRESTED)
+    leaving = Q(kind__in=[Kind.REDEMPTION, Kind.HANDOVER]) | Q(reverses__kind=Kind.HANDOVER)
     undone = Q(kind=Kind.OPENING, reversal__isnull=False)  # its reversal goes to the issuer
-    return payout.issue.transfers.filter(touching).exclude(Q(kind=Kind.REDEMPTION) | undone)
+    return payout.issue.transfers.filter(touching).exclude(undone | leaving)
 
 
 def _arrests_since(payout: Payout, account_id: int, day: date) -> tuple[int, date | None]:

@@ -70,6 +70,8 @@ def _offsets(line: PayoutLine, currency: str) -> Iterator[Step]:
                 what = _("%(what)s: underpaid before a correction")
             elif line.payout.kind == Payout.Kind.LATER_INCOME:
                 what = _("%(what)s: not yet known when the nominal was paid")
+            elif line.payout.kind in Payout.TAKEN_OVER and offset > 0:
+                what = _("%(what)s: as the previous depositary stated it")
             elif offset > 0:
                 what = _("%(what)s: a fixed sum, not worked out from the bonds")
             yield what % {"what": name}, show_money(offset, currency)

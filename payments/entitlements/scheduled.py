@@ -9,6 +9,7 @@ from django.db import transaction
 from depository.core.actors import Actor
 from depository.core.money import ZERO
 from holders.registers import form_register
+from holders.service import check_is_not_handed_over
 from issues.bonds.schedule import Period
 from issues.models import Issue
 from issues.pricing import bond_of, find_period, schedule_of
@@ -58,6 +59,7 @@ def compute_payout(actor: Actor, issue: Issue, number: int) -> Payout:
     period = find_period(issue, bond_of(issue), number)
     if payout := issue.payouts.filter(period=number).first():
         return refresh(actor, payout)
+    check_is_not_handed_over(issue)
     register = form_register(actor, issue, period.record_date)
     payout = Payout(issue=issue, period=number, register=register, **period_values(issue, period))
     recompute(actor, payout)

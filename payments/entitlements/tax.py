@@ -31,7 +31,7 @@ def withhold(payout: Payout, lines: QuerySet[PayoutLine], day: date) -> None:
     """Takes the tax of `day` off those of the lines that are ready and still gross."""
     in_force = rules_on(day).filter(Q(issue=None) | Q(issue=payout.issue_id))
     rules = {(bool(x.issue_id), x.holder_id, x.holder_kind, x.residence): x for x in in_force}
-    if not rules or payout.kind == Payout.Kind.PENALTY:
+    if not rules or payout.kind in Payout.PENALTIES:
         return
     earning = Q(quantity__gt=0) | Q(income__gt=0)
     taxable = lines.filter(earning, status=PayoutLine.Status.READY, tax=None).order_by("id")

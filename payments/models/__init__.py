@@ -17,6 +17,7 @@ from payments.models.obligations import BondReturn, PassedBonds, Penalty
 from payments.models.payouts import Claim, Hold, Overpayment, Payout, PayoutLine
 from payments.models.replacements import Answer, Replacement
 from payments.models.statements import BankStatement, Booking, Doubt, Match
+from payments.models.takeovers import Handover, Takeover, TakeoverFile
 from payments.models.tax import TaxRule
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "Dispatch",
     "Doubt",
     "EarlyRedemption",
+    "Handover",
     "Hold",
     "Invitation",
     "LineEvent",
@@ -53,5 +55,7 @@ __all__ = [
     "Prepayment",
     "Receipt",
     "Replacement",
+    "Takeover",
+    "TakeoverFile",
     "TaxRule",
 ]

@@ -65,6 +65,7 @@ class Penalty(models.Model):
         LISTED = "listed", pgettext_lazy("penalty", "on a payout list")
         PAID = "paid", pgettext_lazy("penalty", "paid")
         WAIVED = "waived", pgettext_lazy("penalty", "waived")
+        HANDED_OVER = "handed", pgettext_lazy("penalty", "went to another depositary")
 
     issue = models.ForeignKey(Issue, models.PROTECT, verbose_name=ISSUE, related_name="penalties")
     debtor = models.CharField(_("who owes it"), max_length=6, choices=Debtor)

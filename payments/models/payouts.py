@@ -29,6 +29,8 @@ class Payout(models.Model):
         PENALTY = "penalty", _("penalty")
         SHORTFALL = "shortfall", _("shortfall after a correction")
         LATER_INCOME = "later_income", _("income that follows the redemption")
+        EARLIER_MONEY = "earlier_money", _("debt from before our service")
+        EARLIER_PENALTY = "earlier_penalty", _("penalty from before our service")
 
     class State(models.TextChoices):
         COMPUTED = "computed", pgettext_lazy("list", "computed")
@@ -39,6 +41,8 @@ class Payout(models.Model):
 
     # They pay what was found to be owed on another list after its money had gone.
     TOP_UPS = (Kind.SHORTFALL, Kind.LATER_INCOME)
+    TAKEN_OVER = (Kind.EARLIER_MONEY, Kind.EARLIER_PENALTY)
+    PENALTIES = (Kind.PENALTY, Kind.EARLIER_PENALTY)
     ENDED = (State.PAID, State.VOID)
 
     issue = models.ForeignKey(Issue, models.PROTECT, verbose_name=ISSUE, related_name="payouts")
@@ -106,11 +110,11 @@ class Payout(models.Model):
     @property
     def has_bonds(self) -> bool:
         """Otherwise its lines are sums that arose on another list."""
-        return self.kind not in (self.Kind.PENALTY, *self.TOP_UPS)
+        return self.kind not in (self.Kind.PENALTY, *self.TOP_UPS, *self.TAKEN_OVER)
 
     @property
     def earns_penalty(self) -> bool:
-        return self.has_bonds or self.kind == self.Kind.LATER_INCOME
+        return self.has_bonds or self.kind in (self.Kind.LATER_INCOME, self.Kind.EARLIER_MONEY)
 
     @property
     def converts_on(self) -> date:

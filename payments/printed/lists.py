@@ -140,7 +140,7 @@ def _lines_table(payout: Payout, *, by_account: bool) -> Table:
         name: sum(getattr(total, name) for total in totals)
         for name in ("quantity", "redeemed", "principal", "income")
     }
-    income = "Пеня" if payout.kind == Payout.Kind.PENALTY else "Доход"
+    income = "Пеня" if payout.kind in Payout.PENALTIES else "Доход"
     amounts = [
         Column("quantity", "Облигаций, шт.", numeric=True),
         Column("redeemed", "С выплатой номинала, шт.", numeric=True),

@@ -15,6 +15,7 @@ from depository.core.refusals import Refusal
 from depository.core.tables.table import Column, Table
 from holders.models import Transfer
 from holders.printed.facts import issue_facts, lines
+from holders.service import check_is_not_handed_over
 from issues.models import Issue
 from payments.entitlements.totals import has_lines, totals_of
 from payments.models import Payer, Payout, PayoutLine, Penalty
@@ -105,6 +106,7 @@ def _left_out(payout: Payout) -> Iterator[str]:
 def closure_form(issue: Issue) -> Form:
     if not issue.closed_on:
         raise Refusal("bonds_outstanding", _("issue %(code)s is not closed") % {"code": issue.code})
+    check_is_not_handed_over(issue)
     annulments = issue.transfers.filter(kind=Transfer.Kind.ANNULMENT, reversal=None)
     days = list(annulments.values("date").order_by("date").annotate(bonds=Sum("quantity")))
     annulled = sum(day["bonds"] for day in days)

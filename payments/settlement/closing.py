@@ -19,6 +19,7 @@ from holders.ledger.routes import Kind, Movement
 from holders.ledger.totals import bonds_by_section
 from holders.models import Section
 from holders.models.journal import ISSUER_SECTIONS
+from holders.service import check_is_not_handed_over
 from issues.models import Issue
 from payments.entitlements.scheduled import periods_to_list
 from payments.entitlements.totals import UNPAID, has_lines
@@ -114,6 +115,7 @@ def reopen_issue(actor: Actor, *, issue: Issue, ground: str) -> Issue:
     ground = required_text(ground, "ground")
     if not issue.closed_on:
         raise Refusal("wrong_state", str(_("this issue is not closed")))
+    check_is_not_handed_over(issue)  # calling the handover off reopens it
     audit.record(actor, _("Reopening of an issue"), issue, _reopening_figures(issue, ground))
     issue.closed_on = None
     issue.save(update_fields=["closed_on"])

@@ -55,9 +55,14 @@ def keep(record: Import, plan: Plan, resource: SheetResource | None = None) -> N
     record.counts = {
         name: _write(_stored_as(record, name), lines) for name, lines in sections.items()
     }
+    record.needs_approval, record.layout = plan.needs_approval, layout_of(plan, resource)
+
+
+def layout_of(plan: Plan, resource: SheetResource | None) -> dict[str, Any]:
+    """How the file was read, and what the clerk is asked about it."""
+    reading = plan.reading
     standing = set(reading.errors) if reading.questions else set()  # a resource may drop some
-    record.needs_approval = plan.needs_approval
-    record.layout = {
+    return {
         "sheets": reading.sheets,
         "sheet": reading.sheet,
         "header_row": reading.header_row,

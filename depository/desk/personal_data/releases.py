@@ -20,8 +20,9 @@ from depository.core import audit_search
 from depository.core.imports.bulk import among
 from depository.core.language import in_every_language
 from depository.core.models import AuditRecord
-from holders.models import Account, AccountPassage, Balance, DisclosedHolding, Holder
+from holders.models import Account, AccountPassage, Balance, DisclosedHolding, Holder, Transfer
 from holders.succession.lineage import with_duplicates
+from payments.models import Handover
 
 DOWNLOADED, READ, BACKUP = "Downloaded", "Read through the API", "Backup started"
 
@@ -54,6 +55,7 @@ IMPERSONAL_TITLES = (
     _("Schedule of %(code)s"),
     "Уведомление о перечислении средств",
     "Уведомление о закрытии выпуска",
+    "Акт приёма-передачи выпуска",
 )
 
 
@@ -132,6 +134,14 @@ def _reached(person: Person, label: str, ids: set[Any]) -> dict[Any, Reach]:
         return dict.fromkeys(ids & set(person.holder_ids), Reach.SURE)
     if label == "issues.issue":
         return dict.fromkeys(ids & person.issue_ids, Reach.POSSIBLE)
+    if label == "payments.handover":
+        own = Handover.objects.filter(pk__in=ids, issue__in=person.issue_ids)
+        held = own.filter(
+            issue__transfers__kind=Transfer.Kind.HANDOVER,
+            issue__transfers__from_account__in=person.account_ids,
+        )
+        # A former holder is in the package only if they were still owed money.
+        return {x.pk: Reach.POSSIBLE for x in own} | {x.pk: Reach.SURE for x in held}
     if label not in ACCOUNTS_OF:
         return dict.fromkeys(ids, Reach.POSSIBLE)
     model: type[Model] = apps.get_model(label)

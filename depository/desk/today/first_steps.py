@@ -16,6 +16,7 @@ class FirstStep(NamedTuple):
     remedy: Remedy
     hint: str
     is_done: bool
+    instead: Remedy | None = None
 
 
 def first_steps(office: Office) -> list[FirstStep]:
@@ -38,6 +39,11 @@ def first_steps(office: Office) -> list[FirstStep]:
             Remedy(_("Set up the first issue"), issues, "issues.add_issue"),
             _("Its schedule and record dates follow from its terms."),
             Issue.objects.exists(),
+            Remedy(
+                _("It is already in circulation: take it over, with its holders"),
+                admin_url("payments_takeover_add"),
+                "payments.add_takeover",
+            ),
         ),
         FirstStep(
             Remedy(_("Load the holders"), holders, "holders.add_holder"),

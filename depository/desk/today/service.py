@@ -11,12 +11,14 @@ from depository.desk.today.items import Item, Remedy, Section
 from holders import service
 from issues.models import Issue
 from issues.pricing import schedule_of
+from payments.models import Takeover
 from payments.takeover.service_date import empty_register_problem, is_dismissed
 
 
 def items(portfolio: Portfolio) -> Iterator[Item]:
     yield from _passed_over(portfolio)
     yield from _empty_registers()
+    yield from _takeovers()
 
 
 def _service_date(issue: Issue) -> Remedy:
@@ -73,3 +75,16 @@ def _empty_registers() -> Iterator[Item]:
         else:
             continue
         named.add(issue)
+
+
+def _takeovers() -> Iterator[Item]:
+    """No other item knows of their payments, since their issues are not yet on file."""
+    for takeover in Takeover.objects.filter(state=Takeover.State.OPEN):
+        text = _("%(takeover)s is not finished, so we form nothing for it yet")
+        yield Item(
+            Section.TO_DO,
+            text % {"takeover": takeover},
+            url_of(takeover),
+            "payments.view_takeover",
+            due_on=takeover.first_payment_on,
+        )

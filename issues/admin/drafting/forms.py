@@ -89,6 +89,8 @@ class TermsForm(ServicingForm):
         self.findings = Findings.unpacked(self.subject.findings)
         self.term_fields = term_fields()
         self.fields |= self.term_fields
+        for key in SERVICE_KEYS if self.subject.part_of else ():
+            del self.fields[key]
         self.fields[MONTHS] = forms.TypedChoiceField(
             label=_("income is paid"), choices=FREQUENCIES, coerce=int, required=False
         )
@@ -107,7 +109,11 @@ class TermsForm(ServicingForm):
     def _drafted(self) -> dict[str, Any]:
         values = self.findings.settled()
         values |= {"code": proposed_code(values), "serviced_from": self.actor.today}
-        return {key: as_typed(self.fields[key], value) for key, value in values.items()}
+        return {
+            key: as_typed(self.fields[key], value)
+            for key, value in values.items()
+            if key in self.fields
+        }
 
     def typed(self) -> dict[str, Any]:
         """The fields as they were sent, in a form that can be stored and bound again."""

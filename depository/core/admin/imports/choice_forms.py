@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core.imports import flow
 from depository.core.imports.choices import in_effect, key_of
+from depository.core.imports.resources import SheetResource
 from depository.core.pages.forms import ActionForm
 from depository.core.refusals import Problem, Refusal
 from depository.core.tables.reading import Answer, Column
@@ -36,13 +37,15 @@ def _offers(column: Column) -> list[tuple[str, Any]]:
 class ChoiceForm(ActionForm):
     def prepare(self) -> None:
         self.choices = in_effect(self.subject)
-        resource = flow.resource_of(self.subject, self.actor)
-        self.columns = {column.key: column for column in resource.columns()}
+        self.columns = {column.key: column for column in self.resource().columns()}
         self.headings: dict[str, Heading] = {
             "_".join(map(str, ("column", *filter(None, [each.get("table")]), each["index"]))): each
             for each in self.subject.layout["headings"]
         }
         self.add_fields()
+
+    def resource(self) -> SheetResource:
+        return flow.resource_of(self.subject, self.actor)
 
     def add_fields(self) -> None:
         raise NotImplementedError
