@@ -16,7 +16,7 @@ from holders.buyers import name_key
 from holders.imports import HolderResource
 from holders.models import Holder
 from issues.terms.reading import terms_from
-from payments.banks.pain001 import _party
+from payments.banks.pain001 import _text
 from tests.builders import at, new_account, terms
 
 DIRTY, CLEAN = "Тестов\u202e\x1b Иван\u200f\x9b", "Тестов Иван"
@@ -77,7 +77,7 @@ def test_a_name_stored_with_control_characters_leaves_without_them():
         call_command("export_holders", format=each, stdout=(out := io.StringIO()))
         assert CLEAN in out.getvalue()
         assert "\x9b" not in out.getvalue()
-    assert _party("Cdtr", DIRTY, "") == f"<Cdtr><Nm>{CLEAN}</Nm></Cdtr>"
+    assert _text("Nm", DIRTY) == f"<Nm>{CLEAN}</Nm>"
     assert str(Refusal("bad_value", DIRTY)) == f"{CLEAN} [bad_value]"
 
 

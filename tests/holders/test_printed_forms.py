@@ -135,7 +135,7 @@ def test_the_turnover_sheet_as_a_workbook(issue, admin_client):
     new_issue(code="OTHER", number=2)
     url = f"/admin/issues/issue/{issue.pk}/turnover/"
     asked = {"first": "01.02.2024", "last": "29.02.2024", "format": "xlsx"}
-    cells = filled_rows(workbook(body(admin_client.get(url, asked))).active)
+    cells, balancing = map(filled_rows, workbook(body(admin_client.get(url, asked))))
     assert [row[1:] for row in cells if row[0] == "TEST-1"][:4] == [
         ["1", "Владелец 1", "свободные", 100, 51, 0, 49],
         ["1", "Владелец 1", "в залоге", 0, 0, 21, 21],
@@ -143,7 +143,8 @@ def test_the_turnover_sheet_as_a_workbook(issue, admin_client):
         ["3", "Владелец 3", "свободные", 0, 0, 30, 30],
     ]
     assert ["Итого", 1000, 51, 51, 1000] in cells
-    assert ["Остаток на конец", "1\xa0000 (одна тысяча) облигаций"] in cells
+    assert ["Остаток на конец", "1\xa0000 (одна тысяча) облигаций"] in balancing
+    assert ["Итого", 1000, 0, 0, 1000] in balancing
     assert "Итого 2 000 51 51 2 000" in printed(turnover_form, at(), *FEBRUARY)
     backwards = admin_client.get(url, asked | {"first": "01.03.2024"})
     assert "the date cannot be before 01.03.2024" in backwards.text.lower()
