@@ -13,6 +13,7 @@ from depository.core.actors import Actor
 from depository.core.approvals import controlled
 from depository.core.display import show
 from depository.core.figures import Figure
+from depository.core.hooks import Hook
 from depository.core.money import round_half_up
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from holders.ledger.rules import placements
@@ -26,6 +27,9 @@ from issues.terms.changes import changes, forbidden_changes, obstacles_to_amendi
 from issues.terms.keys import ISSUE_FIELDS, Terms
 from issues.terms.storing import amended, checked_terms, store
 from issues.terms.writing import as_text, terms_of
+
+# Precedes an amendment, with its terms and its date, while the old terms are in force.
+before_amending: Hook[[Actor, Issue, Terms, date]] = Hook()
 
 
 def with_placement_end(issue: Issue, last_day: date) -> str:
@@ -97,6 +101,7 @@ def amend_terms(
     old, new = terms_of(issue), checked_terms(text, source)
     refuse_if_any([*forbidden_changes(old, new, source), *_problems(actor, old, new, day)])
     figures = list(_figures(issue, text, source, day, ground))
+    before_amending(actor, issue, new, day)
     for name in ISSUE_FIELDS:
         setattr(issue, name, getattr(new.issue, name))
     store(Terms(issue.issuer, issue, new.lists), day, ground)

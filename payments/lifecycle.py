@@ -13,7 +13,7 @@ from depository.core import approvals
 from depository.core.actors import Actor
 from depository.core.figures import Figure
 from depository.core.models import Approval
-from holders import accounts, changes, corrections, identity, registers, registration
+from holders import accounts, amendments, changes, corrections, identity, registers, registration
 from holders.ledger import posting
 from holders.ledger.planning import Entry
 from holders.ledger.routes import Movement
@@ -27,6 +27,7 @@ from issues.models import Issue, IssueDraft, RateSeries
 from issues.pricing import has_moved_record_date
 from issues.security import facts
 from issues.terms import storing
+from issues.terms.keys import Terms
 from payments.buybacks import updates as buybacks
 from payments.buybacks.reserved import APPLICATIONS
 from payments.collateral import cover_checks
@@ -41,8 +42,10 @@ from payments.entitlements import (
     creditors,
     due_days,
     events,
+    former_sums,
     heirs,
     reservations,
+    scheduled,
     sent_income,
     successors,
 )
@@ -119,6 +122,15 @@ def after_draft(actor: Actor, draft: IssueDraft, text: str) -> None:
     takeover.follow_draft(actor, draft, text)
 
 
+@amendments.before_amending.follow
+def before_amendment(actor: Actor, issue: Issue, new: Terms, day: date) -> None:
+    # A penalty is fixed on a list's lines, so an overdue list must exist, however late the
+    # scheduler is.
+    scheduled.list_overdue(actor, issue, new, day)
+    if issue.issuer_penalty != new.issue.issuer_penalty:
+        execution.list_overdue(actor, issue, day)
+
+
 @storing.amended.follow
 def after_amendment(actor: Actor, issue: Issue) -> None:
     # Overdue lists are rescheduled first, while their lines still show what was owed.
@@ -161,6 +173,7 @@ def after_cancellation_or_return(actor: Actor, lines: QuerySet[PayoutLine]) -> N
 
 @bank_returns.undone.follow
 def after_undoing_return(actor: Actor, line: PayoutLine, sent: Sequence[Decimal]) -> None:
+    former_sums.forget_undone(line)
     repricing.follow_undone_return(actor, line, sent)
 
 

@@ -4,6 +4,7 @@ Each step is safe to repeat, and does those before it that are not done.
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date
 
 from django.db import transaction
@@ -21,12 +22,14 @@ from holders.ledger.rules import sealed_through
 from holders.models import Account, Section, Transfer
 from holders.registers import form_register
 from issues.duties.occasions import Occasion, happened
+from issues.models import Issue
 from payments.early.allotment import Allotment, Bonds, allot
 from payments.early.shares import own_shares, pays_rise_alone, period_shares
 from payments.entitlements import events
 from payments.entitlements.lists import recompute, would_change_approved
 from payments.entitlements.reservations import Demand
 from payments.models import EarlyRedemption, Payout
+from payments.models.early import in_force
 from payments.settlement import withdrawals
 
 State = EarlyRedemption.State
@@ -73,6 +76,13 @@ def make_list(actor: Actor, redemption: EarlyRedemption) -> None:
         rate_day=redemption.rate_day,
     )
     redemption.save(update_fields=["payout"])
+
+
+def list_overdue(actor: Actor, issue: Issue, day: date) -> None:
+    """Makes the lists that were due before that day, as far as they can be made."""
+    for redemption in in_force(issue).filter(payout=None, date__lt=day).order_by("date"):
+        with suppress(Refusal):
+            make_list(actor, redemption)
 
 
 @transaction.atomic

@@ -74,9 +74,14 @@ def claims_of(payout: Payout, through: date = date.max) -> tuple[str, dict[str, 
 
     Entries dated after `through` are left out.
     """
-    events = "SELECT account_id, part, quantity, redeemed FROM payments_claim"
+    events = """
+        SELECT account_id, part, quantity, redeemed FROM payments_claim claim WHERE (
+            payment_id IS NULL
+            OR (SELECT state FROM payments_payment WHERE id = claim.payment_id) = 'paid'
+        )
+    """
     if payout.period is None:
-        return f"{events} WHERE payout_id = %(payout)s", {"payout": payout.pk}
+        return f"{events} AND payout_id = %(payout)s", {"payout": payout.pk}
     assert payout.register
     redeems = payout.kind == Payout.Kind.REDEMPTION
     sources = [_REGISTER]
@@ -86,7 +91,7 @@ def claims_of(payout: Payout, through: date = date.max) -> tuple[str, dict[str, 
     query = f"""
         {holds.parts_sql(held, redeems=redeems)}
         UNION ALL
-        {events} WHERE issue_id = %(issue)s AND period = %(period)s
+        {events} AND issue_id = %(issue)s AND period = %(period)s
     """
     if redeems:
         query = _holding_for_consent(payout, query)

@@ -16,7 +16,16 @@ from payments.entitlements import fixed_penalties, lateness
 from payments.entitlements.lateness import Lateness
 from payments.entitlements.tax_rules import tax_again
 from payments.entitlements.totals import UNPAID, has_lines, live_lines
-from payments.models import Hold, LineEvent, Payment, Payout, PayoutLine, Penalty, TaxRule
+from payments.models import (
+    FormerSum,
+    Hold,
+    LineEvent,
+    Payment,
+    Payout,
+    PayoutLine,
+    Penalty,
+    TaxRule,
+)
 
 # No run of days off is longer, so a decree moves no due day that is further from its own days.
 _REACH = timedelta(days=14)
@@ -128,6 +137,9 @@ class _Shift:
                 due_on=move.new
             )
             move.payments().update(due_on=move.new)
+            FormerSum.objects.filter(
+                source=payout, account__in=move.lines.values("account"), due_on=move.old
+            ).update(due_on=move.new)
             for penalty in penalties:
                 penalty.due_on = move.new
             for payment in payments:

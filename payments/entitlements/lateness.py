@@ -16,8 +16,10 @@ from depository.core import sql
 from depository.core.money import ZERO, round_half_up
 from depository.core.packing import pack, unpack
 from issues.models import Issue
+from payments.entitlements import former_sums
 from payments.entitlements.amounts import has_offsets
-from payments.entitlements.funding_queue import Cover, Origins, Slice
+from payments.entitlements.funding_queue import UNSENT, Cover, Slice
+from payments.entitlements.returned_money import Returns
 from payments.models import Arrangement, Payer, Payment, Payout, PayoutLine, Penalty
 
 
@@ -64,8 +66,8 @@ class Lateness:
         self._covers: dict[tuple[int, str], Cover] = {}
 
     @cached_property
-    def origins(self) -> Origins:
-        return Origins(self.issue.pk)
+    def returns(self) -> Returns:
+        return Returns(self.issue.pk)
 
     @cached_property
     def _depositary_pays(self) -> bool:
@@ -74,7 +76,11 @@ class Lateness:
     def needs_funding_anew(self, line: PayoutLine, currency: str, day: date) -> bool:
         """An overdue line changes currency. Until then, receipts in the old one were its cover."""
         is_changing = line.status == PayoutLine.Status.READY and line.pay_currency != currency
-        return is_changing and self._is_late(line, due_on(line), day) and self._depositary_pays
+        return is_changing and self.is_queued(line, day)
+
+    def is_queued(self, line: PayoutLine, day: date) -> bool:
+        """Whether a payable line is overdue, and its penalty depends on the money that we hold."""
+        return self._is_late(line, due_on(line), day) and self._depositary_pays
 
     def of_line(
         self, line: PayoutLine, through: date, returned_payment: int | None = None
@@ -86,10 +92,9 @@ class Lateness:
         shares: Iterable[Slice] = [Slice(Fraction(1), due)]
         if self._depositary_pays:
             cover = self._cover(line.carried_by or line.payout, line.pay_currency)
-            origin = self.origins.of(line.payout_id, line.pk, due, None)
-            if returned_payment:
-                origin = self.origins.after(returned_payment, line.payout_id)
-            shares = cover.shares(origin, cover.place_of(due), due, line.pay_amount)
+            returned = returned_payment or self.returns.last_of(line.pk, due)
+            place = cover.place_of(line.payout_id, line.account_id, due, returned)
+            shares = cover.shares(place, UNSENT, due, line.pay_amount)
         return _delays(line.due, due, through, shares)
 
     def of_payment(self, payment: Payment, through: date) -> list[Delay]:
@@ -109,28 +114,44 @@ class Lateness:
         elif penalty.funded_with:
             cover = self._cover(penalty.funded_with, penalty.pay_currency)
             # Under a new percent the line queues by the amendment's date.
-            place = cover.place_of(due if penalty.stopped_on else through)
-            origin = self.origins.of(line.payout_id, line.pk, due, None)
-            shares = cover.shares(origin, place, due, penalty.pay_amount)
+            queued = due if penalty.stopped_on else through
+            returned = self.returns.last_of(line.pk, due)
+            place = cover.place_of(line.payout_id, line.account_id, queued, returned)
+            shares = cover.shares(place, cover.turn_on(through, place), due, penalty.pay_amount)
         return _delays(penalty.whole or penalty.base, due, through, shares)
 
     def pay(self, payment: Payment, day: date) -> Penalty | None:
         """What has run on a payment that left on `day`. `fix` saves it."""
-        penalty = self.penalty(payment.line, self.of_payment(payment, day), day)
+        penalty = self._fixed(payment.line, self.of_payment(payment, day), day)
         if penalty:
-            penalty.payment, penalty.funded_with_id = payment, None
+            penalty.payment = payment
         return penalty
 
     def stop(
         self, line: PayoutLine, day: date, returned_payment: int | None = None
     ) -> Penalty | None:
-        """What has run on a line that stops being payable on `day`. `fix` saves it."""
-        penalty = self.penalty(line, self.of_line(line, day, returned_payment), day)
+        """What has run on a line that stops being payable on `day`. `fix` saves it.
+
+        A funded line gives a penalty of nothing, from which `fix` records its days in the queue.
+        """
+        delays = self.of_line(line, day, returned_payment)
+        if not delays and self.is_queued(line, day):
+            delays = [Delay(ZERO, due_on(line), day)]
+        penalty = self.penalty(line, delays, day)
         if penalty:
             penalty.stopped_on = day
         return penalty
 
     def penalty(self, line: PayoutLine, delays: list[Delay], through: date) -> Penalty | None:
+        """For a line that no payment has met. It keeps what is needed to work it out again."""
+        penalty = self._fixed(line, delays, through)
+        is_priced = line.pay_amount and line.payout.per_bond(line.pay_currency)
+        if penalty and is_priced and self._depositary_pays:
+            penalty.pay_currency, penalty.pay_amount = line.pay_currency, former_sums.net_of(line)
+            penalty.funded_with_id = line.carried_by_id or line.payout_id
+        return penalty
+
+    def _fixed(self, line: PayoutLine, delays: list[Delay], through: date) -> Penalty | None:
         if not delays:
             return None
         penalty = Penalty(
@@ -142,10 +163,6 @@ class Lateness:
             whole=line.due,
             ran_through=through,
         )
-        if line.pay_amount:
-            penalty.pay_currency, penalty.pay_amount = line.pay_currency, line.pay_amount
-            if self._depositary_pays:
-                penalty.funded_with_id = line.carried_by_id or line.payout_id
         set_delays(penalty, delays)
         return penalty
 
@@ -153,15 +170,16 @@ class Lateness:
         if payment.dispatch.payer != Payer.DEPOSITARY:
             return [Slice(Fraction(1), due)]
         cover = self._cover(payment.dispatch.payout, payment.currency)
-        origin = self.origins.of(payment.line.payout_id, payment.line_id, due, payment.pk)
-        return cover.shares(origin, cover.place_of(due, payment.dispatch_id), due)
+        returned = self.returns.last_of(payment.line_id, due, payment.pk)
+        place = cover.place_of(payment.line.payout_id, payment.line.account_id, due, returned)
+        return cover.shares(place, payment.dispatch_id, due)
 
     def _is_late(self, line: PayoutLine, due: date, through: date) -> bool:
         return bool(self.percent) and through > due and line.payout.earns_penalty
 
     def _cover(self, payout: Payout, currency: str) -> Cover:
         if (payout.pk, currency) not in self._covers:
-            self._covers[payout.pk, currency] = Cover(payout, currency, self.origins)
+            self._covers[payout.pk, currency] = Cover(payout, currency, self.returns)
         return self._covers[payout.pk, currency]
 
 
@@ -184,6 +202,7 @@ def _delays(base: Decimal, due: date, through: date, shares: Iterable[Slice]) ->
 def fix(penalties: Iterable[Penalty | None]) -> None:
     """Saves penalties whose lines are saved."""
     for batch in sql.batches(filter(None, penalties), 1000):
+        former_sums.record(former_sums.of_stopped(batch))
         round_together(batch)
         Penalty.objects.bulk_create([penalty for penalty in batch if penalty.amount])
 

@@ -24,7 +24,14 @@ from issues.bonds.coupons import RateMissing
 from issues.bonds.income import Bond, Due, Income
 from issues.pricing import bond_of
 from issues.rates import exchange_rate, refusal_for
-from payments.entitlements import earlier_terms, lines, payees, prepayments, rescheduled
+from payments.entitlements import (
+    earlier_terms,
+    late_disclosures,
+    lines,
+    payees,
+    prepayments,
+    rescheduled,
+)
 from payments.entitlements.claims import later_entries, ready_under_arrest
 from payments.entitlements.history import has_history
 from payments.entitlements.return_duties import fit_to_claims
@@ -243,6 +250,7 @@ def _fill_through(payout: Payout, through: date, day: date) -> None:
     lines.refill(payout, through)
     payees.follow(payout, _outdated_on_register(payout), day)
     prepayments.deduct(payout, day, through)
+    late_disclosures.follow(payout)
     rescheduled.take_over(payout, day)
 
 

@@ -184,6 +184,7 @@ def _make_payable(each: History, bank: Bank, calendar: Calendar) -> None:
     if line.status == Status.HELD:
         line.due_on = line.due_on or _due_after_hold(each, calendar)
         if each.events and each.events[-1].pk is None:
+            each.events[-1].date = _freed_on(each)
             each.events[-1].due_on = lateness.due_on(line)
     if bank.iban != line.iban and not each.story.bank:
         each.add(Kind.NEW_DETAILS, **bank._asdict())
@@ -194,8 +195,14 @@ def _make_payable(each: History, bank: Bank, calendar: Calendar) -> None:
 
 def _due_after_hold(each: History, calendar: Calendar) -> date | None:
     """The next working day, unless the list's own payment day is still to come."""
-    payment_date = each.line.payout.payment_date
-    return calendar.working_days_after(each.day, 1) if each.day >= payment_date else None
+    day = _freed_on(each)
+    return calendar.working_days_after(day, 1) if day >= each.line.payout.payment_date else None
+
+
+def _freed_on(each: History) -> date:
+    """An entry may be dated before the money came back, or before another hold ended."""
+    kinds = (Kind.RETURNED, Kind.HOLD_ENDED)
+    return max([each.day, *(event.date for event in each.events if event.kind in kinds)])
 
 
 def _details(

@@ -11,11 +11,12 @@ from depository.core import sql
 from depository.core.money import round_half_up
 from depository.core.refusals import Refusal
 from holders.ledger.planning import Entry
-from holders.models import Account, DisclosedHolding
+from holders.models import Account
 from issues.decrees import current_calendar
 from issues.models import Issue
 from payments.entitlements.amounts import HAS_OFFSETS, has_offsets
 from payments.entitlements.claims import claims_of
+from payments.entitlements.correspondents import correspondents_of
 from payments.entitlements.totals import SETTLED
 from payments.models import BondReturn, EarlyRedemption, Payout, PayoutLine
 
@@ -51,8 +52,7 @@ def expect_after_payment(issue: Issue, lines: Sequence[PayoutLine], paid_on: dat
         return
     known = set(BondReturn.objects.filter(line__in=lines).values_list("line", flat=True))
     # A disclosed owner's bonds stand on their depositary's account.
-    disclosed = DisclosedHolding.objects.filter(account__in=[line.account_id for line in lines])
-    correspondents = dict(disclosed.values_list("account", "disclosure__correspondent"))
+    correspondents = correspondents_of(line.account_id for line in lines)
     due_on = deadline_after(paid_on)
     BondReturn.objects.bulk_create(
         BondReturn(
@@ -85,10 +85,10 @@ def _paid_in_full(lines: list[PayoutLine], lists: dict[int, Payout]) -> list[Pay
 
 
 def follow_line(old: PayoutLine, successors: Sequence[tuple[PayoutLine, int]]) -> None:
-    """Money that came back and moved to other lines takes its withdrawn bonds' duty along."""
+    """Money that came back and moved to other lines takes the duty for its bonds along."""
     stays_on_account = all(new.account_id == old.account_id for new, _bonds in successors)
     for new, bonds in successors:
-        duties = list(old.returns.filter(is_withdrawn=True).order_by("id"))
+        duties = list(old.returns.order_by("id"))
         own = [each for each in duties if each.account_id == new.account_id]
         others = [each for each in duties if each not in own]
         # Bonds that have gone back to the issuer pass to nobody, so their duty stays behind.

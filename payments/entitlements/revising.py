@@ -15,7 +15,7 @@ from payments.entitlements.claims import unmatched_claims
 from payments.entitlements.payees import held_for as held_for
 from payments.entitlements.succession import Bonds, Cause, Place, replace_lines
 from payments.entitlements.totals import GONE, live_lines
-from payments.models import Overpayment, Payout, PayoutLine
+from payments.models import Hold, Overpayment, Payout, PayoutLine
 
 
 @dataclass
@@ -43,7 +43,7 @@ def revise(payout: Payout, *, is_correction: bool, cause: Cause | None = None) -
     if not payout.has_bonds:
         return arrests.follow_sums(payout, cause.day) | arrests.hold_released(payout, cause.day)
     changes, has_moved = _Changes(), carriers.rejoin(payout, cause.day)
-    unmatched = _unmatched(payout, cause.through)
+    unmatched = unmatched_by_account(payout, cause.through)
     for ids in sql.batches(unmatched):
         by_account = defaultdict(list)
         for line in live_lines(payout).filter(~WITHOUT_BONDS, account__in=ids).order_by("id"):
@@ -73,7 +73,7 @@ def revise(payout: Payout, *, is_correction: bool, cause: Cause | None = None) -
     return bool(changes.wanted or changes.overpaid != before or has_moved)
 
 
-def _unmatched(payout: Payout, through: date) -> dict[int, dict[str, Bonds]]:
+def unmatched_by_account(payout: Payout, through: date = date.max) -> dict[int, dict[str, Bonds]]:
     query, parameters = unmatched_claims(payout, through)
     found: dict[int, dict[str, Bonds]] = defaultdict(dict)
     for row in sql.select(
@@ -100,7 +100,7 @@ def _revise_account(
         if line.status not in GONE:
             unsent[line.part].append(line)
     # What each part is still owed. It is negative where more was sent than the part now claims.
-    parts = sorted({*unmatched, *unsent})
+    parts = sorted({*unmatched, *unsent}, key=lambda part: (part == Hold.ARREST, part))
     owed = {part: _plus(unmatched.get(part, (0, 0)), _bonds(unsent[part])) for part in parts}
     for part in parts:
         if min(_plus(unmatched.get(part, (0, 0)), _bonds([x for x in own if x.part == part]))) < 0:
@@ -109,6 +109,7 @@ def _revise_account(
     excess = [-sum(min(bonds[side], 0) for bonds in owed.values()) for side in (0, 1)]
     left = {part: [max(count, 0) for count in owed[part]] for part in parts}
     # Money that is already held stays under its hold for as long as another part can give way.
+    # An arrest gives way last.
     floors = [(part, _bonds(unsent[part]) if part else (0, 0)) for part in parts]
     for part, floor in (*floors, *((part, (0, 0)) for part in parts)):
         for side in (0, 1):

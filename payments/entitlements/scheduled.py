@@ -1,6 +1,7 @@
 """The list of a period of the schedule: its coupon, and at maturity the nominal too."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
@@ -8,11 +9,13 @@ from django.db import transaction
 
 from depository.core.actors import Actor
 from depository.core.money import ZERO
+from depository.core.refusals import Refusal
 from holders.registers import form_register
 from holders.service import check_is_not_handed_over
 from issues.bonds.schedule import Period
 from issues.models import Issue
 from issues.pricing import bond_of, find_period, schedule_of
+from issues.terms.keys import Terms
 from payments.entitlements.lists import recompute, refresh
 from payments.models import EarlyRedemption, Payout
 from payments.models.early import in_force
@@ -64,3 +67,17 @@ def compute_payout(actor: Actor, issue: Issue, number: int) -> Payout:
     payout = Payout(issue=issue, period=number, register=register, **period_values(issue, period))
     recompute(actor, payout)
     return payout
+
+
+def list_overdue(actor: Actor, issue: Issue, new: Terms, day: date) -> None:
+    """Makes the overdue lists whose penalty an amendment of that day would otherwise change."""
+    kept = {(each.number, each.end, each is new.periods[-1]) for each in new.periods}
+    has_new_percent = issue.issuer_penalty != new.issue.issuer_penalty
+    listed = set(issue.payouts.values_list("period", flat=True))
+    for period in periods_to_list(issue):
+        is_moved = issue.issuer_penalty and (period.number, period.end, period.is_last) not in kept
+        is_missing = period.payment_date <= day and period.number not in listed
+        if is_missing and (is_moved or has_new_percent):
+            # A list that cannot be made, for want of a rate say, could not have been paid.
+            with suppress(Refusal):
+                compute_payout(actor, issue, period.number)

@@ -27,7 +27,7 @@ def leave_behind(
         (
             _place(entry.from_account_id, entry.from_section),
             _place(entry.to_account_id, entry.to_section),
-            entry.quantity,
+            _bonds_moved(redemption, entry),
         )
         for entry in entries
     ]
@@ -53,6 +53,21 @@ def leave_behind(
                 Claim.objects.create(
                     account_id=place[0], part=place[1], quantity=sign * left, redeemed=0, **on_list
                 )
+
+
+def _bonds_moved(redemption: Payout, entry: Entry) -> int:
+    """Within an account, bonds whose income went together with their nominal are not followed."""
+    account, part = _place(entry.from_account_id, entry.from_section)
+    if account != entry.to_account_id:
+        return entry.quantity
+    unsent = live_lines(redemption).filter(account=account).exclude(status__in=GONE)
+    held_for = holds.hold_of(entry.from_section).nominal
+    nominal = unsent.filter(part=held_for) if held_for else unsent.exclude(part__in=holds.PARTS)
+    kept = redemption.issue.claims.filter(
+        period=redemption.period, cause=CAUSE, account=account, part=part
+    )
+    followed = _bonds(unsent.filter(part=part)) + max(-_bonds(kept), 0)
+    return min(entry.quantity, max(followed, _bonds(nominal, "redeemed")))
 
 
 def take_back(lines: QuerySet[PayoutLine]) -> None:
@@ -85,5 +100,5 @@ def _place(account_id: int | None, section: str) -> Place:
     return account_id, holds.hold_of(section).income
 
 
-def _bonds(rows: QuerySet[Any]) -> int:
-    return rows.aggregate(bonds=Sum("quantity", default=0))["bonds"]
+def _bonds(rows: QuerySet[Any], side: str = "quantity") -> int:
+    return rows.aggregate(bonds=Sum(side, default=0))["bonds"]

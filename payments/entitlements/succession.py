@@ -6,16 +6,25 @@ due date and named account, and the one for the 30 is then held under the arrest
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 from typing import Any
 
 from depository.core import sql
-from depository.core.money import round_half_up
 from holders.ledger.routes import Kind as EntryKind
 from holders.models import Transfer
-from payments.entitlements import amounts, carriers, history, holds, lateness, payees, return_duties
+from payments.entitlements import (
+    amounts,
+    carriers,
+    former_sums,
+    history,
+    holds,
+    lateness,
+    payees,
+    return_duties,
+)
 from payments.entitlements.claims import CLAIM_MOVING
 from payments.entitlements.correspondents import correspondents_of
 from payments.entitlements.history import History, Kind
@@ -197,7 +206,8 @@ def _new_money(payout: Payout, place: Place, bonds: list[int], cause: Cause) -> 
 
 def _write(payout: Payout, pieces: list[_Piece], dropped: list[_Piece], cause: Cause) -> None:
     for piece in (*pieces, *dropped):
-        _scale_to_old(piece)
+        line = piece.draft.line  # a penalty is fixed on the piece's own sums
+        line.principal, line.income = amounts.amounts_of(line, payout.issue.currency)
     stopped = _stop_dropped(payout, dropped) if cause.is_rescheduling else []
     stopped += payees.restate(payout, [each.draft for each in pieces])
     groups: dict[Any, list[_Piece]] = defaultdict(list)
@@ -213,6 +223,7 @@ def _write(payout: Payout, pieces: list[_Piece], dropped: list[_Piece], cause: C
         if any(each.old is None or each.old in touched for each in groups[key])
     ]
     redeemed = {piece: piece.draft.line.redeemed for some in changed for piece in some}
+    inherited = [(x.draft.line, copy(x.draft.line), x.draft.day) for x in _queued(payout, pieces)]
     merged = [_merge(some) for some in changed]
     successors: dict[History, list[tuple[PayoutLine, int]]] = defaultdict(list)
     final = {}
@@ -226,15 +237,19 @@ def _write(payout: Payout, pieces: list[_Piece], dropped: list[_Piece], cause: C
     payees.save(payout, merged)
     _retire({*successors, *filter(None, touched)}, successors)
     lateness.fix(stopped)
+    former_sums.record_new_tax([(was, final[id(line)], day) for line, was, day in inherited])
 
 
-def _scale_to_old(piece: _Piece) -> None:
-    """A penalty is fixed on the piece's own sums, not on those of the whole line."""
-    line = piece.draft.line
-    line.principal, line.income = amounts.amounts_of(line, line.payout.issue.currency)
-    if piece.old and line.pay_amount and piece.old.line.due:
-        share = Fraction(line.due) / Fraction(piece.old.line.due)
-        line.pay_amount = round_half_up(Fraction(line.pay_amount) * share)
+def _queued(payout: Payout, pieces: list[_Piece]) -> Iterator[_Piece]:
+    """Those that pass to an heir while they are overdue, and keep their place in the queue."""
+    late = lateness.Lateness(payout.issue)
+    for piece in pieces:
+        old, new = piece.old and piece.old.line, piece.draft.line
+        is_inherited = old and old.account_id != new.account_id and not piece.is_corrected
+        stays = old and (old.status, old.due_on) == (new.status, new.due_on)
+        is_ready = new.status == Status.READY
+        if is_inherited and stays and is_ready and late.is_queued(new, piece.draft.day):
+            yield piece
 
 
 def _stop_dropped(payout: Payout, dropped: Sequence[_Piece]) -> list[Penalty]:

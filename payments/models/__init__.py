@@ -11,7 +11,7 @@ from payments.models.dispatches import (
     Receipt,
 )
 from payments.models.early import EarlyRedemption
-from payments.models.history import LineEvent, NamedOwner, Prepayment
+from payments.models.history import FormerSum, LineEvent, NamedOwner, Prepayment
 from payments.models.layouts import PayeeLayout
 from payments.models.obligations import BondReturn, PassedBonds, Penalty
 from payments.models.payouts import Claim, Hold, Overpayment, Payout, PayoutLine
@@ -35,6 +35,7 @@ __all__ = [
     "Dispatch",
     "Doubt",
     "EarlyRedemption",
+    "FormerSum",
     "Handover",
     "Hold",
     "Invitation",

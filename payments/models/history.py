@@ -83,3 +83,27 @@ class NamedOwner(models.Model):
 
     def __str__(self) -> str:
         return str(self.account)
+
+
+class FormerSum(models.Model):
+    """An overdue sum that queued for the issuer's money through a day, and that no line shows now.
+
+    Its line was held, rescheduled or given another currency. If an heir is taxed differently, it
+    is the difference, which may be negative.
+    """
+
+    payout = models.ForeignKey(Payout, models.CASCADE, related_name="former_sums")  # its funds
+    source = models.ForeignKey(Payout, models.CASCADE, related_name="+")  # the line's own list
+    account = models.ForeignKey(Account, models.PROTECT, related_name="+")
+    returned_payment = models.ForeignKey(Payment, models.PROTECT, null=True, related_name="+")
+    currency = models.CharField(max_length=3)
+    amount = MoneyField()  # net of tax
+    due_on = models.DateField()
+    until = models.DateField()
+    last_batch = models.BigIntegerField()  # the newest `Dispatch` when it left the queue
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return str(self.account)

@@ -90,7 +90,7 @@ class Penalty(models.Model):
     )
     # Where parts of the base were funded on different days: (sum, due on, through) for each.
     delays = models.JSONField(default=list)
-    # Of a line that was held unsent: its place in the queue for the issuer's money until that day.
+    # Of a line that was held unsent: that day, and what it had asked of the issuer's money.
     stopped_on = models.DateField(null=True)
     pay_currency = models.CharField(max_length=3, blank=True)
     pay_amount = MoneyField(null=True)

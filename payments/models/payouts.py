@@ -278,6 +278,8 @@ class Claim(models.Model):
     part = models.CharField(max_length=12, choices=Hold, blank=True)
     quantity = models.IntegerField()  # bonds whose income is paid
     redeemed = models.IntegerField()  # bonds whose nominal is paid
+    # If set, the claim counts only while this payment stands as paid.
+    payment = models.ForeignKey("Payment", models.CASCADE, null=True, related_name="+")
 
     class Meta:
         default_permissions = ()

@@ -21,6 +21,7 @@ from depository.core.texts import required_text
 from issues.decrees import current_calendar
 from issues.models import Issue
 from payments.entitlements import fixed_penalties, history, lateness, payees, penalty_lines
+from payments.entitlements.funding_queue import if_apart
 from payments.entitlements.history import History
 from payments.entitlements.lateness import Delay, Lateness
 from payments.entitlements.revising import revise
@@ -46,20 +47,23 @@ def running_on_list(payout: Payout, today: date) -> Decimal:
     if payout.payment_date >= today or not has_lines(payout, *UNPAID):
         return ZERO
     late, total = Lateness(payout.issue), ZERO
-    keys = ("principal", "income", "due_on", "pay_currency", "carried_by_id")
+    keys = ("principal", "income", "due_on", "pay_currency", "carried_by_id", "account_id")
     unsent = payout.lines.filter(status__in=[Status.READY, Status.WAITING_RATE])
-    own_id = late.origins.if_returned("id", "id")
-    for pk, *values, count in unsent.values_list(own_id, *keys).annotate(Count("id")):
+    own_id = late.returns.if_returned("id", "id")
+    groups = unsent.values_list(own_id, *keys[:-1], if_apart(payout.issue_id, "account"))
+    for pk, *values, count in groups.annotate(Count("id")):
         line = PayoutLine(pk=pk, payout=payout, **dict(zip(keys, values, strict=True)))
         total += count * _rounded(late, late.of_line(line, today))
     sent = Payment.objects.filter(line__payout=payout, state=Payment.State.SENT)
     alike = sent.values_list(
-        late.origins.if_returned("line", "line_id"),
+        late.returns.if_returned("line", "line_id"),
         *("dispatch", "currency", "due_on", "line__principal", "line__income"),
+        if_apart(payout.issue_id, "line__account"),
     )
     dispatches = Dispatch.objects.filter(pk__in=sent.values("dispatch")).in_bulk()
-    for line_id, pk, currency, due_on, principal, income, count in alike.annotate(Count("id")):
-        line = PayoutLine(pk=line_id, payout=payout, principal=principal, income=income)
+    for line_id, pk, currency, due_on, *values, count in alike.annotate(Count("id")):
+        own = dict(zip(("principal", "income", "account_id"), values, strict=True))
+        line = PayoutLine(pk=line_id, payout=payout, **own)
         payment = Payment(dispatch=dispatches[pk], line=line, currency=currency, due_on=due_on)
         total += count * _rounded(late, late.of_payment(payment, today))
     return total

@@ -38,6 +38,7 @@ from payments.entitlements import (
     prepayments,
     sent_income,
     supplementary,
+    withdrawn_holds,
 )
 from payments.entitlements.claims import claims_of
 from payments.entitlements.lists import basis_of, note_change, recompute, would_change_approved
@@ -275,7 +276,8 @@ def _income_bonds(payout: Payout) -> Counter[int]:
 def _forget_nominal_claims(issue: Issue, number: int) -> None:
     """Early redemptions, consents and buybacks restate theirs later in the amendment."""
     claims = issue.claims.filter(period=number)
-    claims.filter(cause__in=[supplementary.CAUSE, sent_income.CAUSE, heirs.CAUSE, CAUSE]).delete()
+    causes = [supplementary.CAUSE, sent_income.CAUSE, withdrawn_holds.CAUSE, heirs.CAUSE, CAUSE]
+    claims.filter(cause__in=causes).delete()
     claims.update(redeemed=0)
 
 

@@ -19,7 +19,7 @@ from holders.ledger.routes import Kind, Movement
 from holders.ledger.rules import first_open_day
 from holders.models import Section
 from issues.models import Issue
-from payments.entitlements import holds
+from payments.entitlements import holds, withdrawn_holds
 from payments.entitlements.return_duties import returnable, split_off
 from payments.models import BondReturn, Payout
 from payments.settlement import penalties
@@ -47,7 +47,9 @@ def withdraw_paid(actor: Actor, issue: Issue) -> None:
         held: dict[tuple[int, str], int] = defaultdict(int)
         for balance in issue.balances.filter(account__in=[duty.account_id for duty in duties]):
             held[balance.account_id, balance.section] = balance.quantity
-        post(actor, [each for duty in duties for each in _withdrawals(issue, duty, held, day)])
+        withdrawn = [(duty, x) for duty in duties for x in _withdrawals(issue, duty, held, day)]
+        post(actor, [movement for _duty, movement in withdrawn])
+        withdrawn_holds.follow(withdrawn)
         pending.filter(pk__in=ids).update(is_withdrawn=True)
         # A holder who was paid for bonds that a correction has since moved has none to return.
         for duty in duties:

@@ -16,7 +16,7 @@ from holders.ledger.posting import post
 from holders.ledger.routes import Kind, Movement
 from holders.models import Account, Section
 from issues.models import Issue
-from payments.entitlements import return_duties
+from payments.entitlements import return_duties, withdrawn_holds
 from payments.models import BondReturn
 
 
@@ -74,6 +74,7 @@ def _bring_back(
             }
             sides |= {"from_account": account.number, "to_account": account.number}
             _reverse(actor, issue, day, count, reference, sides)
+    issue.claims.filter(cause=withdrawn_holds.CAUSE, account=account).delete()
     # The list drops the duties that the account no longer has. The others are withdrawn again.
     for duty in duties:
         _renew(duty, is_withdrawn=False)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tests.faults.lives.debts import FREE, PAID, SENT, UNSENT, Debts, Unclear
+from tests.faults.lives.funds import Cut, Funds, Morning, Wish
 from tests.faults.lives.model import DAY, rounded
 from tests.faults.lives.tariff import INCOME, PRINCIPAL, Bank, Sheet
 
@@ -32,15 +33,18 @@ class Transfer:
     sheet: Sheet  # the one whose funds it draws on
     terms: Terms
     bonds: int
-    came_back: bool = False
+    returned_on: date = date.max
     is_corrected: bool = False  # a rate has been corrected since
+
+    @property
+    def came_back(self):
+        return self.returned_on != date.max
 
 
 @dataclass
 class Cashbook(Debts):
     depositary_pays: bool = False
-    receipts: Counter = field(default_factory=Counter)  # by list and currency
-    transfers: list[Transfer] = field(default_factory=list)
+    funds: Funds = field(default_factory=Funds)
     penalties: Counter = field(default_factory=Counter)  # by list and account, unrounded
     has_settled_differences: bool = False
     undoable: dict = field(default_factory=dict)
@@ -66,7 +70,7 @@ class Cashbook(Debts):
                 batch, self.today, debt.paid_with, self.terms_of(debt), debt.bonds
             )
             debt.state = SENT
-            self.transfers.append(debt.transfer)
+            self.funds.transfers.append(debt.transfer)
 
     def send_part(self, sheet, currency, amount, batch):
         """Shares it in proportion to the lines' sums, rounded down, and income before nominal."""
@@ -79,6 +83,10 @@ class Cashbook(Debts):
         for key, debts in lines.items():
             left = Fraction(int(Fraction(amount * sums[key] * 100) / Fraction(sum(sums.values()))))
             left /= 100
+            if left and self.depositary_pays and self.today > key[-1]:
+                cut = Cut(batch, self.today, left, Fraction(sums[key]))
+                for debt in debts:
+                    debt.cuts += (cut,)
             for side in (INCOME, PRINCIPAL):
                 own = [each for each in debts if each.side == side]
                 if (net := sum(self.terms_of(each).net for each in own)) and left:
@@ -92,7 +100,9 @@ class Cashbook(Debts):
         if self.bank_of(debt).currency != "BYN":
             rate = self.tariff.exchange_rates[debt.sheet.scheduled_on]
             part["BYN"] = part[self.tariff.currency] * Fraction(rate)
-        self.debts.append(replace(debt, instalment=batch, offsets=part))
+        came_back = debt.came_back * share
+        self.debts.append(replace(debt, instalment=batch, offsets=part, came_back=came_back))
+        debt.came_back -= came_back
         debt.offsets = {code: debt.offsets.get(code, 0) - part[code] for code in currencies}
         return self.debts[-1]
 
@@ -112,24 +122,37 @@ class Cashbook(Debts):
             if debt.sheet.kind == "redemption" and not debt.instalment and not debt.is_withdrawn:
                 debt.is_withdrawn = True
                 if debt.side == PRINCIPAL:
-                    self.withdraw(debt.account, debt.bonds, debt.encumbrance or FREE)
+                    self._withdraw_paid(debt)
+
+    def _withdraw_paid(self, debt):
+        section = debt.encumbrance or FREE
+        taken = self.withdraw(debt.account, debt.bonds, section)
+        taken[section] -= debt.bonds
+        self.withdrawn_otherwise += [
+            (debt.transfer, debt.sheet, debt.account, *each) for each in taken.items()
+        ]
 
     def cancel(self, debts):
         """It counts as never sent."""
         self._check_traceable(debts)
-        if self.depositary_pays and any(
-            x.instalment and x.transfer.sent_on < self.today for x in debts
-        ):
-            others = self.select(paid_with=debts[0].paid_with, is_stopped=False)
-            is_in_part = len(debts) < sum(x.instalment == debts[0].instalment for x in others)
-            if is_in_part or len({self.due_on(each) for each in others}) > 1:
-                raise Unclear  # whose money it was while it was on its way
         for debt in debts:
-            self.transfers.remove(debt.transfer)
-            debt.state, debt.transfer = UNSENT, None
+            transfer, debt.state = debt.transfer, UNSENT
+            self.funds.transfers.remove(transfer)
+            for count in range((self.today - transfer.sent_on).days * self.depositary_pays):
+                self._note_morning(debt, self.today - count * DAY, transfer.terms)
+            debt.transfer = None
+            for cut in (each for each in debt.cuts if each.batch == transfer.batch):
+                self._uncut(cut)
             if debt.instalment:
                 self._merge_back(debt)
-        self.fit_holds(*sorted({each.account for each in debts}))
+        self.fit_holds(*sorted({each.account for each in debts}), was_away=True)
+
+    def _uncut(self, cut):
+        own = [each for each in self.debts if cut in each.cuts]
+        for later in {x for each in own for x in each.cuts if x.batch > cut.batch}:
+            later.line += cut.net
+        for debt in own:
+            debt.cuts = tuple(each for each in debt.cuts if each is not cut)
 
     def _merge_back(self, instalment):
         def standing(debt):
@@ -141,13 +164,8 @@ class Cashbook(Debts):
         if sum(each.bonds for each in rest) == instalment.bonds:
             self.debts.remove(instalment)
             for each in rest:
-                offsets, mine = instalment.offsets.items(), self.amount(each)
-                part = self.amount(instalment) * each.bonds / instalment.bonds
-                each.funded = {
-                    day: (each.funded.get(day, 0) * mine + instalment.funded.get(day, 0) * part)
-                    / (mine + part)
-                    for day in each.funded | instalment.funded
-                }
+                offsets = instalment.offsets.items()
+                each.came_back += instalment.came_back
                 each.offsets = {code: each.offsets[code] + part for code, part in offsets}
 
     def _check_traceable(self, debts):
@@ -161,7 +179,13 @@ class Cashbook(Debts):
 
     def is_overdue_and_funded(self):
         """If such a sum changes, the rules do not say which of the two the past days lacked."""
-        return any(each.funded for each in self.debts if each.state != PAID)
+        unpaid = [each for each in self.debts if each.state != PAID]
+        if any(self.funds.covered(x, day) for each in unpaid for day, x in each.mornings.items()):
+            return True
+        return self.depositary_pays and any(
+            each.transfer and max(each.transfer.sent_on, each.transfer.terms.due_on) < self.today
+            for each in unpaid
+        )
 
     def correct_rate(self):
         """Either the rest of a line or a shortfall may take up an instalment's difference."""
@@ -171,7 +195,7 @@ class Cashbook(Debts):
             or any(each.offsets for each in self.debts)
         ):
             raise Unclear
-        for each in self.transfers:
+        for each in self.funds.transfers:
             each.is_corrected = True
 
     def come_back(self, debts, key):
@@ -180,8 +204,8 @@ class Cashbook(Debts):
         self.stop_penalty([each for each in debts if each.state == SENT], self.today)
         for debt in debts:
             transfer, debt.transfer = debt.transfer, None
-            transfer.came_back, sent = True, transfer.terms
-            debt.came_back = {sent.bank.currency: sent.net / transfer.bonds}
+            transfer.returned_on = self.today
+            debt.returned, debt.came_back = transfer, transfer.terms.net / transfer.bonds
             debt.state, debt.is_stopped, debt.carrier = UNSENT, True, None
             debt.refused |= {transfer.terms.bank.iban}
             debt.hold = "returned"
@@ -203,22 +227,18 @@ class Cashbook(Debts):
             if vars(debt) != new or debt.bonds != old["bonds"] or debt not in self.debts:
                 raise Unclear
             vars(debt).update(old)
-            debt.transfer.came_back = False
-            if self.depositary_pays:
-                days = range((self.today - debt.transfer.sent_on).days)
-                debt.funded = debt.funded | {self.today - count * DAY: 1 for count in days}
+            debt.transfer.returned_on = date.max
+            self.funds.forget(debt.transfer)
         self.penalties -= penalties
 
     # The issuer's money, and the penalty
 
-    def remainder(self, sheet, currency):
-        spent = (each for each in self.transfers if each.sheet is sheet and not each.came_back)
-        net = sum(each.terms.net for each in spent if each.terms.bank.currency == currency)
-        return self.receipts[sheet, currency] - net
+    def receive(self, sheet, currency, amount):
+        self.funds.receipts[sheet, currency, self.today] += amount
 
     def shortfall(self, sheet, currency):
         ready = map(self.terms_of, self.ready(sheet, currency))
-        return sum(each.net for each in ready) - self.remainder(sheet, currency)
+        return sum(each.net for each in ready) - self.funds.remainder(sheet, currency)
 
     def review(self, since=None):
         """Where we pay, overdue money in a new currency must be funded anew from that day."""
@@ -240,33 +260,35 @@ class Cashbook(Debts):
                 terms = self.terms_of(debt)
                 currency = terms.bank.currency
                 moved = max(min(terms.net, -self.shortfall(debt.sheet, currency)), 0)
-                self.receipts.update({(debt.sheet, currency): -moved, (sheet, currency): moved})
+                self.receive(debt.sheet, currency, -moved)
+                self.receive(sheet, currency, moved)
 
     def open_day(self, today):
-        """Notes how much of each debt we had the money for as the day began."""
         super().open_day(today)
-        for debt in self.select(state=SENT) if self.depositary_pays else ():
-            debt.funded = debt.funded | {today: 1}
-        for sheet, currency in list(self.receipts):
-            self._share_remainder(sheet, currency)
+        for debt in self.select(state=UNSENT) if self.depositary_pays else ():
+            self._note_morning(debt, today, not debt.is_stopped and self.terms_of(debt))
 
-    def _share_remainder(self, sheet, currency):
-        """Money that came back is for its own debt. The rest goes by due date, in proportion."""
-        left, own, by_due_date = self.remainder(sheet, currency), Counter(), defaultdict(list)
-        for debt in self.select(paid_with=sheet, state=UNSENT):
-            own[debt] = max(min(debt.came_back.get(currency, 0) * debt.bonds, left), 0)
-            left -= own[debt]
-        for debt in self.ready(sheet, currency):
-            by_due_date[self.due_on(debt)].append(debt)
-        for due_on, debts in sorted(by_due_date.items()):
-            nets = {each: self.terms_of(each).net for each in debts}
-            lacking = sum(max(net - own[each], 0) for each, net in nets.items())
-            share = min(max(left, 0) / lacking, 1) if lacking else 1
-            for debt, net in nets.items():
-                covered = min(own[debt] / net, 1) if net else 0
-                if (covered or share) and due_on < self.today:
-                    debt.funded = debt.funded | {self.today: covered + (1 - covered) * share}
-            left -= lacking
+    def _note_morning(self, debt, day, terms):
+        """`terms` are those of a debt that is not held."""
+        sheet, own = debt.paid_with, 0
+        if debt.returned:
+            currency, kept = debt.returned.terms.bank.currency, debt.came_back * debt.bonds
+            self.funds.wishes[sheet, currency, day].append(Wish(day, 0, 0, kept, debt.returned))
+            own = (
+                min(kept / terms.net, 1)
+                if terms and terms.net and terms.bank.currency == currency
+                else 0
+            )
+        if terms and terms.due_on < day:
+            debt.mornings = debt.mornings | {
+                day: Morning(sheet, terms.bank.currency, terms.due_on, own)
+            }
+            self._ask(debt, day, terms.net)
+
+    def _ask(self, debt, day, net):
+        sheet, currency, due_on, own = debt.mornings[day]
+        wish = Wish(due_on, net, own * net, 0, debt.returned)
+        self.funds.wishes[sheet, currency, day].append(wish)
 
     def stop_penalty(self, debts, day):
         """Books what has run through `day`, each day on the sum that the issuer had not paid."""
@@ -276,6 +298,16 @@ class Cashbook(Debts):
                 (sent.due_on, sent.base) if sent else (self.due_on(debt), self.amount(debt))
             )
             late = [due_on + count * DAY for count in range(1, (day - due_on).days + 1)]
-            days = sum(1 - debt.funded.get(each, 0) for each in late)
+            days = sum(1 - self._funded(debt, each) for each in late)
             percent = Fraction(self.tariff.penalty) * days
             self.penalties[debt.sheet, debt.account] += base * percent / 100
+        for debt in debts:
+            # It turns out to have been held on the later days.
+            for later in (x for x in debt.mornings if x > day and not debt.transfer):
+                currency = debt.mornings[later].currency
+                tax = self.tariff.tax_rate(debt.account, self.due_on(debt)) * (debt.side == INCOME)
+                self._ask(debt, later, -self.amount(debt, currency) * (1 - tax))
+            debt.mornings, debt.cuts = {}, ()
+
+    def _funded(self, debt, day):
+        return self.funds.funded(debt, day) if self.depositary_pays else 0

@@ -104,8 +104,6 @@ def restructure(life):
     sheet = books.sheets.get(len(rows))
     if not sheet or life.today < books.payment_day(sheet) or life.done["restructure"]:
         raise NothingToDo
-    if books.has_news:
-        raise NothingToDo  # no penalty is fixed for a list that the scheduler has yet to make
     if not books.select(sheet=sheet, state=UNSENT, side="principal"):
         raise NothingToDo
     keeps_coupon = life.chance.random() < 0.5

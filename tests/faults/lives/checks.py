@@ -103,6 +103,10 @@ def check_totals(life):
     payments = Payment.objects.filter(state="paid").exclude(line__payout__kind="penalty")
     for payment in payments.select_related("line__payout"):
         count(payment.line, payment.line.payout, payment.line.due, 1)
+    # Instalments may have paid all of a line that still has the bonds.
+    for line in PayoutLine.objects.filter(status="paid").exclude(payments__state="paid"):
+        assert not line.due
+        count(line, line.payout, 0, 1)
     # Money that was sent before a correction is on record to be claimed back.
     for overpayment in Overpayment.objects.all():
         assert life.done["correct"] or life.done["undo_buyback"]

@@ -47,8 +47,10 @@ class Debt:
     is_given_back: bool = False
     heir: str = ""  # who has inherited its bonds since it was paid
     transfer: object = None
-    came_back: dict[str, Fraction] = field(default_factory=dict)  # on one bond, by currency
-    funded: dict[date, Fraction] = field(default_factory=dict)  # the share that we held, by day
+    returned: object = None  # its last transfer that came back
+    came_back: Fraction = Fraction(0)  # of that transfer, on one bond
+    mornings: dict = field(default_factory=dict)  # where we pay: how it stood as each day began
+    cuts: tuple = ()  # the part payments that its line has had
 
     @property
     def held_for(self):
@@ -83,6 +85,10 @@ class Debts:
     bonds: Counter = field(default_factory=Counter)  # by account and section
     # By list, account and section: the dates on which its encumbered bonds became so.
     encumbered: dict = field(default_factory=lambda: defaultdict(list))
+    # Bonds that were withdrawn from another section than they were paid under: the transfer, the
+    # list, account and section, and how many more left that section.
+    withdrawn_otherwise: list = field(default_factory=list)
+    passed_withdrawn: set = field(default_factory=set)  # who gave or inherited redeemed bonds
     coming: Redemption | None = None
     has_news: bool = False  # the scheduler has a list to make, or bonds to withdraw
     prepaid: Counter = field(default_factory=Counter)  # by account and side, before a rescheduling
@@ -198,17 +204,18 @@ class Debts:
     # The ledger
 
     def withdraw(self, account, bonds, first=FREE):
+        taken = Counter()
         for section in (first, FREE, PLEDGE, ARREST):
             some = min(bonds, self.bonds[account, section])
             self.bonds[account, section] -= some
             self.bonds[account, WITHDRAWN] += some
+            taken[section] += some
             bonds -= some
+        return taken
 
     def move(self, source, target, bonds, *, by_law=False):
         """An empty side is the issuer's."""
         early = self.coming
-        if by_law and self._was_sent_before_its_hold(target):
-            raise Unclear  # which of the heir's bonds the arrest or pledge then stands on
         if by_law and early and early.sheet:
             free = self.bonds[source, FREE]
             passing = _half_up(Fraction(min(early.taken[source], free) * bonds, free))
@@ -222,14 +229,6 @@ class Debts:
             self.prepaid.update({(source, side): -passing, (target, side): passing})
         self.bonds.update({(source, FREE): -bonds, (target, FREE): bonds})
         self.fit_holds(source, target)
-
-    def _was_sent_before_its_hold(self, account):
-        for sheet in (each for each in self.sheets.values() if each.kind == "redemption"):
-            nominal = self.select(sheet=sheet, account=account, side=PRINCIPAL, instalment=0)
-            held = sum(each.bonds for each in nominal if each.encumbrance)
-            if held < sum(len(self.encumbered[sheet, account, x]) for x in (ARREST, PLEDGE)):
-                return True
-        return False
 
     def move_withdrawn(self, source, target, bonds):
         """Each list's unpaid claim goes to the heir in the share of the bonds inherited."""
@@ -250,6 +249,7 @@ class Debts:
         for side in HELD_FOR:
             for debt in self.take([each for each in paid if each.side == side], left):
                 debt.heir = target
+        self.passed_withdrawn |= {source, target}
         self.bonds.update({(source, WITHDRAWN): -bonds, (target, WITHDRAWN): bonds})
         self.review()
 
@@ -281,8 +281,11 @@ class Debts:
                 self.encumbered[sheet, account, target] += [self.today] * bonds
         self.fit_holds(account)
 
-    def fit_holds(self, *accounts):
-        """All unsent money on arrested bonds is held, and the nominal of pledged ones."""
+    def fit_holds(self, *accounts, was_away=False):
+        """All unsent money on arrested bonds is held, and the nominal of pledged ones.
+
+        Money that was away when its bonds were encumbered is held as from then.
+        """
         since = {}
         for account in filter(None, accounts):
             self._allot_early(account)
@@ -290,7 +293,8 @@ class Debts:
             for debt in self.select(account=account):
                 layers[debt.sheet, debt.side, debt.instalment].append(debt)
             for sheet, side, instalment in layers:
-                since |= self._fit(sheet=sheet, side=side, account=account, instalment=instalment)
+                layer = {"sheet": sheet, "side": side, "instalment": instalment}
+                since |= self._fit(was_away, account=account, **layer)
         self.review(since)
 
     def _allot_early(self, account):
@@ -304,13 +308,18 @@ class Debts:
                 dates[:] = (dates + [self.today] * some)[:some]
                 left -= some
 
-    def _fit(self, **layer):
+    def _fit(self, was_away, **layer):
         sheet, account, since = layer["sheet"], layer["account"], {}
         wanted = {each: self.encumbered[sheet, account, each] for each in HELD_FOR[layer["side"]]}
 
         def lacking(section):
             have = self.select(encumbrance=section, **layer)
-            return len(wanted[section]) - sum(each.bonds for each in have)
+            gone = sum(
+                bonds
+                for transfer, *key, bonds in self.withdrawn_otherwise
+                if key == [sheet, account, section] and not transfer.came_back
+            )
+            return len(wanted[section]) - gone - sum(each.bonds for each in have)
 
         if layer["instalment"] and self.select(state=UNSENT, **layer):
             # An instalment stands on no bonds in particular, so only an arrest of all is clear.
@@ -325,8 +334,8 @@ class Debts:
         for section, dates in wanted.items():
             plain, bonds = self.select(encumbrance="", state=UNSENT, **layer), lacking(section)
             for debt in self.take(plain, bonds):
-                debt.encumbrance, since[debt] = section, dates[-1]
-                if len(set(dates[-bonds:])) > 1 and not debt.is_stopped:
+                debt.encumbrance, since[debt] = section, dates[-1] if was_away else self.today
+                if was_away and len(set(dates[-bonds:])) > 1 and not debt.is_stopped:
                     raise Unclear
         return since
 

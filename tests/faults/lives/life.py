@@ -55,6 +55,7 @@ class Life:
         self.diary, self.today, self.hour = [], START, 11
         self.entries = {}  # the model's moves, by the id of their journal entry
         self.done = Counter()  # the actions that went through
+        self.has_settled_early = False  # a rate's difference was settled before the winding up
         self.traits = []  # what the terms and the setting have that a plain issue has not
         self.named_ibans = {number: set() for number in HOLDERS}
         if self.has_crossings:

@@ -81,7 +81,7 @@ def receive(life, payout, currency, amount):
     money = {"currency": currency, "amount": amount, "document": f"п/п {len(life.diary)}"}
     life.do(funding.record_receipt, payout=payout, day=life.today, **money)
     if sheet := life.sheet_of(payout):
-        life.books.receipts[sheet, currency] += Fraction(amount)
+        life.books.receive(sheet, currency, Fraction(amount))
 
 
 def send(life, payout=None):

@@ -140,7 +140,13 @@ def _check_corrected_amounts(life):
     differences = list(Difference.objects.select_related("payout", "account"))
     corrected = {each.paid_by.payout_id: each.payout for each in differences if each.paid_by}
 
+    # The model does not know whose shortfall was sent before the winding up.
+    passed = [x for x in books.select(state=PAID) if x.heir and x.transfer.is_corrected]
+    early = passed if life.has_settled_early else ()
+    entangled = {(x.sheet, account) for x in early for account in books.passed_withdrawn}
+
     def valued(sheet, account, currency, amount):
+        account = "with heirs" if (sheet, account) in entangled else account
         currencies[_name(sheet), account].add(currency)
         rate = books.tariff.exchange_rates[sheet.scheduled_on] if currency != "BYN" else 1
         return (_name(sheet), account), Fraction(amount) * Fraction(rate)
@@ -158,9 +164,19 @@ def _check_corrected_amounts(life):
     for debt in books.select(state=PAID):
         currency = debt.transfer.terms.bank.currency
         amount = books.amount(debt, currency)
+        sent = debt.transfer.terms.gross * debt.bonds / debt.transfer.bonds
+        if debt in passed and _is_underpaid(books, debt):
+            sums.add_model(*valued(debt.sheet, debt.heir, currency, amount - sent), debt)
+            amount = sent
         sums.add_model(*valued(debt.sheet, debt.account, currency, amount), debt)
     for key, used in currencies.items():
         sums.slack[key] *= 4 if used != {"BYN"} else 1
         if len(used) > 1 and differences:
             sums.slack[key] += 8 * HALF_A_KOPECK  # a shortfall may go in the other currency
     sums.check("all that was paid, in BYN")
+
+
+def _is_underpaid(books, debt):
+    """A shortfall goes to the heir, while an overpayment is recovered from whoever got it."""
+    terms = debt.transfer.terms
+    return books.amount(debt, terms.bank.currency) * debt.transfer.bonds > terms.gross * debt.bonds

@@ -12,6 +12,7 @@ from tests.faults.lives.life import REASON
 def wind_up(life):
     issue, life.hour = life.issue, 11
     life.note("winding up")
+    life.has_settled_early = life.books.has_settled_differences
     for _round in range(5):
         _start_working_day(life)
         while issue.registers.filter(is_current=True, undisclosed__gt=0).exists():
