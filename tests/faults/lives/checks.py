@@ -10,7 +10,7 @@ from holders.models import Transfer
 from holders.models.journal import EARNING_SECTIONS
 from payments.models import Application, Consent, Overpayment, Payment, PayoutLine
 from payments.models.early import in_force
-from tests.faults.lives.model import NOMINAL, Dues, Exit, payee
+from tests.faults.lives.model import NOMINAL, Dues, Exit, pooled
 
 
 def note_exits(life):
@@ -32,11 +32,12 @@ def note_exits(life):
         shares, taken = model.shares(redemption.record_date, redemption.wanted), Counter()
         own = issue.transfers.filter(reference__contains=f":{redemption.cause}:", reversal=None)
         for number, bonds in own.values_list("from_account__number", "quantity"):
-            taken[payee(number)] += bonds
+            taken[number] += bonds
             dates = model.following(redemption.date), redemption.date
             model.exits.append(Exit(number, bonds, *dates, NOMINAL))
         # In a quiet life any holder may be an heir, and `debts.py` works out the shares.
-        assert taken == shares or not life.has_crossings
+        moves = model.moves_between(redemption.record_date, model.following(redemption.date))
+        assert pooled(taken, moves) == pooled(shares, moves) or not life.has_crossings
 
 
 def check_bonds(life):
@@ -94,7 +95,7 @@ def check_totals(life):
     paid = Dues(Counter(), Counter(), Counter())
 
     def count(record, payout, amount, sign):
-        who = payee(record.account.number)
+        who = record.account.number.partition("/")[0]
         paid.money[who] += sign * amount
         paid.repaid[who] += sign * record.redeemed
         if payout.earns_through:
@@ -111,11 +112,20 @@ def check_totals(life):
     for overpayment in Overpayment.objects.all():
         assert life.done["correct"] or life.done["undo_buyback"]
         count(overpayment, overpayment.payout, overpayment.amount, -1)
-    due = life.model.dues()
-    assert min([0, *due.earning.values(), *due.repaid.values()]) == 0
-    assert _nonzero(paid.repaid) == _nonzero(due.repaid)
-    assert _nonzero(paid.earning) == _nonzero(due.earning)
-    assert _nonzero(paid.money) == _nonzero(due.money)
+    model, due = life.model, life.model.dues()
+    unknown = model.moves_with_nominal()
+    assert min(pooled(due.repaid, unknown).values(), default=0) >= 0
+    assert pooled(paid.repaid, unknown) == pooled(due.repaid, unknown)
+    for through in sorted({day for _account, day in (*paid.earning, *due.earning)}):
+        moves = model.moves_with_income(through)
+        ours, theirs = (
+            pooled({who: bonds for (who, day), bonds in x.earning.items() if day == through}, moves)
+            for x in (paid, due)
+        )
+        assert min(theirs.values(), default=0) >= 0
+        assert ours == theirs, through
+        unknown += moves
+    assert pooled(paid.money, unknown) == pooled(due.money, unknown)
     credited = life.new_issue.transfers.filter(kind=Transfer.Kind.CONVERSION)
     converted = [(gone.account, gone.bonds) for gone in life.model.exits if not gone.principal]
     assert sorted(credited.values_list("to_account__number", "quantity")) == sorted(converted)

@@ -54,9 +54,10 @@ def _sides(life, kind):
 def _transfer(life, kind):
     (source, target), on = _sides(life, kind), life.recently()
     quantity = life.some_of(source) if source else life.chance.randint(1, 5)
-    _book(life, _order(life, kind, on, quantity, source, target), on, source, target, quantity)
+    entry, by_law = _order(life, kind, on, quantity, source, target), kind in BY_LAW
+    _book(life, entry, on, source, target, quantity, by_law)
     if not life.has_crossings:
-        life.books.move(source, target, quantity, by_law=kind in BY_LAW)
+        life.books.move(source, target, quantity, by_law=by_law)
     return on
 
 
@@ -75,6 +76,7 @@ def inherit_redeemed(life):
     target = life.pick([each for each in heirs if each != source and source in heirs])
     quantity = life.some_of(source, "awaiting_return")
     _order(life, "inheritance", life.today, quantity, source, target, section="awaiting_return")
+    life.model.passed_redeemed.append(Move(life.today, source, target, quantity))
     if not life.has_crossings:
         life.books.move_withdrawn(source, target, quantity)
 
@@ -107,7 +109,7 @@ def draw_on_encumbrance(life):
     if charge.kind == "pledge" and number in KIN and luck < 0.4:
         target = life.pick([each for each in KIN if each != number])
         entry = _order(life, "enforcement", on, quantity, number, target, encumbrance=charge)
-        _book(life, entry, on, number, target, quantity)
+        _book(life, entry, on, number, target, quantity, True)
     elif charge.kind != "arrest" and luck > 0.8:
         _order(life, "arrest", on, quantity, number, encumbrance=charge, beneficiary="Суд")
     else:
@@ -136,7 +138,7 @@ def _standing_entry(life):
 
 def _unbook(life, entry, on):
     if move := life.entries.get(entry.pk):
-        life.model.moves.append(Move(on, move.target, move.source, move.bonds))
+        life.model.moves.append(Move(on, move.target, move.source, move.bonds, move.by_law))
 
 
 def reverse(life):
@@ -165,7 +167,7 @@ def correct(life):
     if wrong:
         _unbook(life, wrong, wrong.date)
     if right:
-        _book(life, entry, right["date"], source, target, right["quantity"])
+        _book(life, entry, right["date"], source, target, right["quantity"], kind in BY_LAW)
 
 
 def disclose(life):

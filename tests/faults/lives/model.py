@@ -14,17 +14,23 @@ from typing import NamedTuple
 DAY = timedelta(days=1)
 NOMINAL, KOPECK = Decimal(1000), Decimal("0.01")
 
-# Bonds pass by law, or to the other depositary, only among these. A claim may then go with them
-# in proportion, so `dues` gives their money as one sum. `debts.py` keeps each heir apart.
+# Where all kinds of event cross, bonds pass by law, or to the other depositary, only among `KIN`.
 CORRESPONDENT, KIN, SINGLES = "90", ("04", "05", "06"), ("01", "02", "03")
-
-
-def payee(account):
-    return account if account in SINGLES else "kin"
 
 
 def rounded(amount):
     return floor(Fraction(amount) * 100 + Fraction(1, 2)) * KOPECK
+
+
+def pooled(counts, moves):
+    """Counts by account, but as one sum for accounts that these moves connect."""
+    pools, sums = {}, Counter()
+    for move in moves:
+        both = {*pools.get(move.source, [move.source]), *pools.get(move.target, [move.target])}
+        pools |= dict.fromkeys(both, tuple(sorted(both)))
+    for account, count in counts.items():
+        sums[pools.get(account, account)] += count
+    return {key: count for key, count in sums.items() if count}
 
 
 class Period(NamedTuple):
@@ -40,6 +46,7 @@ class Move(NamedTuple):
     source: str
     target: str
     bonds: int
+    by_law: bool = False  # after the redemption register, it takes the nominal along
 
 
 class Exit(NamedTuple):
@@ -54,7 +61,7 @@ class Exit(NamedTuple):
 
 
 class Dues(NamedTuple):
-    """By payee: the money, the bonds repaid, and the bonds that earn a period through some day."""
+    """By account: the money, the bonds repaid, and those that earn a period through some day."""
 
     money: Counter
     repaid: Counter
@@ -68,6 +75,7 @@ class Model:
     decreed: dict[date, bool] = field(default_factory=dict)  # whether the day is worked
     moves: list[Move] = field(default_factory=list)
     exits: list[Exit] = field(default_factory=list)
+    passed_redeemed: list[Move] = field(default_factory=list)  # bonds that awaited return
 
     def is_worked(self, day):
         return self.decreed.get(day, day.weekday() < 5)
@@ -109,39 +117,53 @@ class Model:
         return any(first <= day < to for first, to in stops)
 
     def shares(self, record_date, wanted):
-        """What each payee gives up in an early redemption."""
-        held, shares = self.holdings(record_date), Counter()
+        """What each account gives up in an early redemption."""
+        held = self.holdings(record_date)
         total = sum(held.values())
-        for account, bonds in held.items():
-            shares[payee(account)] += (2 * bonds * min(wanted or total, total) + total) // (
-                2 * total
-            )
-        return +shares
+        wanted = min(wanted or total, total)
+        return +Counter(
+            {key: (2 * bonds * wanted + total) // (2 * total) for key, bonds in held.items()}
+        )
+
+    def moves_between(self, record_date, last_day):
+        """Those from holder to holder after a register, which may take a claim along."""
+        return [x for x in self.moves if record_date < x.day <= last_day and x.source and x.target]
+
+    def moves_with_income(self, through):
+        """Whether these took the period's income along depends on whether it had been sent."""
+        period = next(each for each in self.periods if through <= each.end)
+        record_date, moves = self.record_date(period), list(self.passed_redeemed)
+        if period == self.periods[-1]:
+            return moves + self.moves_between(record_date, date.max)
+        left = [x.posted_on for x in self.exits if x.through < period.end]
+        return moves + self.moves_between(record_date, max(left, default=date.min))
+
+    def moves_with_nominal(self):
+        """The model knows who gets the nominal of all other bonds."""
+        later = self.moves_between(self.record_date(self.periods[-1]), date.max)
+        return self.passed_redeemed + [each for each in later if not each.by_law]
 
     def dues(self):
         dues = Dues(Counter(), Counter(), Counter())
 
         def earn(account, bonds, period, through):
-            dues.earning[payee(account), through] += bonds
-            dues.money[payee(account)] += bonds * self.income(period.first, through)
-
-        def repay(account, bonds, amount):
-            dues.repaid[payee(account)] += bonds * bool(amount)
-            dues.money[payee(account)] += bonds * amount
+            dues.earning[account, through] += bonds
+            dues.money[account] += bonds * self.income(period.first, through)
 
         for period in self.periods:
-            nominal = NOMINAL * (period == self.periods[-1])
             for account, bonds in self.holdings(self.record_date(period)).items():
                 earn(account, bonds, period, period.end)
-                repay(account, bonds, nominal)
             for gone in self.exits:
                 if gone.posted_on > self.record_date(period):
                     earn(gone.account, -gone.bonds, period, period.end)
-                    repay(gone.account, -gone.bonds, nominal)
                 if gone.through >= period.end:
                     earn(gone.account, gone.bonds, period, period.end)
                 elif gone.through >= period.first and not gone.is_all_in:
                     earn(gone.account, gone.bonds, period, gone.through)
-        for gone in self.exits:
-            repay(gone.account, gone.bonds, gone.principal)
+        # The nominal goes with the bonds to their last holder.
+        at_maturity = [(*each, NOMINAL) for each in self.holdings(date.max).items()]
+        earlier = [(gone.account, gone.bonds, gone.principal) for gone in self.exits]
+        for account, bonds, amount in at_maturity + earlier:
+            dues.repaid[account] += bonds * bool(amount)
+            dues.money[account] += bonds * amount
         return dues
