@@ -24,7 +24,7 @@ from payments.settlement.statements import resolving
 from payments.settlement.statements.tables import bookings_table
 
 CANDIDATES_SHOWN = 10
-SEARCHED = ["reference", "party", "purpose"]
+SEARCHED = ["reference", "party", "party_account", "purpose"]
 
 
 class MatchForm(ReasonForm):

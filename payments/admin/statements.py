@@ -110,6 +110,12 @@ class BankStatementAdmin(RecordAdmin):
 
     def panels(self, request: HttpRequest, record: BankStatement) -> Iterable[Panel]:
         yield from alarm_notices(Q(statement=record))
+        if has_proposals := (proposed := proposed_in(record)).exists():
+            text = _(
+                "The proposed matches have settled nothing yet. Set aside any that is wrong, and"
+                " confirm the rest together."
+            )
+            yield Notice(text, url="#proposed")
         count = record.bookings.count()
         facts = [
             *fields_of(record, ["first_day", "last_day", "booked"]),
@@ -119,16 +125,11 @@ class BankStatementAdmin(RecordAdmin):
         ]
         yield Facts("", facts)
         yield Rows(request, summary_table(record), "totals", _("The file brought nothing new."))
-        if (proposed := proposed_in(record)).exists():
-            text = _(
-                "The proposed matches have settled nothing yet. Set aside any that is wrong, and"
-                " confirm the rest together."
-            )
-            yield Notice(text, url="#proposed", leads=True)
+        if has_proposals:
             yield Rows(request, proposals_table(proposed), "proposed")
         others = _open_in(record).exclude(doubt__in=PROPOSALS)
         left = bookings_table(capfirst(_("left to resolve")), others, in_doubt=True)
-        if others.exists() or not proposed.exists():
+        if not has_proposals or others.exists():
             yield Rows(request, left, "open", _("Nothing is left to resolve."))
         everything = bookings_table(_("All bookings"), record.bookings.all(), in_doubt=False)
         yield Rows(request, everything, search=SEARCHED, count=count)

@@ -16,6 +16,8 @@ Kind = Booking.Kind
 # A batch's number, then a line's id for one payment or a currency for one block.
 _REFERENCE = re.compile(r"(D\d{6}[0-9A-F]{10})(?:-(\d{1,15}|[A-Z]{3}\b))?", re.ASCII)
 _AS_TYPED = LOOK_ALIKES | dict.fromkeys(map(ord, "‐‑‒–—−"), ord("-"))
+# A spreadsheet drops a number's leading zeros, or adds a fraction.
+_AS_SAVED_AGAIN = re.compile(r"(\d{1,40})(?:[.,]00?)?")
 _RETURN = re.compile(r"(?i)\b(возврат|сторн|вяртанн|зварот|return|revers)")
 
 
@@ -44,7 +46,8 @@ class Entry:
     def __post_init__(self) -> None:
         if self.kind == Kind.CREDIT and _RETURN.search(self.purpose):
             self.kind = Kind.RETURN
-        self.number = self.number.lstrip("0") or self.number
+        if digits := _AS_SAVED_AGAIN.fullmatch(self.number):
+            self.number = str(int(digits[1]))
         for name, length in _LENGTHS.items():
             setattr(self, name, getattr(self, name)[:length])
 

@@ -49,5 +49,5 @@ def _close(table: BankTable, row: Row, side: str) -> str:
     closed = next((each for word, each in SECTIONS.items() if word in words.upper()), side)
     if not closed or side not in ("", closed) or not (figures := figures_of(row)):
         raise fields.unreadable(words, row.number)
-    table.turnovers.check(row.number, **{closed: figures[0]})
+    table.turnovers.check(row.number, **{closed: figures[-1]})
     return closed

@@ -119,7 +119,7 @@ def figures_of(row: Row) -> list[Decimal]:
 
 
 def says(row: Row, pattern: str) -> bool:
-    return bool(re.match(pattern, words_of(row), re.IGNORECASE))
+    return any(re.match(pattern, str(cell), re.IGNORECASE) for _place, cell in row.filled())
 
 
 @contextmanager

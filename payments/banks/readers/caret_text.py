@@ -21,6 +21,7 @@ from payments.banks.readers.turnovers import Turnovers
 
 OPENING = re.compile(r"\*{3,}\s*\^Type=(?P<type>\w{1,9})\^(?:\s*\^Acc=(?P<account>[^^]*)\^)?")
 LONGEST_VALUE = 4000
+REQUESTED = "IN_PARAM/"  # before the keys of the request, which the answer may not bear out
 
 
 class _Keys(NamedTuple):
@@ -60,7 +61,9 @@ def read(path: Path, hints: Hints) -> Contents:
     contents, lines = Contents(), fields.lines(path, "cp1251")
     for number, line in lines:
         if not (opening := OPENING.match(line)):
-            raise fields.unreadable(line, number)
+            if "^" in line:
+                raise fields.unreadable(line, number)
+            continue  # a signature or a remark after a statement
         if not (keys := TYPES.get(opening["type"])):
             message = _(
                 "this is the bank's document of type %(type)s, and statements are of types"
@@ -89,7 +92,10 @@ def _statement(
                 each.row,
                 fields.day(each.text("OpDate", "DocDate"), each.row, "OpDate"),
                 *moved,
-                each.currency("I2") or currency or hints.currency_of(account),
+                each.currency("I2")
+                or currency
+                or whole.currency(f"{REQUESTED}CurrCode")
+                or hints.currency_of(account),
                 reference=our_reference(purpose),
                 bank_reference=each.text("DocID", "OperationID"),
                 number=each.text("Num"),
@@ -119,7 +125,9 @@ def _blocks(lines: Iterator[tuple[int, str]]) -> tuple[_Block, list[_Block]]:
             has_answer |= line == "[OUT_PARAM]"
             continue
         key, _equals, value = _closed(line, number, lines)[1:-1].partition("=")
-        if key == "DocDate" and has_answer:
+        if not has_answer:
+            key = f"{REQUESTED}{key}"
+        elif key == "DocDate":
             bookings.append(_Block(number))
         for block in (whole, *bookings[-1:]):
             block.setdefault(key, value)

@@ -34,6 +34,7 @@ SUMMARY = re.compile(
     r"(остаток|сальдо|астача|(итого )?обороты?|абароты?|итого|всего|(opening|closing) balance|"
     r"turnover|total)( (входящ|исходящ)\w+)?($|:| \d| \(| (на|за|по) )"
 )
+ABOUT_THE_TABLE = ("missing_column", "doubtful_row")
 NOT_PAID = re.compile(rf"({STATUSES[Status.PENDING]}|{STATUSES[Status.REJECTED]})[ао]?\b")
 
 
@@ -101,14 +102,19 @@ def _bookings(path: Path, reading: Reading) -> tuple[list[Record], list[Row]]:
             message = _("skipped (%(what)s): %(text)s")
             message %= {"what": _("a total"), "text": words_of(row)[:120]}
             reading.skipped.append(reading.problem("skipped_row", message, row.number))
-    # A booking may have no text, such as a charge; and a total here is money, not a count of rows.
+    dropped = {row.number for row in others}
     faulty = [
-        as_evidence(problem)
+        _advised(reading, problem)
         for problem in reading.errors
-        if problem.row in records and problem.field not in ("purpose", "reference", "number")
+        if problem.code in ABOUT_THE_TABLE or _matters(problem, dropped)
     ]
     refuse_if_any(faulty or problems)
     return list(records.values()), others
+
+
+def _matters(problem: Problem, dropped: set[int]) -> bool:
+    """A booking may have no text, such as a charge; and a total is money, not a count of rows."""
+    return problem.row not in dropped and problem.field not in ("purpose", "reference", "number")
 
 
 def _texts(row: Row) -> list[str]:

@@ -65,8 +65,9 @@ def _reader(path: Path, hints: Hints) -> Iterator[tuple[Callable[[], Contents], 
         yield partial(layout.read, path, hints), True
         return
     refuse_known_strangers(path)
-    # A clerk who names the columns means them, whatever the layout looks like.
-    with nullcontext() if hints.choices.columns else bank_table(path) as table:
+    # A clerk who says how to read a table means it, whatever its layout looks like.
+    is_described = hints.choices.columns or any(hints.choices.settings().values())
+    with nullcontext() if is_described else bank_table(path) as table:
         if layout := next((each for each in TABLES if table and each.recognises(table)), None):
             yield partial(layout.read, table, hints), True
         else:

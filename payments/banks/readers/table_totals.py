@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -12,6 +13,7 @@ from depository.core.money import ZERO
 from depository.core.refusals import Refusal
 from depository.core.tables.reading import Reading
 from depository.core.tables.reading.cells import Row
+from depository.core.tables.reading.choices import RowSet
 from payments.banks.readers.bank_table import figures_of, words_of
 from payments.banks.readers.spreadsheet_columns import money
 from payments.banks.readers.turnovers import disagreement
@@ -43,22 +45,36 @@ class Movement(NamedTuple):
 
 def check_totals(reading: Reading, others: Iterable[Row], movements: Sequence[Movement]) -> None:
     """A total covers the rows between it and another total, or either end of the table."""
-    totals = [(row.number, *each) for row in others for each in _stated(reading, row)]
+    passed_over = RowSet(reading.choices.skip_rows)
+    read = (row for row in others if row.number not in passed_over)
+    if not (totals := [(row.number, *each) for row in read for each in _stated(reading, row)]):
+        return
     rows = [each.row for each in movements]
     stops = {0, len(rows), *(bisect_left(rows, row) for row, _name, _figure in totals)}
-    for name in dict.fromkeys(name for _row, name, _figure in totals):
-        ways = [
-            list(accumulate((each.share(name, *way) for each in movements), initial=ZERO))
-            for way in product((False, True), repeat=2)
-        ]
-        at_stops = [{running[stop] for stop in stops} for running in ways]
-        for row, _name, figure in (each for each in totals if each[1] == name):
-            end = bisect_left(rows, row)
-            if figure and not any(
-                running[end] - figure in sums or running[end] + figure in sums
-                for running, sums in zip(ways, at_stops, strict=True)
-            ):
-                raise disagreement(name, figure, ways[0][end or -1], row)
+    sums = {name: _running_sums(movements, name, stops) for name in ("count", *SIDES)}
+    per_row = Counter(row for row, _name, _figure in totals)
+    for row, name, figure in totals:
+        end = bisect_left(rows, row)
+        # Some banks put the turnovers one column off, so that only one stands under an amount.
+        is_lone = name != "count" and per_row[row] == 1
+        ways = sums["debit"] + sums["credit"] if is_lone else sums[name]
+        if figure and not any(
+            running[end] + step in at_stops
+            for running, at_stops in ways
+            for step in (-figure, figure)
+        ):
+            raise disagreement(name, figure, sums[name][0][0][end or -1], row)
+
+
+def _running_sums(
+    movements: Sequence[Movement], name: str, stops: set[int]
+) -> list[tuple[list[Decimal], set[Decimal]]]:
+    """For each way of counting: the sum before each row, and those of them at the stops."""
+    ways = (
+        list(accumulate((each.share(name, *way) for each in movements), initial=ZERO))
+        for way in product((False, True), repeat=2)
+    )
+    return [(running, {running[stop] for stop in stops}) for running in ways]
 
 
 def _stated(reading: Reading, row: Row) -> Iterator[tuple[str, Decimal]]:
@@ -69,8 +85,9 @@ def _stated(reading: Reading, row: Row) -> Iterator[tuple[str, Decimal]]:
     if not TURNOVER.match(words) or OTHER_SUM.search(words) or re.search(COUNTED, words.lower()):
         return
     named = [side for side, pattern in SIDES.items() if re.search(pattern, words)]
-    if len(named) == 1 and len(figures := figures_of(row)) == 1:
-        yield named[0], abs(figures[0])
+    if len(named) == 1:
+        if len(figures := figures_of(row)) == 1:
+            yield named[0], abs(figures[0])
     elif row.number > reading.header_row:
         for heading in (each for each in reading.headings if each.key in SIDES):
             with suppress(Refusal):

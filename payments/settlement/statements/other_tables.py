@@ -69,8 +69,15 @@ class StatementResource(SheetResource):
             self.contents = importing.read(self.actor, path, self.upload, choices, readings.append)
         except Refusal as refusal:
             problems = refusal.problems
-        readings[-1].errors = problems
-        return readings[-1]
+        reading, told = readings[-1], {(each.code, each.row, each.field): each for each in problems}
+        reading.errors = problems
+        # What the reader asked about a balance or a total is no question for the clerk.
+        reading.questions = [
+            each._replace(problem=told[place])
+            for each in reading.questions
+            if (place := (each.problem.code, each.problem.row, each.problem.field)) in told
+        ]
+        return reading
 
     def compare(self, plan: Plan) -> None:
         if plan.has_errors():

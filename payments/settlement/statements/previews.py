@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from textwrap import shorten
 from typing import Any
 
 from django.utils.translation import gettext
@@ -62,12 +63,24 @@ def proposals_preview(bookings: Sequence[Booking]) -> Preview:
     ]
     matches = [each for each in bookings if each.doubt == Doubt.PROPOSED]
     largest = [
-        [x.is_debit, x.payment.payee, x.party_account, x.purpose[:80], x.day, x.currency, x.amount]
+        [
+            x.is_debit,
+            x.payment.payee,
+            x.party_account,
+            _brief(x.purpose),
+            x.day,
+            x.currency,
+            x.amount,
+        ]
         for x in sorted(matches, key=lambda each: (-each.amount, each.row))[:MOST_NAMED]
         if x.payment
     ]
     proposed = {"count": len(matches), "largest": largest, "funding": funding}
     return {"proposed": proposed} if bookings else {}
+
+
+def _brief(purpose: str) -> str:
+    return shorten(purpose, 140, placeholder="…")
 
 
 def proposal_figures(preview: Preview) -> Iterator[Figure]:

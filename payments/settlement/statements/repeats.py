@@ -38,7 +38,15 @@ class _Known:
         accounts = [(self.account, entry.account)]
         if not entry.reference:
             accounts.append((self.party_account, entry.party_account))
-        return all(a == b or min(len(a), len(b)) < IBAN_LENGTH for a, b in accounts)
+        return all(a == b or not (_telling(a) and _telling(b)) for a, b in accounts)
+
+
+# By fingerprint, then by counterparty: thousands of coupons can differ in nothing else.
+_Free = dict[str, dict[str, list[_Known]]]
+
+
+def _telling(account: str) -> str:
+    return account if len(account) >= IBAN_LENGTH else ""
 
 
 def not_on_record(entries: Sequence[Entry]) -> list[Entry]:
@@ -83,7 +91,12 @@ def _unanswered(entries: list[Entry], known: dict[str, list[_Known]]) -> list[En
             taken.add(same.pop())
         else:
             rest.append(entry)
-    free = {key: [each for each in alike if each not in taken] for key, alike in known.items()}
+    free: _Free = {}
+    for fingerprint, alike in known.items():
+        for each in alike:
+            if each not in taken:
+                by_account = free.setdefault(fingerprint, {})
+                by_account.setdefault(_telling(each.party_account), []).append(each)
     unknown, numbered = [], []
     for entry in rest:
         if not (twin := _take(free, entry)):
@@ -99,10 +112,12 @@ def _unanswered(entries: list[Entry], known: dict[str, list[_Known]]) -> list[En
     return unknown
 
 
-def _take(free: dict[str, list[_Known]], entry: Entry) -> _Known | None:
+def _take(free: _Free, entry: Entry) -> _Known | None:
+    account = "" if entry.reference else _telling(entry.party_account)
     for fingerprint in _fingerprints(entry):
-        alike = free.get(fingerprint, [])
-        for place, each in enumerate(alike):
-            if each.may_be(entry):
-                return alike.pop(place)
+        by_account = free.get(fingerprint, {})
+        for key in (account, "") if account else by_account:
+            for place, each in enumerate(alike := by_account.get(key, [])):
+                if each.may_be(entry):
+                    return alike.pop(place)
     return None

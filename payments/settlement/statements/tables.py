@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from django.db.models import Count, QuerySet, Sum
+from django.db.models.functions import Coalesce
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
@@ -26,16 +27,17 @@ def bookings_table(title: StrOrPromise, bookings: QuerySet[Booking], *, in_doubt
         KIND,
         AMOUNT,
         CURRENCY,
-        Column("reference", _("payment's reference"), link=PAYMENT, width=28),
+        Column("reference", _("payment's reference"), width=28, on_page=False),
+        Column("payment", _("payment or batch"), "about", link=PAYMENT, width=28),
         Column("party", _("counterparty"), width=36, on_page=not in_doubt),
         Column("purpose", _("purpose of payment"), width=60, on_page=in_doubt),
         Column("number", _("document number"), on_page=False),
         Column("party_account", _("counterparty's account"), width=32, on_page=False),
-        Column("payment", _("payment"), "payment__reference", width=28, on_page=False),
         replace(STATE, on_page=not in_doubt),
         replace(DOUBT, on_page=in_doubt),
     ]
-    return Table(title, columns, bookings.order_by("id"))
+    about = Coalesce("payment__reference", "dispatch__reference")
+    return Table(title, columns, bookings.annotate(about=about).order_by("id"))
 
 
 def proposals_table(bookings: QuerySet[Booking]) -> Table:

@@ -15,6 +15,7 @@ PAYDAY, NEXT_DAY = day("2024-04-15"), day("2024-04-16")
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("by", ["reference", pytest.param("account", marks=pytest.mark.long)])
+@pytest.mark.sampled
 def test_a_list_is_paid_one_payment_returned_and_a_second_execution_caught(batch, layout, by):
     def report(moved):
         statement = imported(LAYOUTS[layout](moved), "выписка")

@@ -85,6 +85,7 @@ def test_like_bookings_are_two_if_their_numbers_or_accounts_differ(db):
         assert doubts(imported(table(("5,00", "", made_up_iban(number), "Доход"))))
 
 
+@pytest.mark.long
 def test_the_files_of_an_archive_may_overlap(batch, payments):
     files = {"day.xml": camt(block(batch)), "details.xml": camt(itemised(payments))}
     statement = imported(layouts.zipped(files | {"later.xml": camt(block(batch), number="2")}))
@@ -146,6 +147,7 @@ def test_a_second_debit_with_nothing_given_back_cannot_be_matched(batch, payment
         match_by_hand(at(), booking=alarms().get(), payment=payments[0], reason="Повтор")
 
 
+@pytest.mark.long
 def test_a_repeated_debit_is_refused_once_the_money_has_been_sent_again(batch, payments):
     first = payments[0]
     imported(camt(*reversed_and_repeated(first)[:2]))
@@ -156,6 +158,7 @@ def test_a_repeated_debit_is_refused_once_the_money_has_been_sent_again(batch, p
         match_by_hand(at(), booking=alarms().get(), payment=first, reason="Повтор")
 
 
+@pytest.mark.long
 def test_a_whole_batch_is_reversed_and_debited_again(batch):
     imported(camt(block(batch), block(batch, side="CRDT", reversal=True, on="2024-04-16")))
     imported(camt(block(batch, on="2024-04-17")))

@@ -35,9 +35,11 @@ def test_columns_are_matched_once_and_remembered(client, approve, batch, payment
     content = TABLE.format(payments[0]).encode()
     record = upload(client, content)
     page = client.get(f"/admin/core/import/{record.pk}/change/").text
-    assert "Do not edit it" in page
+    assert record.has_questions
     assert "corrected file" not in page
-    assert "does not name one currency" in act(client, record, "columns", **COLUMNS)
+    page = act(client, record, "columns", **COLUMNS)
+    assert "does not name one currency" in page
+    assert "Do not edit it" in page
     assert "Payment to Владелец 01" in act(client, record, "statement-options", currency="BYN")
 
     act(client, record, "confirm", fingerprint=record.fingerprint)
@@ -54,6 +56,7 @@ def test_columns_are_matched_once_and_remembered(client, approve, batch, payment
     assert (record.state, record.counts["new"], record.counts["skip"]) == ("entered", 1, 1)
 
 
+@pytest.mark.long
 def test_a_table_that_would_now_do_something_else_is_previewed_again(
     client, approve, batch, payments
 ):
@@ -75,3 +78,10 @@ def test_the_command_takes_columns(batch, payments, tmp_path):
     columns = [f"--column={each}" for each in ("Когда=day", "Ушло=debit", "За что=purpose")]
     (row,) = rows("import_statement", path, "--currency", "BYN", *columns)
     assert (row["kind"], row["state"]) == ("debit", "matched")
+
+
+def test_a_balance_among_the_rows_raises_no_question(client, clerk, db):
+    client.force_login(clerk)
+    table = "Дата;Д/К;Сумма, BYN;Назначение\n15.04.2024;{};1,50;Комиссия\n15.04.2024;П;9;Остаток\n"
+    assert not upload(client, table.format("Д").encode()).has_questions
+    assert upload(client, table.format("Р").encode()).has_questions

@@ -46,7 +46,9 @@ def upload(client, moved, **more):
     run_queued_jobs()
 
 
-@pytest.mark.parametrize("most_bytes", [10**6, 10], ids=["small", "large"])
+@pytest.mark.parametrize(
+    "most_bytes", [10**6, pytest.param(10, marks=pytest.mark.long)], ids=["small", "large"]
+)
 def test_the_approver_confirms_them_with_the_file(
     client, approve, batch, debits, monkeypatch, most_bytes
 ):
@@ -61,6 +63,7 @@ def test_the_approver_confirms_them_with_the_file(
     assert states(batch) == ["paid", "returned", "paid"]
 
 
+@pytest.mark.long
 def test_left_for_later_one_is_set_aside_and_the_rest_confirmed(client, approve, batch, debits):
     upload(client, debits, defers="on")
     approve()
@@ -127,6 +130,7 @@ def test_a_proposal_becomes_an_alarm_if_its_payment_is_debited_or_cancelled(
         send(at(), batch.payout)
 
 
+@pytest.mark.long
 def test_last_quarters_equal_coupon_is_no_rival_and_no_alarm(batch, debits):
     confirm_proposed(at(), statement=imported(caret(debits)))
     payout = approved(batch.payout.issue, 2)

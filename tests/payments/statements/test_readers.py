@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from depository.core.refusals import Refusal
-from depository.core.tables.reading import limits
+from depository.core.tables.reading import Choices, limits
 from payments.banks.entries import Entry
 from payments.banks.readers import archives
 from payments.banks.readers.hints import Hints
@@ -157,6 +157,30 @@ def test_the_totals_of_any_other_table(read, total, wrong):
     assert read(f"{TABLE}{total}\n")
     with refused("bad_value"):
         read(TABLE + re.sub("5,00|2$", wrong, total, count=1))
+
+
+@pytest.mark.parametrize("total", ["Обороты;;5,00;2,00", "Итого по дебету;1;5,00;"])
+def test_totals_out_of_their_columns_refuse_nothing(read, total):
+    assert len(read(f"{TABLE}{total}\n")) == 2
+
+
+def test_a_clerk_can_pass_over_a_total_that_is_no_turnover(read):
+    assert read(f"{TABLE}Итого;900,00;700,00;\n", choices=Choices(skip_rows="4"))
+
+
+def test_a_second_table_that_is_not_understood_refuses_the_file(read):
+    with pytest.raises(Refusal, match="row 5, amount: the column was not found"):
+        read(f"{TABLE}\nДата;Валюта;Контрагент;Назначение;Ушло\n16.04.2024;BYN;Банк;Доход;5,00\n")
+
+
+@pytest.mark.parametrize("number", ["101", "00101", "101.0", "１０１"])
+def test_a_document_number_survives_being_saved_again(read, number):
+    assert read(sample("twins-morning.csv").decode().replace("101", number))[0].number == "101"
+
+
+def test_the_request_and_a_signature_are_no_part_of_a_statement(read):
+    content = layouts.caret(MOVED).replace(b"[IN_PARAM]", b"[IN_PARAM]\n^CurrCode=0^\n^DB=1^")
+    assert money(read(content + b"MIIGdQYJKoZIhvcN")) == money(read(layouts.caret(MOVED)))
 
 
 def test_revaluations_are_no_bookings_and_a_negative_debit_is_a_reversal(read):
