@@ -222,7 +222,7 @@ def before_succession(succession: Succession, figures: list[Figure]) -> None:
 
 @passing.passing.follow
 def during_succession(actor: Actor, succession: Succession) -> None:
-    successors.hand_over_settings(succession)
+    successors.pass_settings_on(succession)
 
 
 @passing.undone.follow

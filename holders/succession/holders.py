@@ -106,8 +106,8 @@ def _pass(actor: Actor, succession: Succession, ground: str) -> list[changes.Cha
     giver, taker = succession.from_holder, succession.to_holder
     assert giver and taker  # noqa: PT018
     succession.ground, succession.made_at = required_text(ground, "ground"), actor.now
-    passing.hand_over(succession, _accounts(succession))
-    passing.hand_over(succession, BuyerLink.objects.filter(holder=giver))
+    passing.pass_on(succession, _accounts(succession))
+    passing.pass_on(succession, BuyerLink.objects.filter(holder=giver))
     succession.before["links"] = [
         BuyerLink.objects.create(issue_id=issue_id, name=name, holder=taker).pk
         for issue_id, name in _listings(giver)

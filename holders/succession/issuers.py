@@ -69,8 +69,8 @@ def succeed_issuer(
         taker.save()
         audit.record(actor, _("Issuer entered"), taker)
     succession.ground, succession.made_at = required_text(ground, "ground"), actor.now
-    passing.hand_over(succession, _open_issues(issuer))
-    passing.hand_over(succession, issuer.accounts.all())
+    passing.pass_on(succession, _open_issues(issuer))
+    passing.pass_on(succession, issuer.accounts.all())
     # One report serves all of an issuer's issues, so it may stand under one that is closed.
     duties = duties_about(issuer)
     succession.before = {"duties": list(duties.values_list("pk", flat=True))}

@@ -1,4 +1,4 @@
-"""What a merge, a succession and their undoing share: the locks, and handing records over."""
+"""What a merge, a succession and their undoing share: the locks, and passing records on."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -18,7 +18,7 @@ from holders.models import Account, BankAccount, DetailsChange, Holder, Successi
 from holders.succession.lineage import problems_if_ended
 from issues.models import Issuer
 
-# Higher apps `hand_over` what they keep by holder or issuer. Unsent money follows afterwards.
+# Higher apps `pass_on` what they keep by holder or issuer. Unsent money follows afterwards.
 passing: Hook[[Actor, Succession]] = Hook()
 # Follows an undoing, once the records are back.
 undone: Hook[[Actor, Succession]] = Hook()
@@ -43,14 +43,14 @@ def party_problems(succession: Succession, field: str) -> Iterator[Problem]:
     yield from problems_if_ended(succession.successor, field)
 
 
-def hand_over(succession: Succession, records: QuerySet[Any]) -> None:
+def pass_on(succession: Succession, records: QuerySet[Any]) -> None:
     """Points the records' `holder` or `issuer` at the successor, and notes them for undoing."""
     ids = list(records.values_list("pk", flat=True))
     succession.moved.setdefault(records.model._meta.label_lower, []).extend(ids)
     records.model.objects.filter(pk__in=ids).update(**{_key(succession): succession.successor})
 
 
-def hand_back(succession: Succession) -> None:
+def pass_back(succession: Succession) -> None:
     key = _key(succession)
     for label, ids in succession.moved.items():
         records = apps.get_model(label).objects.filter(pk__in=ids, **{key: succession.successor})

@@ -68,7 +68,7 @@ def _undo_issuers(actor: Actor, succession: Succession) -> None:
     giver, taker = succession.to_issuer, succession.from_issuer
     assert giver and taker  # noqa: PT018
     issuers.lock_issues(succession)
-    passing.hand_back(succession)
+    passing.pass_back(succession)
     own = Q(pk__in=succession.before["duties"]) | Q(issue__issuer=taker)
     duties_about(giver).filter(own).update(subject_id=taker.pk, subject_name=str(taker))
     issuers.follow_issues(actor, succession, giver, taker)
@@ -77,7 +77,7 @@ def _undo_issuers(actor: Actor, succession: Succession) -> None:
 def _undo_holders(actor: Actor, succession: Succession) -> None:
     giver, taker, before = succession.to_holder, succession.from_holder, succession.before
     assert giver and taker  # noqa: PT018
-    passing.hand_back(succession)
+    passing.pass_back(succession)
     BuyerLink.objects.filter(pk__in=before["links"], holder=giver).delete()
     news: list[changes.Changed] = []
     if succession.kind == Kind.MERGE:

@@ -14,20 +14,20 @@ from depository.core.figures import Figure
 from depository.core.refusals import Refusal
 from holders.models import Succession
 from holders.succession.issuers import moved_issues
-from holders.succession.passing import hand_over, moved_accounts
+from holders.succession.passing import moved_accounts, pass_on
 from payments.entitlements.totals import UNSENT
 from payments.models import Application, LineEvent, PayerAccount, Payment, PayoutLine, TaxRule
 
 Kind = Succession.Kind
 
 
-def hand_over_settings(succession: Succession) -> None:
+def pass_settings_on(succession: Succession) -> None:
     """A tax rule is personal: it follows a merge, but not a succession."""
     if succession.kind == Kind.MERGE:
         _refuse_rival_rules(succession)
-        hand_over(succession, _rules(succession))
+        pass_on(succession, _rules(succession))
     elif succession.kind == Kind.ISSUER:
-        hand_over(succession, _payer_accounts(succession))
+        pass_on(succession, _payer_accounts(succession))
 
 
 def figures(succession: Succession) -> Iterator[Figure]:

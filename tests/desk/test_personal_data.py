@@ -9,11 +9,13 @@ from django.utils import timezone
 from depository.core.actors import Actor
 from depository.core.models import AuditRecord
 from depository.desk.api.urls import router
+from depository.desk.personal_data.form import personal_data_form
 from depository.desk.personal_data.releases import Person, Reach, releases
 from holders.accounts import find_account
 from holders.succession.holders import merge_holders
 from payments.models import Dispatch
-from tests.builders import at, new_account, new_order, rows
+from payments.takeover.handover import hand_over
+from tests.builders import at, day, new_account, new_issue, new_order, place, rows
 from tests.desk.api.conftest import caller, serviced
 from tests.printed import body, pdf_pages
 
@@ -66,6 +68,16 @@ def test_downloads_are_found(issue, admin_client):
         ("calendar/download/", None, None, None),
     ]:
         check(admin_client.get, f"/admin/{url}", *reach)
+
+
+def test_a_package_for_another_depositary_is_found_with_its_receiver(admin_client):
+    new_account("009")
+    issue, on = place(new_issue(), {"001": 100, "002": 10}), day("2024-02-01")
+    handover = hand_over(at(on), issue=issue, day=on, receiver="ОАО «Другой»", ground="Договор")
+    check(admin_client.get, f"/admin/payments/handover/{handover.pk}/package/", SURE, SURE, None)
+    actor = Actor.command()
+    form = personal_data_form(actor, find_account("001").holder, actor.today, "Учёт")
+    assert "ОАО «Другой»" in form.tables[-1].rows[0]["what"]
 
 
 def test_commands_are_found(issue):

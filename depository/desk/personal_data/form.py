@@ -35,7 +35,16 @@ from holders.models import (
 from holders.models.holders import DETAILS
 from holders.printed.facts import lines
 from issues.bonds.calendar import months_after
-from payments.models import Answer, Application, Consent, Dispatch, Payer, Payment, TaxRule
+from payments.models import (
+    Answer,
+    Application,
+    Consent,
+    Dispatch,
+    Handover,
+    Payer,
+    Payment,
+    TaxRule,
+)
 from payments.settlement.changed_holders import shown
 
 PURPOSES = (
@@ -48,7 +57,7 @@ OWN_DOCUMENTS = (
 )
 FOR_ISSUER = ("holders.register", "payments.payout", "payments.buyback", "payments.offer")
 # Their files keep the names that they came with, which may be those of other people.
-RECEIVED_FILES = ("core.import", "core.approval", "payments.bankstatement")
+RECEIVED_FILES = ("core.import", "core.approval", "payments.bankstatement", "payments.takeover")
 
 RELEASE_COLUMNS = [
     Column("when", "Когда", width=17),
@@ -230,6 +239,10 @@ def _what(release: Release) -> str:
     if record.subject_type in RECEIVED_FILES:
         return "Копия ранее загруженного файла"
     name = str(release.figure("document"))
+    if record.subject_type == "payments.handover":
+        return (
+            f"{name}; выпуск передан в {Handover.objects.get(pk=record.subject_id or 0).receiver}"
+        )
     if record.subject_type == "payments.dispatch":
         return f"Платёжные поручения, пакет {record.subject_name}"
     return (
@@ -254,6 +267,8 @@ def _meant_for(record: AuditRecord) -> str:
     label = record.subject_type
     if record.event == READ and record.username:
         return "Депозитарий"
+    if label == "payments.handover":
+        return "Депозитарий, принявший выпуск"
     if label in OWN_DOCUMENTS:
         return "Стороны поручения" if label == "holders.order" else "Вы или ваш представитель"
     if label not in (*FOR_ISSUER, "payments.dispatch"):

@@ -142,8 +142,15 @@ def _reached(person: Person, label: str, ids: set[Any]) -> dict[Any, Reach]:
         )
         # A former holder is in the package only if they were still owed money.
         return {x.pk: Reach.POSSIBLE for x in own} | {x.pk: Reach.SURE for x in held}
+    if label == "payments.handover":
+        handovers = Handover.objects.filter(pk__in=ids, issue__in=person.issue_ids)
+        return {each.pk: _reach_of_package(person, each) for each in handovers}
     if label not in ACCOUNTS_OF:
         return dict.fromkeys(ids, Reach.POSSIBLE)
+    return _reached_by_accounts(person, label, ids)
+
+
+def _reached_by_accounts(person: Person, label: str, ids: set[Any]) -> dict[Any, Reach]:
     model: type[Model] = apps.get_model(label)
     sure, existing = set[int](), set[int]()
     for batch in among(ids):
@@ -160,3 +167,11 @@ def _reached(person: Person, label: str, ids: set[Any]) -> dict[Any, Reach]:
             )
             doubtful.update(lists.values_list("pk", flat=True))
     return dict.fromkeys(doubtful, Reach.POSSIBLE) | dict.fromkeys(sure, Reach.SURE)
+
+
+def _reach_of_package(person: Person, handover: Handover) -> Reach:
+    """A former holder is in it only if they were still owed money."""
+    taken = handover.issue.transfers.filter(
+        kind=Transfer.Kind.HANDOVER, from_account__in=person.account_ids
+    )
+    return Reach.SURE if taken.exists() else Reach.POSSIBLE
