@@ -20,9 +20,9 @@ from depository.core.packing import unpack
 from depository.core.refusals import Refusal
 from depository.core.texts import required_text
 from payments.entitlements import amounts, fixed_penalties, heirs, return_duties
-from payments.entitlements.lists import recompute
+from payments.entitlements.lists import overpaid, recompute
 from payments.entitlements.totals import GONE, sum_up, sum_up_lists_of
-from payments.models import LineEvent, Payment, Payout, PayoutLine, Penalty
+from payments.models import Adjustment, LineEvent, Payment, Payout, PayoutLine, Penalty
 from payments.settlement import confirming
 
 State, Status = Payment.State, PayoutLine.Status
@@ -65,7 +65,10 @@ def enter_return(
 
 def _undoing_figures(payment: Payment, ground: str) -> Iterator[Figure]:
     yield from _payment_figures(payment)
-    yield Figure(_("state"), State.PAID if payment.paid_on else State.SENT, State(payment.state))
+    yield Figure(_("state"), _state_before(payment), State(payment.state))
+    if _was_rescheduled(payment):
+        owed_again = _("the debt was since rescheduled in full, so this becomes an overpayment")
+        yield Figure(owed_again, show_money(payment.amount, payment.currency))
     for match in payment.matches.filter(is_debit=False):
         yield Figure(_("a statement shows this return"), match.booking)
     yield Figure(_("ground"), ground)
@@ -83,28 +86,21 @@ def undo_return(actor: Actor, *, payment: Payment, ground: str) -> PayoutLine:
         raise Refusal("wrong_state", str(_("this payment is not marked as returned")))
     returned = LineEvent.objects.filter(kind=LineEvent.Kind.RETURNED, payment=payment)
     successors = PayoutLine.objects.filter(pk__in=returned.values("line"))
-    if successors.filter(events__kind=LineEvent.Kind.RESCHEDULED).exists():
-        raise Refusal("already_paid", str(_("this money has since been rescheduled")))
+    if _was_rescheduled(payment):
+        return _restore_as_overpaid(actor, payment, returned.earliest("id"), ground)
     successors = successors.exclude(status=Status.CANCELLED)
     _take_bonds(line, list(successors))
     _take_back(line, successors)
-    state = State.PAID if payment.paid_on else State.SENT
     values = unpack(returned.earliest("id").as_sent)
     sums = values.pop(confirming.SENT_SUMS)
     if "pay_amount" not in values:
         values |= _as_released(payment, sum(sums))
     PayoutLine.objects.filter(pk=line.pk).update(
-        **values | {"status": state}, quantity=line.quantity, redeemed=line.redeemed
+        **values | {"status": _state_before(payment)},
+        quantity=line.quantity,
+        redeemed=line.redeemed,
     )
-    line.events.create(
-        date=actor.today, kind=LineEvent.Kind.RETURN_UNDONE, payment=payment, ground=ground
-    )
-    audit.save(
-        actor,
-        _("Undoing of a return"),
-        payment,
-        {"state": state, "returned_on": None, "reason": ""},
-    )
+    _record_undoing(actor, payment, ground)
     undone(actor, line, sums)
     _restore_obligations(actor, payment)
     lines = PayoutLine.objects.filter(pk=line.pk)
@@ -114,6 +110,51 @@ def undo_return(actor: Actor, *, payment: Payment, ground: str) -> PayoutLine:
     sum_up(batch_list := Payout.objects.get(pk=payment.dispatch.payout_id))
     confirming.paid(actor, batch_list)
     return lines.get()
+
+
+def _state_before(payment: Payment) -> Payment.State:
+    return State.PAID if payment.paid_on else State.SENT
+
+
+def _record_undoing(actor: Actor, payment: Payment, ground: str) -> None:
+    payment.line.events.create(
+        date=actor.today, kind=LineEvent.Kind.RETURN_UNDONE, payment=payment, ground=ground
+    )
+    values = {"state": _state_before(payment), "returned_on": None, "reason": ""}
+    audit.save(actor, _("Undoing of a return"), payment, values)
+
+
+def _was_rescheduled(payment: Payment) -> bool:
+    returned = LineEvent.objects.filter(kind=LineEvent.Kind.RETURNED, payment=payment)
+    return returned.filter(line__events__kind=LineEvent.Kind.RESCHEDULED).exists()
+
+
+def _restore_as_overpaid(
+    actor: Actor, payment: Payment, returned: LineEvent, ground: str
+) -> PayoutLine:
+    """The new terms owe this money again, so the payment stands on a line of its own, overpaid."""
+    values, old = unpack(returned.as_sent), payment.line
+    sums, payout = values.pop(confirming.SENT_SUMS), old.payout
+    values |= {"status": _state_before(payment), "part": "", "due_on": actor.today}
+    line = PayoutLine(payout=payout, account_id=old.account_id, number=old.number, **values)
+    line.quantity = line.redeemed = 0
+    amounts.clear_offsets(line)
+    is_converted = payment.currency != payout.issue.currency
+    excess: dict[str, Decimal | None] = {}
+    for side, sent in zip(amounts.SIDES, sums, strict=True):
+        amounts.shift(line, side, getattr(line, side), sent if is_converted else None)
+        excess |= {side: -getattr(line, side), f"{side}_byn": -sent if is_converted else None}
+    line.save()
+    bank = {"currency": line.pay_currency, "iban": line.iban, "bic": line.bic, "payee": line.payee}
+    line.events.create(date=actor.today, kind=LineEvent.Kind.DIRECTED, **bank)
+    Adjustment.objects.create(line=line, currency=payment.currency, **excess)
+    payment.line, payment.due_on = line, payment.due_on if payment.paid_on else actor.today
+    payment.save()
+    _record_undoing(actor, payment, ground)
+    payout.refresh_from_db()
+    overpaid(actor, payout)
+    sum_up_lists_of(PayoutLine.objects.filter(pk=line.pk))
+    return line
 
 
 def _take_bonds(line: PayoutLine, successors: list[PayoutLine]) -> None:

@@ -11,7 +11,9 @@ from holders.closing import close_account
 from holders.corrections import correct, reverse_entry
 from holders.ledger.positions import holdings
 from payments.buybacks import applications
+from payments.conversion.execution import execute
 from payments.models import Difference
+from payments.settlement.bank_returns import undo_return
 from payments.settlement.closing import annul_returned, close_issue, reopen_issue
 from payments.settlement.confirming import record_return
 from payments.settlement.named_owners import name_owner
@@ -19,6 +21,7 @@ from payments.settlement.returns import return_bonds
 from tests.builders import at, day, held, move, new_account, press, refused
 from tests.payments import early
 from tests.payments.buybacks.steps import accepted, deal, issue_with
+from tests.payments.conversion.steps import consent, offered
 from tests.payments.corrections.steps import fresh
 from tests.payments.mishaps.steps import (
     ADDED_PERIODS,
@@ -182,6 +185,20 @@ def test_periods_are_not_taken_back_past_a_sale():
     prolong(issue, "2025-01-28", [("2025-01-31", "2025-01-28")])
 
 
+@long
+@pytest.mark.parametrize(
+    ("schedule", "rest"), [(ADDED_PERIODS, "102992.00"), (LONGER_PERIOD, "108968.00")]
+)
+def test_a_mistaken_return_of_money_that_was_rescheduled_becomes_an_overpayment(schedule, rest):
+    issue = fined_issue()
+    payment = pay_part(approved(issue, 4), "50000.00", "2025-01-15").payments.get()
+    record_return(at("2025-01-16"), payment, day("2025-01-16"), "Счёт закрыт")
+    prolong(issue, "2025-01-20", schedule)
+    undo_return(at("2025-01-21"), payment=payment, ground="Деньги не возвращались")
+    assert paid() == overpaid() == [("01", "50000.00")]
+    assert unpaid(listed(issue, 3 + len(schedule), "2025-07-10")) == {"01": rest}
+
+
 def test_an_heir_is_back_dated_into_a_reservation_that_has_ended():
     issue = issue_with()
     applications.withdraw(at("2024-04-05"), application=accepted(issue, quantity=90), reason="Акт")
@@ -236,6 +253,19 @@ def test_an_overdue_coupon_moves_past_a_paid_buyback_or_early_redemption(event, 
             reshape(issue, "2024-04-26", [("2024-04-24", "2024-04-19"), *LATER], **early.AT_WILL)
     reshape(issue, "2024-04-26", TO_MID_MAY, **early.AT_WILL)
     assert (paid(), unpaid(own), unpaid(payout)) == ([("01", price)], {}, kept)
+    assert unpaid(listed(issue, 1, "2024-05-10")) == {"01": "3570.30"}
+
+
+@long
+def test_an_overdue_coupon_moves_past_a_paid_conversion():
+    convertible = {"conversion": {"allowed": True}}
+    issue = fined_issue(**convertible)
+    consent(offer := offered(issue, on="2024-04-25"), "01", 10, contract=True)
+    payout = approved(issue)
+    execute(at("2024-04-25"), offer=offer)
+    pay(approve(issue.payouts.get(kind="conversion"), "2024-04-25"))
+    reshape(issue, "2024-04-26", TO_MID_MAY, **convertible)
+    assert (paid(), unpaid(payout)) == ([("01", "32.80")], {"01": "298.40"})
     assert unpaid(listed(issue, 1, "2024-05-10")) == {"01": "3570.30"}
 
 
