@@ -153,12 +153,14 @@ class OpeningColumns(HolderColumns):
         qualifiers="наименование вид тип",
         unless="номер код",
         offers=offered_places,
+        example="",
     )
     beneficiary = SheetField(
         _("in favour of"),
         fitting(Encumbrance, "beneficiary"),
         "залогодержатель|в чью пользу|кем наложен|кем наложен арест|взыскатель|pledgee|imposed by",
         qualifiers="наименование орган обременение обременения",
+        example="",
     )
     encumbrance_ground = SheetField(
         _("ground of the encumbrance"),

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from depository.core.actors import Actor
 from depository.core.refusals import Refusal
+from depository.core.sql import batches
 from holders import references
 from holders.ledger.positions import Positions
 from holders.ledger.posting import post
@@ -33,17 +34,21 @@ def lacking_bonds(
 ) -> Iterator[tuple[Account, date, int]]:
     """Each account that now has fewer free bonds than are taken: since when, and by how many."""
     taken = Counter[str]()
+    since: dict[str, date] = {}
     for each in movements:
         if each.from_section in ("", Section.FREE):
             taken[each.from_account] += each.quantity
         if (each.to_section or each.from_section) in ("", Section.FREE):
             taken[each.to_account] -= each.quantity
-    for account in Account.objects.filter(number__in=list(+taken)).order_by("id"):
-        since = min(each.date for each in movements if each.from_account == account.number)
-        free = issue.balances.filter(account=account, section=Section.FREE)
-        lacking = taken[account.number] - sum(free.values_list("quantity", flat=True))
-        if lacking > 0:
-            yield account, since, lacking
+        since[each.from_account] = min(each.date, since.get(each.from_account, each.date))
+    # Undoing an import may name every account of the issue.
+    for numbers in batches(+taken):
+        free = issue.balances.filter(account__number__in=numbers, section=Section.FREE)
+        held = dict(free.values_list("account__number", "quantity"))
+        short = [number for number in numbers if taken[number] > held.get(number, 0)]
+        for account in Account.objects.filter(number__in=short).order_by("id"):
+            number = account.number
+            yield account, since[number], taken[number] - held.get(number, 0)
 
 
 def _bring_back(

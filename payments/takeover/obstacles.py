@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from datetime import date
 
+from django.db.models import F
 from django.utils.translation import gettext as _
 
 from depository.core.dates import date_problems
 from depository.core.display import show_money
 from depository.core.refusals import Problem
 from holders import service
-from holders.ledger.routes import Kind
 from holders.models import Order, Section
 from issues.bonds.schedule import Period
 from issues.models import Issue
@@ -22,6 +22,12 @@ from payments.models import Application, EarlyRedemption, Payout, PayoutLine, Re
 from payments.models.early import in_force
 
 
+def _last_entry_day(issue: Issue) -> date:
+    """An entry that was reversed on its own date moved nothing."""
+    entries = issue.transfers.exclude(reversal__date=F("date")).exclude(reverses__date=F("date"))
+    return entries.latest("date").date
+
+
 class Standing:
     """The receiver makes the first payment that has no list here, or whose list is untouched."""
 
@@ -29,7 +35,7 @@ class Standing:
         self.issue, self.day = issue, day
         self.lists = list(issue.payouts.select_related("register").order_by("payment_date", "id"))
         by_period = {payout.period: payout for payout in self.lists if payout.period}
-        self.moved_on = max(self._entry_days(), default=date.min)
+        self.moved_on = _last_entry_day(issue)
         last = by_period.get(max(by_period, default=0))
         self.untouched = last if last and self._can_go(last) else None
         ours = {number for number, payout in by_period.items() if payout != self.untouched}
@@ -49,11 +55,6 @@ class Standing:
         yield from date_problems(self.day, "day", earliest=self._earliest_day(), today=today)
         yield from (Problem("wrong_state", message) for message in self._unfinished())
         yield from (Problem("money_owed", message) for message in self._unsettled())
-
-    def _entry_days(self) -> Iterator[date]:
-        entries = self.issue.transfers.exclude(kind=Kind.HANDOVER)
-        entries = entries.exclude(reverses__kind=Kind.HANDOVER).order_by("-date")
-        yield from entries.values_list("date", flat=True)[:1]
 
     def _earliest_day(self) -> date:
         sealed = self.issue.registers.values_list("date", flat=True).order_by("-date")[:1]

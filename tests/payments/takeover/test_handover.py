@@ -9,13 +9,16 @@ from decimal import Decimal
 import pytest
 import time_machine
 from django.core.files.base import ContentFile
+from django.core.management import call_command
 from django.db import transaction
 
+from depository.core.models import Import
 from depository.core.money import BYN
 from depository.core.printing.form import in_russian
 from depository.desk import due
 from depository.desk.verification import verify
 from holders.accounts import open_account
+from holders.imports import HolderResource
 from holders.models import Account, Encumbrance, Holder
 from holders.models.encumbrances import with_counts
 from holders.registers import form_register
@@ -30,6 +33,7 @@ from payments.takeover import steps
 from payments.takeover.handover import call_off, hand_over
 from payments.takeover.printed import act_form
 from tests.builders import at, day, held, move, new_account, new_issue, new_order, place, refused
+from tests.importing import imported
 from tests.payments.steps import approved, lines, pay
 from tests.payments.takeover.steps import checked, confirm_details, package_of, taken_over
 
@@ -108,7 +112,11 @@ def hand_on(issue, on):
     return hand_over(at(on), issue=issue, day=day(on), receiver="ОАО «Другой»", ground="Договор")
 
 
-@pytest.mark.parametrize("on", ["2024-06-03", "2024-07-12"], ids=["mid-period", "after-the-record"])
+@pytest.mark.parametrize(
+    "on",
+    [pytest.param("2024-06-03", marks=pytest.mark.long), "2024-07-12"],
+    ids=["mid-period", "after-the-record"],
+)
 def test_the_receiver_makes_the_same_next_list_and_owes_the_same_money(on):
     with time_machine.travel(at(on).now):
         with another_installation():
@@ -178,3 +186,20 @@ def test_an_edited_package_is_refused():
             target.writestr(name, source.read(name).replace(b",100,", b",101,"))
     with refused("unreadable_file"):
         steps.start(at(), ContentFile(edited.getvalue(), "package.zip"))
+
+
+@pytest.mark.long
+def test_the_commands_load_debts_undo_an_import_and_hand_over(tmp_path):
+    def run(*arguments):
+        call_command(*map(str, arguments), stdout=io.StringIO(), stderr=io.StringIO())
+
+    issue, debts = new_issue("2024-07-01"), tmp_path / "owed.csv"
+    debts.write_text("account,period,income\n0000001,1,29.84\n")
+    holders = [["account", "name", "quantity"], ["0000001", "ООО «А»", 1]]
+    imported(HolderResource, holders, issue=issue, day=day("2024-07-02"))
+    run("undo_import", Import.objects.get().pk, "--ground", "Не та дата")
+    imported(HolderResource, holders, issue=issue, day=day("2024-07-01"))
+    run("import_owed", "TEST-1", debts)
+    run("hand_over", "TEST-1", "--to", "ОАО «Другой»", "--ground", "Акт", "--date", "2024-07-01")
+    manifest = issue.handovers.get().manifest
+    assert (manifest["placed"], manifest["owed"][0]["income"]) == (1, "29.84")

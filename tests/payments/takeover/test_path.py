@@ -106,6 +106,7 @@ def test_the_list_must_add_up_to_the_stated_total():
     assert checked(takeover).can_be_sent
 
 
+@pytest.mark.long
 def test_a_question_about_a_file_is_answered_on_its_page(client, clerk):
     listed = [HOLDERS[0], ["0000001", "ООО «Альфа»", "раздел 02", 850, "ОАО «Банк»", None]]
     takeover = filled_in(at(NOW), listed, owed=None)
@@ -118,6 +119,7 @@ def test_a_question_about_a_file_is_answered_on_its_page(client, clerk):
     assert held(taken_over(takeover), "0000001") == {"pledged": 850}
 
 
+@pytest.mark.long
 def test_a_decision_is_drafted_and_then_leads_back_to_its_takeover():
     takeover = steps.start(at(NOW), ContentFile(as_docx(SAMPLE), "решение.docx"))
     form = TermsForm(actor=at(NOW), subject=takeover.draft)
@@ -146,6 +148,7 @@ def test_the_first_payment_sets_the_dates_and_a_skipped_one_is_asked_about():
     assert (takeover.balances_on, takeover.passed_over) == (day(NOW), [2])
 
 
+@pytest.mark.long
 def test_an_unknown_coupon_is_a_warning_and_stops_nothing():
     takeover = filled_in(at(NOW), owed=None, coupon={"type": "announced", "rate": None})
     assert summary(takeover)["its sum, on these balances"] == "the income is not yet known"
