@@ -9,6 +9,7 @@ from django.db.models import Max
 from depository.core.actors import Actor
 from depository.core.hooks import Hook
 from depository.core.imports import bulk
+from depository.core.sql import batches
 from holders.models import Balance, DetailsChange, DisclosedHolding
 from holders.models.changes import IDENTITY_DETAILS
 from issues.models import Issue
@@ -52,11 +53,13 @@ def lock() -> None:
 
 def record(actor: Actor, changes: Iterable[Changed]) -> None:
     """Call it under `lock`, once the changes are written."""
-    if real := [each for each in changes if each.old != each.new]:
-        when = (connection.ops.adapt_datetimefield_value(actor.now), actor.channel.value)
+    when = (connection.ops.adapt_datetimefield_value(actor.now), actor.channel.value)
+    holder_ids: set[int] = set()
+    for real in batches(each for each in changes if each.old != each.new):
         columns = [*Changed._fields, "at", "channel"]
         bulk.insert(DetailsChange, columns, ((*each, *when) for each in real))
-        holder_ids = {each.holder_id for each in real}
+        holder_ids.update(each.holder_id for each in real)
+    if holder_ids:
         _lock_issues_of(holder_ids)
         changed(actor, holder_ids)
 

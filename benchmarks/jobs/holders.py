@@ -11,6 +11,7 @@ from benchmarks.holder_lists import write_list
 from benchmarks.stock_resource import import_with_stock_resource
 from depository.core.actors import Actor
 from depository.core.imports.flow import import_file
+from depository.core.tables.reading import limits
 from holders.imports import HolderResource
 
 MOST_STOCK_ROWS = 2000
@@ -24,7 +25,7 @@ def run(bench: Bench, size: int) -> None:
     stock = _new_then_changed(
         bench, "stock", import_with_stock_resource, min(count, MOST_STOCK_ROWS)
     )
-    print_ratio("stock / ours, new", stock[0], ours[0], "at least 8")
+    print_ratio("stock / ours, new", stock[0], ours[0], "at least 30")
     print_ratio("stock / ours, changed", stock[1], ours[1])
     print_ratio("changed / new", ours[1], ours[0])
 
@@ -47,6 +48,8 @@ def _cost(importer: Importer, edition: int, count: int) -> Cost:
 
 
 def _import(path: Path) -> int:
+    # A million rows as full as these take more room than a file may.
+    limits.FILE_BYTES = max(limits.FILE_BYTES, path.stat().st_size)
     plan = import_file(Actor.command(), HolderResource, path)
     assert not plan.warnings
     return plan.totals["new"] + plan.totals["update"]

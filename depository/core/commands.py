@@ -52,7 +52,8 @@ class Command(BaseCommand):
         try:
             super().run_from_argv(argv)
         except Refusal as refusal:
-            self.stderr.write(str(refusal))
+            for problem in refusal.problems:
+                self.stderr.write(str(problem))
             sys.exit(1)
         except (OperationalError, ProgrammingError) as error:
             self.stderr.write(str(_database_refusal(error)))

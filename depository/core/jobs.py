@@ -6,7 +6,7 @@ writes from other connections and, on SQLite, locks them out.
 
 import logging
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import asdict, dataclass
@@ -182,7 +182,7 @@ def _same_attempt(job: Job) -> models.QuerySet[Job]:
     return Job.objects.filter(pk=job.pk, state=Job.State.RUNNING, attempts=job.attempts)
 
 
-def _finish(job: Job, *, problems: list[Problem], result: object = None) -> None:
+def _finish(job: Job, *, problems: Sequence[Problem], result: object = None) -> None:
     _same_attempt(job).update(
         state=Job.State.FAILED if problems else Job.State.DONE,
         finished_at=timezone.now(),

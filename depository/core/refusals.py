@@ -8,6 +8,7 @@ from typing import Self
 from django.utils.translation import gettext as _
 
 from depository.core.names import without_controls
+from depository.core.spool import Spool, gathered
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,11 +34,11 @@ class Refusal(Exception):
 
     def __init__(self, code: str, message: str, *, field: str = "") -> None:
         super().__init__(code, message)
-        self.problems = [Problem(code, message, field=field)]
+        self.problems: list[Problem] | Spool[Problem] = [Problem(code, message, field=field)]
 
     @classmethod
     def of(cls, problems: Iterable[Problem]) -> Self:
-        listed = list(problems)
+        listed = gathered(problems)
         refusal = cls(listed[0].code, listed[0].message)
         refusal.problems = listed
         return refusal
@@ -51,7 +52,7 @@ class Refusal(Exception):
 
 
 def refuse_if_any(problems: Iterable[Problem]) -> None:
-    if listed := list(problems):
+    if listed := gathered(problems):
         raise Refusal.of(listed)
 
 

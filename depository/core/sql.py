@@ -1,7 +1,9 @@
 """Work on sets. Values always travel as parameters; only our own SQL is put together as text."""
 
+import logging
+import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from datetime import date
 from itertools import islice
 from typing import Any, TypeVar
@@ -10,6 +12,8 @@ from django.db import connection, transaction
 from django.db.models import Func, IntegerField, Value
 
 Item = TypeVar("Item")
+
+logger = logging.getLogger(__name__)
 
 
 def execute(statement: str, parameters: Mapping[str, Any]) -> int:
@@ -53,6 +57,42 @@ def snapshot() -> Iterator[None]:
             yield
     finally:
         sqlite.transaction_mode = usual
+
+
+@contextmanager
+def rehearsal(*, writes: bool = True) -> Iterator[None]:
+    """For work that rolls itself back: on SQLite, it then keeps no writer waiting.
+
+    SQLite has one lock for all writers, so work that `writes` is done on a temporary copy of the
+    database. On PostgreSQL, and inside a transaction, this does nothing.
+    """
+    if connection.vendor != "sqlite" or connection.in_atomic_block:
+        yield
+    elif writes:
+        with _on_a_copy():
+            yield
+    else:
+        with snapshot():
+            yield
+
+
+@contextmanager
+def _on_a_copy() -> Iterator[None]:
+    connection.ensure_connection()
+    real = connection.connection
+    # SQLite keeps a database with no name in a file that goes when it is closed, or in a crash.
+    nameless = connection.get_connection_params() | {"database": ""}
+    with closing(connection.get_new_connection(nameless)) as copy:
+        copy.isolation_level = real.isolation_level
+        try:
+            real.backup(copy)
+            connection.connection = copy
+        except sqlite3.OperationalError as error:
+            logger.warning("The database could not be copied, so writers will wait: %s", error)
+        try:
+            yield
+        finally:
+            connection.connection = real
 
 
 @contextmanager

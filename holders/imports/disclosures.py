@@ -5,7 +5,7 @@ holds nothing in the ledger and carries their bank details.
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from django.utils.translation import gettext_lazy as _
 
@@ -16,8 +16,9 @@ from depository.core.figures import Figure
 from depository.core.imports import bulk, resources
 from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Change, Plan
 from depository.core.refusals import Refusal
+from depository.core.spool import Spool
 from depository.core.sql import batches
-from depository.core.tables.reading import Topic
+from depository.core.tables.reading import Record, Topic
 from depository.core.tables.reading.topics import BONDS_BY_THE_PIECE
 from holders.account_numbers import LONGEST_NUMBER, without_zeros
 from holders.changes import lock as lock_changes
@@ -27,7 +28,8 @@ from holders.imports.holder_columns import HolderColumns, encumbered
 from holders.imports.holder_rows import Listed, listed_accounts
 from holders.imports.holder_topics import balance_ranking, balance_topic
 from holders.imports.identities import IDENTITY, Owner, Owners
-from holders.imports.storing import Target, Writer, mark_identity_changes
+from holders.imports.parts import Parts
+from holders.imports.storing import Target, Targets, Writer
 from holders.ledger import disclosed
 from holders.models import Account, BankAccount, DisclosedHolding, Holder, Register, Section
 from holders.models.journal import EARNING_SECTIONS, ENCUMBERED_SECTIONS
@@ -35,6 +37,7 @@ from holders.registers import replace_register
 from issues.imports.naming import one_issue
 
 Bonds = dict[str, int]  # by section, with no zeros
+DISCLOSED = Account.Kind.DISCLOSED.value
 
 
 @resources.register
@@ -45,6 +48,7 @@ class DisclosureResource(HolderColumns):
     view_permission = "holders.view_register"
     touches = "holders.account"
     subject_options = ("register", "correspondent")
+    is_spooled = True
 
     reserved = encumbered(Section.RESERVED, "зарезервированных|зарезервировано")
 
@@ -55,8 +59,9 @@ class DisclosureResource(HolderColumns):
             message = _("%(number)s is not a correspondent account of another depositary")
             raise Refusal("bad_value", message % vars(correspondent), field="correspondent")
         self.issue, self.day, self.correspondent = register.issue, register.date, correspondent
-        self.targets: list[Target] = []
-        self.bonds: dict[str, Bonds] = {}
+        self.prefix = f"{correspondent.number}/"
+        self.targets = Targets()
+        self.bonds = Spool[dict[str, Bonds]](chunk=1)  # of each part, by number
         self.fields["quantity"].matching["prefers"] = balance_ranking(self.day)
 
     def topics(self) -> list[Topic]:
@@ -81,14 +86,33 @@ class DisclosureResource(HolderColumns):
         if not plan.reading.has_column("quantity"):
             report_no_quantities(plan)
             return
-        listed, stored = self._locate(plan)
-        self.bonds = {number: _bonds(plan, each) for number, each in listed.items()}
-        if not plan.has_errors():
-            self._check_total(plan)
+        self.targets, errors = Targets(), plan.reading.errors
+        self.bonds.clear()
+        total, can_be_added = Counter[str](), not errors
+        for records, numbers in Parts(plan, self.prefix):
+            earlier_errors = len(errors)
+            listed, stored = self._locate(plan, records, numbers)
+            self.bonds.append({number: _bonds(plan, each) for number, each in listed.items()})
+            can_be_added = can_be_added and len(errors) == earlier_errors
+            for bonds in self.bonds[-1].values():
+                total.update(bonds)
+            self._compare_part(plan, listed, stored, self.bonds[-1])
+        if can_be_added:
+            self._check_total(plan, total)
+        plan.needs_approval = True
+
+    def _compare_part(
+        self,
+        plan: Plan,
+        listed: Mapping[str, Listed],
+        stored: Mapping[str, Account],
+        bonds: Mapping[str, Bonds],
+    ) -> None:
         owners = Owners(plan, listed.values(), {each.holder_id or 0 for each in stored.values()})
         depositors = _with_own_accounts(list(owners.by_id))
-        banks, before = stored_banks([each.pk for each in stored.values()]), self._in_force()
-        self.targets = []
+        account_ids = [each.pk for each in stored.values()]
+        banks, before = stored_banks(account_ids), self._in_force(account_ids)
+        part = []
         for number, each in listed.items():
             account = stored.get(number)
             if not (owner := _owner(plan, owners, each, account)):
@@ -97,44 +121,47 @@ class DisclosureResource(HolderColumns):
             old = {} if owner.id in depositors else owners.take_details(owner, each)
             account_id = account.pk if account else None
             changes = tuple(bank_changes(plan, each, banks.get(account_id or 0, {})))
-            target = Target(number, account_id, owner, changes)
-            self.targets.append(target)
-            plan.add(_change(each, target, old, self.bonds[number], before.get(number)))
-        mark_identity_changes(plan, self.targets)
-        plan.needs_approval = True
+            target = Target(number, account_id, owner, changes, DISCLOSED, each.row)
+            part.append((target, _change(each, target, old, bonds[number], before.get(number))))
+        self.targets.add(plan, part)
 
     def write(self, plan: Plan) -> None:
-        writer = Writer(self.actor, self.targets)
-        writer.write()
-        for ids in batches(writer.account_ids.values()):
-            Account.objects.filter(pk__in=ids).update(kind=Account.Kind.DISCLOSED)
-        writer.audit(plan.reading.source)
-        writer.record_changes()
-        for change, target in zip(plan.changes, self.targets, strict=True):
-            change.record_id = writer.account_id(target)
+        holdings, parts = Spool[tuple[int, str, int]](), iter(self.bonds)
+
+        def note_holdings(writer: Writer) -> None:
+            bonds = next(parts)
+            holdings.extend(
+                (writer.account_id(target), str(section), quantity)
+                for target in writer.targets
+                for section, quantity in bonds[target.number].items()
+            )
+
+        self.targets.write(self.actor, plan, note_holdings)
         disclosure = self.issue.disclosures.create(
             date=self.day, correspondent=self.correspondent, source=plan.reading.source[:255]
         )
         bulk.insert(
             DisclosedHolding,
             ["disclosure_id", "account_id", "section", "quantity"],
-            (
-                (disclosure.pk, writer.account_id(target), str(section), quantity)
-                for target in self.targets
-                for section, quantity in self.bonds[target.number].items()
-            ),
+            ((disclosure.pk, *holding) for holding in holdings),
         )
         old = self.issue.registers.get(date=self.day, is_current=True)
         figures = [*self.described_options()[1:], Figure(_("file"), disclosure.source)]
         audit.record(self.actor, _("Owners disclosed"), replace_register(self.actor, old), figures)
 
-    def _locate(self, plan: Plan) -> tuple[dict[str, Listed], dict[str, Account]]:
+    def _locate(
+        self, plan: Plan, records: list[Record], near: list[str]
+    ) -> tuple[dict[str, Listed], dict[str, Account]]:
         """The sound rows, and the accounts that earlier lists opened, both by our number."""
-        prefix = f"{self.correspondent.number}/"
-        stored = {each.number: each for each in Account.objects.filter(number__startswith=prefix)}
-        twins = {without_zeros(number.removeprefix(prefix)): number for number in stored}
+        prefix = self.prefix
+        stored = {
+            each.number: each
+            for batch in bulk.among(near)
+            for each in Account.objects.filter(number__in=batch)
+        }
+        twins = {without_zeros(number.removeprefix(prefix)): number for number in near}
         listed = {}
-        for theirs, each in listed_accounts(plan).items():
+        for theirs, each in listed_accounts(plan, records).items():
             number = prefix + theirs
             twin = twins.setdefault(without_zeros(theirs), number)
             if twin != number:
@@ -148,11 +175,8 @@ class DisclosureResource(HolderColumns):
                 listed[number] = each
         return listed, {number: stored[number] for number in listed if number in stored}
 
-    def _check_total(self, plan: Plan) -> None:
+    def _check_total(self, plan: Plan, listed: Counter[str]) -> None:
         position = Counter(disclosed.position_of(self.issue, self.correspondent, self.day))
-        listed: Counter[str] = Counter()
-        for bonds in self.bonds.values():
-            listed.update(bonds)
         facts = {"number": self.correspondent.number, "day": show(self.day)}
         if listed.total() != position.total():
             message = _(
@@ -171,11 +195,14 @@ class DisclosureResource(HolderColumns):
                 facts |= {"listed": show(listed[section]), "held": show(position[section])}
                 plan.error("disclosure_differs", message % (facts | {"section": section.label}))
 
-    def _in_force(self) -> Mapping[str, Bonds]:
+    def _in_force(self, account_ids: Collection[int]) -> Mapping[str, Bonds]:
         bonds: dict[str, Bonds] = {}
         for disclosure in disclosed.in_force(self.issue, self.day):
-            if disclosure.correspondent_id == self.correspondent.pk:
-                rows = disclosure.holdings.values_list("account__number", "section", "quantity")
+            if disclosure.correspondent_id != self.correspondent.pk:
+                continue
+            for batch in bulk.among(account_ids):
+                own = disclosure.holdings.filter(account__in=batch)
+                rows = own.values_list("account__number", "section", "quantity")
                 for number, section, quantity in rows:
                     bonds.setdefault(number, {})[section] = quantity
         return bonds

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.identifiers import is_valid_unp
 from depository.core.imports.resources import SheetField, SheetResource
 from depository.core.refusals import Refusal
+from depository.core.spool import Spool
 from depository.core.tables.reading import Cell, Choices, Parts, Reading, Topic, countries, values
 from depository.core.tables.reading.topics import STATUS_TITLES, Status
 from holders.imports import compound_cells
@@ -321,7 +322,7 @@ class HolderColumns(SheetResource):
         """The reader holds any total against all the bonds, which is wrong under these columns."""
         reading = super().read(path, source, choices)
         titles = {each.title for each in reading.headings if each.key in ENCUMBERED_SECTIONS}
-        reading.errors = [
+        reading.errors = Spool(
             problem for problem in reading.errors if problem.field or problem.column not in titles
-        ]
+        )
         return reading

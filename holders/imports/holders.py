@@ -11,8 +11,8 @@ from depository.core.actors import Actor
 from depository.core.figures import Figure
 from depository.core.imports import bulk
 from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Change, Plan, register
-from depository.core.jobs import report_progress
 from depository.core.refusals import Refusal
+from depository.core.spool import Spool
 from depository.core.tables.reading import Topic
 from depository.core.tables.reading.topics import BONDS_BY_THE_PIECE
 from depository.core.tables.table import Column, Table
@@ -30,7 +30,8 @@ from holders.imports.opening_columns import (
     status_or_place,
 )
 from holders.imports.openings import Openings, is_issuers
-from holders.imports.storing import Target, Writer, mark_identity_changes
+from holders.imports.parts import Parts
+from holders.imports.storing import Target, Targets, Writer
 from holders.models import Account, BankAccount, Holder
 from holders.models.holders import DETAILS
 from holders.models.journal import ISSUE
@@ -55,6 +56,7 @@ class HolderResource(OpeningColumns):
     view_permission = "holders.view_holder"
     touches = "holders.account"
     subject_options = ("issue",)
+    is_spooled = True
 
     def __init__(self, actor: Actor, issue: Issue | None = None, day: date | None = None) -> None:
         """With an issue and a day, the quantities are its opening balances."""
@@ -63,7 +65,7 @@ class HolderResource(OpeningColumns):
             message = _("opening balances need both an issue and a date")
             raise Refusal("missing_value", str(message), field="day" if issue else "issue")
         self.issue, self.day = issue, day
-        self.targets: list[Target] = []
+        self.targets = Targets()
         self.openings: Openings | None = None
         self.fields["status"].widget.parse = partial(status_or_place, is_loaded=bool(issue))
         if issue:
@@ -102,10 +104,29 @@ class HolderResource(OpeningColumns):
         if self.issue:
             self.issue.lock()
         bulk.lock(Holder, Account, BankAccount)
-        of_holders = (record for record in plan.reading.records if not is_issuers(record))
-        listed, stored = _locate(plan, listed_accounts(plan, of_holders))
-        self.openings = self._openings(plan, listed)
-        credited = self.openings.credited if self.openings else set()
+        self.targets, self.openings = Targets(), self._openings(plan)
+        parts, has_quantities = Parts(plan, leaves=is_issuers), False
+        for records, numbers in parts:
+            listed, stored = _locate(plan, listed_accounts(plan, records), numbers)
+            self._compare_part(plan, listed, stored)
+            has_quantities = has_quantities or any("quantity" in x.values for x in listed.values())
+        _warn_once(plan, "short_account")
+        if has_quantities and not self.issue:
+            message = _(
+                "the quantities are not loaded; name an issue and a date to make them opening "
+                "balances"
+            )
+            plan.warn("unmatched_column", str(message), plan.reading.header_row, "quantity")
+        if self.openings:
+            for change in self.openings.add_issuers(parts.left):
+                plan.add(change)
+            self._rehearse_openings(self.openings)
+
+    def _compare_part(
+        self, plan: Plan, listed: Mapping[str, Listed], stored: Mapping[str, tuple[int, int]]
+    ) -> None:
+        holdings = self.openings.holdings_of(listed) if self.openings else []
+        credited = {each.number for each in holdings}
         owners = Owners(plan, listed.values(), {holder_id for _id, holder_id in stored.values()})
         # Stored accounts go first: a number that one of them gains may be what a new one joins by.
         owner_of = {
@@ -116,64 +137,62 @@ class HolderResource(OpeningColumns):
             if number not in stored:
                 owner_of[number] = owners.of_new_account(each)
         banks = stored_banks([account_id for account_id, _holder in stored.values()])
-        self.targets = []
+        part = []
         for number, each in listed.items():
             if owner := owner_of[number]:
                 account_id = stored[number][0] if number in stored else None
                 old = owners.take_details(owner, each)
                 changes = tuple(bank_changes(plan, each, banks.pop(account_id or 0, {})))
                 kind = each.values.get("account_kind", Account.Kind.HOLDER.value)
-                self.targets.append(Target(number, account_id, owner, changes, kind))
-                plan.add(_change(each, self.targets[-1], old, is_credited=number in credited))
-        plan.needs_approval = bool(credited) or any(target.banks for target in self.targets)
-        mark_identity_changes(plan, self.targets)
-        for change in self.openings.issuers_changes() if self.openings else ():
-            plan.add(change)
-        self._rehearse_openings()
+                target = Target(number, account_id, owner, changes, kind, each.row)
+                part.append((target, _change(each, target, old, is_credited=number in credited)))
+        self.targets.add(plan, part)
+        if self.openings:
+            self.openings.add(each for each in holdings if owner_of[each.number])
+        if credited or any(target.banks for target, _change in part):
+            plan.needs_approval = True
 
-    def _openings(self, plan: Plan, listed: Mapping[str, Listed]) -> Openings | None:
-        reading = plan.reading
-        if self.issue and self.day and reading.has_column("quantity"):
-            return Openings(plan, self.issue, self.day, listed)
+    def _openings(self, plan: Plan) -> Openings | None:
+        if self.issue and self.day and plan.reading.has_column("quantity"):
+            return Openings(plan, self.issue, self.day)
         if self.issue:
             report_no_quantities(plan)
-        elif any("quantity" in each.values for each in listed.values()):
-            message = _(
-                "the quantities are not loaded; name an issue and a date to make them opening "
-                "balances"
-            )
-            plan.warn("unmatched_column", str(message), reading.header_row, "quantity")
         return None
 
-    def _rehearse_openings(self) -> None:
+    def _rehearse_openings(self, openings: Openings) -> None:
         """The ledger judges stored accounts, so they are written here and rolled back."""
-        if self.openings and self.openings.holdings:
+        if openings.holdings:
             with transaction.atomic():
-                Writer(self.actor, self.targets).write()
-                self.openings.check([target.number for target in self.targets], self.actor.today)
+                for targets in self.targets.parts:
+                    Writer(self.actor, targets).write()
+                openings.check(self.actor.today)
                 transaction.set_rollback(True)
+
+    def writes_to_check(self) -> bool:
+        return bool(self.issue)
 
     def rehearse(self, plan: Plan) -> None:
         """Nothing can refuse a holder's details, and the balances are rehearsed already."""
 
     def write(self, plan: Plan) -> None:
-        writer = Writer(self.actor, self.targets)
-        writer.write()
-        report_progress(5, 6)
-        writer.audit(plan.reading.source)
-        writer.record_changes()
-        # The issuer's rows come last, and have no target.
-        for change, target in zip(plan.changes, self.targets, strict=False):
-            change.record_id = writer.account_id(target)
+        self.targets.write(self.actor, plan)
         if self.openings:
             self.openings.post(self.actor)
 
 
+def _warn_once(plan: Plan, code: str) -> None:
+    """Of the warnings that several parts gave, keeps that of the earliest row."""
+    warnings = plan.reading.warnings
+    if len(rows := [each.row or 0 for each in warnings if each.code == code]) > 1:
+        first = min(rows)
+        plan.reading.warnings = Spool(x for x in warnings if x.code != code or x.row == first)
+
+
 def _locate(
-    plan: Plan, typed: Mapping[str, Listed]
+    plan: Plan, typed: Mapping[str, Listed], near: list[str]
 ) -> tuple[dict[str, Listed], dict[str, tuple[int, int]]]:
     """The sound rows by their stored or new number, and the stored ones' account and holder ids."""
-    numbers = StoredNumbers(typed)
+    numbers = StoredNumbers(typed, near)
     listed: dict[str, Listed] = {}
     new: dict[str, str] = {}
     known = []

@@ -1,9 +1,10 @@
 """Opening balances: the holdings of an issue that is already in circulation."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
+from operator import attrgetter
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -11,7 +12,9 @@ from django.utils.translation import gettext as _
 
 from depository.core.actors import Actor
 from depository.core.display import show
+from depository.core.imports.bulk import among
 from depository.core.imports.resources import NEW, UNCHANGED, Change, Plan
+from depository.core.spool import Spool, gathered, in_order
 from depository.core.sql import batches
 from depository.core.tables.reading import Record
 from holders import service
@@ -47,6 +50,7 @@ class Holding:
     quantity: int
     record: Record
     reference: str = ""
+    first_row: int = 0  # of its account
 
     @property
     def section(self) -> str:
@@ -69,51 +73,73 @@ def is_issuers(record: Record) -> bool:
 class Openings:
     """The balances still to post. An account gets them once in an issue, unless reversed."""
 
-    def __init__(self, plan: Plan, issue: Issue, day: date, listed: Mapping[str, Listed]) -> None:
+    def __init__(self, plan: Plan, issue: Issue, day: date) -> None:
         self.plan, self.issue, self.day = plan, issue, day
         self.issuer_number = issue.ledger.issuer_account.number
-        self.holdings: list[Holding] = []
-        self.issuers_rows = [each for each in plan.reading.records if is_issuers(each)]
+        self.holdings: list[Holding] | Spool[Holding] = Spool()
         self._attempts = Counter[str]()
         self._posted: dict[str, list[tuple[str, int, date]]] = defaultdict(list)
-        for number, section, quantity, posted_on, reversal in opening_entries(issue).values_list(
-            "to_account__number", "to_section", "quantity", "date", "reversal"
-        ):
-            self._attempts[number or self.issuer_number] += 1
-            if not reversal:
-                self._posted[number or self.issuer_number].append((section, quantity, posted_on))
-        for number, each in listed.items():
-            self._add(number, list(self._of_holder(number, each)))
-        self._add(self.issuer_number, list(self._of_issuer()))
 
-    @property
-    def credited(self) -> set[str]:
-        return {each.number for each in self.holdings}
+    def holdings_of(self, listed: Mapping[str, Listed]) -> list[Holding]:
+        """What these accounts are still to get."""
+        self._recall(Q(to_account__number__in=batch) for batch in among(listed))
+        return [
+            replace(holding, first_row=each.row)
+            for number, each in listed.items()
+            for holding in self._unposted(number, list(self._of_holder(number, each)))
+        ]
 
-    def issuers_changes(self) -> Iterator[Change]:
-        outcome = NEW if self.issuer_number in self.credited else UNCHANGED
-        for record in self.issuers_rows:
-            subject = f"{self.issuer_number} · {self.issue.issuer}"
-            shown = {key: record.values.get(key) for key in ("section", "quantity")}
-            yield Change(record.row, outcome, subject, shown)
+    def add(self, holdings: Iterable[Holding]) -> None:
+        self.holdings.extend(holdings)
 
-    def check(self, stored: Collection[str], today: date) -> None:
-        """Tries the ledger's rules on the accounts that are `stored`."""
-        numbers = {*stored, self.issuer_number}
-        movements = self.movements([each for each in self.holdings if each.number in numbers])
-        check_openings(self.plan, movements, today)
+    def add_issuers(self, records: Sequence[Record]) -> list[Change]:
+        """The issuer's rows come last, after those of all the holders."""
+        self.holdings = in_order(self.holdings, attrgetter("first_row"))
+        self._recall([Q(to_account__number=self.issuer_number) | Q(to_account=None)])
+        own = list(self._unposted(self.issuer_number, list(self._of_issuer(records))))
+        self.add(own)
+        self.plan.needs_approval = self.plan.needs_approval or bool(own)
+        subject = f"{self.issuer_number} · {self.issue.issuer}"
+        return [
+            Change(
+                record.row,
+                NEW if own else UNCHANGED,
+                subject,
+                {key: record.values.get(key) for key in ("section", "quantity")},
+            )
+            for record in records
+        ]
+
+    def _recall(self, conditions: Iterable[Q]) -> None:
+        """Loads the earlier opening entries of some accounts, and forgets those of others."""
+        self._attempts.clear()
+        self._posted.clear()
+        for condition in conditions:
+            entries = opening_entries(self.issue).filter(condition)
+            for number, section, quantity, day, reversal in entries.values_list(
+                "to_account__number", "to_section", "quantity", "date", "reversal"
+            ):
+                self._attempts[number or self.issuer_number] += 1
+                if not reversal:
+                    self._posted[number or self.issuer_number].append((section, quantity, day))
+
+    def check(self, today: date) -> None:
+        """Tries the ledger's rules. The accounts must be stored."""
+        check_openings(self.plan, self.movements(), today)
 
     def post(self, actor: Actor) -> None:
-        reopening.post_imported(actor, self.movements(self.holdings))
-        charged = [each for each in self.holdings if each.place in CHARGES]
+        reopening.post_imported(actor, self.movements())
+        charged = Spool(each for each in self.holdings if each.place in CHARGES)
+        arrested = {each.number for each in charged if "laid_over" in each.record.values}
         # An arrest names the pledge or block under it, which must be stored first.
         opened: dict[tuple[str, str], Encumbrance] = {}
         for are_arrests in (False, True):
-            own = [each for each in charged if (each.place == Section.ARRESTED) == are_arrests]
+            own = (each for each in charged if (each.place == Section.ARRESTED) == are_arrests)
             for batch in batches(own):
-                self._encumber(batch, opened)
+                made = self._encumber(batch, opened)
+                opened |= {key: each for key, each in made.items() if key[0] in arrested}
 
-    def _add(self, number: str, holdings: list[Holding]) -> None:
+    def _unposted(self, number: str, holdings: list[Holding]) -> Iterator[Holding]:
         if not holdings:
             return
         given = sorted(
@@ -137,7 +163,7 @@ class Openings:
                 each.reference = f"{self.issue.code}:opening:{number}{attempt}"
             elif each.record.values.get("encumbrance_ground") not in under_arrest:
                 continue
-            self.holdings.append(each)
+            yield each
             if each.place in CHARGES:
                 self._check_encumbrance(each, holdings)
 
@@ -182,9 +208,9 @@ class Openings:
         message = _("this must count all the owner's bonds, the encumbered ones included")
         self.plan.error("bad_value", message, record.row, "quantity")
 
-    def _of_issuer(self) -> Iterator[Holding]:
+    def _of_issuer(self, records: Sequence[Record]) -> Iterator[Holding]:
         unp = self.issue.issuer.unp
-        for record in self.issuers_rows:
+        for record in records:
             values, place = record.values, place_named(record.values["section"])
             holders = Account.objects.filter(number=values.get("account"), issuer=None)
             identifier = values.get("unp") or values.get("unp_or_personal_id", unp)
@@ -221,8 +247,8 @@ class Openings:
             message = _("give this for an arrest: the ground of one pledge or block of its account")
             self.plan.error("bad_value", message, row, "laid_over")
 
-    def movements(self, holdings: Sequence[Holding]) -> list[Movement]:
-        return [
+    def movements(self) -> Sequence[Movement]:
+        return gathered(
             Movement(
                 self.issue,
                 Kind.OPENING if each.section else Kind.ANNULMENT,
@@ -235,13 +261,13 @@ class Openings:
                 row=each.record.row,
                 any_day=True,
             )
-            for each in holdings
+            for each in self.holdings
             if each.quantity
-        ]
+        )
 
     def _encumber(
-        self, holdings: Sequence[Holding], opened: dict[tuple[str, str], Encumbrance]
-    ) -> None:
+        self, holdings: Sequence[Holding], opened: Mapping[tuple[str, str], Encumbrance]
+    ) -> dict[tuple[str, str], Encumbrance]:
         accounts = Account.objects.in_bulk({each.number for each in holdings}, field_name="number")
         references = [each.reference for each in holdings]
         entries = Transfer.objects.in_bulk(references, field_name="reference")
@@ -257,7 +283,6 @@ class Openings:
             for each in holdings
         )
         pairs = list(zip(holdings, charges, strict=True))
-        opened |= {(each.number, charge.ground): charge for each, charge in pairs}
         EncumbranceChange.objects.bulk_create(
             EncumbranceChange(
                 encumbrance=charge, transfer=entries[each.reference], quantity=each.quantity
@@ -265,6 +290,7 @@ class Openings:
             for each, charge in pairs
             if each.quantity
         )
+        return {(each.number, charge.ground): charge for each, charge in pairs}
 
     def _particulars(self, values: Mapping[str, Any]) -> dict[str, Any]:
         return {
@@ -278,11 +304,13 @@ def opening_movements(
     plan: Plan, issue: Issue, day: date, listed: Mapping[str, Listed]
 ) -> list[Movement]:
     """The entries alone. `Openings.post` also opens their encumbrances."""
-    openings = Openings(plan, issue, day, listed)
-    return openings.movements(openings.holdings)
+    openings = Openings(plan, issue, day)
+    openings.add(openings.holdings_of(listed))
+    openings.add_issuers(list(filter(is_issuers, plan.reading.records)))
+    return list(openings.movements())
 
 
-def check_openings(plan: Plan, movements: list[Movement], today: date) -> None:
+def check_openings(plan: Plan, movements: Sequence[Movement], today: date) -> None:
     """Tries the ledger's rules. The accounts must exist. What every row shares is said once."""
     said = set()
     for problem in reopening.check(plan, movements, today).problems:
@@ -315,7 +343,7 @@ def _warn_of_date(plan: Plan, issue: Issue, day: date, today: date) -> None:
             return
 
 
-def _warn_of_total(plan: Plan, movements: list[Movement]) -> None:
+def _warn_of_total(plan: Plan, movements: Sequence[Movement]) -> None:
     issue, day = movements[0].issue, movements[0].date
     unplaced = available(issue, issue.ledger.issuer_account, Section.UNPLACED, day)
     bonds = sum(movement.quantity for movement in movements)
@@ -327,7 +355,7 @@ def _warn_of_total(plan: Plan, movements: list[Movement]) -> None:
         plan.warn("partly_placed", message % {"bonds": show(bonds), "left": show(unplaced - bonds)})
 
 
-def _too_many(movements: list[Movement]) -> str:
+def _too_many(movements: Sequence[Movement]) -> str:
     issue, day = movements[0].issue, movements[0].date
     message = _(
         "the opening balances add up to %(wanted)s bonds, but only %(left)s of the %(issued)s"

@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from depository.core.actors import Actor
 from depository.core.imports.resources import Plan
+from depository.core.spool import gathered
 from depository.core.sql import batches
 from depository.core.tables.reading import Record
 from holders import corrections, references
@@ -78,10 +79,11 @@ def _undone(wanted: list[str]) -> set[str]:
 def _planned(movements: Sequence[Movement], today: date) -> tuple[planning.Plan, list[Register]]:
     if _may_reopen(movements):
         behind = planning.plan(movements, today, behind_seal=True)
-        new = [movement for movement, _entry in behind.new]
+        new = gathered(movement for movement, _entry in behind.new)
         registers = registers_since(new)
         if all(_is_open(register, new) for register in registers):
             return behind, registers
+        del behind  # two plans of a long file would not fit
     return planning.plan(movements, today), []
 
 

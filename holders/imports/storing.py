@@ -1,7 +1,8 @@
 """Writes a compared holder list and its audit trail, a table at a time."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any
 
 from django.db import connection
@@ -10,7 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.actors import Actor
 from depository.core.figures import Figure, freeze
 from depository.core.imports import bulk
-from depository.core.imports.resources import Plan
+from depository.core.imports.resources import Change, Plan
+from depository.core.jobs import report_progress
+from depository.core.spool import Spool, in_order
 from holders import changes
 from holders.identity import with_bonds_or_money
 from holders.imports.bank_details import BankChange
@@ -30,13 +33,45 @@ class Target:
     owner: Owner
     banks: Sequence[BankChange]  # only those that change
     kind: str = Account.Kind.HOLDER.value  # of a new account
+    row: int = 0
 
 
-def mark_identity_changes(plan: Plan, targets: Sequence[Target]) -> None:
+class Targets:
+    """Those of a whole list, by parts. No holder is in two parts."""
+
+    def __init__(self) -> None:
+        self.parts = Spool[Sequence[Target]](chunk=1)
+
+    def add(self, plan: Plan, part: Sequence[tuple[Target, Change]]) -> None:
+        """Takes a part whose rows are all compared, and gives the plan their changes."""
+        _mark_identity_changes(plan, part)
+        for target, change in part:
+            target.owner.listed = ()  # the rows need not be stored again
+            plan.add(change)
+        self.parts.append([target for target, _change in part])
+
+    def write(
+        self, actor: Actor, plan: Plan, then: Callable[["Writer"], None] = lambda writer: None
+    ) -> None:
+        """Writes and audits each part, `then` follows it up, and links the plan's changes."""
+        account_ids, news = Spool[tuple[int, int]](), Spool[changes.Changed]()
+        for done, targets in enumerate(self.parts):
+            writer = Writer(actor, targets)
+            writer.write()
+            writer.audit(plan.reading.source)
+            then(writer)
+            news += writer.news()
+            account_ids += ((target.row, writer.account_id(target)) for target in targets)
+            report_progress(2 * len(self.parts) + done, 3 * len(self.parts))
+        changes.record(actor, news)
+        plan.link(account_id for _row, account_id in in_order(account_ids, itemgetter(0)))
+
+
+def _mark_identity_changes(plan: Plan, part: Iterable[tuple[Target, Change]]) -> None:
     """Picks out the rows that change who a holder with bonds or unpaid money is."""
     rows = [
         (change, target.owner.id)
-        for change, target in zip(plan.changes, targets, strict=True)
+        for target, change in part
         if target.owner.id and not change.old.keys().isdisjoint(IDENTITY_DETAILS)
     ]
     guarded = with_bonds_or_money({holder_id for _change, holder_id in rows})
@@ -95,6 +130,9 @@ class Writer:
         )
 
     def record_changes(self) -> None:
+        changes.record(self.actor, self.news())
+
+    def news(self) -> list[changes.Changed]:
         """A new holder's first details change nothing."""
         news = [
             change
@@ -113,7 +151,7 @@ class Writer:
             if target.owner.id
             for new, old in target.banks
         ]
-        changes.record(self.actor, news)
+        return news
 
     def _holder_rows(self, owners: Sequence[Owner], keys: Sequence[str]) -> Iterator[list[Any]]:
         return ([*map(owner.details.get, keys), self.holder_id(owner)] for owner in owners)

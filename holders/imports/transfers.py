@@ -1,7 +1,8 @@
 """A file of transfers. The ledger holds the rules; this only reads the file for it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 
 from django.utils.translation import gettext_lazy as _
 
@@ -15,12 +16,14 @@ from depository.core.imports.resources import (
     register,
 )
 from depository.core.refusals import Problem, Refusal
+from depository.core.repeats import Repeats
+from depository.core.spool import Spool
 from depository.core.sql import batches
 from depository.core.tables.reading import Answer, Record
 from holders import references
-from holders.account_numbers import StoredNumbers
+from holders.account_numbers import NumberIndex, StoredNumbers
 from holders.imports import reopening
-from holders.imports.numbering import add_years, offer_years
+from holders.imports.numbering import Years
 from holders.imports.transfer_columns import TYPES, TransferColumns
 from holders.ledger import planning
 from holders.ledger.planning import Entry
@@ -46,57 +49,62 @@ class TransferResource(TransferColumns):
     permission = "holders.add_transfer"
     view_permission = "holders.view_transfer"
     touches = "holders.transfer"
+    is_spooled = True
 
     def __init__(self, actor: Actor) -> None:
         super().__init__(actor)
-        self.movements: list[Movement] = []
+        self.movements: Sequence[Movement] = []
 
     def compare(self, plan: Plan) -> None:
-        records = [record for record in plan.reading.records if record.sound]
-        _check_statuses(plan, records)
-        issues = _issues(plan, records)
-        numbers = StoredNumbers(
-            {record.values[side] for record in records for side in SIDES if side in record.values}
-        )
-        records = [record for record in records if record.values["issue"] in issues]
+        sound = Spool(record for record in plan.reading.records if record.sound)
+        _check_statuses(plan, sound)
+        issues = _issues(plan, sound)
         for issue in sorted(set(issues.values()), key=lambda each: each.pk):
             issue.lock()
-        clashing = add_years(plan, records)
-        reopening.renew_references(records)
-        self.movements = [_movement(record, issues, numbers) for record in records]
-        checked = reopening.check(plan, self.movements, self.actor.today)
+        years, index = Years(sound), NumberIndex(is_asked_often=len(sound) > planning.BATCH)
+        records, movements = Spool[Record](), Spool[Movement]()
+        for batch in batches(
+            (each for each in sound if each.values["issue"] in issues), planning.BATCH
+        ):
+            typed = {each.values[side] for each in batch for side in SIDES if side in each.values}
+            numbers = StoredNumbers(typed, index.near(typed))
+            years.add_to(batch)
+            reopening.renew_references(batch)
+            records += batch
+            movements += (_movement(record, issues, numbers) for record in batch)
+        self.movements = movements
+        checked = reopening.check(plan, movements, self.actor.today)
+        checked.positions.clear()  # the one part of the ledger's plan that is in memory
         _report(plan, checked.problems)
         _check_references(plan, checked.new)
-        offer_years(plan, clashing)
+        years.offer(plan)
         for row, warning in planning.reserved_in_words(checked).items():
             plan.warn("takes_reserved", warning, row, "quantity")
-        new = {movement.row for movement, _entry in checked.new}
-        repeated = {movement.row for movement in checked.repeated}
-        first_rows: dict[str, int] = {}
-        for record in records:
-            reference = record.values["reference"]
-            first = first_rows.setdefault(reference, record.row)
-            if record.row in repeated and first != record.row:
-                message = _("the row repeats row %(row)s, and is posted once") % {"row": first}
-                plan.warn("duplicate_row", message, record.row, "reference")
-            if record.row in new or record.row in repeated:
-                plan.add(
-                    Change(
-                        record.row,
-                        NEW if record.row in new else UNCHANGED,
-                        reference,
-                        record.values,
-                    )
-                )
+        _add_changes(plan, records, checked)
         plan.needs_approval = True
-        _link(plan)
+        plan.link(_entry_ids(plan.changes))
 
     def write(self, plan: Plan) -> None:
         reopening.post_imported(self.actor, self.movements)
-        _link(plan)
+        plan.link(_entry_ids(plan.changes))
 
 
-def _check_statuses(plan: Plan, records: list[Record]) -> None:
+def _add_changes(plan: Plan, records: Sequence[Record], checked: planning.Plan) -> None:
+    new = {movement.row for movement, _entry in checked.new}
+    repeated = {movement.row for movement in checked.repeated}
+    repeats = Repeats(record.values["reference"] for record in records)
+    first_rows: dict[str, int] = {}
+    for row, values, _sound in records:
+        reference = values["reference"]
+        first = first_rows.setdefault(reference, row) if reference in repeats else row
+        if row in repeated and first != row:
+            message = _("the row repeats row %(row)s, and is posted once") % {"row": first}
+            plan.warn("duplicate_row", message, row, "reference")
+        if row in new or row in repeated:
+            plan.add(Change(row, NEW if row in new else UNCHANGED, reference, values))
+
+
+def _check_statuses(plan: Plan, records: Sequence[Record]) -> None:
     """Where other rows are marked as carried out, one with no mark may not have been."""
     blank = [record.row for record in records if "status" not in record.values]
     if 0 < len(blank) < len(records) and "status" not in plan.reading.choices.ignored:
@@ -108,9 +116,9 @@ def _check_statuses(plan: Plan, records: list[Record]) -> None:
         plan.ask("doubtful_row", message % {"count": len(blank)}, blank[0], "status", *answers)
 
 
-def _report(plan: Plan, problems: list[Problem]) -> None:
+def _report(plan: Plan, problems: Sequence[Problem]) -> None:
     """Leaves out overdrafts that an unreadable row would have covered: that row has its error."""
-    records = plan.reading.records
+    records = plan.reading.records if problems else []
     uncredited = {record.values.get("to_account") for record in records if not record.sound} - {
         None
     }
@@ -120,27 +128,29 @@ def _report(plan: Plan, problems: list[Problem]) -> None:
             plan.error(problem.code, problem.message, problem.row, problem.field)
 
 
-def _check_references(plan: Plan, new: list[tuple[Movement, Entry]]) -> None:
+def _check_references(plan: Plan, new: Sequence[tuple[Movement, Entry]]) -> None:
     """A file that was saved again, or retyped, must not post its transfers twice."""
-    posted = Transfer.objects.filter(
-        issue__in={entry.issue_id for _movement, entry in new},
-        date__in={entry.date for _movement, entry in new},
+    days = {(entry.issue_id, entry.date) for _movement, entry in new}
+    same_days = Transfer.objects.filter(
+        issue__in={issue_id for issue_id, _day in days}, date__in={day for _issue_id, day in days}
     )
-    rows = posted.values_list("reference", "date", *Entry._fields)
-    alike = {
-        (_spelling(reference, day.year), *content): reference
+    rows = same_days.values_list("reference", "date", *Entry._fields)
+    posted = Spool(
+        ((_spelling(reference, day.year), *content), reference)
         for reference, day, *content in rows.iterator()
-    }
+    )
+    keys = Spool((_spelling(each.reference, each.date.year), *entry) for each, entry in new)
+    repeats = Repeats(chain((key for key, _reference in posted), keys))
+    alike = {key: reference for key, reference in posted if key in repeats}
     in_file: dict[tuple[object, ...], int | None] = {}
-    for movement, entry in new:
-        key = (_spelling(movement.reference, movement.date.year), *entry)
+    for (movement, _entry), key in zip(new, keys, strict=True):
         if references.is_own(movement.reference):
             message = _("references like this are kept for the system's own entries")
             plan.error("bad_value", str(message), movement.row, "reference")
         elif twin := alike.get(key):
             message = _("this transfer is already posted as %(twin)s; write its reference so")
             plan.error("reference_reused", message % {"twin": twin}, movement.row, "reference")
-        elif (row := in_file.setdefault(key, movement.row)) != movement.row:
+        elif key in repeats and (row := in_file.setdefault(key, movement.row)) != movement.row:
             message = _("row %(row)s has the same transfer, under nearly the same reference")
             plan.error("reference_reused", message % {"row": row}, movement.row, "reference")
 
@@ -150,7 +160,7 @@ def _spelling(reference: str, year: int) -> str:
     return _code(re.sub(r"^(\d+)[.,]00?$", r"\1", reference)).lstrip("0")
 
 
-def _issues(plan: Plan, records: list[Record]) -> dict[str, Issue]:
+def _issues(plan: Plan, records: Sequence[Record]) -> dict[str, Issue]:
     """Issues by how the file names them: code, registration number, ISIN, or issuer and number."""
     names = IssueNames()
     known = names.issues
@@ -166,7 +176,7 @@ def _issues(plan: Plan, records: list[Record]) -> dict[str, Issue]:
             found[typed] = fits[0] if len(fits) == 1 else find_issue(typed)
         except Refusal as refusal:
             unknown[typed] = refusal.problems[0]
-    for record in records:
+    for record in records if unknown else ():
         if problem := unknown.get(record.values["issue"]):
             answers = Answer.matching("issue", record.values["issue"])
             if not any(each.key == "issue" for each in plan.reading.headings):
@@ -191,9 +201,7 @@ def _movement(record: Record, issues: Mapping[str, Issue], numbers: StoredNumber
     )
 
 
-def _link(plan: Plan) -> None:
-    for changes in batches(plan.changes):
-        entries = Transfer.objects.filter(reference__in=[change.subject for change in changes])
-        ids = dict(entries.values_list("reference", "id"))
-        for change in changes:
-            change.record_id = ids.get(change.subject)
+def _entry_ids(changes: Iterable[Change]) -> Iterator[int | None]:
+    for batch in batches(change.subject for change in changes):
+        ids = dict(Transfer.objects.filter(reference__in=batch).values_list("reference", "id"))
+        yield from map(ids.get, batch)

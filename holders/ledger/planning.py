@@ -10,6 +10,8 @@ from django.utils.translation import gettext as _
 
 from depository.core.display import show
 from depository.core.refusals import Problem
+from depository.core.repeats import Repeats
+from depository.core.spool import Spool, in_order
 from depository.core.sql import batches
 from holders.accounts import unknown_account
 from holders.ledger.ended_reserves import EndedReserve, ended_after
@@ -22,6 +24,7 @@ from issues.decrees import current_calendar
 from issues.models import Issue
 
 MOST_BONDS = 2_000_000_000
+BATCH = 5000  # movements
 
 
 class Entry(NamedTuple):
@@ -48,9 +51,9 @@ class Shortfall(NamedTuple):
 
 @dataclass
 class Plan:
-    new: list[tuple[Movement, Entry]] = field(default_factory=list)  # in the order of posting
-    repeated: list[Movement] = field(default_factory=list)  # posted before, just so
-    problems: list[Problem] = field(default_factory=list)
+    new: Spool[tuple[Movement, Entry]] = field(default_factory=Spool)  # in the order of posting
+    repeated: Spool[Movement] = field(default_factory=Spool)  # posted before, just so
+    problems: list[Problem] | Spool[Problem] = field(default_factory=Spool)
     shortfalls: list[Shortfall] = field(default_factory=list)
     # Pairs of entries that end a past reservation earlier. They are posted before `new`.
     earlier_ends: list[tuple[Movement, Entry]] = field(default_factory=list)
@@ -60,16 +63,18 @@ class Plan:
 def plan(movements: Sequence[Movement], today: date, *, behind_seal: bool = False) -> Plan:
     """Takes the movements in date order, then in the order given."""
     result, calendar = Plan(), current_calendar()
-    by_issue: dict[Issue, list[Movement]] = defaultdict(list)
-    for movement in sorted(movements, key=lambda each: each.date):
+    by_issue: dict[Issue, Spool[Movement]] = defaultdict(Spool)
+    for movement in in_order(movements, key=lambda each: each.date):
         by_issue[movement.issue].append(movement)
-    posted = _posted_entries([movement.reference for movement in movements])
+    references = _References(movements)
     for issue, own in by_issue.items():
-        planner = _Planner(Rules(issue, calendar, today), own, posted, behind_seal)
+        planner = _Planner(Rules(issue, calendar, today), own, references, behind_seal)
         result.positions[issue] = planner.positions
-        for movement in own:
-            planner.add(movement, result)
-    result.problems.sort(key=lambda problem: problem.row or 0)
+        for batch in batches(own, BATCH):
+            planner.turn_to(batch)
+            for movement in batch:
+                planner.add(movement, result)
+    result.problems = in_order(result.problems, key=lambda problem: problem.row or 0)
     return result
 
 
@@ -88,14 +93,25 @@ def reserved_in_words(result: Plan) -> dict[int | None, str]:
     }
 
 
-def _posted_entries(references: list[str]) -> dict[str, Entry]:
-    return {
-        reference: Entry(*values)
-        for batch in batches(references)
-        for reference, *values in Transfer.objects.filter(reference__in=batch).values_list(
-            "reference", *Entry._fields
-        )
-    }
+class _References:
+    """The entries under the references of one batch, be they in the journal or only planned."""
+
+    def __init__(self, movements: Sequence[Movement]) -> None:
+        self._repeats = Repeats(movement.reference for movement in movements)
+        self._planned: dict[str, Entry] = {}
+        self._stored: dict[str, Entry] = {}
+
+    def turn_to(self, batch: list[Movement]) -> None:
+        stored = Transfer.objects.filter(reference__in=[each.reference for each in batch])
+        rows = stored.values_list("reference", *Entry._fields)
+        self._stored = {reference: Entry(*values) for reference, *values in rows}
+
+    def get(self, reference: str) -> Entry | None:
+        return self._planned.get(reference) or self._stored.get(reference)
+
+    def add(self, reference: str, entry: Entry) -> None:
+        if reference in self._repeats:
+            self._planned[reference] = entry
 
 
 def _too_few_with_reserve(movement: Movement, most: int) -> Problem:
@@ -110,21 +126,26 @@ def _too_few_with_reserve(movement: Movement, most: int) -> Problem:
 
 class _Planner:
     def __init__(
-        self, rules: Rules, movements: list[Movement], posted: dict[str, Entry], behind_seal: bool
+        self, rules: Rules, movements: Sequence[Movement], posted: _References, behind_seal: bool
     ) -> None:
         self.rules, self.posted, self.behind_seal = rules, posted, behind_seal
         ledger = Ledger.objects.select_related("issuer_account").get(issue=rules.issue)
         self.issuer_number = ledger.issuer_account.number
+        self.parties: dict[str, Party] = {}
+        self.positions = Positions(rules.issue, (), movements[0].date)
+        self.ended: dict[int, list[EndedReserve]] = {}
+        self.reversals = [each for each in movements if each.kind == Kind.REVERSAL]
+
+    def turn_to(self, movements: list[Movement]) -> None:
+        """Loads what the next batch needs, so that a million movements are never in memory."""
+        self.posted.turn_to(movements)
         numbers = {number for each in movements for number in (each.from_account, each.to_account)}
         self.parties = {
             row[1]: Party(*row)
             for batch in batches(numbers | {self.issuer_number})
             for row in Account.objects.filter(number__in=batch).values_list(*PARTY_LOOKUPS)
         }
-        ids = [party.id for party in self.parties.values()]
-        self.positions = Positions(rules.issue, ids, movements[0].date)
-        self.ended: dict[int, list[EndedReserve]] = {}
-        self.reversals = [each for each in movements if each.kind == Kind.REVERSAL]
+        self.positions.turn_to([party.id for party in self.parties.values()])
 
     def add(self, movement: Movement, result: Plan) -> None:
         movement = self._complete(movement)
@@ -144,7 +165,7 @@ class _Planner:
             self.positions.add((entry.from_account_id, entry.from_section), -entry.quantity)
         if entry.to_account_id:
             self.positions.add((entry.to_account_id, entry.to_section), entry.quantity)
-        self.posted[movement.reference] = entry
+        self.posted.add(movement.reference, entry)
         result.new.append((movement, entry))
 
     def _complete(self, movement: Movement) -> Movement:
@@ -224,7 +245,7 @@ class _Planner:
         return Problem("bad_value", message % {"number": number}, field=side)
 
     def _rule_problems(self, movement: Movement) -> Iterator[Problem]:
-        if movement.reference in self.posted:
+        if self.posted.get(movement.reference):
             message = _(
                 "reference %(reference)s belongs to an entry with other contents; use a new one"
             )

@@ -1,6 +1,6 @@
 """How many bonds stand where, on any date."""
 
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Collection
 from datetime import date
 
@@ -30,13 +30,23 @@ class Positions:
     """Some accounts' balances from `since` on. Movements must be applied in date order."""
 
     def __init__(self, issue: Issue, account_ids: Collection[int], since: date) -> None:
-        self.balances: dict[Place, int] = defaultdict(int)
-        self.changed: set[Place] = set()
+        self.issue, self.since = issue, since
+        self.changed: dict[Place, int] = {}
+        self._dated: list[tuple[Place, date, int]] = []
+        self.turn_to(account_ids)
+
+    def turn_to(self, account_ids: Collection[int]) -> None:
+        """Loads these accounts in place of the former ones. What was added stays."""
+        issue, since = self.issue, self.since
+        stored: dict[Place, int] = defaultdict(int)
+        self.balances = ChainMap(self.changed, stored)
         self._later: dict[Place, dict[date, int]] = defaultdict(lambda: defaultdict(int))
+        for place, day, quantity in self._dated:
+            self._later[place][day] += quantity
         for ids in batches(account_ids):
             held = Balance.objects.filter(issue=issue, account_id__in=ids)
             for account_id, section, quantity in held.values_list("account", "section", "quantity"):
-                self.balances[account_id, section] = quantity
+                stored[account_id, section] = quantity
             for side, sign in (("from", -1), ("to", 1)):
                 entries = issue.transfers.filter(date__gt=since, **{f"{side}_account__in": ids})
                 by_day = entries.values_list(f"{side}_account", f"{side}_section", "date")
@@ -63,8 +73,8 @@ class Positions:
     def add(self, place: Place, quantity: int, later: date | None = None) -> None:
         """`later` dates a change that may come after the movements still to be applied."""
         self.balances[place] += quantity
-        self.changed.add(place)
         if later:
+            self._dated.append((place, later, quantity))
             self._later[place][later] += quantity
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, date
 from hashlib import blake2b
+from itertools import chain as joined
 from operator import attrgetter
 
 from django.db import IntegrityError, transaction
@@ -17,6 +18,7 @@ from depository.core.hooks import Hook
 from depository.core.jobs import report_progress
 from depository.core.language import in_office_language
 from depository.core.refusals import Problem, Refusal, refuse_if_any
+from depository.core.spool import gathered
 from depository.core.sql import batches
 from holders.ledger import encumbrances
 from holders.ledger.planning import Entry, Plan, Shortfall, plan
@@ -55,7 +57,7 @@ def post(actor: Actor, movements: Sequence[Movement], *, behind_seal: bool = Fal
         result = plan(movements, actor.today, behind_seal=behind_seal)
     refuse_if_any(result.problems)
     for issue, positions in result.positions.items():
-        own = [each for each in (*result.earlier_ends, *result.new) if each[0].issue == issue]
+        own = gathered(x for x in joined(result.earlier_ends, result.new) if x[0].issue == issue)
         if not own:
             continue
         _append(actor, issue, own)
@@ -74,8 +76,8 @@ def post(actor: Actor, movements: Sequence[Movement], *, behind_seal: bool = Fal
                 unique_fields=["issue", "account", "section"],
                 update_fields=["quantity"],
             )
-        _audit(actor, issue, [movement for movement, _entry in own])
-        posted(actor, issue, [entry for _movement, entry in own])
+        _audit(actor, issue, own)
+        posted(actor, issue, gathered(entry for _movement, entry in own))
     return result
 
 
@@ -112,7 +114,7 @@ def _free_reserved(actor: Actor, shortfalls: Sequence[Shortfall]) -> None:
         refuse_if_any([Problem("insufficient_bonds", message % facts, row=row, field="date")])
 
 
-def _append(actor: Actor, issue: Issue, planned: list[tuple[Movement, Entry]]) -> None:
+def _append(actor: Actor, issue: Issue, planned: Sequence[tuple[Movement, Entry]]) -> None:
     checksum, done = Ledger.objects.get(issue=issue).checksum, 0
     chained = attrgetter(*CHAINED_FIELDS)
     for batch in batches(planned):
@@ -144,13 +146,13 @@ def _append(actor: Actor, issue: Issue, planned: list[tuple[Movement, Entry]]) -
     Ledger.objects.filter(issue=issue).update(checksum=checksum)
 
 
-def _audit(actor: Actor, issue: Issue, movements: list[Movement]) -> None:
-    references = dict.fromkeys([movements[0].reference, movements[-1].reference])
+def _audit(actor: Actor, issue: Issue, planned: Sequence[tuple[Movement, Entry]]) -> None:
+    references = dict.fromkeys(movement.reference for movement, _entry in (planned[0], planned[-1]))
     with in_office_language():
         names = " … ".join(map(name_of, references))
     figures = [
-        Figure(_("entries"), len(movements)),
-        Figure(_("bonds"), sum(movement.quantity for movement in movements)),
+        Figure(_("entries"), len(planned)),
+        Figure(_("bonds"), sum(entry.quantity for _movement, entry in planned)),
         Figure(_("reference"), names),
     ]
     audit.record(actor, _("Entries posted"), issue, figures)

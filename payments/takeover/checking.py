@@ -21,6 +21,7 @@ from depository.core.jobs import background
 from depository.core.language import in_office_language
 from depository.core.models import Approval, Job, User
 from depository.core.refusals import Problem, Refusal, refuse_if_any
+from depository.core.sql import rehearsal
 from issues.terms.storing import checked_terms, describe
 from payments.entitlements.scheduled import compute_payout
 from payments.models import Takeover, TakeoverFile
@@ -101,11 +102,12 @@ def _start(actor: Actor, *, takeover: Takeover, clerk: User | None) -> Takeover:
 def _check(actor: Actor, takeover: Takeover) -> Takeover:
     if not takeover.is_open or takeover.next_step:
         return takeover
-    outcome, errors = Outcome(), []
+    outcome = Outcome()
+    errors: Iterable[Problem] = []
     layouts: dict[int, dict[str, Any]] = {}
     with in_office_language():
         try:
-            with transaction.atomic():
+            with rehearsal(), transaction.atomic():
                 carry_out(actor, takeover, partial(_rehearse, actor, layouts), outcome)
                 transaction.set_rollback(True)
         except Refusal as refusal:

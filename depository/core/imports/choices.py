@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from depository.core.imports.resources import SheetResource
 from depository.core.models import Import
 from depository.core.refusals import Problem
+from depository.core.spool import Spool
 from depository.core.tables.reading import Answer, Choices, Column, Reading
 from depository.core.tables.reading.choices import (
     HIDDEN,
@@ -32,11 +33,11 @@ def key_of(answer: Answer) -> str:
 
 def errors_with_options(
     errors: Sequence[Problem], reading: Reading, columns: Sequence[Column]
-) -> list[Problem]:
+) -> Sequence[Problem]:
     """The errors, each question with the command's options that settle it."""
     by_key = {column.key: column for column in columns}
     settling = {question.problem: question.answers for question in reading.questions}
-    told = []
+    told = Spool[Problem]()
     for problem in errors:
         if answers := settling.get(problem):
             options = [_as_option(each, by_key) for each in answers]

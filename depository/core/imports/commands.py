@@ -1,6 +1,7 @@
 """What the import commands share."""
 
 from collections.abc import Collection
+from itertools import chain
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -78,7 +79,7 @@ class ImportCommand(Command):
             choices=choices_in(options, self.resource.fields),
             **self.resource_options(**options),
         )
-        for problem in (*plan.reading.skipped, *plan.reading.understood, *plan.warnings):
+        for problem in chain(plan.reading.skipped, plan.reading.understood, plan.warnings):
             self.tell(problem)
         return plan
 

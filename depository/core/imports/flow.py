@@ -1,6 +1,7 @@
 """From a file to imported rows: at once for a command, by way of a preview in the admin."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
@@ -41,7 +42,7 @@ def import_file(
     resource = kind(actor, **options)
     with files.opened(path) as file, files.copy_of(file, path.name) as copy:
         reading = resource.read(copy.path, copy.name, choices)
-        with transaction.atomic():
+        with nullcontext() if dry_run else transaction.atomic():
             plan = resource.import_data(reading, dry_run=dry_run)
             if plan.has_errors():
                 raise Refusal.of(
@@ -174,11 +175,12 @@ def _check(actor: Actor, record: Import) -> Import:
     if record.state == State.CHECKING:
         resource = resource_of(record, actor)
         plan = resource.import_data(_read(record, resource), dry_run=True)
-        with transaction.atomic():
+        fingerprint = reports.fingerprint(plan)
+        with reports.drafted(plan, resource) as report, transaction.atomic():
             # A job that was taken for dead and sent again may end after the import has moved on.
             latest = _locked(record)
             if (latest.state, latest.round) == (State.CHECKING, record.round):
-                _show_preview(record, plan)
+                _show_preview(record, report, fingerprint)
     return record
 
 
@@ -210,7 +212,8 @@ def _apply(actor: Actor, record: Import) -> Import:
                 " This is a new preview."
             )
             record.imported_by, record.remark = None, "" if previewed else str(changed)
-            _show_preview(record, plan)
+            with reports.drafted(plan, resource) as report:
+                _show_preview(record, report, reports.fingerprint(plan))
     return record
 
 
@@ -220,9 +223,9 @@ def _read(record: Import, resource: SheetResource) -> Reading:
         return resource.read(path, record.name, choices)
 
 
-def _show_preview(record: Import, plan: Plan) -> None:
-    reports.keep(record, plan, resource_of(record, Actor.command()))
-    record.fingerprint = reports.fingerprint(plan)
+def _show_preview(record: Import, report: reports.Report, fingerprint: str) -> None:
+    report.keep(record)
+    plan, record.fingerprint = report.plan, fingerprint
     if plan.has_errors():
         record.state = State.FAULTY
     else:

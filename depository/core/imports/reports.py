@@ -3,10 +3,12 @@
 import gzip
 import hashlib
 import json
+import tempfile
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict
 from itertools import islice
-from typing import Any
+from typing import IO, Any, NamedTuple
 
 from django.core.files.storage import default_storage
 from django.utils.translation import gettext as _
@@ -18,9 +20,11 @@ from depository.core.imports import choices
 from depository.core.imports.resources import CHANGED, NEW, UNCHANGED, Change, Plan, SheetResource
 from depository.core.models import Import
 from depository.core.refusals import Problem
+from depository.core.sql import batches
 
 ERRORS, WARNINGS, SKIPPED, REDIRECTS = "errors", "warnings", "skipped", "redirects"
 IDENTITIES = "identities"
+SECTIONS = (ERRORS, WARNINGS, SKIPPED, REDIRECTS, IDENTITIES, NEW, CHANGED, UNCHANGED)
 LINES_AT_ONCE = 2000
 MOST_ON_RECORD = 40  # of the lines that are kept in the import's own row
 
@@ -33,35 +37,71 @@ def fingerprint(plan: Plan) -> str:
     for change in plan.changes:
         facts = (change.row, change.outcome, change.subject, change.values, change.old)
         digest.update(_as_json(facts).encode())
-    digest.update(_as_json([(each.code, each.row) for each in plan.warnings]).encode())
+    digest.update(b"[")  # one JSON list, as the fingerprints of stored previews have it
+    for place, each in enumerate(plan.warnings):
+        digest.update(f"{', ' if place else ''}{_as_json((each.code, each.row))}".encode())
+    digest.update(b"]")
     if plan.figures:
         digest.update(_as_json(freeze(plan.figures)).encode())
     return digest.hexdigest()
 
 
+class Report(NamedTuple):
+    plan: Plan
+    layout: dict[str, Any]
+    counts: dict[str, int]  # by section, like the files
+    files: dict[str, IO[bytes]]
+
+    def keep(self, record: Import) -> None:
+        """Stores the rows, and puts the summary on `record`, which the caller saves."""
+        for section, file in self.files.items():
+            storage.put(_stored_as(record, section), file)
+        record.counts, record.layout = self.counts, self.layout
+        record.needs_approval = self.plan.needs_approval
+
+
+@contextmanager
+def drafted(plan: Plan, resource: SheetResource | None) -> Iterator[Report]:
+    """Does the slow part of keeping a plan, which needs no lock."""
+    counts = dict.fromkeys(SECTIONS, 0)
+    with ExitStack() as drafts:
+        files: dict[str, IO[bytes]] = {
+            section: drafts.enter_context(tempfile.TemporaryFile()) for section in SECTIONS
+        }
+        with ExitStack() as packing:
+            packed = {
+                section: packing.enter_context(gzip.GzipFile("", "wb", 1, file))
+                for section, file in files.items()
+            }
+            for section, found in _sections(plan):
+                for batch in batches(found, LINES_AT_ONCE):
+                    packed[section].write("".join(_as_json(each) + "\n" for each in batch).encode())
+                    counts[section] += len(batch)
+        yield Report(plan, layout_of(plan, resource), counts, files)
+
+
 def keep(record: Import, plan: Plan, resource: SheetResource | None = None) -> None:
-    """Writes the plan's rows, and puts its summary on `record`, which the caller saves."""
-    reading = plan.reading
-    sections = {
-        ERRORS: _problem_lines(plan.errors),
-        WARNINGS: _problem_lines(plan.warnings),
-        SKIPPED: _problem_lines(reading.skipped),
-        REDIRECTS: _change_lines(each for each in plan.changes if each.redirects_money),
-        IDENTITIES: _change_lines(each for each in plan.changes if each.changes_identity),
-        NEW: _change_lines(each for each in plan.changes if each.outcome == NEW),
-        CHANGED: _change_lines(each for each in plan.changes if each.outcome == CHANGED),
-        UNCHANGED: _change_lines(each for each in plan.changes if each.outcome == UNCHANGED),
-    }
-    record.counts = {
-        name: _write(_stored_as(record, name), lines) for name, lines in sections.items()
-    }
-    record.needs_approval, record.layout = plan.needs_approval, layout_of(plan, resource)
+    with drafted(plan, resource) as report:
+        report.keep(record)
+
+
+def _sections(plan: Plan) -> Iterator[tuple[str, Iterator[dict[str, Any]]]]:
+    """A section may come in many pieces, so that the changes are gone through only once."""
+    yield ERRORS, _problem_lines(plan.errors)
+    yield WARNINGS, _problem_lines(plan.warnings)
+    yield SKIPPED, _problem_lines(plan.reading.skipped)
+    for batch in batches(plan.changes, LINES_AT_ONCE):
+        yield REDIRECTS, _change_lines([each for each in batch if each.redirects_money])
+        yield IDENTITIES, _change_lines([each for each in batch if each.changes_identity])
+        for outcome in (NEW, CHANGED, UNCHANGED):
+            yield outcome, _change_lines([each for each in batch if each.outcome == outcome])
 
 
 def layout_of(plan: Plan, resource: SheetResource | None) -> dict[str, Any]:
     """How the file was read, and what the clerk is asked about it."""
     reading = plan.reading
-    standing = set(reading.errors) if reading.questions else set()  # a resource may drop some
+    asked = {each.problem for each in reading.questions}
+    standing = asked and asked.intersection(reading.errors)  # a resource may drop some
     return {
         "sheets": reading.sheets,
         "sheet": reading.sheet,
@@ -121,15 +161,6 @@ def _change_lines(changes: Iterable[Change]) -> Iterator[dict[str, Any]]:
 
 def _stored_as(record: Import, section: str) -> str:
     return f"imports/reports/{record.pk}-{section}.jsonl.gz"
-
-
-def _write(name: str, lines: Iterator[dict[str, Any]]) -> int:
-    count = 0
-    with storage.writing(name) as draft, gzip.GzipFile("", "wb", 1, draft) as file:
-        while batch := [_as_json(line) + "\n" for line in islice(lines, LINES_AT_ONCE)]:
-            file.write("".join(batch).encode())
-            count += len(batch)
-    return count
 
 
 def lines(

@@ -5,7 +5,9 @@ the rest: declared fields, widgets, the result's totals, and one transaction tha
 error rolls back.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+import gc
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar
@@ -20,6 +22,8 @@ from depository.core.actors import Actor
 from depository.core.figures import Figure
 from depository.core.jobs import report_progress
 from depository.core.refusals import Problem, Refusal
+from depository.core.spool import Spool, in_order
+from depository.core.sql import rehearsal
 from depository.core.tables.reading import Answer, Cell, Choices, Column, Reading, Topic, read_table
 
 NEW: str = results.RowResult.IMPORT_TYPE_NEW
@@ -28,6 +32,17 @@ UNCHANGED: str = results.RowResult.IMPORT_TYPE_SKIP
 
 Kind = TypeVar("Kind", bound=type["SheetResource"])
 _KINDS: dict[str, type["SheetResource"]] = {}
+_USUAL_THRESHOLDS = gc.get_threshold()
+
+
+@contextmanager
+def _collecting_rarely() -> Iterator[None]:
+    """Rows form no cycles, yet each batch of them would set off a search of the whole heap."""
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*_USUAL_THRESHOLDS)
 
 
 class CellWidget(widgets.Widget):
@@ -93,10 +108,22 @@ class Plan(results.Result):
     def __init__(self, reading: Reading) -> None:
         super().__init__()
         self.reading = reading
-        self.changes: list[Change] = []
+        self.changes = self._no_changes()
         self.needs_approval = False
         self.figures: list[Figure] = []  # what the rows bring about, for the clerk and the approver
         self.total_rows = len(reading)
+
+    def _no_changes(self) -> list[Change] | Spool[Change]:
+        return Spool() if isinstance(self.reading.records, Spool) else []
+
+    def link(self, record_ids: Iterable[int | None]) -> None:
+        """Gives the changes these `record_id`s, in order. Any further changes keep theirs."""
+        linked, changes = self._no_changes(), iter(self.changes)
+        for record_id, change in zip(record_ids, changes, strict=False):
+            change.record_id = record_id
+            linked.append(change)
+        linked.extend(changes)
+        self.changes = linked
 
     def add(self, change: Change) -> None:
         self.changes.append(change)
@@ -116,11 +143,11 @@ class Plan(results.Result):
         return bool(self.reading.errors)
 
     @property
-    def errors(self) -> list[Problem]:
+    def errors(self) -> Sequence[Problem]:
         return _in_file_order(self.reading.errors)
 
     @property
-    def warnings(self) -> list[Problem]:
+    def warnings(self) -> Sequence[Problem]:
         return _in_file_order(self.reading.warnings)
 
     @property
@@ -128,8 +155,8 @@ class Plan(results.Result):
         return not self.totals[NEW] and not self.totals[CHANGED]
 
 
-def _in_file_order(problems: Iterable[Problem]) -> list[Problem]:
-    return sorted(problems, key=lambda problem: problem.row or 0)
+def _in_file_order(problems: Iterable[Problem]) -> Sequence[Problem]:
+    return in_order(problems, key=lambda problem: problem.row or 0)
 
 
 class SheetResource(resources.Resource):
@@ -143,6 +170,8 @@ class SheetResource(resources.Resource):
     # A constant or a selection of rows is remembered only while these options stay the same.
     subject_options: ClassVar[tuple[str, ...]] = ()
     is_evidence: ClassVar[bool] = False  # the file is somebody else's word, and is never corrected
+    # Its records and changes are kept on disk, so a change made to one in place is lost.
+    is_spooled: ClassVar[bool] = False
 
     def __init__(self, actor: Actor) -> None:
         """A subclass takes the import's options as further named arguments."""
@@ -162,10 +191,13 @@ class SheetResource(resources.Resource):
 
     def rehearse(self, plan: Plan) -> None:
         """Writes what a dry run then rolls back, because other apps may refuse the write."""
-        stored = [change.record_id for change in plan.changes]
+        stored = Spool(change.record_id for change in plan.changes)
         self.write(plan)
-        for change, record_id in zip(plan.changes, stored, strict=True):
-            change.record_id = record_id
+        plan.link(stored)
+
+    def writes_to_check(self) -> bool:
+        """Whether `compare` or `rehearse` may write anything."""
+        return True
 
     def described_options(self) -> list[Figure]:
         return []
@@ -177,6 +209,7 @@ class SheetResource(resources.Resource):
         """What would change the rows' meaning if a title or an unread column spoke of it."""
         return []
 
+    @_collecting_rarely()
     def read(self, path: Path, source: str, choices: Choices | None = None) -> Reading:
         def on_progress(rows: int) -> None:
             # The number of rows is not known yet, so the bar slows as it nears its first half.
@@ -189,7 +222,17 @@ class SheetResource(resources.Resource):
             choices=choices,
             on_progress=on_progress,
             topics=self.topics(),
+            is_spooled=self.is_spooled,
         )
+
+    @_collecting_rarely()
+    def import_data(
+        self, dataset: Reading, dry_run: bool = False, *args: Any, **kwargs: Any
+    ) -> Plan:
+        writes = bool(dataset.records) and self.writes_to_check()
+        with rehearsal(writes=writes) if dry_run else nullcontext():
+            plan: Plan = super().import_data(dataset, dry_run, *args, **kwargs)
+        return plan
 
     def import_data_inner(
         self,
@@ -212,7 +255,7 @@ class SheetResource(resources.Resource):
             elif before_writing(plan):
                 self.write(plan)
         except Refusal as refusal:
-            dataset.errors += [replace(each, source=dataset.source) for each in refusal.problems]
+            dataset.errors += (replace(each, source=dataset.source) for each in refusal.problems)
         return plan
 
     def _warn_of_example(self, plan: Plan) -> None:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from depository.core import commands
 from depository.core.actors import Actor
 from depository.core.imports.files import opened
-from depository.core.refusals import Refusal, refuse_if_any
+from depository.core.refusals import Problem, Refusal, refuse_if_any
 from holders import service
 from holders.registration import register_issue
 from issues.decrees import current_calendar
@@ -34,7 +34,7 @@ class Command(commands.Command):
     def handle(self, *args: Any, **options: Any) -> None:
         actor = Actor.command()
         since = options["serviced_from"] or actor.today
-        issues, problems = [], []
+        issues, problems = [], list[Problem]()
         with transaction.atomic():
             for path in options["files"]:
                 try:

@@ -22,7 +22,8 @@ from depository.core.imports.resources import (
     register,
 )
 from depository.core.models import Import
-from depository.core.refusals import Refusal
+from depository.core.refusals import Problem, Refusal
+from depository.core.spool import Spool
 from depository.core.tables.reading import Choices, Column, Reading
 from payments.banks.entries import Contents, Entry
 from payments.banks.readers.spreadsheet_columns import COLUMNS
@@ -64,11 +65,11 @@ class StatementResource(SheetResource):
         with path.open("rb") as file:
             sha256 = hashlib.file_digest(file, "sha256").hexdigest()
         self.upload = self.upload._replace(sha256=sha256, name=source)
-        readings, problems = [Reading(source)], []
+        readings, problems = [Reading(source)], Spool[Problem]()
         try:
             self.contents = importing.read(self.actor, path, self.upload, choices, readings.append)
         except Refusal as refusal:
-            problems = refusal.problems
+            problems += refusal.problems
         reading, told = readings[-1], {(each.code, each.row, each.field): each for each in problems}
         reading.errors = problems
         # What the reader asked about a balance or a total is no question for the clerk.

@@ -250,7 +250,7 @@ class Body:
         report_rows(reading, self.captions, self.left_out, self.doubted)
         # A faulty cell would spoil the sum, and has its own error.
         if not any(problem.field == self.summed for problem in reading.errors if self.summed):
-            values = [record.values for record in reading.records]
+            values = (record.values for record in reading.records)
             identities = [column.key for column in self.reader.required]
             for problem in check_totals(self.totals, values, self.summed, identities):
                 reading.errors.append(replace(problem, source=reading.source))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from depository.core.refusals import Problem
+from depository.core.spool import Spool
 
 from .choices import Choices
 from .layout import Heading
@@ -58,10 +59,10 @@ class Reading:
     """What was read from a file, and all that was wrong with it."""
 
     source: str
-    records: list[Record] = field(default_factory=list)
-    errors: list[Problem] = field(default_factory=list)
-    warnings: list[Problem] = field(default_factory=list)
-    skipped: list[Problem] = field(default_factory=list)
+    records: list[Record] | Spool[Record] = field(default_factory=list)
+    errors: Spool[Problem] = field(default_factory=Spool)
+    warnings: Spool[Problem] = field(default_factory=Spool)
+    skipped: Spool[Problem] = field(default_factory=Spool)
     sheets: list[str] = field(default_factory=list)
     sheet: str = ""
     header_row: int = 0
@@ -72,9 +73,9 @@ class Reading:
     has_header: bool = True
     choices: Choices = field(default_factory=Choices)  # those in effect, remembered ones included
     questions: list[Question] = field(default_factory=list)  # each problem is in `errors` too
-    understood: list[Problem] = field(default_factory=list)  # what titles and captions gave
+    understood: Spool[Problem] = field(default_factory=Spool)  # what titles and captions gave
     # What was left out and is not plainly harmless. The admin asks the clerk to vouch for it.
-    unconfirmed: list[Problem] = field(default_factory=list)
+    unconfirmed: Spool[Problem] = field(default_factory=Spool)
 
     def __len__(self) -> int:
         return len(self.records)

@@ -7,6 +7,7 @@ from pathlib import Path
 from django.utils.translation import gettext as _
 
 from depository.core.refusals import Refusal
+from depository.core.spool import Spool
 
 from .body import Body
 from .cells import Row, Sheet
@@ -30,10 +31,11 @@ def read_table(
     choices: Choices | None = None,
     on_progress: Callable[[int], None] = lambda rows: None,
     topics: Sequence[Topic] = (),
+    is_spooled: bool = False,
 ) -> Reading:
     """Never raises for a bad file: see the result's `errors`."""
     choices = choices or Choices()
-    reading = Reading(source or path.name, choices=choices)
+    reading = Reading(source or path.name, Spool() if is_spooled else [], choices=choices)
     matcher = Matcher(columns, choices.constants)
     try:
         _check_ignored(choices, topics)

@@ -1,10 +1,11 @@
 """Rows that state a total, and their check against the records above them."""
 
 import re
+from array import array
 from bisect import bisect_left
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from functools import cache
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -97,16 +98,29 @@ def _meaning(words: str) -> tuple[bool, bool] | None:
     return records or not units, units or not records or " по " in last
 
 
+def _different_so_far(values: Iterable[int]) -> Sequence[int]:
+    counts, seen = array("i", [0]), set()
+    for value in values:
+        seen.add(value)
+        counts.append(len(seen))
+    return counts
+
+
 def check_totals(
     totals: Sequence[Total],
-    records: Sequence[dict[str, Any]],
+    records: Iterable[dict[str, Any]],
     summed: str,
     identities: Sequence[str],
 ) -> Iterator[Problem]:
     """A total may cover the whole table so far, or the part since any earlier total."""
     if not totals:
         return
-    sums = [0, *accumulate(record.get(summed, 0) for record in records)]
+    sums, hashes = [0], {key: array("q") for key in identities}
+    for record in records:
+        sums.append(sums[-1] + record.get(summed, 0))
+        for key, own in hashes.items():
+            own.append(hash(record.get(key)))
+    different = cache(lambda key: _different_so_far(hashes[key]))
     starts = sorted({0, *(total.records_above for total in totals)})
     # Where each total stands, and the sum up to it, if the rows that were left out count too.
     in_full = {(0, 0)} | {
@@ -130,10 +144,7 @@ def check_totals(
             continue
         if total.may_count and (
             end - total.figure in reversed(earlier)
-            or any(
-                len({record.get(key) for record in records[:end]}) == total.figure
-                for key in identities
-            )
+            or any(different(key)[end] == total.figure for key in identities)
         ):
             continue
         if total.may_sum and summed:

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from functools import lru_cache, partial
 from urllib.parse import unquote
 
+from depository.core.spool import Spool
+
 from .. import limits
 from ..cells import Broken, Cell, Mark, Row, Sheet, Span, iso_cell, standing, tidy
 from ..number_formats import numeric_cell
@@ -168,12 +170,12 @@ class _SharedStrings(XmlReader):
 
     def __init__(self, package: Package, part: str) -> None:
         super().__init__()
-        self.strings: list[str] = []
-        self.runs: dict[int, tuple[str, list[Mark]]] = {}  # of the texts in several fonts
+        # A text in several fonts is kept with its marks.
+        self.strings: Spool[str | tuple[str, list[Mark]]] = Spool(chunk=64, cached=2000)
         self.phonetic = False
         self.unread = self.steps(package.chunks(part))
 
-    def __getitem__(self, index: int) -> str:
+    def __getitem__(self, index: int) -> str | tuple[str, list[Mark]]:
         if index >= len(self.strings):
             for _step in self.unread:
                 if index < len(self.strings):
@@ -190,10 +192,9 @@ class _SharedStrings(XmlReader):
     def end(self, tag: str) -> None:
         self.listening = False
         if tag == "si":
-            if self.marks:
-                self.runs[len(self.strings)], self.marks = (self.text, self.marks), []
-            self.strings.append(_unescape(tidy(self.text)))
-            self.text, self.phonetic = "", False
+            text = self.text
+            self.strings.append((text, self.marks) if self.marks else _unescape(tidy(text)))
+            self.text, self.marks, self.phonetic = "", [], False
         elif tag == "r":
             self.in_superscript = False
 
@@ -252,9 +253,8 @@ class _SheetReader(RowReader):
         if not self.text or (self.formula and self.text == "0" and self.book.is_uncalculated):
             return Broken("=…")
         if kind == "s":
-            strings, index = self.book.strings, int(self.text)
-            text = strings[index]
-            return self._standing(*strings.runs[index]) if index in strings.runs else text
+            shared = self.book.strings[int(self.text)]
+            return shared if isinstance(shared, str) else self._standing(*shared)
         if kind == "n":
             code = self.book.formats.get(style, "")
             try:
