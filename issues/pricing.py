@@ -136,15 +136,19 @@ class Price:
     due: Due | None = None  # what explains it
 
 
-def price_of(issue: Issue, day: date, currency: str = "", *, provisional: bool = False) -> Price:
-    """What a buyer pays for one bond. Only with `provisional` may it outrun a daily index."""
+def check_priced(issue: Issue, day: date, currency: str, *, field: str = "day") -> None:
     if not issue.placement_start <= day <= issue.maturity:
         message = _("issue %(code)s has a price only from %(start)s to %(end)s")
         dates = {"start": show(issue.placement_start), "end": show(issue.maturity)}
-        raise Refusal("bad_value", message % {"code": issue.code, **dates}, field="day")
+        raise Refusal("bad_value", message % {"code": issue.code, **dates}, field=field)
     if currency not in ("", issue.currency, BYN):
         message = _("a price is given in the currency of the nominal or in BYN")
         raise Refusal("bad_value", message, field="currency")
+
+
+def price_of(issue: Issue, day: date, currency: str = "", *, provisional: bool = False) -> Price:
+    """What a buyer pays for one bond. Only with `provisional` may it outrun a daily index."""
+    check_priced(issue, day, currency)
     with rates_required():
         due = bond_of(issue).price(day)
     if due.income.provisional and not provisional:

@@ -1,7 +1,9 @@
 from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
 from io import BytesIO
 from typing import Any
 
+from django import forms
 from django.contrib import admin
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.text import capfirst
@@ -10,12 +12,14 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.actors import Actor
 from depository.core.display import show, show_money
 from depository.core.money import BYN, round_half_up
-from depository.core.pages.buttons import DOWNLOADS, Button, Download, send_file
-from depository.core.pages.forms import DayForm
+from depository.core.pages.buttons import DOWNLOADS, Button, Download, Print, send_file
+from depository.core.pages.forms import ActionForm, DayForm
 from depository.core.pages.panels import Custom, Facts, Notice, Panel, Rows, fields_of
 from depository.core.pages.records import RecordAdmin
+from depository.core.printing.form import Form
 from depository.core.refusals import Refusal
 from depository.core.tables.table import Column, Table
+from issues.daily_prices import MOST_DAYS, price_form
 from issues.decrees import current_calendar
 from issues.models import HolderKind, Issue, RateSeries
 from issues.pricing import discount_of, price_of
@@ -71,6 +75,25 @@ def _income_facts(issue: Issue) -> Iterator[tuple[Any, Any]]:
         yield from fields_of(issue, ["income_floor", "indexes_nominal"])
 
 
+class PriceRangeForm(ActionForm):
+    first = forms.DateField(label=_("first day"))
+    last = forms.DateField(label=_("last day"))
+    in_byn = forms.BooleanField(label=_("also in BYN, at each day's rate"), required=False)
+
+    def prepare(self) -> None:
+        issue = self.subject
+        first = _nearest_priced_day(issue, self.actor.today)
+        self.initial = {"first": first, "last": min(first + timedelta(30), issue.maturity)}
+        hint = _("Up to %(limit)s days. A day whose price is not yet known is left empty.")
+        self.fields["last"].help_text = hint % {"limit": MOST_DAYS}
+        if issue.currency == BYN:
+            del self.fields["in_byn"]
+
+
+def _nearest_priced_day(issue: Issue, day: date) -> date:
+    return min(max(day, issue.placement_start), issue.maturity)
+
+
 @admin.register(Issue)
 class IssueAdmin(RecordAdmin):
     list_display = [
@@ -108,6 +131,12 @@ class IssueAdmin(RecordAdmin):
     def schedule(self, actor: Actor, issue: Issue) -> Table:
         return schedule_table(issue)
 
+    @Print(_("Daily prices"), form=PriceRangeForm)
+    def daily_prices(
+        self, actor: Actor, issue: Issue, first: date, last: date, in_byn: bool = False
+    ) -> Form:
+        return price_form(issue, first, last, BYN if in_byn else "")
+
     @Button(_("Terms · TOML"), group=DOWNLOADS)
     def terms_file(self, request: HttpRequest, issue: Issue) -> HttpResponseBase:
         file = BytesIO(as_text(terms_of(issue)).encode())
@@ -116,7 +145,7 @@ class IssueAdmin(RecordAdmin):
 
 def _calculator(request: HttpRequest, issue: Issue) -> Panel:
     actor = Actor.of(request)
-    usual = min(max(actor.today, issue.placement_start), issue.maturity)
+    usual = _nearest_priced_day(issue, actor.today)
     form = DayForm({"day": request.GET.get("day", show(usual))}, actor=actor)
     results = list(_price_panels(issue, form.cleaned_data["day"])) if form.is_valid() else []
     return Custom("admin/panels/price.html", {"form": form, "results": results}, "price")
