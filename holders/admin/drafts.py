@@ -18,7 +18,14 @@ from depository.core.pages.panels import Custom, Facts, Panel, fields_of, link, 
 from depository.core.pages.records import RecordAdmin, button_on, panels_on
 from depository.core.refusals import Refusal
 from holders.registration import finish_draft, submit_draft
-from issues.admin.drafting.forms import FIRST_END, MONTHS, SERVICE_KEYS, DecisionForm, TermsForm
+from issues.admin.drafting.forms import (
+    DOUBTS_SETTLED,
+    FIRST_END,
+    MONTHS,
+    SERVICE_KEYS,
+    DecisionForm,
+    TermsForm,
+)
 from issues.admin.drafting.layout import sections_of
 from issues.decisions.writing import as_commented_text
 from issues.drafts import discard_draft, keep_draft, start_draft
@@ -87,7 +94,7 @@ class IssueDraftAdmin(RecordAdmin):
             form = TermsForm(actor=actor, subject=draft)
         context = {
             "form": form,
-            "faulty": [field for field in form if field.errors],
+            "faulty": [field for field in form if field.errors and field.name != DOUBTS_SETTLED],
             "sections": sections_of(form),
             "generator": [form[MONTHS], form[FIRST_END]],
             "returned": approvals.about(draft).first(),
@@ -112,6 +119,8 @@ class IssueDraftAdmin(RecordAdmin):
             service = {key: form.cleaned_data[key] for key in SERVICE_KEYS}
             approval = submit_draft(actor, draft, form.values(), **service)
             return url_of(announce(request, approval) or draft)
+        if "send" in request.POST and DOUBTS_SETTLED in form.errors:
+            messages.error(request, str(form.errors[DOUBTS_SETTLED][0]))
         messages.info(request, _("The draft is saved."))
         return here
 
@@ -138,7 +147,7 @@ class IssueDraftAdmin(RecordAdmin):
 def comparison(request: HttpRequest, draft: IssueDraft) -> Custom:
     form = _as_left(Actor.of(request), draft)
     url = reverse("admin:issues_issuedraft_decision", args=[draft.pk])
-    context: dict[str, Any] = {"sections": sections_of(form), "warnings": form.warnings}
+    context: dict[str, Any] = {"sections": sections_of(form), "form": form}
     context["source"] = link(draft.source, url) if draft.file else ""
     return Custom("admin/drafts/comparison.html", context)
 

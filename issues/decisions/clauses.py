@@ -22,6 +22,19 @@ _PAYS = "(?:обязан |обязуется )?(?:у|вы)пла[чт]~"
 _PENALTY = r"\b(?:пен[юи]|неустойку)\b … <percent> (?:от|за) … день|дн[яи]"
 _DAY_OFF = "на (?:нерабочий|выходной) день"
 _DISSENT = "несогласи~ … замен~"
+_SECURED_BY = (
+    r"(?<!не )(?:обеспечива[ею]тся|обеспечен[оы]\b|обеспечени~(?: [а-я]{1,20}){0,6}?"
+    r"(?: явля[ею]тся| выступа[ею]т| служит| ?[-:]))(?: договор~)? (?:[а-я]{1,15}(?:ой|ым|ая) )??"
+)
+_UNSECURED = (
+    "без (?:предоставления )?обеспечения|облигации (?:являются )?не ?обеспечен~"
+    "|обеспечение(?: [а-я]{1,20}){0,5}? (?:не (?:предоставля|предусм|устанавл)~|отсутствует)"
+    "|обязательств~(?: [а-я]{1,20}){0,3}? не обеспечива[ею]тся"
+)
+_SHARE = (
+    "(?:не более|не свыше|не превыша~|в пределах|до)(?: чем)? "
+    r"<percent>(?:(?<=%)|(?<=\))|(?<=[а-я]))(?! годовых)"
+)
 
 RULES: list[tuple[str, Any, *tuple[str, ...]]] = [
     (
@@ -163,8 +176,11 @@ RULES: list[tuple[str, Any, *tuple[str, ...]]] = [
         whole,
         "срок заключения договора (?:на )?конвертаци~<is>(?:в течение )?<working days>",
     ),
-    ("security.kind", "collateral", "обеспечивается залогом|обременяемого залогом"),
+    ("security.kind", "collateral", f"{_SECURED_BY}залог(?:ом)?\\b|обременяемого залогом"),
     ("security.kind", "net_assets", "эмиссию необеспеченных облигаций"),
+    ("security.kind", "surety", f"{_SECURED_BY}поручительств~"),
+    ("security.kind", "guarantee", f"{_SECURED_BY}(?:банковск~ гаранти~|гаранти~ банка)"),
+    ("security.kind", "insurance", f"{_SECURED_BY}страховани~"),
     ("security.net_assets_on", day, "чистые активы эмитента (?:по состоянию )?на <date>"),
     (
         "security.replace_within_months",
@@ -201,7 +217,20 @@ def read_clauses(text: Text) -> Iterator[tuple[str, list[Finding]]]:
     for key, meaning, *patterns in RULES:
         yield key, list(text.find(meaning, *patterns))
     yield "buyback.dates", list(_buyback_dates(text))
+    yield from _buyback_share(text)
     yield "security.net_assets", list(_net_assets(text))
+    unsecured = "net_assets" if text.search("(?:пределах|размера?) чистых активов") else "none"
+    yield "security.kind", list(text.find(unsecured, _UNSECURED))
+
+
+def _buyback_share(text: Text) -> Iterator[tuple[str, list[Finding]]]:
+    """Our limit is a share of one holding. A share of the whole issue is only marked."""
+    for match in text.search(_SHARE):
+        if text.says(match, "выкуп|приобре|прода[тж]") and not text.says(match, "залог|ставк"):
+            basis = text.sentence_after(match.end())[:100]
+            is_own = compiled("принадлежащ|имеющ|своих|его облигаци|пакет|его счет").search(basis)
+            is_own = is_own or compiled("облигаций (?:каждого |одного )?владельца").search(basis)
+            yield "buyback.max_share", [text.read(match, percent) if is_own else text.unread(match)]
 
 
 def _buyback_dates(text: Text) -> Iterator[Finding]:

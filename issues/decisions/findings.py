@@ -1,5 +1,6 @@
 """What a decision says of each term, with the passage that says it."""
 
+from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 from typing import Any
 
@@ -10,6 +11,9 @@ from depository.core.packing import pack, unpack
 
 # Figures that a decision states and that only serve to check its terms.
 VOLUME, TOTAL_DAYS = "volume", "schedule.total_days"
+RECORD_RULE = "record.working_days_before"
+# Passages that may change the income, and that no rule could read. They have no value.
+UNREAD = "unread"
 
 
 class Remark(models.TextChoices):
@@ -21,6 +25,20 @@ class Remark(models.TextChoices):
     NO_RECORD_DATES = "no_record_dates", _("no record dates were found in the table")
     ROWS_UNREAD = "rows_unread", _("a row of the table could not be read")
     COLUMN_UNREAD = "column_unread", _("a column of the table was not understood and is left out")
+    UNREAD = "unread", _("this wording was not understood")
+    KIND_IN_DOUBT = "kind_in_doubt", _("left empty, since some wording on income was not read")
+    NO_BASE = "no_base", _("the base of indexation was not found")
+    ONE_PERIOD = "one_period", _("a discount bond has one period, made from its dates")
+    OWN_FIGURES = "own_figures", _("some periods take their own figure from the text below")
+    SOME_PERIODS = "some_periods", _("this is for some periods only; put it on their lines")
+    FIXING_DAY = "fixing_day", _("we count back from the end of the previous period; check the day")
+    ITEM_UNREAD = "item_unread", _("an item's name, value or date cannot be read; enter the list")
+    TOTAL_DIFFERS = "total_differs", _("the items do not add up to the total; enter the list")
+    OTHER_CURRENCY = "other_currency", _("the value is not in the issue's currency; convert it")
+    OLD_ROUBLES = (
+        "old_roubles",
+        _("roubles from before 01.07.2016; divide old roubles by 10,000 and enter BYN"),
+    )
 
 
 @dataclass(frozen=True)
@@ -42,6 +60,9 @@ class Finding:
         return str(Remark(self.remark).label) if self.remark else ""
 
 
+Found = Iterator[tuple[str, list[Finding]]]  # by the keys of a terms file
+
+
 class Findings(dict[str, list[Finding]]):
     """By the keys of a terms file. A term that was looked for in vain has an empty list."""
 
@@ -55,6 +76,8 @@ class Findings(dict[str, list[Finding]]):
 
     def shown(self, key: str) -> list[Finding]:
         """One passage for each different value."""
+        if key == UNREAD:
+            return self.get(key, [])
         distinct: list[Finding] = []
         for finding in self.get(key, []):
             if all(finding.value != other.value for other in distinct):

@@ -25,7 +25,7 @@ _FIGURES_AT_AN_EDGE = 3
 _TOKEN = re.compile(
     rf"(?P<date>{spelling.DATE})"
     r"|(?P<figure>\d{1,9}(?:[.,]\d{1,10}(?![./-]?\d))?(?:\s?%)?)(?!\d)"
-    r"|\b(?:[сc]|по|дн|дня|дней|день|й|годовых)\b|(?P<word>[^\W\d]+|\d+)"
+    r"|\b(?:[сc]|по|дн|дня|дней|день|й|годовых|пп?)\b|(?P<word>[^\W\d]+|\d+)"
 )
 _TOTAL = re.compile(r"[^\n]{0,40}?(?:итого|всего)[а-я\s:-]{0,20}(\d\s\d{3}|\d{1,5})(?![\d.,]\d)")
 
@@ -93,8 +93,12 @@ def read_table(text: Text) -> PrintedTable | None:
         return None
     start, end = windows[0].spans[0][0], windows[-1].spans[-1][1]
     heading = text.folded[max(0, start - 300) : start].rpartition("\n")[2]
-    table = _filled(windows, layout, has_rates=bool(re.search("ставк|годовых", heading)))
+    has_spreads = bool(re.search("надбавк|спр[еэ]д|марж", heading))
+    has_rates = has_spreads or bool(re.search("ставк|годовых", heading))
+    table = _filled(windows, layout, has_rates=has_rates)
     if table:
+        if has_spreads:
+            _as_spreads(table, heading + text.folded[start : end + 20])
         table.start, table.end = min(start, table.start), max(end, table.end)
         taken = {span for window in windows for span in window.spans}
         touching = (run for run in runs if run.spans[-1][1] > start and run.spans[0][0] < end)
@@ -102,6 +106,17 @@ def read_table(text: Text) -> PrintedTable | None:
         if unread := next(left, None):
             table.remark, table.unread = Remark.ROWS_UNREAD, unread
     return table
+
+
+def _as_spreads(table: PrintedTable, printed: str) -> None:
+    """The figures are read without signs, so a column with a minus in it is left out."""
+    has_minus = re.search(r"минус|уменьш|\s-\s?\d{1,2}(?![\d.]{4})", printed)
+    for row in (row for row in table.rows if "rate" in row):
+        spread = row.pop("rate")
+        if has_minus:
+            table.remark = Remark.COLUMN_UNREAD
+        else:
+            row["spread"] = spread
 
 
 def read_periods(text: Text) -> tuple[list[Finding], list[Finding]]:

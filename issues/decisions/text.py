@@ -13,7 +13,7 @@ from itertools import islice
 from typing import Any
 
 from issues.decisions import spelling
-from issues.decisions.findings import Finding
+from issues.decisions.findings import Finding, Remark
 from issues.decisions.tidying import tidy
 
 Match = re.Match[str]
@@ -59,11 +59,33 @@ class Text:
     def search(self, pattern: str) -> list[Match]:
         return list(islice(compiled(pattern).finditer(self.folded), MOST_MATCHES))
 
+    def every(self, pattern: str) -> list[Match]:
+        """With no limit, for a search in which a missed match would do harm."""
+        return list(compiled(pattern).finditer(self.folded))
+
     def printed(self, match: Match, group: str = "value") -> str:
         return self.flat[match.start(group) : match.end(group)]
 
     def sentence_before(self, place: int) -> str:
         return self.folded[max(0, place - MOST_WORDS_BETWEEN) : place].rpartition("\n")[2]
+
+    def sentence_after(self, place: int) -> str:
+        return self.folded[place : place + MOST_WORDS_BETWEEN].partition("\n")[0]
+
+    def span_around(self, match: Match) -> tuple[int, int]:
+        """Of the match's sentence, or of its nearer part if it is long."""
+        start, end = match.span()
+        return start - len(self.sentence_before(start)), end + len(self.sentence_after(end))
+
+    def around(self, match: Match) -> str:
+        return self.folded[slice(*self.span_around(match))]
+
+    def says(self, match: Match, pattern: str) -> bool:
+        """Whether the match's sentence has the pattern."""
+        return bool(compiled(pattern).search(self.around(match)))
+
+    def unread(self, match: Match) -> Finding:
+        return self.finding(None, *match.span(), Remark.UNREAD)
 
     def finding(self, value: Any, start: int, end: int, remark: str = "") -> Finding:
         lead = len(self.sentence_before(start))

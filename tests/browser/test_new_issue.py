@@ -41,3 +41,21 @@ def test_from_the_home_page_to_a_request_in_five_clicks(sign_in, clerk, controll
     approve(second, "LESNAYAVERF-4")
     second.wait_for_url("**/issues/issue/*/change/")
     assert Issue.objects.get().periods.count() == 6
+
+
+def test_the_form_shows_only_the_fields_that_apply(sign_in, clerk):
+    page = sign_in(clerk)
+    page.goto("/admin/issues/issue/new-issue/")
+    page.click("[name=empty]")
+
+    def expect_shown(*keys):
+        shown = page.locator(":is([name^='coupon.'], [name^='indexation.']):visible")
+        expect(shown).to_have_count(len(keys) + 1)
+        assert shown.evaluate_all("all => all.map(each => each.name)") == ["coupon.type", *keys]
+
+    page.select_option("[name='coupon.type']", "announced")
+    expect_shown("indexation.series")
+    page.fill("[name='indexation.series']", "USD")
+    expect_shown(*(f"indexation.{key}" for key in ("series", "base", "income_floor", "nominal")))
+    page.select_option("[name='coupon.type']", "discount")
+    expect_shown("coupon.yield", "coupon.first_price")

@@ -24,6 +24,8 @@ from issues.terms.keys import AT_WILL_TABLE, ISSUE_KEYS, ISSUER_KEYS, LISTS, PER
 MOST_LINES = 2000
 # A period's own spread, such as "+2 п.п." or "-0.5 pp".
 SPREAD = re.compile(r"(?i)([-+−–]? ?\d{1,4}(?:[.,]\d{1,10})?) ?(?:п\.?\s?п|p\.?p)\b\.?")
+# A period's stated income per bond ends its line: "= 12,50".
+AMOUNT = re.compile(r"(?m)=[^\S\n]?(\d(?:\d|[^\S\n\t]){0,15}(?:[.,]\d\d?)?)[^\S\n]*$")
 
 
 class WholeInput(forms.IntegerField):
@@ -82,7 +84,10 @@ class DatesInput(ListInput):
 
 class PeriodsInput(ListInput):
     def read(self, typed: str) -> list[Any]:
-        text = Text(SPREAD.sub(" ", typed))
+        bare = SPREAD.sub(" ", AMOUNT.sub(" ", typed))
+        if "=" in bare:
+            raise ValidationError(_("Put a period's income at the end of its line: = 12,50"))
+        text = Text(bare)
         if not (table := read_table(text)):
             raise ValidationError(_("The table cannot be read; check its columns and dates."))
         if table.remark == Remark.COLUMN_UNREAD:
@@ -97,19 +102,24 @@ class PeriodsInput(ListInput):
             message = _("The row with %(date)s cannot be read; check its dates and figures.")
             raise ValidationError(message % {"date": text.flat[slice(*unread)]})
         for line in typed.splitlines():
-            if spreads := SPREAD.findall(line):
-                self._add_spread(table.rows, SPREAD.sub(" ", line), spreads)
+            for name, pattern in (("amount", AMOUNT), ("spread", SPREAD)):
+                if figures := pattern.findall(line):
+                    line = pattern.sub(" ", line)
+                    self._add_figure(table.rows, line, name, figures)
         return table.rows
 
-    def _add_spread(self, rows: list[dict[str, Any]], line: str, spreads: list[str]) -> None:
+    def _add_figure(
+        self, rows: list[dict[str, Any]], line: str, name: str, figures: list[str]
+    ) -> None:
         days = set()
         for found in re.finditer(DATE, Text(line).folded):
             with suppress(Unclear):
                 days.add(day(found[0]))
         own = [row for row in rows if {row["start"], row["end"]} <= days]
-        if len(own) != 1 or len(spreads) != 1:
-            raise ValidationError(_("Put one spread on the line that has its period's dates."))
-        own[0]["spread"] = Decimal(spreads[0].translate(str.maketrans("−–,", "--.", " ")))
+        if len(own) != 1 or len(figures) != 1:
+            message = _("Put one spread or income on the line that has its period's dates.")
+            raise ValidationError(message)
+        own[0][name] = Decimal("".join(figures[0].split()).translate(str.maketrans("−–,", "--.")))
 
     def as_text(self, items: list[Any]) -> str:
         points = _("pp")
@@ -118,6 +128,7 @@ class PeriodsInput(ListInput):
             f"  {show(row['record'])}"
             + (f"  {show(row['rate'])}%" if "rate" in row else "")
             + (f"  {show(row['spread'])} {points}" if "spread" in row else "")
+            + (f"  = {show(row['amount'])}" if "amount" in row else "")
             for row in items
         )
 
@@ -162,6 +173,17 @@ class RowsInput(ListInput):
         )
 
 
+_HINTS = {
+    "coupon.type": _("For an indexed bond, choose how its rate is set, and fill in Indexation."),
+    "coupon.fixing_working_days_before": _("Belarusian working days. Fill in this or the above."),
+    "coupon.first_price": _("On the day placement starts. Fill in this or the yield."),
+    "indexation.series": _(
+        "A currency such as USD, or a price such as gold. Empty if not indexed."
+    ),
+    "indexation.base": _("BYN for one unit. If empty, the value on the day placement starts."),
+}
+
+
 def term_fields() -> dict[str, forms.Field]:
     """By the keys of a terms file, with the totals that they are checked against."""
     fields = {key: _field_for(Issuer, name) for key, name in ISSUER_KEYS.items()}
@@ -181,8 +203,11 @@ def term_fields() -> dict[str, forms.Field]:
     indexes = {"": "—", **{code: code for code in loaded}, **INDEXES}
     columns = _(
         "Paste it from Word or Excel, or generate it below. On each line: number, start, end,"
-        " days, record date, and, if the period has one, its own rate (12%) or spread (2 pp)."
+        " days, record date, and, if the period has one, its own rate (12%), spread (2 pp) or"
+        " income per bond (= 12,50)."
     )
+    for key, hint in _HINTS.items():
+        fields[key].help_text = hint
     return fields | {
         "circulation.holder_kinds": forms.MultipleChoiceField(
             **like("circulation.holder_kinds"),

@@ -9,26 +9,28 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core.pages.forms import ActionForm
 from depository.core.refusals import Problem, Refusal
+from issues.admin.drafting.conditions import applies
 from issues.admin.drafting.fields import as_typed, term_fields
 from issues.bonds.generating import period_ends, table_of_periods
 from issues.decisions.checks import checked, wrong_totals
 from issues.decisions.codes import proposed_code
 from issues.decisions.files import LARGEST_MB, MOST_CHARACTERS
-from issues.decisions.findings import Findings
-from issues.decisions.reading import RECORD_RULE
+from issues.decisions.findings import RECORD_RULE, UNREAD, Finding, Findings
 from issues.decrees import current_calendar
 from issues.models import Issue, IssueDraft
 from issues.terms.checks import warnings_in
-from issues.terms.income_checks import COUPON_KEYS
 from issues.terms.keys import AT_WILL_TABLE, PERIODS, Terms
 
 MONTHS, FIRST_END = "generate.months", "generate.first_end"
+DOUBTS_SETTLED = "doubts_settled"
+WHOLE_TERM = 1200  # months
 SERVICE_KEYS = ("serviced_from", "is_paid_elsewhere")
 FREQUENCIES = [
     (3, _("every quarter")),
     (1, _("every month")),
     (6, _("every six months")),
     (12, _("every year")),
+    (WHOLE_TERM, _("once, at maturity")),
 ]
 
 
@@ -99,6 +101,10 @@ class TermsForm(ServicingForm):
             required=False,
             help_text=_("If empty, periods are counted from the start of placement."),
         )
+        self.fields[DOUBTS_SETTLED] = forms.BooleanField(
+            label=_("I have read these passages, and the terms agree with them"), required=False
+        )
+        self.doubts = self.findings.shown(UNREAD)
         if index := self.findings.value("coupon.index"):
             field: Any = self.fields["coupon.index"]
             field.choices = ({index: index} | dict(field.choices)).items()
@@ -126,19 +132,32 @@ class TermsForm(ServicingForm):
         sent = {name: self[name].data for name in self.fields}
         return {name: storable(value) for name, value in sent.items() if value is not None}
 
+    @property
+    def doubts_field(self) -> forms.BoundField:
+        return self[DOUBTS_SETTLED]
+
+    def applies(self, key: str) -> bool:
+        return applies(key, lambda other: self[other].value())
+
     def values(self) -> dict[str, Any]:
-        """The terms that are filled in and readable. The page hides those of other coupons."""
-        hidden = {f"coupon.{name}" for names in COUPON_KEYS.values() for name in names}
-        if kind := self.cleaned_data.get("coupon.type"):
-            hidden -= {f"coupon.{name}" for name in COUPON_KEYS[kind]}
+        """The terms that are filled in and readable."""
         return {
             key: value
             for key, value in self.cleaned_data.items()
-            if key in self.term_fields and key not in hidden
-            if not is_empty(value) or (value is False and key.startswith("indexation."))
+            if key in self.term_fields and self.is_filled(key, value)
         }
 
+    def is_filled(self, key: str, value: Any) -> bool:
+        """An unticked box says nothing, but a chosen “no” does."""
+        is_asked = isinstance(self.fields[key], forms.NullBooleanField)
+        return value is not None if is_asked else not is_empty(value)
+
     def clean(self) -> dict[str, Any]:
+        # What is left in a hidden field is neither a term nor an error.
+        for key in self.term_fields:
+            if not self.applies(key):
+                self.cleaned_data.pop(key, None)
+                self.errors.pop(key, None)
         values = self.values()
         if self.errors:
             problems = list(wrong_totals(values))
@@ -146,6 +165,9 @@ class TermsForm(ServicingForm):
             self.terms, problems = checked(values)
         if problems := [*problems, *_conflicts(values, self.subject)]:
             self.show_refusal(Refusal.of(problems))
+        self.doubts = [*self.findings.shown(UNREAD), *_overruled(self.findings, values)]
+        if self.doubts and not self.cleaned_data.get(DOUBTS_SETTLED):
+            self.add_error(DOUBTS_SETTLED, _("Read the passages, and tick the box."))
         if self.terms and not self.errors:
             twins = _twins(self.terms, self.subject)
             self.warnings = [*twins, *warnings_in(self.terms, current_calendar())]
@@ -176,6 +198,15 @@ class TermsForm(ServicingForm):
 
 def is_empty(value: Any) -> bool:
     return value is None or value is False or value in ("", [])
+
+
+def _overruled(findings: Findings, values: dict[str, Any]) -> Iterator[Finding]:
+    """The passages that call the bond indexed or discount, where the terms do not."""
+    if "indexation.series" not in values and UNREAD not in findings:
+        yield from findings.shown("indexation.series")
+    if values.get("coupon.type") != Issue.CouponType.DISCOUNT:
+        kinds = findings.shown("coupon.type")
+        yield from (each for each in kinds if each.value == Issue.CouponType.DISCOUNT)
 
 
 def _twins(terms: Terms, draft: IssueDraft) -> Iterator[Problem]:

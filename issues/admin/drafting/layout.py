@@ -7,15 +7,14 @@ from django.forms import BoundField
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from issues.admin.drafting.conditions import CONDITIONS, Condition
 from issues.admin.drafting.fields import in_words
-from issues.admin.drafting.forms import SERVICE_KEYS, TermsForm, is_empty
+from issues.admin.drafting.forms import SERVICE_KEYS, TermsForm
 from issues.admin.issues import TABLE_TITLES
 from issues.decisions.findings import Finding
-from issues.models import Issue
-from issues.terms.income_checks import COUPON_KEYS
 from issues.terms.keys import AT_WILL_TABLE
 
-_UNREAD = "security.collateral"
+_INCOME = ("coupon.", "indexation.")
 # Optional, but too costly to leave out unnoticed.
 _ALWAYS_SHOWN = {
     "placement.buyers",
@@ -23,7 +22,11 @@ _ALWAYS_SHOWN = {
     "payment.holder_penalty",
     "buyback.dates",
     "buyback.notice_working_days",
+    "buyback.max_share",
+    "payment.rate_working_days_before",
     "conversion.allowed",
+    "security.kind",
+    "security.collateral",
 }
 
 
@@ -34,7 +37,8 @@ class Line:
     passages: list[Finding]
     mark: str
     is_in_doubt: bool  # the mark asks for a look at the decision
-    coupons: list[Issue.CouponType]  # the kinds of income that it is for, if not for all
+    condition: Condition | None
+    applies: bool
 
 
 @dataclass
@@ -54,7 +58,7 @@ def sections_of(form: TermsForm) -> list[Section]:
     for key in [*form.term_fields, *(key for key in SERVICE_KEYS if key in form.fields)]:
         section = sections[key if key == AT_WILL_TABLE else key.rpartition(".")[0]]
         line = _line(form, key)
-        is_plain = not (line.field.field.required or line.coupons or line.is_in_doubt)
+        is_plain = not (line.field.field.required or key.startswith(_INCOME) or line.is_in_doubt)
         is_idle = not (
             key in _ALWAYS_SHOWN or line.passages or line.field.errors or line.field.value()
         )
@@ -65,24 +69,24 @@ def sections_of(form: TermsForm) -> list[Section]:
 def _line(form: TermsForm, key: str) -> Line:
     field = form[key]
     value = form.cleaned_data.get(key) if form.is_bound else None
-    if key.startswith("coupon.") and form.is_bound:
-        value = form.values().get(key)
-    mark, is_in_doubt = _mark(form, key, value) if form.findings else ("", False)
-    coupons = [kind for kind, names in COUPON_KEYS.items() if key.removeprefix("coupon.") in names]
+    applies = form.applies(key)
+    mark, is_in_doubt = _mark(form, key, value) if form.findings and applies else ("", False)
     passages = form.findings.shown(key)
-    return Line(field, in_words(field.field, value), passages, mark, is_in_doubt, coupons)
+    words = in_words(field.field, value)
+    return Line(field, words, passages, mark, is_in_doubt, CONDITIONS.get(key), applies)
 
 
 def _mark(form: TermsForm, key: str, value: Any) -> tuple[str, bool]:
     findings, drafted = form.findings, form.findings.value(key)
+    is_filled = form.is_filled(key, value)
     if key in ("code", *SERVICE_KEYS):
         return _("our own; no decision gives it"), False
     if drafted is not None:
-        is_same = value == drafted or (is_empty(value) and is_empty(drafted))
+        is_same = value == drafted or not (is_filled or form.is_filled(key, drafted))
         return ("", False) if is_same or key in form.errors else (_("changed by the clerk"), True)
-    if not is_empty(value):
+    if is_filled:
         return _("entered by the clerk"), True
-    if key == _UNREAD and form.cleaned_data.get("security.kind") == Issue.Security.COLLATERAL:
-        return _("this list is not read from the decision; enter it"), True
-    is_needed = form.fields[key].required or key in _ALWAYS_SHOWN or key.startswith("coupon.")
+    if key == "security.collateral" and form["security.kind"].value() == "collateral":
+        return findings.why_empty(key) or _("not found in the decision"), True
+    is_needed = form.fields[key].required or key in _ALWAYS_SHOWN or key.startswith(_INCOME)
     return findings.why_empty(key), key in findings and bool(is_needed or findings[key])

@@ -5,10 +5,12 @@ from django.core.management.base import CommandParser
 
 from depository.core import commands
 from depository.core.imports.files import opened
+from depository.core.refusals import Problem
 from issues.decisions.checks import checked
 from issues.decisions.files import text_of
+from issues.decisions.findings import UNREAD, Remark
 from issues.decisions.reading import read_decision
-from issues.decisions.writing import as_commented_text
+from issues.decisions.writing import as_commented_text, unread_warning
 
 
 class Command(commands.Command):
@@ -26,6 +28,14 @@ class Command(commands.Command):
         values = findings.settled() | ({"code": options["code"]} if options["code"] else {})
         with self.destination(options["output"]) as output:
             output.write(as_commented_text(values, findings).encode())
+        if UNREAD in findings:
+            self.tell(Problem("check_terms", unread_warning(), path.name))
+            for finding in findings[UNREAD]:
+                self.tell(f"> {finding.passage}")
+        for key in findings:
+            for finding in findings.shown(key):
+                if finding.remark == Remark.OLD_ROUBLES:
+                    self.tell(Problem("check_terms", finding.note, path.name, column=key))
         # Any code lets the other checks run.
         for problem in checked({"code": "draft"} | values)[1]:
             self.tell(problem)

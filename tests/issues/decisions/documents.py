@@ -21,6 +21,21 @@ SAMPLE = (DATA / "decision.txt").read_text("utf-8")
 ROW = re.compile(r"(?m)^(\d+\.?)\t([\d.]{10})\t([\d.]{10})\t(\d+)\t([\d.]{10})$")
 DAY = re.compile(r"\b(\d\d)\.(\d\d)\.(\d{4})")
 
+IN_BYN = SAMPLE.replace("евро", "белорусских рублей")
+INDEXED = (
+    "Процентный доход индексируется: он умножается на отношение официального курса доллара США на "
+    "дату выплаты к курсу на дату начала размещения. Коэффициент индексации не может быть менее "
+    "единицы. Номинальная стоимость индексации не подлежит."
+)
+DISCOUNT = (
+    IN_BYN.partition("7. Ставка")[0].replace("процентные", "дисконтные")
+    + "7. Реестр формируется за четыре рабочих дня до даты погашения."
+)
+
+
+def with_income(wording):
+    return re.sub("Ставка не меняется.*", wording, IN_BYN)
+
 
 def flat(document):
     tables = {name: table for name, table in document.items() if isinstance(table, dict)}
@@ -36,7 +51,10 @@ def found_in(content):
 
 
 def drafted(content):
-    findings = found_in(content)
+    return as_drafted(found_in(content))
+
+
+def as_drafted(findings):
     return flat(tomllib.loads(as_commented_text(findings.settled(), findings)))
 
 

@@ -12,7 +12,16 @@ from issues.models import Issue, IssueDraft
 from issues.terms.reading import read_terms
 from issues.terms.writing import as_document, as_text, terms_of
 from tests.builders import SHARED, needs_shared, new_issue, press
-from tests.issues.decisions.documents import ROW, SAMPLE, as_docx, drafted, flat
+from tests.issues.decisions.documents import (
+    DISCOUNT,
+    IN_BYN,
+    INDEXED,
+    ROW,
+    SAMPLE,
+    as_docx,
+    drafted,
+    flat,
+)
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("approve")]
 START = "/admin/issues/issue/new-issue/"
@@ -153,3 +162,54 @@ def test_a_real_decision_is_registered_with_nothing_typed(client, approve, name)
     approve()
     registered = flat(as_document(terms_of(Issue.objects.get(code=name.upper()))))
     assert registered.items() >= {k: v for k, v in drafted(text).items() if v is not False}.items()
+
+
+def test_wording_that_was_not_read_needs_a_tick_that_the_second_person_sees(client, controller):
+    page = press(client, START, text=f"{IN_BYN}\nДоход корректируется на коэффициент К.")
+    assert "may not be a plain bond" in page.text
+    assert "by the clerk" not in page.text
+    assert errors(page).keys() == {"coupon.type", "doubts_settled"}
+    page = send(client, page, coupon__type="fixed")
+    assert not Approval.objects.exists()
+    send(client, page, doubts_settled="on")
+    client.force_login(controller)
+    shown = client.get(f"/admin/core/approval/{Approval.objects.get().pk}/change/").text
+    assert "Доход <mark>корректируется</mark>" in shown
+    assert "The clerk has confirmed" in shown
+
+
+def test_an_indexed_decision_is_registered_as_indexed_or_asked_about(client, approve):
+    page = press(client, START, text=f"{IN_BYN}\n{INDEXED}")
+    assert errors(page) == {}
+    assert errors(send(client, page, indexation__series="")).keys() == {"doubts_settled"}
+    table = page.context["form"]["schedule.periods"].value() + " = 1 003,50"
+    send(client, page, indexation__nominal="false", schedule__periods=table)
+    approve()
+    issue = Issue.objects.get()
+    assert (issue.indexation_series, issue.income_floor, issue.indexes_nominal) == (
+        "USD",
+        True,
+        False,
+    )
+    periods = term_fields()["schedule.periods"]
+    rows = periods.clean(table)
+    assert periods.clean(as_typed(periods, rows)) == rows
+    assert str(issue.periods.last().amount) == "1003.50"
+
+
+def test_what_is_left_in_hidden_fields_is_neither_a_term_nor_an_error(client, approve):
+    page = press(client, START, text=f"{DISCOUNT}\nДоходность – 10 % годовых.")
+    stale = {
+        "coupon__rate": "7",
+        "coupon__cap": "много",
+        "indexation__series": "USD",
+        "indexation__nominal": "true",
+        "buyback__max_share": "10",
+        "security__collateral": "склад",
+        "security__replace_within_months": "2",
+    }
+    send(client, page, security__kind="none", **stale)
+    approve()
+    terms = flat(as_document(terms_of(Issue.objects.get())))
+    assert terms["coupon.yield"] == "10"
+    assert not terms.keys() & {key.replace("__", ".") for key in stale}

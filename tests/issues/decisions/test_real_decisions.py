@@ -13,10 +13,10 @@ from issues.decisions.checks import checked
 from issues.decisions.codes import proposed_code
 from tests.builders import SHARED, needs_shared
 from tests.issues.decisions import documents
-from tests.issues.decisions.documents import drafted, flat, found_in
+from tests.issues.decisions.documents import as_drafted, drafted, flat, found_in
 
 pytestmark = needs_shared
-NOT_READ = {"code", "security.collateral", "security.prior_claims"}
+COLLATERAL = "security.collateral"
 
 
 @pytest.fixture(params=["belaz-3", "beltyazhmash-3", "bksm-3", "delmar-3"])
@@ -32,12 +32,26 @@ def text(name):
 @pytest.fixture
 def terms(name):
     whole = flat(tomllib.loads((SHARED / "cases" / "issues" / f"{name}.toml").read_text("utf-8")))
-    return {key: value for key, value in whole.items() if key not in NOT_READ}
+    for item in whole.get(COLLATERAL, []):
+        # The terms file adds to this name from further on in the sentence.
+        item["name"] = item["name"].removesuffix(" и права на земельный участок")
+    return {key: value for key, value in whole.items() if key != "code"}
+
+
+def assert_drafts_to(content, terms):
+    """Cells that run together may leave the collateral empty and marked, but never wrong."""
+    findings = found_in(content)
+    found = as_drafted(findings)
+    if COLLATERAL in terms and COLLATERAL not in found:
+        assert findings[COLLATERAL][0].remark
+        terms = {key: value for key, value in terms.items() if key != COLLATERAL}
+    assert found == terms
 
 
 def test_a_decision_drafts_to_its_terms_and_passes_the_checks(name, text, terms):
     assert drafted(text) == terms
     findings = found_in(text)
+    assert "unread" not in findings
     values = findings.settled()
     assert proposed_code(values) == name.upper()
     assert checked(values | {"code": name})[1] == []
@@ -49,7 +63,7 @@ def test_a_decision_drafts_to_its_terms_and_passes_the_checks(name, text, terms)
 @pytest.mark.parametrize("save", [documents.as_docx, documents.as_pdf])
 @pytest.mark.sampled
 def test_as_a_document(text, terms, save):
-    assert drafted(save(text)) == terms
+    assert_drafts_to(save(text), terms)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -66,7 +80,7 @@ def test_in_another_layout(text, terms, seed):
         documents.respaced,
     ):
         text = change(text, random) if random.random() < 0.7 else text
-    assert drafted(text) == terms
+    assert_drafts_to(text, terms)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -108,6 +122,7 @@ def test_with_other_figures(text, terms, seed):
         terms[key] = terms[key].replace(f"«{own_name}»", "«Новое имя-2»")
     text = text.replace("третьем выпуске", "двадцать первом выпуске").replace("\n3\t<", "\n21\t<")
     text = re.sub(r"(?m)^3(?=\t\d[\d ]* \()", "21", text.replace("– третий", "– двадцать первый"))
+    terms.pop(COLLATERAL, None)  # It is now in another currency than the issue.
     assert drafted(text) == terms | {"number": 21}
 
 

@@ -38,3 +38,18 @@ addEventListener("DOMContentLoaded", () => {
     heading.addEventListener("keydown", (event) => event.key === "Enter" && heading.click());
   }
 });
+
+// A draft shows only the terms that apply. The conditions come from the form, which has them too.
+function termApplies(term) {
+  if (!term.dataset.when) return true;
+  const other = document.getElementById(`term-${term.dataset.when}`);
+  const value = other.querySelector("input, select, textarea").value.trim();
+  const isMet = "is" in term.dataset ? term.dataset.is.split(",").includes(value) : value !== "";
+  return isMet && termApplies(other);
+}
+
+function showTermsThatApply() {
+  for (const term of document.querySelectorAll(".term[data-when]")) term.hidden = !termApplies(term);
+}
+
+for (const event of ["input", "pageshow"]) window.addEventListener(event, showTermsThatApply);
