@@ -22,6 +22,7 @@ from issues.bonds.coupons import (
     FixingCoupon,
     Index,
     NoCoupon,
+    NotConfirmed,
     RateMissing,
 )
 from issues.bonds.discount import Discount
@@ -152,8 +153,7 @@ def price_of(issue: Issue, day: date, currency: str = "", *, provisional: bool =
     with rates_required():
         due = bond_of(issue).price(day)
     if due.income.provisional and not provisional:
-        message = _("the index is not yet confirmed through %(day)s; confirm it or import it again")
-        raise Refusal("rate_missing", message % {"day": show(day)})
+        raise refusal_for(NotConfirmed(issue.index, day))
     if currency in ("", issue.currency):
         return Price(due.amount, issue.currency, due.income, due=due)
     rate = exchange_rate(issue.currency, day)

@@ -18,7 +18,7 @@ from depository.core.hooks import Hook
 from depository.core.language import in_office_language
 from depository.core.money import BYN
 from depository.core.refusals import Problem, Refusal, refuse_if_any
-from issues.bonds.coupons import Index, NotAnnounced, RateMissing
+from issues.bonds.coupons import Index, NotAnnounced, NotConfirmed, RateMissing
 from issues.models import Issue, Rate, RateSeries
 from issues.models.rates import INDEXES
 
@@ -70,6 +70,10 @@ def refusal_for(missing: RateMissing) -> RateRefusal:
             "the rate of period %(number)s is not announced; ask the issuer, and enter it on the"
             " issue's page"
         ) % {"number": missing.period.number}
+    elif isinstance(missing, NotConfirmed):
+        message = _(
+            "the index is not yet confirmed through %(day)s; confirm it or import it again"
+        ) % {"day": show(missing.day)}
     else:
         facts = {"series": RateSeries(code=missing.series), "day": show(missing.day)}
         message = _("there is no rate “%(series)s” for %(day)s; enter or import it") % facts

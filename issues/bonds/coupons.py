@@ -25,6 +25,10 @@ class NotAnnounced(RateMissing):
         self.period = period
 
 
+class NotConfirmed(RateMissing):
+    """A daily index is on file, but is not known through the day."""
+
+
 @dataclass(frozen=True)
 class Stretch:
     """Days from `first` through `last` that earn one rate, in percent a year."""

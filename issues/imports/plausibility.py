@@ -13,23 +13,17 @@ from depository.core.display import show
 from depository.core.imports.resources import Plan, SheetField
 from depository.core.tables.reading import Answer, values
 from issues.national_bank import OLD_ROUBLES_IN_ONE, REDENOMINATED_ON
+from issues.usual_rates import (
+    HIGHER,
+    HIGHER_WITH_NO_SCALE,
+    LOWER,
+    LOWER_IN_OLD_TIMES,
+    QUOTED,
+    usual_rate,
+)
 
 TOPIC = "plausibility"
 PERCENT, FRACTION = "percent", "fraction"
-# The National Bank's scale for each currency, and its rate for that many units on 17.03.2026,
-# rounded. Only the order of magnitude matters.
-QUOTED = {
-    "AED": (10, "8"), "AMD": (1000, "7.8"), "AUD": (1, "2.1"), "BRL": (10, "5.5"),
-    "CAD": (1, "2.2"), "CHF": (1, "3.7"), "CNY": (10, "4.3"), "CZK": (100, "14"),
-    "DKK": (10, "4.5"), "EUR": (1, "3.4"), "GBP": (1, "3.9"), "INR": (100, "3.2"),
-    "IRR": (100_000, "0.22"), "ISK": (100, "2.3"), "JPY": (100, "1.8"), "KGS": (100, "3.4"),
-    "KWD": (1, "9.6"), "KZT": (1000, "6.1"), "MDL": (10, "1.7"), "NOK": (10, "3"),
-    "NZD": (1, "1.7"), "PLN": (10, "7.9"), "RUB": (100, "3.7"), "SEK": (10, "3.1"),
-    "SGD": (1, "2.3"), "TRY": (10, "0.67"), "UAH": (100, "6.7"), "USD": (1, "2.9"),
-    "VND": (100_000, "11"), "XDR": (1, "4"),
-}  # fmt: skip
-# How many times a rate may differ from that one.
-HIGHER, HIGHER_WITH_NO_SCALE, LOWER, LOWER_IN_OLD_TIMES = 15, 3, 5, 100
 SURELY_OLD_ROUBLES = 200
 # An index that stays under its figure seems to be a fraction, such as 0.095 for 9.5%.
 FRACTIONS_UNDER = {"refinancing": Decimal(1), "euribor6m": Decimal("0.06")}
@@ -59,20 +53,15 @@ class Quote(NamedTuple):
     is_explained: bool  # the file or the clerk has given its scale or form
 
 
-def _usual(currency: str) -> Decimal | None:
-    scale, rate = QUOTED.get(currency, (1, ""))
-    return Decimal(rate) / scale if rate else None
-
-
 def in_new_roubles(currency: str, day: date, value: Decimal) -> Decimal:
     """A rate from before the redenomination may be given in either kind of rouble."""
-    if day < REDENOMINATED_ON and value > SURELY_OLD_ROUBLES * (_usual(currency) or 1):
+    if day < REDENOMINATED_ON and value > SURELY_OLD_ROUBLES * (usual_rate(currency) or 1):
         return value / OLD_ROUBLES_IN_ONE
     return value
 
 
 def check_currency(plan: Plan, currency: str, quotes: Mapping[date, Quote]) -> None:
-    if not (usual := _usual(currency)):
+    if not (usual := usual_rate(currency)):
         return
     scale = QUOTED[currency][0]
     unscaled, strange = [], []

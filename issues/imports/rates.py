@@ -197,7 +197,9 @@ class RateResource(SheetResource):
         self, plan: Plan, series: Mapping[datetime.date, Decimal], rows: Mapping[datetime.date, int]
     ) -> None:
         """A misplaced comma, a fraction for a percentage or a rate per 100 shows as a jump."""
-        if not self.series.is_currency and self.series.code != "refinancing":
+        code = self.series.code
+        is_price = self.series.is_currency or Issue.objects.filter(indexation_series=code).exists()
+        if not is_price and code != "refinancing":
             return  # a money-market index near zero does jump so
         for (before, old), (day, new) in pairwise(sorted(series.items())):
             row = rows.get(day) or rows.get(before)

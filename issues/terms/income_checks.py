@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
+from depository.core.display import show
 from depository.core.money import BYN
 from issues.models import Issue
 from issues.models.rates import INDEXES
 from issues.pricing import discount_of
 from issues.terms.keys import ISSUE_KEYS, PERIODS, Terms
+from issues.usual_rates import is_too_high
 
 Findings = Iterator[tuple[str, str]]  # a key, and what is wrong with it
 
@@ -52,6 +54,12 @@ def income_warnings(terms: Terms) -> Findings:
         yield "coupon.index", unknown % {"index": issue.index}
     if issue.indexation_series and not issue.indexation_series.isupper():
         yield "indexation.series", unknown % {"index": issue.indexation_series}
+    if (base := issue.indexation_base) and is_too_high(issue.indexation_series, base):
+        message = _(
+            "the base %(base)s seems too high for one %(currency)s; if the decision gives it for"
+            " 10, 100 or more units, divide it by that number"
+        )
+        yield "indexation.base", message % {"base": show(base), "currency": issue.indexation_series}
     earns = any(period.rate or period.amount for period in terms.periods)
     if issue.rate == 0 and not earns and not issue.indexes_nominal:
         message = _(

@@ -22,7 +22,7 @@ from depository.core.pages.records import RecordAdmin, button_on, panels_on
 from depository.core.tables.table import Column, Table
 from holders.tables import ACCOUNT_LINK
 from issues.admin.rates import RateForm
-from issues.bonds.coupons import NotAnnounced
+from issues.bonds.coupons import NotAnnounced, NotConfirmed
 from issues.models import RateSeries
 from issues.rates import refusal_for
 from payments.corrections.differences import open_overpayments
@@ -222,6 +222,8 @@ def missing_rate(request: HttpRequest, payout: Payout) -> Iterator[Panel]:
     url = admin_url("issues_rateseries_enter", code=missing.series, day=show(missing.day))
     if isinstance(missing, NotAnnounced):
         url = admin_url("issues_issue_announce_rate", payout.issue_id, period=missing.period.number)
+    elif isinstance(missing, NotConfirmed):
+        url = admin_url("issues_rateseries_confirm", RateSeries.objects.get(code=missing.series).pk)
     if payout.awaits_rate:
         yield Notice(_("A rate that this list used was removed. Enter the right one."), "bad", url)
     else:

@@ -220,6 +220,9 @@ def _remarks(redemption: EarlyRedemption) -> Iterator[Notice]:
         yield Notice(miss_in_words(redemption.wanted, redemption.wanted + redemption.miss))
     if redemption.payout and not redemption.payout.earns_through:
         yield Notice(coupon_apart_in_words(), "plain")
+    if coupon_list := redemption.coupon_list:
+        text = _("A second list pays the coupon on bonds that the period's register does not show.")
+        yield Notice(text, "plain", url_of(coupon_list))
 
 
 def can_announce(issue: Issue) -> bool:

@@ -91,7 +91,7 @@ def settle(
             elif old:
                 gone.append(old.pk)
         Difference.objects.filter(pk__in=[*gone, *(x.pk for x in found if x.pk)]).delete()
-        owed = heirs.divided([each for each in found if each.amount > 0])
+        owed = list(on_list.apart(heirs.divided([each for each in found if each.amount > 0])))
         on_list.add(owed)
         Difference.objects.bulk_create([*owed, *(x for x in found if x.amount < 0)], batch_size=500)
     on_list.finish()

@@ -211,8 +211,9 @@ def cancellation_problem(redemption: EarlyRedemption) -> Problem | None:
     sealed, withdrawn_on = sealed_through(redemption.issue), redemption.withdrawn_on
     if redemption.state == State.CANCELLED or redemption.ground == Ground.BOUGHT_BACK:
         return Problem("already_decided", str(_("there is nothing left to cancel")))
-    if redemption.payout and redemption.payout.is_frozen:
-        return next(events.discarding_problems(redemption.payout))
+    for payout in (redemption.payout, redemption.coupon_list):
+        if payout and payout.is_frozen:
+            return next(events.discarding_problems(payout))
     if withdrawn_on and sealed and withdrawn_on <= sealed:
         message = _("the register as of %(sealed)s was formed without these bonds")
         return Problem("register_sealed", message % {"sealed": show(sealed)})
@@ -235,10 +236,10 @@ def cancel(actor: Actor, *, redemption: EarlyRedemption, reason: str) -> EarlyRe
     """Undoes everything but the register, which stays on file."""
     redemption.lock()
     refuse_if_any(filter(None, [cancellation_problem(redemption)]))
-    payout, stop = redemption.payout, redemption.stop
+    lists, stop = [redemption.payout, redemption.coupon_list], redemption.stop
     redemption.state, redemption.payout, redemption.stop = State.CANCELLED, None, None
     redemption.save()
-    if payout:
+    for payout in filter(None, lists):
         events.discard(actor, payout)
     if stop:
         stop.delete()

@@ -6,6 +6,7 @@ Each step is safe to repeat, and does those before it that are not done.
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date
+from decimal import Decimal
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
@@ -14,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import audit
 from depository.core.actors import Actor
 from depository.core.hooks import Hook
+from depository.core.money import ZERO
 from depository.core.refusals import Refusal
 from depository.core.sql import batches
 from holders.ledger.posting import post
@@ -24,7 +26,7 @@ from holders.registers import form_register
 from issues.duties.occasions import Occasion, happened
 from issues.models import Issue
 from payments.early.allotment import Allotment, Bonds, allot
-from payments.early.shares import own_shares, pays_rise_alone, period_shares
+from payments.early.shares import coupon_shares, own_shares, pays_rise_alone, period_shares
 from payments.entitlements import events
 from payments.entitlements.lists import recompute, would_change_approved
 from payments.entitlements.reservations import Demand
@@ -59,23 +61,50 @@ def make_list(actor: Actor, redemption: EarlyRedemption) -> None:
     take_register(actor, redemption)
     if redemption.payout or redemption.state == State.CANCELLED:
         return
-    issue, currencies = redemption.issue, redemption.currencies
     shares = own_shares(redemption, allot(redemption))
-    redemption.payout = events.open_list(
+    through = _earns_through(redemption, shares)
+    redemption.payout = _open_list(
+        actor, redemption, redemption.principal_per_bond, shares, through
+    )
+    redemption.save(update_fields=["payout"])
+    _claim_coupon(actor, redemption)
+
+
+def _claim_coupon(actor: Actor, redemption: EarlyRedemption) -> list[Payout]:
+    """Opens, restates or discards its list of the coupon. It returns a list to recompute."""
+    payout, shares = redemption.coupon_list, coupon_shares(redemption)
+    if payout and (shares or payout.is_frozen):
+        events.replace_claims(redemption.issue, redemption.cause, shares, payout=payout)
+        return [payout]
+    if payout:
+        events.discard(actor, payout)
+    elif shares and redemption.payout:
+        _open_list(actor, redemption, ZERO, shares, redemption.date)
+    return []
+
+
+def _open_list(
+    actor: Actor,
+    redemption: EarlyRedemption,
+    principal: Decimal,
+    shares: list[events.Share],
+    earns_through: date | None,
+) -> Payout:
+    issue, currencies = redemption.issue, redemption.currencies
+    return events.open_list(
         actor,
         issue,
         redemption.kind,
         redemption.date,
-        redemption.principal_per_bond,
+        principal,
         redemption.cause,
         shares,
         currencies=currencies,
         # A register's bank details are those chosen for the issue's own currencies.
         register=redemption.register if currencies == issue.currencies else None,
-        earns_through=_earns_through(redemption, shares),
+        earns_through=earns_through,
         rate_day=redemption.rate_day,
     )
-    redemption.save(update_fields=["payout"])
 
 
 def list_overdue(actor: Actor, issue: Issue, day: date) -> None:
@@ -102,7 +131,7 @@ def reallot(actor: Actor, redemption: EarlyRedemption) -> list[Payout]:
     """Follows a change in the journal or a register. It returns the lists to recompute."""
     allotment = allot_unreserved(actor, redemption)
     audit.save(actor, _("Shares recomputed"), redemption, {"quantity": allotment.quantity})
-    lists = write_claims(redemption, allotment)
+    lists = write_claims(redemption, allotment) + _claim_coupon(actor, redemption)
     if redemption.state == State.DONE:
         post_withdrawals(actor, redemption, allotment.taken)
     return lists

@@ -69,6 +69,12 @@ def own_shares(redemption: EarlyRedemption, allotment: Allotment) -> list[Share]
     return [*(share._replace(quantity=0) for share in shares), *_unshown(redemption, period)]
 
 
+def coupon_shares(redemption: EarlyRedemption) -> list[Share]:
+    """A list has one income per bond. Beside a rise, the coupon on the rest needs a second list."""
+    period = _period_ending(redemption) if pays_rise_alone(redemption) else None
+    return _unshown(redemption, period) if period else []
+
+
 def period_shares(redemption: EarlyRedemption, allotment: Allotment) -> dict[int, list[Share]]:
     """What changes on each period's list, by the period's number."""
     issue, changes = redemption.issue, {}
@@ -84,10 +90,6 @@ def period_shares(redemption: EarlyRedemption, allotment: Allotment) -> dict[int
         if period.end < redemption.date and not shows_bonds(period, redemption.withdrawal_day):
             shares = _shares(allotment.taken, redemption.register)
             changes[period.number] = [share._replace(redeemed=0) for share in shares]
-    # A list has one income per bond, so the coupon on the rest cannot stand beside the rise.
-    ending = _period_ending(redemption) if pays_rise_alone(redemption) else None
-    if ending and (rest := _unshown(redemption, ending)):
-        changes[ending.number] = rest
     return changes
 
 

@@ -32,8 +32,7 @@ def explain(line: PayoutLine) -> Iterator[Step]:
         if line.quantity and payout.income_per_bond:
             yield _("income"), _times(payout.income_per_bond, line.quantity, currency)
         if line.redeemed and payout.principal_per_bond:
-            name = _("current price") if payout.is_discounted else _("nominal")
-            yield name, _times(payout.principal_per_bond, line.redeemed, currency)
+            yield _principal(payout), _times(payout.principal_per_bond, line.redeemed, currency)
         yield from _offsets(line, currency)
     if line.gross is None or line.pay_amount is None:
         return
@@ -86,7 +85,7 @@ def _conversion(line: PayoutLine) -> Iterator[Step]:
         return
     own = (payout.principal_per_bond, payout.income_per_bond)
     parts = [
-        (_("nominal"), own[0], per_bond[0], line.redeemed),
+        (_principal(payout), own[0], per_bond[0], line.redeemed),
         (_("income"), own[1], per_bond[1], line.quantity),
     ]
     if payout.is_price and line.redeemed == line.quantity:
@@ -96,6 +95,10 @@ def _conversion(line: PayoutLine) -> Iterator[Step]:
             one = f"{show(amount)} × {rate} ≈ {show(converted)}"
             yield f"{name}, {currency}", f"{one}; {_times(converted, bonds, currency)}"
     yield from _offsets(line, currency)
+
+
+def _principal(payout: Payout) -> str:
+    return _("current price") if payout.is_discounted else _("nominal")
 
 
 def _times(per_bond: Decimal, bonds: int, currency: str) -> str:

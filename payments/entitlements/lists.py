@@ -20,7 +20,7 @@ from depository.core.refusals import Refusal
 from holders.bank_accounts import bank_rule
 from holders.changes import last_change_id
 from issues import workings
-from issues.bonds.coupons import RateMissing
+from issues.bonds.coupons import NotConfirmed, RateMissing
 from issues.bonds.income import Bond, Due, Income
 from issues.pricing import bond_of
 from issues.rates import exchange_rate, refusal_for
@@ -73,7 +73,7 @@ def basis_of(payout: Payout, bond: Bond) -> dict[str, Any]:
     try:
         basis |= _amounts_per_bond(payout, bond)
     except RateMissing as missing:
-        if payout.awaits_income or _lists_nominal_alone(payout, missing):
+        if payout.awaits_income or _lists_nominal_alone(payout):
             basis |= income_values(Income(bond.nominal, ())) | {"awaits_income": True}
         elif payout.awaits_rate:
             basis |= {"awaits_rate": True, "income_per_bond": payout.income_per_bond}
@@ -86,11 +86,8 @@ def basis_of(payout: Payout, bond: Bond) -> dict[str, Any]:
     return basis | {"exchange_rate": _exchange_rate(payout, day)}
 
 
-def _lists_nominal_alone(payout: Payout, missing: RateMissing) -> bool:
-    """A daily index needs no such list: any earlier value gives a provisional income."""
-    issue = payout.issue
-    is_daily = issue.coupon_type == issue.CouponType.DAILY and missing.series == issue.index
-    return payout.kind == Payout.Kind.REDEMPTION and not (payout.is_frozen or is_daily)
+def _lists_nominal_alone(payout: Payout) -> bool:
+    return payout.kind == Payout.Kind.REDEMPTION and not payout.is_frozen
 
 
 def missing_for(payout: Payout, bond: Bond) -> RateMissing | None:
@@ -104,7 +101,7 @@ def missing_for(payout: Payout, bond: Bond) -> RateMissing | None:
 
 def _due(payout: Payout, bond: Bond) -> Due | None:
     """Nothing for a list whose amounts were entered, or arose on another."""
-    redeems = payout.adds_rise or payout.kind == Payout.Kind.EARLY_REDEMPTION
+    redeems = payout.adds_rise or payout.redeems_early
     day, bond = payout.earns_through, earlier_terms.bond_for(payout, bond)
     if not (bond.period_on(day) if day else redeems):
         return None
@@ -112,7 +109,8 @@ def _due(payout: Payout, bond: Bond) -> Due | None:
         day or payout.scheduled_on, earns=bool(day), redeems=redeems, rate_day=payout.rate_day
     )
     if payout.awaits_income and payout.is_frozen and due.income.provisional:
-        raise RateMissing(payout.issue.index, due.day)  # an approved list takes only a final income
+        # An approved list takes only a final income.
+        raise NotConfirmed(payout.issue.index, due.day)
     return due
 
 
@@ -121,7 +119,7 @@ def _amounts_per_bond(payout: Payout, bond: Bond) -> dict[str, Any]:
         return {}
     values = income_values(due.income) | {"awaits_income": False}
     # A sum that a clerk entered stays. One that was a discount's price follows that price.
-    is_at_price = payout.kind == Payout.Kind.EARLY_REDEMPTION or payout.is_discounted
+    is_at_price = payout.redeems_early or payout.is_discounted
     if is_at_price or payout.principal_per_bond == due.principal:
         values |= {"principal_per_bond": due.principal, **workings.packed(due.income, due.discount)}
     return values
@@ -134,9 +132,14 @@ def _exchange_rate(payout: Payout, day: date) -> Decimal | None:
 
 
 def check_has_rates(payout: Payout) -> None:
-    if payout.awaits_rate:
+    lacking = payout if payout.awaits_rate else None
+    if payout.kind in Payout.TOP_UPS and not lacking:
+        # Its sums rest on the rates of the list on which they arose.
+        sources = payout.issue.payouts.filter(differences__paid_by__payout=payout)
+        lacking = sources.filter(awaits_rate=True).first()
+    if lacking:
         message = _("a rate that “%(list)s” used was removed; enter the right one")
-        raise Refusal("rate_missing", message % {"list": payout})
+        raise Refusal("rate_missing", message % {"list": lacking})
     # A list that lost its nominal to a later maturity has nothing else to pay.
     is_empty = payout.awaits_income and payout.kind == Payout.Kind.COUPON
     if is_empty and (missing := missing_for(payout, bond_of(payout.issue))):

@@ -106,6 +106,14 @@ class EarlyRedemption(models.Model):
         return self.issue.registers.get(date=self.record_date, is_current=True)
 
     @property
+    def coupon_list(self) -> Payout | None:
+        """Its second list, if it has one; see `payments.early.shares.coupon_shares`."""
+        if not (self.payout_id and self.issue.indexes_nominal):
+            return None
+        lists = self.issue.payouts.filter(kind=self.kind, scheduled_on=self.date)
+        return lists.filter(principal_per_bond=0, superseded_on=None).first()
+
+    @property
     def miss(self) -> int:
         """By how many bonds the rounded shares exceed the target or, below zero, fall short."""
         return self.quantity - self.wanted if self.wanted and self.quantity is not None else 0

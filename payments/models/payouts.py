@@ -117,6 +117,11 @@ class Payout(models.Model):
         return self.has_bonds or self.kind in (self.Kind.LATER_INCOME, self.Kind.EARLIER_MONEY)
 
     @property
+    def redeems_early(self) -> bool:
+        """An early redemption may also have a list of the coupon alone."""
+        return self.kind == self.Kind.EARLY_REDEMPTION and bool(self.principal_per_bond)
+
+    @property
     def converts_on(self) -> date:
         """The day whose exchange rate it takes."""
         return self.exchange_day or self.scheduled_on

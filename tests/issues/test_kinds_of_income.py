@@ -225,6 +225,16 @@ def test_an_indexation_that_says_no_survives_being_written():
     )
 
 
+@pytest.mark.parametrize(
+    ("series", "base", "warns"),
+    [("RUB", "3.6", True), ("RUB", "0.036", False), ("CNY", "4.4", True), ("gold", "250", False)],
+)
+def test_a_base_for_many_units_warns(series, base, warns):
+    table = {"series": series, "base": base, "income_floor": True, "nominal": False}
+    warnings = warnings_in(checked(indexation=table), Calendar())
+    assert ("indexation.base" in [each.column for each in warnings]) == warns
+
+
 def test_a_rate_of_zero_warns_that_the_bond_may_be_a_discount_one():
     warnings = warnings_in(checked(coupon={"rate": "0"}), Calendar())
     assert "coupon.rate" in [each.column for each in warnings]

@@ -13,7 +13,7 @@ from depository.desk.awaited_values import awaited_values
 from depository.desk.portfolio import Portfolio
 from depository.desk.today.items import AHEAD, Item, Remedy, Section
 from issues.bonds.calendar import DAY
-from issues.bonds.coupons import NotAnnounced, RateMissing
+from issues.bonds.coupons import NotAnnounced, NotConfirmed, RateMissing
 from issues.models import Rate, RateSeries
 from issues.pricing import bond_of
 from issues.rates import load_index
@@ -35,7 +35,9 @@ def _lacking_on_lists() -> Lacking:
     for payout in waiting.select_related("issue"):
         if payout.awaits_rate or (payout.awaits_income and payout.issue.index):
             lack = awaited_rate(payout)
-            if not isinstance(lack, NotAnnounced):
+            if isinstance(lack, NotConfirmed):
+                unconfirmed[lack.series] = payout.payment_date
+            elif not isinstance(lack, NotAnnounced):
                 missing[lack.series, lack.day] = payout.payment_date
         if has_lines(payout, PayoutLine.Status.WAITING_RATE):
             missing[payout.issue.currency, payout.converts_on] = payout.payment_date

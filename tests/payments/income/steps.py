@@ -6,6 +6,7 @@ from depository.core.models import Office
 from depository.desk.portfolio import Portfolio
 from depository.desk.today.agenda import agenda
 from issues.rates import record_rates
+from payments.corrections.announcements import announce_income
 from tests.builders import at, day, periods
 
 INDEXED = {"indexation": {"series": "USD", "base": "3", "income_floor": False, "nominal": True}}
@@ -20,6 +21,11 @@ LAST_PERIOD_ONLY = {"serviced_from": "2024-11-01"}
 
 def dollar(*days, value="3.3", today=None):
     record_rates(at(today) if today else at(), "USD", {day(on): Decimal(value) for on in days})
+
+
+def announce(issue, period, rate=None, on="2026-06-01", **more):
+    rate = rate and Decimal(rate)
+    announce_income(at(on), issue=issue, period=period, rate=rate, ground="Письмо", **more)
 
 
 def home(moment):

@@ -13,6 +13,7 @@ from payments.buybacks import applications
 from payments.collateral.cover import is_secured
 from payments.conversion.execution import execute
 from payments.corrections.rates import correct_rate
+from payments.early.announcing import cancel
 from payments.early.checks import grounds_of
 from payments.early.printed import notice_form
 from payments.early.refunds import order_refund
@@ -73,6 +74,22 @@ def test_bonds_that_the_coupons_register_does_not_show_get_both_once():
     run(issue, "2024-04-15")
     assert owed(issue) == {1: ("0.00", "328.20")}
     assert owed(issue, "02") == {1: ("0.00", "32.82"), "2024-04-15": ("11000.00", "1100.00")}
+
+
+@pytest.mark.long
+def test_the_redemption_pays_the_coupon_on_bonds_that_were_the_issuers_on_the_register():
+    early = {"record_working_days_before": 1, "notice_working_days": 5}
+    issue = redeemable({"01": 6}, **INDEXED, early_redemption=early)
+    dollar("2024-04-15")
+    move(issue, "conversion", "2024-04-11", 4, target="01")  # it passes the trading stop
+    redemption = announced(issue, "2024-04-15")
+    run(issue, "2024-04-12", redemption)
+    # The rise on ten bonds is 1,000.00, and the coupon on four is 131.28.
+    assert owed(issue) == {1: ("0.00", "196.92"), "2024-04-15": ("10000.00", "1131.28")}
+    correct_rate(at("2024-04-13"), code="USD", day=redemption.date, value=Decimal(3), ground="Курс")
+    assert owed(issue) == {1: ("0.00", "179.04"), "2024-04-15": ("10000.00", "119.36")}
+    cancel(at("2024-04-13"), redemption=redemption, reason="Отмена")
+    assert owed(issue) == {1: ("0.00", "179.04")}
 
 
 def test_a_refund_has_indexed_income_and_no_rise():

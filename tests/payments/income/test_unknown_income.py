@@ -8,25 +8,21 @@ import time_machine
 from depository.core import approvals
 from depository.desk.verification import verify
 from holders.amendments import amend_terms, with_maturity
+from issues.models import RateSeries
+from issues.rates import confirm_index, record_rates
 from issues.terms.writing import as_text, terms_of
-from payments.corrections.announcements import announce_income
 from payments.entitlements.scheduled import compute_payout
 from payments.settlement import closing, penalties
 from payments.settlement.approving import approve_payout
 from tests.builders import at, day, move, new_account, new_issue, place, press, refused, rows
 from tests.payments.early import run
-from tests.payments.income.steps import ANNOUNCED, INDEXED, LAST_PERIOD_ONLY, dollar, home
+from tests.payments.income.steps import ANNOUNCED, INDEXED, LAST_PERIOD_ONLY, announce, dollar, home
 from tests.payments.mishaps.steps import fined_issue, pay_part
 from tests.payments.steps import DOLLAR_ISSUE, approved, lines, pay
 
 pytestmark = pytest.mark.django_db
 
 FINED = {"payment": {"issuer_penalty": "0.1"}}
-
-
-def announce(issue, period, rate=None, on="2026-06-01", **more):
-    rate = rate and Decimal(rate)
-    announce_income(at(on), issue=issue, period=period, rate=rate, ground="Письмо", **more)
 
 
 def open_duties(issue):
@@ -131,8 +127,27 @@ def test_later_income_converts_at_the_redemptions_rate_and_may_come_by_amendment
     terms.periods[-1].rate = Decimal(12)
     amend_terms(at(), issue=issue, text=as_text(terms), source="", day=at().today, ground="Письмо")
     later = issue.payouts.get(kind="later_income")
-    assert lines(later, "pay_amount", "pay_currency") == [("99.70", "BYN")]
+    assert lines(later, "income", "pay_amount", "pay_currency") == [("30.20", "99.70", "BYN")]
     assert verify() == []
+
+
+def test_a_daily_index_with_no_values_does_not_hold_up_the_nominal():
+    coupon = {"type": "daily", "rate": None, "index": "refinancing", "spread": "2"}
+    issue = place(new_issue(coupon=coupon, **LAST_PERIOD_ONLY), {"01": 10})
+    payout = approved(issue, 4)
+    pay(payout)
+    assert lines(payout, "principal", "income") == [("10000.00", "0.00")]
+    record_rates(at(), "refinancing", {day("2023-06-28"): Decimal(10)}, day("2025-01-01"))
+    assert [each for each in home("2025-01-16") if "/confirm" in getattr(each.remedy, "url", "")]
+    confirm_index(at(), series=RateSeries.objects.get(), through=day("2025-01-15"))
+    assert lines(issue.payouts.get(kind="later_income"), "income") == [("301.80",)]
+
+
+def test_an_announcement_does_not_stop_the_first_file_from_loading_again():
+    issue = new_issue(**ANNOUNCED)
+    announce(issue, 1, "12")
+    assert new_issue(**ANNOUNCED) == issue
+    assert rows("schedule", issue.code)[0]["coupon"] == "29.84"
 
 
 @pytest.mark.long
