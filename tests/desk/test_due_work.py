@@ -63,7 +63,8 @@ def test_one_issues_failure_is_shown_and_stops_no_other(client, clerk):
     for _ in range(2):
         queue_due_work(at())
         run_queued_jobs()
-    assert (failing.registers.count(), failing.payouts.count(), sound.payouts.count()) == (4, 0, 4)
+    assert (failing.registers.count(), failing.payouts.count(), sound.payouts.count()) == (4, 1, 4)
+    assert failing.payouts.get(kind="redemption").awaits_income
     assert Job.objects.filter(state="failed").count() == 1
     client.force_login(clerk)
     assert "[rate_missing]" in client.get("/admin/").text
@@ -71,7 +72,7 @@ def test_one_issues_failure_is_shown_and_stops_no_other(client, clerk):
     record_rates(at(), "refinancing", {day("2023-06-28"): Decimal(10)}, day("2026-01-01"))
     queue_due_work(at())
     run_queued_jobs()
-    assert failing.payouts.count() == 4
+    assert failing.payouts.filter(awaits_income=False).count() == 4
     assert "[rate_missing]" not in client.get("/admin/").text
 
 
