@@ -11,6 +11,7 @@ from depository.core.figures import Figure
 from depository.core.refusals import Problem, Refusal
 from holders.ledger.routes import ROUTES, Kind
 from holders.models import Ledger, Register
+from holders.models.journal import EARNING_SECTIONS
 from issues.bonds.schedule import Period
 from issues.models import Issue
 
@@ -24,6 +25,13 @@ def opened_on(issue: Issue) -> date | None:
         return None
     day: date = standing.filter(kind__in=_BRINGING).aggregate(first=Min("date"))["first"]
     return day
+
+
+def holders_opened_on(issue: Issue) -> date | None:
+    """As `opened_on`, but the issuer's own balances count only if nobody else has any."""
+    standing = issue.transfers.filter(kind=Kind.OPENING, reversal=None)
+    of_holders = standing.filter(to_section__in=EARNING_SECTIONS).aggregate(first=Min("date"))
+    return of_holders["first"] or opened_on(issue)
 
 
 def has_had_holders(issue: Issue) -> bool:
@@ -69,6 +77,11 @@ def unconfirmed(issue: Issue, schedule: Iterable[Period]) -> list[Period]:
     if confirmed is None:
         return unpaid_before(schedule, issue.serviced_from, issue.serviced_from)
     return [x for x in schedule if x.record_date < issue.serviced_from and x.number > confirmed]
+
+
+def is_paid_elsewhere(issue: Issue, period: int) -> bool:
+    """People have said that another depositary makes, or has made, this period's payment."""
+    return period <= (issue.ledger.paid_elsewhere_through or 0)
 
 
 def period_in_words(period: Period) -> str:

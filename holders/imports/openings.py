@@ -330,7 +330,7 @@ def check_openings(plan: Plan, movements: Sequence[Movement], today: date) -> No
 
 
 def _warn_of_date(plan: Plan, issue: Issue, day: date, today: date) -> None:
-    if service.has_had_holders(issue):
+    if service.has_had_holders(issue) and not service.opened_on(issue):
         return
     for period in schedule_of(issue):
         is_due = period.record_date >= issue.serviced_from or period.payment_date >= today

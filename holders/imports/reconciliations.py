@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 from django.utils.translation import gettext_lazy as _
 
@@ -90,7 +90,7 @@ class ReconciliationResource(SheetResource):
     def compare(self, plan: Plan) -> None:
         reconciliation.lock()
         issues, ours = Issue.objects.in_bulk(), reconciliation.our_bonds(self.day)
-        lines, rows = _stated(plan, issues)
+        lines, rows = _stated(plan, issues, ours)
         for pk in ours.keys() - lines.keys():
             lines[pk] = ReconciliationLine(issue=issues[pk], name=issues[pk].code, theirs=0)
         for line in lines.values():
@@ -122,7 +122,7 @@ def _figures(line: ReconciliationLine) -> tuple[str, int, int]:
 
 
 def _stated(
-    plan: Plan, issues: Mapping[int, Issue]
+    plan: Plan, issues: Mapping[int, Issue], ours: Container[int]
 ) -> tuple[dict[int | str, ReconciliationLine], dict[str, int]]:
     """The statement's lines, by the issue's id or unknown name, and the first row of each name."""
     known = defaultdict(set)
@@ -133,7 +133,7 @@ def _stated(
     rows: dict[str, int] = {}
     for record in plan.reading.records:
         names = [record.values[key] for key in NAMING if key in record.values]
-        fits = _fitting(plan, record, names, known)
+        fits = _fitting(plan, record, names, known, ours)
         if fits is None or "quantity" not in record.values:
             continue
         own = next(iter(fits), None)
@@ -149,7 +149,11 @@ def _stated(
 
 
 def _fitting(
-    plan: Plan, record: Record, names: list[str], known: Mapping[str, set[Issue]]
+    plan: Plan,
+    record: Record,
+    names: list[str],
+    known: Mapping[str, set[Issue]],
+    ours: Container[int],
 ) -> set[Issue] | None:
     """The one issue of ours that the row names, or none. None after an error."""
     if not names:
@@ -159,6 +163,9 @@ def _fitting(
     fits = {issue for name in names for issue in known.get(_spelling(name), ())}
     if len(names) == 1:
         fits = {issue for issue in fits if issue.code == names[0]} or fits
+    # An issue that was handed on and has come back is on file twice.
+    if len(fits) > 1 and len({issue.registration_number for issue in fits}) == 1:
+        fits = {issue for issue in fits if issue.pk in ours} or fits
     if len(fits) > 1:
         message = _("the row fits several issues: %(codes)s; check their numbers in the terms")
         codes = ", ".join(sorted(issue.code for issue in fits))

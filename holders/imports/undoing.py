@@ -18,7 +18,7 @@ from depository.core.models import Import
 from depository.core.packing import unpack
 from depository.core.refusals import Problem, Refusal
 from depository.core.sql import batches
-from holders import corrections, references
+from holders import corrections, references, service
 from holders.imports.openings import opening_entries
 from holders.imports.reopening import registers_since, replace_registers
 from holders.ledger.posting import post
@@ -104,6 +104,8 @@ def undo_import(actor: Actor, *, record: Import, ground: str) -> Import:
     if not movements:
         message = _("this import posted no entries, or they have all been reversed")
         raise Refusal("not_reversible", str(message))
+    for issue in _issues(movements):
+        service.check_is_not_handed_over(issue)
     audit.record(actor, _("Undoing of an import"), record, _figures_of(movements, ground))
     try:
         post_reversals(actor, movements)

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
+from django.utils.translation import gettext as _
 
 from depository.core.actors import Actor
 from depository.core.money import ZERO
@@ -17,7 +18,7 @@ from issues.models import Issue
 from issues.pricing import bond_of, find_period, schedule_of
 from issues.terms.keys import Terms
 from payments.entitlements.lists import recompute, refresh
-from payments.models import EarlyRedemption, Payout
+from payments.models import EarlyRedemption, Payout, PayoutLine
 from payments.models.early import in_force
 
 
@@ -55,6 +56,18 @@ def period_values(issue: Issue, period: Period) -> dict[str, Any]:
     }
 
 
+def check_is_not_owed(issue: Issue, period: Period) -> None:
+    """A list of the period would pay again what came in as money still owed for it."""
+    lists = issue.payouts.filter(kind=Payout.Kind.EARLIER_MONEY, scheduled_on=period.end)
+    lines = PayoutLine.objects.filter(payout__in=lists).exclude(status=PayoutLine.Status.CANCELLED)
+    if line := lines.first():
+        message = _(
+            "what is owed for period %(number)s is on “%(list)s”, and a list of the period would"
+            " pay it twice; strike those sums off first, or import the missing ones as money owed"
+        )
+        raise Refusal("already_paid", message % {"number": period.number, "list": line.payout})
+
+
 @transaction.atomic
 def compute_payout(actor: Actor, issue: Issue, number: int) -> Payout:
     """The period's list, with its register: the one on file brought up to date, or a new one."""
@@ -64,6 +77,7 @@ def compute_payout(actor: Actor, issue: Issue, number: int) -> Payout:
         return refresh(actor, payout)
     check_is_not_handed_over(issue)
     register = form_register(actor, issue, period.record_date)
+    check_is_not_owed(issue, period)
     payout = Payout(issue=issue, period=number, register=register, **period_values(issue, period))
     recompute(actor, payout)
     return payout

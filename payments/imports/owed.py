@@ -27,6 +27,7 @@ from depository.core.sql import batches
 from depository.core.tables.reading import Cell, Record, Topic, countries, dates, values
 from holders.account_numbers import StoredNumbers
 from holders.accounts import unknown_account
+from holders.bank_accounts import Form, read_bank_account
 from holders.imports.cells import account_number
 from holders.models import Account
 from holders.models.journal import ISSUE
@@ -35,6 +36,7 @@ from issues.imports.naming import one_issue
 from issues.models import Issue
 from issues.pricing import schedule_of
 from issues.rates import exchange_rate
+from payments.entitlements.history import Bank
 from payments.models import Hold, Payout
 from payments.tables import DUE
 from payments.takeover.owed import Debt, Occasion, open_list, taken_over_lines
@@ -133,6 +135,10 @@ class OwedResource(SheetResource):
     ground = SheetField(
         _("ground"), values.at_most(500, values.text), "примечание|комментарий|note", example=""
     )
+    named_payee = SheetField(_("named payee"), values.at_most(300, values.text))
+    named_iban = SheetField(_("IBAN of the named payee"), values.at_most(34, values.identifier))
+    named_bic = SheetField(_("BIC of the named payee"), values.at_most(11, values.identifier))
+    named_currency = SheetField(_("currency of the named payee"), countries.currency)
 
     def __init__(self, actor: Actor, issue: Issue) -> None:
         super().__init__(actor)
@@ -155,6 +161,8 @@ class OwedResource(SheetResource):
         self.listed = set(self.issue.payouts.values_list("period", flat=True))
         records = [record for record in plan.reading.records if record.sound]
         accounts = _accounts(plan, records)
+        self._warn_of_strangers(plan, records, accounts)
+        self.doubted: set[datetime.date] = set()
         by_place = defaultdict(list)
         for record in records:
             if (account := accounts.get(record.row)) and (day := self._day(plan, record)):
@@ -175,6 +183,12 @@ class OwedResource(SheetResource):
         new = [debt.principal + debt.income for own in self.debts.values() for debt in own]
         total = show_money(sum(new, ZERO), self.issue.currency)
         plan.figures = [Figure(_("money still owed"), total)]
+        plan.figures += [
+            Figure(_("named payee"), f"{debt.bank.payee} {debt.bank.iban}".strip())
+            for own in self.debts.values()
+            for debt in own
+            if debt.bank
+        ]
         plan.needs_approval = True
 
     def write(self, plan: Plan) -> None:
@@ -197,9 +211,11 @@ class OwedResource(SheetResource):
                 plan.error("bad_value", message, record.row, "currency")
 
     def _day(self, plan: Plan, record: Record) -> datetime.date | None:
-        """The payment's scheduled date, even if the row gives the day that it moved to."""
+        """The payment's scheduled date, even if the row gives its record date or a moved day."""
         day, number = record.values.get("date"), record.values.get("period")
         period = next((x for x in self.schedule if day in (x.end, x.payment_date)), None)
+        if not period and (number is not None or not record.values.get("principal")):
+            period = next((each for each in self.schedule if day == each.record_date), None)
         if number is not None:
             named = next((each for each in self.schedule if each.number == number), None)
             if not named or (day and named != period):
@@ -211,16 +227,56 @@ class OwedResource(SheetResource):
             message = _("period %(number)s is ours, so its own list pays it; remove the row")
             plan.error("bad_value", message % {"number": period.number}, record.row, "date")
         elif period:
+            if period.payment_date >= self.actor.today:
+                message = _(
+                    "the payment of %(day)s is still to come; make sure that the previous"
+                    " depositary will not make it too"
+                )
+                self._doubt(plan, record, period.end, message)
             return period.end
         elif not day:
             plan.error("missing_value", str(_("the cell is empty; fill it in")), record.row, "date")
         elif self.issue.placement_start <= day <= self.actor.today:
             found: datetime.date = day
+            message = _(
+                "the schedule has no payment on %(day)s; if this is a period's money, give that"
+                " period, so that it cannot be paid twice"
+            )
+            self._doubt(plan, record, found, message)
             return found
         else:
             message = _("nothing can have been owed for %(day)s; check the date")
             plan.error("bad_value", message % {"day": show(day)}, record.row, "date")
         return None
+
+    def _doubt(self, plan: Plan, record: Record, day: datetime.date, message: Any) -> None:
+        if day not in self.doubted:
+            self.doubted.add(day)
+            plan.warn("check_date", message % {"day": show(day)}, record.row, "date")
+
+    def _warn_of_strangers(
+        self, plan: Plan, records: list[Record], accounts: dict[int, Account]
+    ) -> None:
+        """The previous depositary's number may be that of somebody else's account here."""
+        message = _("this is the account of %(name)s, who has never held the issue here; check it")
+        for batch in batches(x for x in records if x.row in accounts and "name" not in x.values):
+            known = self.issue.balances.filter(account__in=[accounts[x.row] for x in batch])
+            holders = set(known.values_list("account", flat=True))
+            for row in (x.row for x in batch if accounts[x.row].pk not in holders):
+                plan.warn("check_account", message % {"name": accounts[row].owner}, row, "account")
+
+    def _named_bank(self, plan: Plan, record: Record) -> Bank | None:
+        currency, iban, bic, payee = (
+            record.values.get(f"named_{key}", "") for key in ("currency", "iban", "bic", "payee")
+        )
+        if not (iban or bic or payee):
+            return None
+        number, form = read_bank_account(iban)
+        bank = Bank(currency or self.issue.currencies[0], number, bic, payee)
+        if form not in (Form.BELARUS, Form.FOREIGN) or bank.currency not in self.issue.currencies:
+            message = _("a named payee needs a valid IBAN, in a currency that the issue is paid in")
+            plan.error("bad_value", str(message), record.row, "named_iban")
+        return bank
 
     def _is_ours(self, period: Period) -> bool:
         return period.record_date >= self.issue.serviced_from or period.number in self.listed
@@ -236,7 +292,7 @@ class OwedResource(SheetResource):
         if self.issue.currency == BYN:
             in_byn = [None, None]
         self._check_conversion(plan, record, rate_day or day)
-        reason = (given.get("hold", ""), given.get("ground", ""))
+        reason = (given.get("hold", ""), given.get("ground", ""), self._named_bank(plan, record))
         found = []
         if any(sums):
             debt = Debt(account.pk, sums[0], sums[1], in_byn[0], in_byn[1], *reason)

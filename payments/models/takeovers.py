@@ -44,6 +44,7 @@ class Takeover(models.Model):
     payer = models.CharField(_("who pays"), max_length=10, choices=Payer, blank=True)
     accounts = models.JSONField(default=list)  # the payer's, as `set_payer_account` takes them
     placed = models.PositiveIntegerField(_("bonds placed"), null=True)  # as the clerk states it
+    prefix = models.CharField(max_length=10, blank=True)  # for account numbers that are taken here
     # What the latest check found. `round` counts changes, so that a late check is dropped.
     round = models.PositiveIntegerField(default=0)
     job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+")

@@ -13,7 +13,7 @@ from depository.core.figures import Figure
 from depository.core.hooks import Hook
 from depository.core.money import ZERO
 from depository.core.refusals import Refusal
-from holders import reconciliation
+from holders import reconciliation, service
 from holders.changes import last_change_id
 from issues.pricing import bond_of
 from issues.rates import missing_rate
@@ -66,6 +66,8 @@ def _figures(payout: Payout) -> Iterator[Figure]:
         yield Figure(_("state"), _("the list awaits recomputing"))
     else:
         check_approvable(payout)
+    if payout.period and service.is_paid_elsewhere(payout.issue, payout.period):
+        yield Figure(_("warning"), _("This payment is on record as another depositary's to make."))
     yield Figure(_("revision"), payout.revision)
     yield Figure(_("payment date"), payout.payment_date)
     yield from _per_bond_figures(payout)

@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -18,7 +18,7 @@ from depository.core.imports import reports
 from depository.core.imports.resources import CHANGED, NEW, Plan, SheetResource, kinds
 from depository.core.models import Import
 from depository.core.names import fold
-from depository.core.refusals import Problem, refuse_if_any
+from depository.core.refusals import Problem, Refusal, refuse_if_any
 from depository.core.tables.reading import Choices
 from holders import changes
 from holders.models import Account, DetailsChange
@@ -31,12 +31,12 @@ from issues.terms.keys import Terms
 from issues.terms.storing import checked_terms
 from payments.models import Payer, Takeover, TakeoverFile
 from payments.settlement.payers import set_payer, set_payer_account
-from payments.takeover import package, summary
+from payments.takeover import package, renumbering, summary
 
 Detail = DetailsChange.Detail
 MOST_CHANGES_SHOWN = 50
 # The summary states these itself.
-_SUMMED_UP = ("partly_placed", "late_opening")
+_SUMMED_UP = ("partly_placed", "late_opening", "check_account")
 
 # Imports a file with the given options, or refuses.
 Importer = Callable[[TakeoverFile, type[SheetResource], dict[str, Any]], Plan]
@@ -62,15 +62,24 @@ def service_date(takeover: Takeover, terms: Terms) -> date:
     return max([min(takeover.balances_on, printed), *earlier])
 
 
-def twin_problems(issue: Issue) -> Iterator[Problem]:
-    """`issue` is not yet on file."""
-    if Issue.objects.filter(code=issue.code).exists():
+def twin_problems(issue: Issue, issuer_unp: str) -> Iterator[Problem]:
+    """Signs that we already service the same bonds, whose payments would then be made twice."""
+    others = Issue.objects.exclude(pk=issue.pk)
+    if others.filter(code=issue.code).exists():
         yield Problem("bad_terms", str(_("another issue has this code")), field="code")
-    for name in ("registration_number", "isin"):
-        same = Issue.objects.filter(closed_on=None, **{name: getattr(issue, name)})
-        if getattr(issue, name) and (twin := same.first()):
+        return
+    signs: dict[str, dict[str, Any]] = {
+        name: {name: getattr(issue, name)}
+        for name in ("registration_number", "isin")
+        if getattr(issue, name)
+    }
+    # An issue that was entered with neither number is known by its decision.
+    signs[""] = {"issuer__unp": issuer_unp, "number": issue.number, "decided_on": issue.decided_on}
+    for name, sign in signs.items():
+        if twin := others.filter(closed_on=None, **sign).first():
             message = _("we already service %(code)s under this number") % {"code": twin.code}
             yield Problem("bad_terms", message, field=name)
+            return
 
 
 @contextmanager
@@ -91,7 +100,7 @@ def carry_out(actor: Actor, takeover: Takeover, importer: Importer, outcome: Out
     """Runs inside the caller's transaction, which a check then rolls back."""
     changes.lock()
     terms, last_change = checked_terms(takeover.terms), changes.last_change_id()
-    refuse_if_any(twin_problems(terms.issue))
+    refuse_if_any(twin_problems(terms.issue, terms.issuer.unp))
     outcome.issue = issue = register_issue(
         actor,
         text=takeover.terms,
@@ -101,15 +110,23 @@ def carry_out(actor: Actor, takeover: Takeover, importer: Importer, outcome: Out
         passed_over=takeover.passed_over,
     )
     details = list(_set_payer(actor, takeover, issue))
+    numbers: dict[str, str] = {}
+    listed: set[int | None] = set()
     for file, options in _files(takeover, issue):
-        plan = importer(file, kinds()[file.kind], options)
+        if file.kind == "holders":
+            numbers = _new_numbers(actor, file, options, importer)
+        plan = importer(file, renumbering.renumbered(kinds()[file.kind], numbers), options)
         outcome.warnings += [each for each in plan.warnings if each.code not in _SUMMED_UP]
         details += _file_figures(file, plan, kinds()[file.kind](actor, **options))
         if file.kind == "holders":
             refuse_if_any(_other_peoples_accounts(last_change, file))
+            listed = {change.record_id for change in plan.changes}
+        elif file.kind == "owed":
+            refuse_if_any(_unlisted_creditors(plan, listed))
     refuse_if_any(summary.total_problems(takeover, issue))
     period = first_period(takeover, terms)
     outcome.figures = [*summary.figures(takeover, issue, period), *details]
+    outcome.figures += renumbering.figures(numbers)
     outcome.figures += _changed_holders(last_change)
     outcome.warnings[:0] = summary.warnings(takeover, issue, period, actor.today)
 
@@ -137,6 +154,34 @@ def _files(takeover: Takeover, issue: Issue) -> Iterator[tuple[TakeoverFile, dic
         yield file, {"issue": issue}
 
 
+def _new_numbers(
+    actor: Actor, file: TakeoverFile, options: dict[str, Any], importer: Importer
+) -> dict[str, str]:
+    """For the listed accounts whose numbers are taken here. The clerk must have chosen a prefix."""
+    if not Account.objects.exclude(pk=options["issue"].ledger.issuer_account_id).exists():
+        return {}
+    kind, prefix = kinds()[file.kind], file.takeover.prefix
+    with named_copy(file) as path:
+        reading = kind(actor, **options).read(path, path.name, choices_of(file))
+        taken = renumbering.taken_numbers(reading)
+    if taken and not prefix:
+        with suppress(Refusal):  # the clerk must still be shown how the file was read
+            importer(file, kind, options)
+        refuse_if_any(renumbering.problems(taken, file.name))
+    return {number: f"{prefix}{number}" for number in taken}
+
+
+def _unlisted_creditors(plan: Plan, listed: set[int | None]) -> Iterator[Problem]:
+    """A number that is not on the list of holders may be that of a stranger's account here."""
+    message = _(
+        "this account is not on the list of holders, so the money might go to somebody else;"
+        " list its holder there, with 0 bonds if they have none"
+    )
+    for change in plan.changes:
+        if change.record_id not in listed:
+            yield plan.reading.problem("unknown_account", str(message), change.row, "account")
+
+
 def _file_figures(file: TakeoverFile, plan: Plan, resource: SheetResource) -> Iterator[Figure]:
     text = _("%(name)s; new rows: %(new)s, changed: %(changed)s; SHA-256 %(digest)s…")
     counts = {"new": show(plan.totals[NEW]), "changed": show(plan.totals[CHANGED])}
@@ -149,7 +194,7 @@ def _file_figures(file: TakeoverFile, plan: Plan, resource: SheetResource) -> It
 
 
 def _other_peoples_accounts(last_change: int, file: TakeoverFile) -> Iterator[Problem]:
-    """Another depositary's account numbers may be in use here."""
+    """A takeover never changes whose an account is."""
     identities = [Detail.NAME, Detail.UNP, Detail.PERSONAL_ID]
     changed = DetailsChange.objects.filter(pk__gt=last_change, detail__in=identities).exclude(
         old=""
@@ -158,9 +203,9 @@ def _other_peoples_accounts(last_change: int, file: TakeoverFile) -> Iterator[Pr
     for holder_id, change in list(differing.items())[:MOST_CHANGES_SHOWN]:
         numbers = Account.objects.filter(holder=holder_id).values_list("number", flat=True)
         message = _(
-            "account %(number)s is on our books with “%(old)s”, and the file gives “%(new)s”; give"
-            " the account another number in the files, or, if it is the same holder, change their"
-            " details first"
+            "account %(number)s is on our books with “%(old)s”, and the file gives “%(new)s”; if it"
+            " is the same holder, change their details first, or else choose another prefix for"
+            " the taken numbers"
         )
         facts = {"number": show(list(numbers)), "old": change.old, "new": change.new}
         yield Problem("name_conflict", message % facts, file.name)

@@ -4,6 +4,7 @@ import hashlib
 import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -35,6 +36,7 @@ from payments.models import Claim, Handover, Hold, Payer, Payout, PayoutLine, Pe
 from payments.settlement import penalties
 from payments.settlement.payers import payer_accounts, payer_of
 from payments.takeover import outgoing, package
+from payments.takeover.carrying_out import twin_problems
 from payments.takeover.obstacles import Standing
 from payments.takeover.summary import placed_in
 
@@ -91,8 +93,9 @@ def hand_over(actor: Actor, *, issue: Issue, day: date, receiver: str, ground: s
     with in_office_language():
         reason = str(_("Handed over to %(receiver)s") % {"receiver": receiver})
         owed = list(outgoing.owed_on_lines(issue, day))
+        instructions = outgoing.penalty_instructions(issue, day)
         stopped = _stop_payment(issue, day, reason)  # this fixes the penalties that have run
-        owed = outgoing.added_up([*owed, *outgoing.owed_penalties(issue)])
+        owed = outgoing.added_up([*owed, *outgoing.owed_penalties(issue, instructions)])
         _write_package(handover, standing, owed)
     handover.ended = {"stopped": stopped, **_end_debts(actor, issue, reason)}
     handover.save()
@@ -240,6 +243,7 @@ def call_off(actor: Actor, *, handover: Handover, ground: str) -> Issue:
     handover.refresh_from_db(fields=["called_off_on"])
     if handover.called_off_on:
         raise Refusal("wrong_state", str(_("this handover has already been called off")))
+    refuse_if_any(replace(each, field="") for each in twin_problems(issue, issue.issuer.unp))
     audit.save(actor, _("Calling off a handover"), handover, {"called_off_on": actor.today})
     audit.record(actor, _("Calling off a handover"), issue, [Figure(_("ground"), ground)])
     Ledger.objects.filter(issue=issue).update(is_handed_over=False)

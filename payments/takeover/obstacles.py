@@ -73,13 +73,19 @@ class Standing:
     def _unfinished(self) -> Iterator[str]:
         issue, upcoming = self.issue, self.next
         if not upcoming:
-            yield _("the issue is being redeemed, so it must be finished here")
+            yield _(
+                "the issue is being redeemed, so it must be finished here; but if no money of the"
+                " redemption has left, take its list's approval back and try again"
+            )
         elif self.skips or upcoming.record_date < self.moved_on:
             message = _("compute and approve the list of period %(number)s first")
             yield message % {"number": upcoming.number}
-        elif (
-            issue.claims.filter(period__gte=upcoming.number).exists() or issue.prepayments.exists()
-        ):
+        elif issue.prepayments.exists():
+            yield _(
+                "a package cannot carry a debt that was part paid and then rescheduled, so this"
+                " issue must be finished here"
+            )
+        elif issue.claims.filter(period__gte=upcoming.number).exists():
             yield _("part of a coming payment has already been paid here; approve its list first")
         if not service.has_had_holders(issue):
             yield _("no bonds of this issue are on holders' accounts")

@@ -1,18 +1,17 @@
 """The tables of a handover's package, in the columns that our own imports read."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils.translation import gettext as _
 
 from depository.core import sql
 from depository.core.money import BYN, ZERO
 from depository.core.tables.table import Column, Row, Table
 from holders.imports.opening_columns import ANNULLED, HOLDING_KEYS, UNPAID
-from holders.models import Account, BankAccount, Encumbrance
+from holders.models import Account, BankAccount, Encumbrance, Section
 from holders.models.encumbrances import with_counts
 from holders.models.holders import DETAILS
 from issues.models import Issue, Rate
@@ -24,7 +23,18 @@ from payments.settlement import penalties
 
 HOLDER_KEYS = ["account", "account_kind", *DETAILS, "iban", "bic", "currency", "quantity"]
 SUMS = ("principal", "income", "penalty", "principal_converted", "income_converted")
-OWED_KEYS = ["account", "name", "date", *SUMS, "currency", "rate_day", "hold", "ground"]
+PAYEE_KEYS = ("named_currency", "named_iban", "named_bic", "named_payee")  # as in `Bank`
+OWED_KEYS = [
+    "account",
+    "name",
+    "date",
+    *SUMS,
+    "currency",
+    "rate_day",
+    "hold",
+    "ground",
+    *PAYEE_KEYS,
+]
 
 
 def _table(keys: list[str], rows: Any) -> Table:
@@ -142,26 +152,39 @@ def owed_on_lines(issue: Issue, day: date) -> Iterator[dict[str, Any]]:
                 elif issue.currency != BYN and payout.per_bond(BYN):
                     sums["principal_converted"], sums["income_converted"] = amounts_of(line, BYN)
                 if line.due:
-                    reason = {"hold": line.hold or Hold.BY_HAND.value, "ground": _ground(each)}
-                    yield _owed_row(line.account, payout) | sums | reason
+                    yield _owed_row(line.account, payout) | sums | _instructions(each)
 
 
-def owed_penalties(issue: Issue) -> Iterator[dict[str, Any]]:
+def penalty_instructions(issue: Issue, day: date) -> dict[int, dict[str, Any]]:
+    """By line, for the penalties that are on a list."""
+    return {
+        each.line.pk: _instructions(each)
+        for payout in issue.payouts.filter(kind=Payout.Kind.PENALTY)
+        for each in history.load(payout, unsent_lines(payout), day)
+    }
+
+
+def owed_penalties(
+    issue: Issue, instructions: Mapping[int, dict[str, Any]]
+) -> Iterator[dict[str, Any]]:
     unpaid = penalties.unpaid(issue).select_related(
-        "account__holder", "line", "late_line__payout", "payment__line__payout"
+        "account__holder", "late_line__payout", "payment__line__payout"
     )
     for penalty in unpaid.order_by("id"):
         late = penalty.late_line or (penalty.payment and penalty.payment.line)
         assert late
-        hold = penalty.line.hold if penalty.line else ""
-        yield _owed_row(penalty.account, late.payout) | {"penalty": penalty.amount, "hold": hold}
+        row = _owed_row(penalty.account, late.payout) | {"penalty": penalty.amount}
+        yield row | instructions.get(penalty.line_id or 0, {})
 
 
 def added_up(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """One row for each account, payment and reason, since an import refuses two alike."""
     merged: dict[tuple[Any, ...], dict[str, Any]] = {}
     for row in rows:
-        place = (*(row.get(key) for key in OWED_KEYS if key not in SUMS), *(x in row for x in SUMS))
+        place = (
+            *(row.get(key) or "" for key in OWED_KEYS if key not in SUMS),
+            *(x in row for x in SUMS),
+        )
         if (first := merged.setdefault(place, row)) is not row:
             first |= {key: first.get(key, ZERO) + row[key] for key in SUMS if key in row}
     return list(merged.values())
@@ -178,11 +201,16 @@ def _owed_row(account: Account, payout: Payout) -> dict[str, Any]:
     }
 
 
-def _ground(each: history.History) -> str:
-    line = each.line
-    grounds = [event.ground for event in each.events if event.hold == line.hold and event.ground]
-    parts = grounds[-1:] if line.hold else [_("Was ready to pay when the issue was handed over")]
-    if bank := each.story.bank:
-        named = _("To be paid to %(payee)s, %(iban)s")
-        parts.append(named % {"payee": bank.payee or line.name, "iban": bank.iban})
-    return "; ".join(parts)[-500:]
+def _instructions(each: history.History) -> dict[str, Any]:
+    """Why the money is held, if it is, and the payee or account that was named for it."""
+    line, story = each.line, each.story
+    grounds = [x.ground for x in each.events if line.hold and x.hold == line.hold and x.ground]
+    hold = line.hold
+    # A hold by hand hides an arrest or a pledge. Only an arrest that is in the ledger travels.
+    if hold == Hold.BY_HAND and line.part in (Hold.ARREST, Hold.PLEDGE) and not story.is_released:
+        arrested = line.account.balances.filter(
+            issue=line.payout.issue_id, section=Section.ARRESTED, quantity__gt=0
+        )
+        hold = hold if line.part == Hold.ARREST and arrested.exists() else line.part
+    named = dict(zip(PAYEE_KEYS, story.bank or (), strict=False))
+    return {"hold": hold, "ground": grounds[-1] if grounds else "", **named}

@@ -17,6 +17,7 @@ from issues.bonds.schedule import Period
 from issues.models import Issue
 from issues.pricing import schedule_of
 from payments.entitlements import events
+from payments.entitlements.scheduled import check_is_not_owed
 from payments.models import Payout
 
 
@@ -31,8 +32,8 @@ def is_dismissed(register: Register) -> bool:
 
 
 def empty_register_problem(register: Register) -> Problem | None:
-    """For an empty register in force. It is a fault if it precedes the opening balances."""
-    opened = service.opened_on(register.issue)
+    """For an empty register in force. It is a fault if it precedes the holders' balances."""
+    opened = service.holders_opened_on(register.issue)
     if not opened or not register.issue.placement_start <= register.date < opened:
         return None
     if is_dismissed(register):
@@ -89,6 +90,8 @@ def change_service_date(
     refuse_if_any(service.questions_about(unanswered))
     for period in _taken_on(issue, day)[:1]:
         service.check_has_holders_on(issue, period.record_date)
+    for period in _taken_on(issue, day):
+        check_is_not_owed(issue, period)
     audit.record(
         actor, _("Change of the service date"), issue, _figures(issue, day, ground, passed_over)
     )

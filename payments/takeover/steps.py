@@ -87,7 +87,7 @@ def give_numbers(actor: Actor, takeover: Takeover, ground: str, **numbers: str) 
         for name, value in numbers.items():
             setattr(terms.issue, name, value)
         takeover.terms, takeover.code, takeover.ground = as_text(terms), terms.issue.code, ground
-        refuse_if_any(twin_problems(checked_terms(takeover.terms).issue))
+        refuse_if_any(twin_problems(checked_terms(takeover.terms).issue, terms.issuer.unp))
 
 
 def choose_first_payment(
@@ -109,12 +109,12 @@ def choose_first_payment(
         )
         day = balances_on or default
         refuse_if_any(_date_problems(takeover, first, day, terms.issue.decided_on, actor.today))
-        # The package tells which payments are unmade, even where their day has passed.
-        unpaid_from = takeover.manifest.get("first_period", period)
+        # A package tells which payments have no list yet, and brings what is owed of the others.
+        unlisted_from = takeover.manifest.get("first_period")
         unpaid = [
             each
             for each in schedule[: schedule.index(first)]
-            if each.number >= unpaid_from or each.payment_date >= actor.today
+            if (each.number >= unlisted_from if unlisted_from else each.payment_date >= actor.today)
         ]
         refuse_if_any(() if is_paid_elsewhere else service.questions_about(unpaid))
         takeover.first_period, takeover.balances_on = period, day
@@ -157,6 +157,12 @@ def give_owed(actor: Actor, takeover: Takeover, file: File | None) -> None:
         takeover.files.filter(kind=OWED).delete()
         if file:
             _attach(takeover, OWED, file)
+
+
+def choose_prefix(actor: Actor, takeover: Takeover, prefix: str) -> None:
+    """It goes before each listed account number that is taken here, in both files."""
+    with _changing(actor, takeover, None):
+        takeover.prefix = prefix
 
 
 def choose_reading(actor: Actor, file: TakeoverFile, choices: Choices) -> None:

@@ -17,10 +17,10 @@ from holders.models.journal import EARNING_SECTIONS, ENCUMBERED_SECTIONS
 from issues.bonds.schedule import Period
 from issues.models import Issue
 from issues.pricing import bond_of, principal_of, rates_required, schedule_of
-from payments.models import Payer, Takeover
+from payments.models import LineEvent, Payer, Takeover
 from payments.settlement.payers import payer_accounts
 from payments.tables import DUE
-from payments.takeover.owed import taken_over_lines
+from payments.takeover.owed import lines_with_no_reason, taken_over_lines
 
 
 def placed_in(sections: dict[str, int]) -> int:
@@ -53,11 +53,18 @@ def figures(takeover: Takeover, issue: Issue, first: Period) -> Iterator[Figure]
     earlier = [each for each in schedule_of(issue) if each.record_date < issue.serviced_from]
     yield from service.passed_over_figures(x for x in earlier if x.number in takeover.passed_over)
     for last in [each for each in earlier if each.number not in takeover.passed_over][-1:]:
-        yield Figure(_("taken as paid before us, through"), service.period_in_words(last))
+        yield Figure(
+            _("paid before us, or among the money owed, through"), service.period_in_words(last)
+        )
     owed = taken_over_lines(issue).aggregate(due=DUE, lines=Count("id"))
     yield Figure(_("money still owed"), show_money(owed["due"] or ZERO, issue.currency))
     if owed["lines"]:
         yield Figure(_("held lines"), owed["lines"])
+    named = LineEvent.objects.filter(line__in=taken_over_lines(issue), kind=LineEvent.Kind.DIRECTED)
+    for each in named.select_related("line").order_by("id"):
+        yield Figure(
+            _("named payee"), f"{each.line.number}: {each.payee or each.line.name}, {each.iban}"
+        )
     yield Figure(_("date of the opening balances"), takeover.balances_on)
     yield Figure(_("serviced from"), issue.serviced_from)
     yield Figure(_("who pays"), Payer(takeover.payer))
@@ -121,7 +128,16 @@ def warnings(takeover: Takeover, issue: Issue, first: Period, today: date) -> It
     for currency in (each for each in issue.currencies if each not in accounts):
         message = _("the payer has no account in %(currency)s; a bank file will need one")
         yield Problem("check_takeover", message % {"currency": currency})
-    for note in takeover.manifest.get("notes", ()):
-        yield Problem(
-            "check_takeover", _("the previous depositary notes: %(note)s") % {"note": note}
+    if amount := lines_with_no_reason(issue).aggregate(due=DUE)["due"]:
+        message = _(
+            "%(amount)s of the money owed has no reason to be held; until you release it from its"
+            " lists, it is not paid and earns no penalty"
         )
+        yield Problem("check_takeover", message % {"amount": show_money(amount, issue.currency)})
+    yield from (Problem("check_takeover", note) for note in notes(takeover))
+
+
+def notes(takeover: Takeover) -> Iterator[str]:
+    """What a package tells of, but does not bring. Our lists lack it until a clerk enters it."""
+    text = _("The package does not bring this; enter it before approving a list: %(note)s")
+    return (text % {"note": note} for note in takeover.manifest.get("notes", ()))

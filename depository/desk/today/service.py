@@ -11,7 +11,8 @@ from depository.desk.today.items import Item, Remedy, Section
 from holders import service
 from issues.models import Issue
 from issues.pricing import schedule_of
-from payments.models import Takeover
+from payments.models import Payout, Takeover
+from payments.takeover.owed import lines_with_no_reason
 from payments.takeover.service_date import empty_register_problem, is_dismissed
 
 
@@ -19,6 +20,7 @@ def items(portfolio: Portfolio) -> Iterator[Item]:
     yield from _passed_over(portfolio)
     yield from _empty_registers()
     yield from _takeovers()
+    yield from _unreleased()
 
 
 def _service_date(issue: Issue) -> Remedy:
@@ -77,9 +79,24 @@ def _empty_registers() -> Iterator[Item]:
         named.add(issue)
 
 
+def _unreleased() -> Iterator[Item]:
+    """Nobody will apply for this money, so it would stay held unnoticed."""
+    lists = Payout.objects.filter(pk__in=lines_with_no_reason().values("payout"))
+    for payout in lists.select_related("issue").order_by("payment_date", "id"):
+        yield Item(
+            Section.TO_DO,
+            _("%(list)s: money that we took over waits to be released") % {"list": payout},
+            url_of(payout),
+            "payments.view_payout",
+            due_on=payout.payment_date,
+        )
+
+
 def _takeovers() -> Iterator[Item]:
     """No other item knows of their payments, since their issues are not yet on file."""
-    for takeover in Takeover.objects.filter(state=Takeover.State.OPEN):
+    for takeover in Takeover.objects.exclude(
+        state__in=[Takeover.State.DONE, Takeover.State.DISCARDED]
+    ):
         text = _("%(takeover)s is not finished, so we form nothing for it yet")
         yield Item(
             Section.TO_DO,

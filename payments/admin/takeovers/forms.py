@@ -23,7 +23,7 @@ from issues.models import Issue, RateSeries
 from issues.pricing import schedule_in
 from issues.terms.storing import checked_terms
 from payments.models import Payer, PayerAccount, Takeover
-from payments.takeover import package
+from payments.takeover import package, summary
 
 NUMBERS = ["registration_number", "isin", "code", "issuer_account"]
 SPREADSHEET = UploadForm.base_fields["file"].help_text
@@ -219,6 +219,18 @@ class OwedForm(ActionForm):
         return {"file": file}
 
 
+class PrefixForm(ActionForm):
+    prefix = forms.RegexField(
+        r"^[A-Z1-9][A-Z0-9./-]*$",
+        label=_("prefix"),
+        max_length=10,
+        help_text=_("Capital Latin letters, digits and hyphens. With “D-”, 0012 becomes D-0012."),
+    )
+
+    def prepare(self) -> None:
+        self.initial = {"prefix": self.subject.prefix or "D-"}
+
+
 class SendForm(ActionForm):
     seen_round = forms.IntegerField(widget=forms.HiddenInput)
 
@@ -229,6 +241,7 @@ class SendForm(ActionForm):
             for file in self.subject.files.all()
             for doubt in reports.unconfirmed(file.as_import())
         ]
+        self.panels += [Notice(note) for note in summary.notes(self.subject)]
         if self.panels:
             self.fields["is_harmless"] = forms.BooleanField(
                 label=_("I have checked the above: nothing that matters is left out or changed")

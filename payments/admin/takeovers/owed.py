@@ -1,4 +1,4 @@
-"""Money owed from before a takeover: importing it later, and striking off a wrong sum."""
+"""Money owed from before a takeover: importing it later, releasing it, striking a sum off."""
 
 from django.utils.translation import gettext_lazy as _
 
@@ -13,7 +13,7 @@ from payments.admin import lines, payouts  # noqa: F401 - their pages must be re
 from payments.entitlements.totals import UNSENT, has_lines
 from payments.imports import OwedResource
 from payments.models import Payout, PayoutLine
-from payments.takeover.owed import strike_off
+from payments.takeover.owed import lines_with_no_reason, release_unexplained, strike_off
 
 STRIKING = {
     "permission": "payments.change_payout",
@@ -29,6 +29,27 @@ offer_import(
     subject="issue",
     when=lambda issue: not issue.closed_on and issue.serviced_from > issue.placement_start,
 )
+
+
+@button_on(
+    Payout,
+    Action(
+        _("Release the sums that have no reason to be held"),
+        "payments.change_payout",
+        when=lambda payout: (
+            payout.kind in Payout.TAKEN_OVER
+            and lines_with_no_reason().filter(payout=payout).exists()
+        ),
+        primary=True,
+        form=GroundForm,
+        consequence=_(
+            "They become payable, from the next working day if their own day has passed. Lines that"
+            " came with a reason or a note, or are under an arrest, stay held."
+        ),
+    ),
+)
+def release_list(actor: Actor, payout: Payout, ground: str) -> Approval:
+    return release_unexplained.submit(actor, payout=payout, ground=ground)
 
 
 @button_on(

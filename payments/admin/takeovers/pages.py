@@ -29,7 +29,7 @@ from payments.admin.takeovers.panels import (
     takeover_panels,
 )
 from payments.models import Takeover
-from payments.takeover import checking, steps
+from payments.takeover import checking, renumbering, steps
 
 Step, State = Takeover.Step, Takeover.State
 START = Action(
@@ -166,6 +166,22 @@ class TakeoverAdmin(RecordAdmin):
     @_step(Step.OWED, forms.OwedForm, _of_owed)
     def owed(self, actor: Actor, takeover: Takeover, file: File | None) -> None:
         steps.give_owed(actor, takeover, file)
+
+    @Action(
+        _("Renumber the taken accounts"),
+        MAY_ADD,
+        when=lambda each: (
+            each.is_open
+            and (each.prefix or any(error["code"] == renumbering.TAKEN for error in each.errors))
+        ),
+        form=forms.PrefixForm,
+        consequence=_(
+            "Each listed account whose number is taken here gets this prefix, in the list of"
+            " holders and in the money still owed. Other accounts keep their numbers."
+        ),
+    )
+    def renumber(self, actor: Actor, takeover: Takeover, prefix: str) -> None:
+        steps.choose_prefix(actor, takeover, prefix)
 
     @Action(
         _("Send for approval"),

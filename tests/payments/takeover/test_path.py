@@ -12,6 +12,7 @@ from depository.core.models import Import
 from depository.desk.portfolio import Portfolio
 from depository.desk.today.agenda import agenda
 from depository.desk.verification import verify
+from holders.imports.undoing import can_undo
 from holders.models import Holder
 from holders.registration import finish_draft
 from issues.admin.drafting.forms import TermsForm
@@ -132,10 +133,20 @@ def test_a_decision_is_drafted_and_then_leads_back_to_its_takeover():
     assert not Issue.objects.exists()
 
 
-def test_an_account_number_that_is_somebody_elses_here_is_refused():
-    new_account("0000002", name="ООО «Другое»", kind="company")
-    assert codes(filled_in(at(NOW)).errors) == ["name_conflict"]
-    assert Holder.objects.get().name == "ООО «Другое»"
+def test_an_account_number_that_is_somebody_elses_here_gets_a_prefix(client, clerk):
+    stranger = new_account("0000002", name="ООО «Другое»", kind="company")
+    new_account("0000001", name="ООО «Альфа»", kind="company")
+    takeover = filled_in(at(NOW))
+    assert codes(takeover.errors) == ["account_exists"]
+    client.force_login(clerk)
+    press(client, f"/admin/payments/takeover/{takeover.pk}/renumber/", prefix="D-")
+    issue = taken_over(checked(takeover))
+    assert held(issue, "0000001") == {"free": 500, "pledged": 100}
+    assert (held(issue, "0000002"), held(issue, "D-0000002")) == ({}, {"free": 200})
+    owed = issue.payouts.get(kind="earlier_money")
+    assert ("D-0000002", "ООО «Бета»", "5968.00") in lines(owed, "number", "name", "income")
+    assert Holder.objects.get(pk=stranger.holder_id).name == "ООО «Другое»"
+    assert all(map(can_undo, Import.objects.filter(kind="holders")))
 
 
 def test_the_first_payment_sets_the_dates_and_a_skipped_one_is_asked_about():
