@@ -22,7 +22,7 @@ from depository.core.language import in_every_language
 from depository.core.models import AuditRecord
 from holders.models import Account, AccountPassage, Balance, DisclosedHolding, Holder, Transfer
 from holders.succession.lineage import with_duplicates
-from payments.models import Handover
+from payments.models import Handover, PayoutLine
 
 DOWNLOADED, READ, BACKUP = "Downloaded", "Read through the API", "Backup started"
 
@@ -87,11 +87,12 @@ class Person:
 
     @cached_property
     def issue_ids(self) -> set[int]:
-        """Every section that ever held bonds keeps its balance's row."""
+        """Every section that ever held bonds keeps its row. A debt that we took over needs none."""
         own = {"account__in": self.account_ids}
         return {
             *Balance.objects.filter(**own).values_list("issue", flat=True),
             *DisclosedHolding.objects.filter(**own).values_list("disclosure__issue", flat=True),
+            *PayoutLine.objects.filter(**own).values_list("payout__issue", flat=True),
         }
 
     @cached_property
@@ -134,14 +135,6 @@ def _reached(person: Person, label: str, ids: set[Any]) -> dict[Any, Reach]:
         return dict.fromkeys(ids & set(person.holder_ids), Reach.SURE)
     if label == "issues.issue":
         return dict.fromkeys(ids & person.issue_ids, Reach.POSSIBLE)
-    if label == "payments.handover":
-        own = Handover.objects.filter(pk__in=ids, issue__in=person.issue_ids)
-        held = own.filter(
-            issue__transfers__kind=Transfer.Kind.HANDOVER,
-            issue__transfers__from_account__in=person.account_ids,
-        )
-        # A former holder is in the package only if they were still owed money.
-        return {x.pk: Reach.POSSIBLE for x in own} | {x.pk: Reach.SURE for x in held}
     if label == "payments.handover":
         handovers = Handover.objects.filter(pk__in=ids, issue__in=person.issue_ids)
         return {each.pk: _reach_of_package(person, each) for each in handovers}

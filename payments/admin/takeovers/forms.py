@@ -220,7 +220,7 @@ class OwedForm(ActionForm):
 
 
 class PrefixForm(ActionForm):
-    prefix = forms.RegexField(
+    number_prefix = forms.RegexField(
         r"^[A-Z1-9][A-Z0-9./-]*$",
         label=_("prefix"),
         max_length=10,
@@ -228,7 +228,7 @@ class PrefixForm(ActionForm):
     )
 
     def prepare(self) -> None:
-        self.initial = {"prefix": self.subject.prefix or "D-"}
+        self.initial = {"number_prefix": self.subject.prefix or "D-"}
 
 
 class SendForm(ActionForm):

@@ -180,8 +180,8 @@ class TakeoverAdmin(RecordAdmin):
             " holders and in the money still owed. Other accounts keep their numbers."
         ),
     )
-    def renumber(self, actor: Actor, takeover: Takeover, prefix: str) -> None:
-        steps.choose_prefix(actor, takeover, prefix)
+    def renumber(self, actor: Actor, takeover: Takeover, number_prefix: str) -> None:
+        steps.choose_prefix(actor, takeover, number_prefix)
 
     @Action(
         _("Send for approval"),

@@ -143,7 +143,7 @@ def test_an_approved_coupon_is_paid_by_the_receiver_on_its_day_and_to_its_payees
     payout = taken_over(takeover).payouts.get()
     assert [x.due_on for x in home(NOW) if "waits to be" in x.text] == [day("2024-07-15")]
 
-    press(client, f"/admin/payments/payout/{payout.pk}/release_list/", ground="Акт")
+    press(client, f"/admin/payments/payout/{payout.pk}/release-list/", ground="Акт")
     approve()
     payout.refresh_from_db()
     pay(payout)
@@ -167,3 +167,18 @@ def test_an_issue_that_has_come_back_is_reconciled_and_serviced_once():
     assert [(x.name, x.difference) for x in ReconciliationLine.objects.all()] == [("TEST-1B", 0)]
     with refused("bad_terms"):
         call_off(at(NOW), handover=handover, ground="Ошибка")
+
+
+@pytest.mark.long
+def test_a_hold_by_hand_does_not_hide_a_pledge_from_the_receiver():
+    with another_installation():
+        issue = new_issue("2024-07-01")
+        opened(issue, "2024-07-01", FIRST)
+        rows = [["account", "period", "principal", "hold"], ["0000001", 1, 5000, "pledge"]]
+        imported(OwedResource, rows, issue=issue)
+        hold_line(at(NOW), line=issue.payouts.get().lines.get(), ground="Определение суда")
+        received = package_of(hand_on(issue, "2024-07-02"))
+    takeover = steps.start(at(NOW), received)
+    confirm_details(at(NOW), takeover, 2)
+    payout = taken_over(checked(takeover)).payouts.get(kind="earlier_money")
+    assert lines(payout, "principal", "hold") == [("5000.00", "pledge")]

@@ -139,7 +139,7 @@ def test_an_account_number_that_is_somebody_elses_here_gets_a_prefix(client, cle
     takeover = filled_in(at(NOW))
     assert codes(takeover.errors) == ["account_exists"]
     client.force_login(clerk)
-    press(client, f"/admin/payments/takeover/{takeover.pk}/renumber/", prefix="D-")
+    press(client, f"/admin/payments/takeover/{takeover.pk}/renumber/", number_prefix="D-")
     issue = taken_over(checked(takeover))
     assert held(issue, "0000001") == {"free": 500, "pledged": 100}
     assert (held(issue, "0000002"), held(issue, "D-0000002")) == ({}, {"free": 200})
