@@ -12,6 +12,7 @@ from payments.banks.national_ids import with_references
 from payments.models import BankStatement, Booking
 
 Kind = Booking.Kind
+BETWEEN_IDS = " / "  # the bank's ids of a transaction and of the entry around it
 
 # A batch's number, then a line's id for one payment or a currency for one block.
 _REFERENCE = re.compile(r"(D\d{6}[0-9A-F]{10})(?:-(\d{1,15}|[A-Z]{3}\b))?", re.ASCII)

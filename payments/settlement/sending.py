@@ -25,8 +25,9 @@ from payments.settlement import bank_files, late_files
 from payments.settlement.confirming import undo_overpayments
 from payments.settlement.funding import Funding, bring_over, funded_on, funding_of
 from payments.settlement.payers import payer_accounts, payer_of
-from payments.settlement.statements.outcomes import note_cancellation
+from payments.settlement.statements.matching import Matcher
 from payments.settlement.statements.resolving import alarms
+from payments.settlement.statements.second_debits import raise_alarms
 
 Status = PayoutLine.Status
 
@@ -210,8 +211,9 @@ def _cancel(actor: Actor, payments: QuerySet[Payment], reason: str) -> None:
         ),
         batch_size=500,
     )
-    note_cancellation(unpaid)
     unpaid.update(state=Payment.State.CANCELLED, reason=reason[:300])
+    # A debit that may be this money must be explained before the money is sent again.
+    raise_alarms(Matcher(Dispatch.objects.filter(pk__in=payments.values("dispatch"))))
     lines = PayoutLine.objects.filter(pk__in=payments.values("line"))
     for payout in Payout.objects.filter(pk__in=lines.values("payout")):
         has_changed = carriers.rejoin(payout, actor.today)

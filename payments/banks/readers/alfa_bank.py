@@ -49,5 +49,8 @@ def _close(table: BankTable, row: Row, side: str) -> str:
     closed = next((each for word, each in SECTIONS.items() if word in words.upper()), side)
     if not closed or side not in ("", closed) or not (figures := figures_of(row)):
         raise fields.unreadable(words, row.number)
-    table.turnovers.check(row.number, **{closed: figures[-1]})
+    # Its equivalent in BYN, or a count, may stand beside it.
+    under_amounts = figures_of(row, table.places["amount"])
+    stated = (under_amounts or figures)[-1]
+    table.turnovers.check(row.number, **{closed: stated})
     return closed

@@ -109,12 +109,13 @@ def words_of(row: Row) -> str:
     return " ".join(str(cell) for _place, cell in row.filled())
 
 
-def figures_of(row: Row) -> list[Decimal]:
-    """The amounts in a row of totals, under whichever columns they stand."""
+def figures_of(row: Row, column: int | None = None) -> list[Decimal]:
+    """The amounts in a row of totals, under one column or under any."""
     figures = []
-    for _place, cell in row.filled():
-        with suppress(Refusal):
-            figures.append(money(cell))
+    for place, cell in row.filled():
+        if column in (None, place):
+            with suppress(Refusal):
+                figures.append(money(cell))
     return figures
 
 

@@ -17,7 +17,7 @@ from depository.core.jobs import report_progress
 from depository.core.money import ZERO
 from depository.core.refusals import Problem, Refusal
 from depository.core.tables.reading.limits import MEGABYTE
-from payments.banks.entries import Contents, Entry, Kind, our_reference
+from payments.banks.entries import BETWEEN_IDS, Contents, Entry, Kind, our_reference
 from payments.banks.readers import fields
 from payments.banks.readers.camt_elements import Element
 from payments.banks.readers.hints import Hints
@@ -187,6 +187,7 @@ class _Reader:
             *("RmtInf/Ustrd", "AddtlTxInf", "AddtlNtryInf"),
         )
         batch = self.scopes[2] if len(self.scopes) > 2 else whole
+        ids = dict.fromkeys((details.text("Refs/AcctSvcrRef"), whole.text("AcctSvcrRef")))
         return Entry(
             details.row,
             whole.day(),
@@ -202,7 +203,7 @@ class _Reader:
                 details.joined("Refs/PmtInfId", "Refs/MsgId"),
                 batch.joined("Btch/PmtInfId", "Btch/MsgId"),
             ),
-            bank_reference=details.text("Refs/AcctSvcrRef") or whole.text("AcctSvcrRef"),
+            bank_reference=BETWEEN_IDS.join(filter(None, ids)),
             account=compact(statement.text("Acct/Id/IBAN", "Acct/Id/Othr/Id")),
             party=details.text(f"{party}/Pty/Nm", f"{party}/Nm"),
             party_unp=fields.unp(

@@ -61,6 +61,8 @@ def read(path: Path, hints: Hints) -> Contents:
     contents, lines = Contents(), fields.lines(path, "cp1251")
     for number, line in lines:
         if not (opening := OPENING.match(line)):
+            if re.fullmatch(r"\*{1,5} ?", line):
+                raise fields.cut_short()  # in the next statement's opening
             if "^" in line:
                 raise fields.unreadable(line, number)
             continue  # a signature or a remark after a statement
@@ -129,7 +131,8 @@ def _blocks(lines: Iterator[tuple[int, str]]) -> tuple[_Block, list[_Block]]:
             key = f"{REQUESTED}{key}"
         elif key == "DocDate":
             bookings.append(_Block(number))
-        for block in (whole, *bookings[-1:]):
+        # In a booking, `CurrCode` is the currency of the order and not of the account.
+        for block in bookings[-1:] if bookings and key == "CurrCode" else (whole, *bookings[-1:]):
             block.setdefault(key, value)
     raise fields.cut_short()
 

@@ -51,7 +51,8 @@ def read(path: Path, hints: Hints) -> Contents:
     records, others = _bookings(path, reading)
     above = " ".join(words_of(row) for row in others if row.number < reading.header_row)
     titles = [each.title for each in reading.headings if each.key in ("debit", "credit", "amount")]
-    currency = currency_in(" ".join(titles)) or currency_in(above) or hints.currency
+    in_titles = currency_in(" ".join(titles))
+    currency = in_titles or currency_in(above) or hints.currency
     side = _side_of_positive_amounts(reading, records, hints.unsigned)
     debit_sign = _sign_of_debits(records, hints.unsigned)
     if not currency and not reading.has_column("currency"):
@@ -66,6 +67,8 @@ def read(path: Path, hints: Hints) -> Contents:
             if status == Status.PENDING:
                 contents.pending += 1
             elif entry := _entry(record, movement, currency):
+                # Beside «Дебет, BYN», a column of currencies is that of the orders.
+                entry.currency = in_titles or entry.currency
                 contents.entries.append(entry)
         except Refusal as refusal:
             (each,) = refusal.problems

@@ -12,7 +12,7 @@ from depository.core.tables.table import Table
 from payments.banks.readers.spreadsheet_columns import COLUMNS, CURRENCIES, Side
 from payments.settlement.statements.confirmation import confirm_proposed, proposed_in
 from payments.settlement.statements.importing import import_statement
-from payments.settlement.statements.resolving import alarms
+from payments.settlement.statements.resolving import alarms_after
 from payments.settlement.statements.tables import bookings_table
 
 KEYS = [each.key for each in COLUMNS]
@@ -59,7 +59,7 @@ class Command(TableCommand):
             self.tell(message % {"count": proposed})
         if not is_new:
             self.tell(_("This file was imported before. Nothing has changed."))
-        if count := alarms().filter(statement=statement).count():
+        if count := alarms_after(statement).count():
             self.stderr.write(
                 _("Possible double payment! Debits to check with the bank: %(count)s.")
                 % {"count": count}

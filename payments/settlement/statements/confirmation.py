@@ -17,6 +17,7 @@ from payments.settlement.statements.incoming import confirm_funding
 from payments.settlement.statements.matching import AT_A_TIME, Matcher
 from payments.settlement.statements.outcomes import Effect
 from payments.settlement.statements.previews import proposal_figures, proposals_preview
+from payments.settlement.statements.second_debits import raise_alarms
 
 
 def proposed_in(statement: BankStatement) -> QuerySet[Booking]:
@@ -43,6 +44,8 @@ def carry_out(actor: Actor, statement: BankStatement, bookings: Sequence[Booking
             matcher.match(batch)
         matcher.outcomes.carry_out(actor)
         effects += matcher.outcomes.effects
+        if is_debit:
+            raise_alarms(matcher)
     audit.record(actor, _("Proposed matches confirmed"), statement, figures)
     return effects
 

@@ -18,7 +18,7 @@ from depository.core.jobs import background, report_progress
 from depository.core.models import Job
 from depository.core.refusals import Problem, about_file, refuse_if_any
 from depository.core.tables.reading import Choices, Reading
-from payments.banks.entries import Contents, Entry, Kind
+from payments.banks.entries import Contents, Kind
 from payments.banks.readers.hints import Hints
 from payments.banks.readers.statements import read_statement
 from payments.banks.readers.unreadable import keeping_evidence
@@ -29,7 +29,8 @@ from payments.settlement.statements.matching import AT_A_TIME, Matcher
 from payments.settlement.statements.outcomes import Effect
 from payments.settlement.statements.previews import Preview, preview_of, proposals_preview
 from payments.settlement.statements.references import restore_references
-from payments.settlement.statements.repeats import not_on_record
+from payments.settlement.statements.repeats import News, not_on_record
+from payments.settlement.statements.second_debits import raise_alarms
 
 FOLDER = "bank-statements"
 
@@ -195,9 +196,9 @@ def record(
         booked=len(days),
         pending=contents.pending,
     )
-    new = not_on_record(contents.entries)
-    effects = _settle(actor, statement, new, scope)
-    figures = [Figure("SHA-256", upload.sha256), Figure(_("new bookings"), len(new))]
+    news = not_on_record(contents.entries)
+    effects = _settle(actor, statement, contents, news, scope)
+    figures = [Figure("SHA-256", upload.sha256), Figure(_("new bookings"), len(news.entries))]
     audit.record(actor, _("Bank statement imported"), statement, figures)
     proposed = list(confirmation.proposed_in(statement)) if confirms else []
     confirmed = proposals_preview(proposed)
@@ -207,16 +208,19 @@ def record(
 
 
 def _settle(
-    actor: Actor, statement: BankStatement, entries: list[Entry], scope: _Scope
+    actor: Actor, statement: BankStatement, contents: Contents, news: News, scope: _Scope
 ) -> list[Effect]:
-    done, effects = 0, []
+    entries, done, effects = news.entries, 0, []
+    shown = {(each.member, each.fingerprint) for each in contents.entries}
     debits = statement.bookings.filter(kind=Kind.DEBIT)
     credits = statement.bookings.exclude(kind=Kind.DEBIT)
     # Debits first: a return undoes a payment, and must not be taken for one of two debits.
     for is_debit, stored in ((True, debits), (False, credits)):
-        matcher = Matcher(scope.dispatches)
+        matcher = Matcher(scope.dispatches, shown)
         if not is_debit:
             matcher.match_waiting_credits()
+        for named in sql.batches((x for x in news.named if x.is_debit == is_debit), AT_A_TIME):
+            matcher.match(named)
         side = (entry for entry in entries if (entry.kind == Kind.DEBIT) == is_debit)
         for batch in sql.batches(side, AT_A_TIME):
             matcher.match([entry.as_booking(statement) for entry in batch])
@@ -226,6 +230,8 @@ def _settle(
         effects += matcher.outcomes.effects
         if scope.alike:
             proposals.propose(list(proposals.unnamed(stored)), scope.alike, matcher)
+        if is_debit:
+            raise_alarms(matcher)
     if scope.issuers:
         incoming.propose_funding(proposals.unnamed(credits), scope.issuers)
     return effects

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta
+from functools import cache
 from typing import NamedTuple
 
 from depository.core import approvals
@@ -30,15 +31,16 @@ class _Fit(NamedTuple):
 
 
 def propose_funding(credits: Iterable[Booking], issuers: dict[int, KnownIssuer]) -> None:
+    needs = _Needs(issuers)
     for booking in credits:
-        if fit := _fit(booking, issuers):
+        if fit := needs.fit(booking):
             booking.payout, booking.doubt = fit.payout, Doubt.FUNDING
             booking.save()
 
 
 def confirm_funding(actor: Actor, booking: Booking) -> None:
     """Records the receipt, unless a clerk has. A proposal that no longer fits is dropped."""
-    fit = _fit(booking, issues_funded_by([booking]))
+    fit = _Needs(issues_funded_by([booking])).fit(booking)
     if fit and fit.payout == booking.payout:
         booking.receipt = fit.receipt or _record(actor, booking, fit.payout)
         booking.state, booking.doubt = Booking.State.MATCHED, ""
@@ -60,32 +62,40 @@ def _record(actor: Actor, booking: Booking, payout: Payout) -> Receipt:
     return payout.receipts.latest("id")
 
 
-def _fit(booking: Booking, issuers: dict[int, KnownIssuer]) -> _Fit | None:
-    """A receipt entered by hand comes first, so that the same money is not counted twice."""
-    if not (issues := [pk for pk, issuer in issuers.items() if issuer.is_party_of(booking)]):
-        return None
-    ours = PayerAccount.objects.filter(issuer=None, currency=booking.currency).first()
-    if ours and differ(booking.account, ours.iban):
-        return None
-    money = {"currency": booking.currency, "amount": booking.amount}
-    entered = Receipt.objects.filter(
-        payout__issue__in=issues,
-        date__range=(booking.day - SAME_RECEIPT, booking.day + SAME_RECEIPT),
-        other_list=None,
-        booking=None,
-        **money,
-    )
-    fits = [_Fit(each.payout, each) for each in entered] or [*map(_Fit, _lacking(booking, issues))]
-    rivals = Booking.objects.filter(state=Booking.State.OPEN, doubt=Doubt.FUNDING, **money)
-    if len(fits) != 1 or rivals.filter(payout=fits[0].payout).exclude(pk=booking.pk).exists():
-        return None
-    return fits[0]
+class _Needs:
+    """What the issuers' money may be for. It is read once, however many credits there are."""
 
+    def __init__(self, issuers: dict[int, KnownIssuer]) -> None:
+        self.issuers = issuers
+        self.ours = dict(PayerAccount.objects.filter(issuer=None).values_list("currency", "iban"))
+        untied = Receipt.objects.filter(payout__issue__in=issuers, other_list=None, booking=None)
+        self.receipts = list(untied.select_related("payout"))
+        self.lists = list(Payout.objects.filter(issue__in=issuers).exclude(state__in=Payout.ENDED))
+        self.funding_of = cache(funding_of)
 
-def _lacking(booking: Booking, issues: list[int]) -> Iterator[Payout]:
-    lists = Payout.objects.filter(issue__in=issues, payment_date__lte=booking.day + EARLIEST)
-    for payout in lists.exclude(state__in=Payout.ENDED):
-        funding = funding_of(payout).get(booking.currency)
-        is_being_entered = approvals.waiting(payout).filter(kind=record_receipt.kind).exists()
-        if funding and funding.shortfall == booking.amount and not is_being_entered:
-            yield payout
+    def fit(self, booking: Booking) -> _Fit | None:
+        """A receipt entered by hand comes first, so that the same money is not counted twice."""
+        issues = {pk for pk, issuer in self.issuers.items() if issuer.is_party_of(booking)}
+        if differ(booking.account, self.ours.get(booking.currency, "")):
+            return None
+        fits = [*self._entered(booking, issues)] or [*self._lacking(booking, issues)]
+        money = {"currency": booking.currency, "amount": booking.amount}
+        rivals = Booking.objects.filter(state=Booking.State.OPEN, doubt=Doubt.FUNDING, **money)
+        if len(fits) != 1 or rivals.filter(payout=fits[0].payout).exclude(pk=booking.pk).exists():
+            return None
+        return fits[0]
+
+    def _entered(self, booking: Booking, issues: set[int]) -> Iterator[_Fit]:
+        for each in self.receipts:
+            is_same = (each.amount, each.currency) == (booking.amount, booking.currency)
+            is_near = abs(each.date - booking.day) <= SAME_RECEIPT
+            if is_same and is_near and each.payout.issue_id in issues:
+                yield _Fit(each.payout, each)
+
+    def _lacking(self, booking: Booking, issues: set[int]) -> Iterator[_Fit]:
+        for payout in self.lists:
+            if payout.issue_id in issues and payout.payment_date <= booking.day + EARLIEST:
+                funding = self.funding_of(payout).get(booking.currency)
+                being_entered = approvals.waiting(payout).filter(kind=record_receipt.kind)
+                if funding and funding.shortfall == booking.amount and not being_entered.exists():
+                    yield _Fit(payout)

@@ -1,8 +1,9 @@
 """Which payments a booking settles. Whatever is in any doubt is left to the clerk."""
 
 import re
-from collections.abc import Iterable, Sequence
-from functools import cache
+from collections.abc import Container, Iterable, Sequence
+from datetime import date
+from functools import cache, cached_property
 
 from django.db.models import Q
 from django.utils import timezone
@@ -21,13 +22,19 @@ State = Payment.State
 AT_A_TIME = 2000
 _FOR_THE_ISSUER = re.compile(r"(?i)эмитенту|эмітэнту|to (the )?issuer")
 _GIVEN_BACK = re.compile(r"(?i)\b(возврат|остат|неиспольз|невыплач|вяртанн|return|refund|unused)")
+_Telling = tuple[int | None, int | None, str, date]  # batch, payment, currency and day
 
 
 class Matcher:
-    """For one side of a statement, its debits or its credits, under the issues' locks."""
+    """For one side of a statement, its debits or its credits, under the issues' locks.
 
-    def __init__(self, dispatches: Iterable[Dispatch]) -> None:
-        self.outcomes = Outcomes()
+    `shown` has the file and the fingerprint of all the statement's bookings, the old ones too.
+    """
+
+    def __init__(
+        self, dispatches: Iterable[Dispatch], shown: Container[tuple[str, str]] = ()
+    ) -> None:
+        self.outcomes, self.shown = Outcomes(), shown
         self.dispatches = {each.reference: each for each in dispatches}
         self.sent_on = {
             each.pk: timezone.localdate(each.made_at) for each in self.dispatches.values()
@@ -38,13 +45,8 @@ class Matcher:
             for currency, account in payer_accounts(each.payout.issue, each.payer).items()
         }
         self.issuers = cache(KnownIssuer)
-        self.told_again: set[int] = set()
         alarms = Booking.objects.filter(doubt__in=ALARMS).exclude(state=Booking.State.MATCHED)
         self.debited_again = set(alarms.values_list("dispatch", "payment"))
-        blocks = Booking.objects.filter(doubt=Doubt.THIRD_PARTY, state=Booking.State.OPEN)
-        self.maybe_debited: set[tuple[int | None, str]] = set(
-            blocks.values_list("dispatch", "currency")
-        )
 
     def match(self, bookings: Sequence[Booking]) -> None:
         """Saves the bookings, each with its state. One that has its payment needs no reference."""
@@ -89,22 +91,41 @@ class Matcher:
     def is_debited_again(self, dispatch_id: int | None, payment_id: int) -> bool:
         return bool({(dispatch_id, payment_id), (dispatch_id, None)} & self.debited_again)
 
+    def is_told_again(self, booking: Booking, payment: Standing) -> bool:
+        """One file gave the day's debit as a block, and another gives it payment by payment.
+
+        A file that shows both has two debits, and each of the two forms can be told only once.
+        """
+        earlier = payment.debit
+        return bool(
+            booking.is_debit
+            and earlier
+            and earlier.day == booking.day
+            and (earlier.payment_id is None) != (booking.payment_id is None)
+            and (earlier.statement_id, earlier.member) != (booking.statement_id, booking.member)
+            and (booking.member, earlier.fingerprint) not in self.shown
+            and _telling(booking) not in self._told
+        )
+
+    @cached_property
+    def _told(self) -> set[_Telling]:
+        debits = Booking.objects.filter(
+            Q(payment=None) | Q(matches=None),
+            dispatch__in=self.dispatches.values(),
+            kind=Booking.Kind.DEBIT,
+            state=Booking.State.MATCHED,
+        )
+        return set(debits.values_list("dispatch", "payment", "currency", "day").distinct())
+
     def _settle(self, booking: Booking, payments: list[Standing]) -> None:
         doubt = booking.doubt or self._doubt_of_whole(booking, payments)
-        if doubt in (Doubt.AMOUNT, Doubt.ACCOUNT, Doubt.THIRD_PARTY):
-            doubt = _alarm_despite_differences(booking, payments) or doubt
-        if doubt == Doubt.THIRD_PARTY:
-            block = booking.dispatch_id, booking.currency
-            doubt = Doubt.PAID_TWICE if block in self.maybe_debited else doubt
-            self.maybe_debited.add(block)
         if not doubt:
             judge = debit_doubt if booking.is_debit else self._credit_doubt
-            for payment in payments:
-                if _is_told_again(booking, payment):
-                    # Once only: a second such booking in this statement is a second debit.
-                    doubt = Doubt.PAID_TWICE if payment.id in self.told_again else doubt
-                    self.told_again.add(payment.id)
-                elif own := judge(booking, payment):
+            fresh = [each for each in payments if not self.is_told_again(booking, each)]
+            if len(fresh) < len(payments):
+                self._told.add(_telling(booking))
+            for payment in fresh:
+                if own := judge(booking, payment):
                     doubt = doubt or own
                 else:
                     self.outcomes.add(booking, payment)
@@ -133,14 +154,18 @@ class Matcher:
         payees = payments[0].iban if booking.is_debit and not is_block else ""
         if differ(booking.account, payers) or differ(booking.party_account, payees):
             return Doubt.ACCOUNT
-        return self._doubt_of_party(booking, payments, is_block) if booking.is_debit else ""
+        if booking.kind == Booking.Kind.RETURN:
+            return ""
+        return self._doubt_of_party(booking, payments, is_block)
 
     def _doubt_of_party(self, booking: Booking, payments: list[Standing], is_block: bool) -> str:
-        """Unspent money goes back to the issuer in the same sum, and may quote the same number."""
+        """The issuer's own money comes and goes in the same sum, and may quote the same number."""
         assert booking.dispatch
         if len(payments) == 1 and _goes_to_payee(booking, payments[0]):
             return ""
         issuer = self.issuers(booking.dispatch.payout.issue.issuer)
+        if not booking.is_debit:
+            return Doubt.ACCOUNT if issuer.is_party_of(booking) else ""
         if issuer.is_party_of(booking) or _FOR_THE_ISSUER.search(booking.purpose):
             return Doubt.TO_ISSUER
         if is_block and (booking.party or booking.party_account):
@@ -182,26 +207,8 @@ def debit_doubt(booking: Booking, payment: Standing) -> str:
     return Doubt.PAID_BY_HAND if payment.paid_on not in (None, booking.day) else ""
 
 
-def _alarm_despite_differences(booking: Booking, payments: list[Standing]) -> str:
-    """A charge on top, or another account, does not make a second debit less of one."""
-    if not booking.is_debit or any(each.currency != booking.currency for each in payments):
-        return ""
-    if booking.amount < sum(each.amount for each in payments):
-        return ""  # a charge by itself may quote the reference
-    doubts = (debit_doubt(booking, each) for each in payments if not _is_told_again(booking, each))
-    return next(filter(None, doubts), "")
-
-
-def _is_told_again(booking: Booking, payment: Standing) -> bool:
-    """One statement gave the day's debit as a block, and another gives it payment by payment."""
-    earlier = payment.debit
-    return bool(
-        booking.is_debit
-        and earlier
-        and earlier.day == booking.day
-        and (earlier.statement_id, earlier.member) != (booking.statement_id, booking.member)
-        and (earlier.payment_id is None) != (booking.payment_id is None)
-    )
+def _telling(booking: Booking) -> _Telling:
+    return booking.dispatch_id, booking.payment_id, booking.currency, booking.day
 
 
 def differ(stated: str, on_record: str) -> bool:

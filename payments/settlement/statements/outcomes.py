@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from depository.core.actors import Actor
 from depository.core.display import show_money
 from depository.core.sql import execute_many
-from payments.models import Booking, Dispatch, Doubt, Match, Payment
+from payments.models import Booking, Dispatch, Match, Payment
 from payments.settlement import confirming
 
 State = Payment.State
@@ -22,6 +22,7 @@ class Debit(NamedTuple):
     statement_id: int
     payment_id: int | None  # None for a whole block
     member: str = ""  # of the statement's archive
+    fingerprint: str = ""
 
 
 class Effect(NamedTuple):
@@ -59,6 +60,7 @@ def standings(payments: QuerySet[Payment]) -> list[Standing]:
     matches = Match.objects.filter(payment__in=payments).values_list(
         *("payment", "turn", "is_debit"),
         *("booking__day", "booking__statement", "booking__payment", "booking__member"),
+        "booking__fingerprint",
     )
     for payment_id, turn, is_debit, *debit in matches.order_by("turn").iterator():
         payment = found[payment_id]
@@ -89,7 +91,11 @@ class Outcomes:
             self.effects.append(Effect(booking.is_debit, booking.dispatch, booking.day, *money))
         if booking.is_debit:
             payment.debit = Debit(
-                booking.day, booking.statement_id, booking.payment_id, booking.member
+                booking.day,
+                booking.statement_id,
+                booking.payment_id,
+                booking.member,
+                booking.fingerprint,
             )
             document = f"Выписка банка «{booking.statement}»"
             self.paid[booking.dispatch, booking.day, document].append(payment.id)
@@ -114,21 +120,8 @@ class Outcomes:
 
     def carry_out(self, actor: Actor) -> None:
         self.store_matches()
-        # A debit that was only proposed for one of these payments is now its second.
-        _proposed_debits().filter(payment__matches__is_debit=True).update(doubt=Doubt.PAID_TWICE)
         for (dispatch, day, document), ids in self.paid.items():
             confirming.confirm(actor, dispatch, ids, day, document)
             confirming.date_returned(dispatch, ids, day, document, actor)
         for dispatch, returned in self.returned.items():
             confirming.record_returns(actor, dispatch, returned)
-
-
-def _proposed_debits() -> QuerySet[Booking]:
-    return Booking.objects.filter(
-        state=Booking.State.OPEN, doubt=Doubt.PROPOSED, kind=Booking.Kind.DEBIT
-    )
-
-
-def note_cancellation(payments: QuerySet[Payment]) -> None:
-    """A debit that fits a cancelled payment must be explained before the money is sent again."""
-    _proposed_debits().filter(payment__in=payments).update(doubt=Doubt.CANCELLED)

@@ -14,7 +14,7 @@ from depository.core.figures import Figure
 from depository.core.language import stored_name
 from payments.models import BankStatement, Booking, Doubt, Payment
 from payments.settlement.statements.outcomes import Effect
-from payments.settlement.statements.resolving import alarms, open_bookings
+from payments.settlement.statements.resolving import alarms_after, open_bookings
 
 Preview = dict[str, Any]
 
@@ -30,7 +30,7 @@ def preview_of(statement: BankStatement, effects: Sequence[Effect]) -> Preview:
         "paid": _side([each for each in effects if each.is_debit]),
         "returned": _side([each for each in effects if not each.is_debit]),
         "open": open_bookings().filter(statement=statement).count(),
-        "alarms": alarms().filter(statement=statement).count(),
+        "alarms": alarms_after(statement).count(),
     }
 
 

@@ -13,7 +13,7 @@ from django.db.models import QuerySet
 
 from depository.core import sql
 from payments.banks.entries import Entry
-from payments.models import Booking, Doubt, Payment
+from payments.models import Booking, Doubt, Payment, PayoutLine
 from payments.settlement.statements.matching import Matcher, debit_doubt, store
 from payments.settlement.statements.outcomes import Standing, standings
 
@@ -53,11 +53,18 @@ def unnamed(bookings: QuerySet[Booking]) -> QuerySet[Booking]:
 
 def propose(bookings: Sequence[Booking], alike: dict[Key, list[Alike]], matcher: Matcher) -> None:
     """For one side of a statement, once the bookings that name their payments have taken them."""
+    store(judge(bookings, alike, matcher))
+
+
+def judge(
+    bookings: Sequence[Booking], alike: dict[Key, list[Alike]], matcher: Matcher
+) -> Sequence[Booking]:
+    """Gives those that are like some payment, each with its new doubt. It saves nothing."""
     if bookings := [each for each in bookings if key_of(each) in alike]:
         proposer = _Proposer(bookings, alike, matcher)
         for booking in bookings:
             proposer.judge(booking)
-        store(bookings)
+    return bookings
 
 
 class _Proposer:
@@ -71,6 +78,10 @@ class _Proposer:
             for batch in sql.batches(ids)
             for each in standings(Payment.objects.filter(pk__in=batch))
         }
+        cancelled = Payment.objects.filter(
+            state=Payment.State.CANCELLED, line__status=PayoutLine.Status.READY
+        )
+        self.ready_again = set(cancelled.values_list("id", flat=True))
         waiting = Booking.objects.filter(state=Booking.State.OPEN)
         self.proposed: dict[tuple[int | None, bool], date] = {
             (each.payment_id, each.is_debit): each.day
@@ -80,8 +91,10 @@ class _Proposer:
         self.unresolved: dict[Key, list[date]] = defaultdict(list)
         doubts = (Doubt.SEVERAL, Doubt.NO_REFERENCE)
         earlier = waiting.filter(kind=Booking.Kind.DEBIT, doubt__in=doubts)
-        for each in earlier.exclude(statement=bookings[0].statement_id).exclude(party_account=""):
-            self.unresolved[key_of(each)].append(each.day)
+        judged = {each.pk for each in bookings}
+        for each in earlier.exclude(party_account=""):
+            if each.pk not in judged:
+                self.unresolved[key_of(each)].append(each.day)
 
     def judge(self, booking: Booking) -> None:
         alike = [
@@ -105,7 +118,9 @@ class _Proposer:
         unresolved = self.unresolved[key_of(booking)]
         since = min((self.matcher.sent_on[each.dispatch_id] for each in fits), default=date.max)
         if sum(day >= since for day in unresolved) >= len(fits):
-            latest = alike[-1]
+            # The alarm stops only its own list, so it goes to the money that could be sent again.
+            cancelled = [x for x in alike if x.payment_id in self.ready_again]
+            latest = (cancelled or alike)[-1]
             doubt = debit_doubt(booking, self.payments[latest.payment_id]) or Doubt.PAID_TWICE
             self._name(booking, latest, doubt)
         elif len(fits) == 1:

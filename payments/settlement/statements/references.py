@@ -1,10 +1,14 @@
 """References that a bank has cut into parts.
 
-`D240415A1B2C3D4E5-1 7` may be payment 17, or payment 1 before a number. The payments tell which.
+`D240415A1B2C3D4E5-1 7` may be payment 17, or payment 1 before a number. At the very end of a
+purpose, `…-1` may be all that is left of `…-17`. The payments tell which.
 """
 
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from decimal import Decimal
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -28,7 +32,12 @@ class _Readings(NamedTuple):
     rest: str  # the text after the longest
 
 
-def restore_references(entries: Iterable[Entry]) -> None:
+def restore_references(entries: Sequence[Entry]) -> None:
+    _join_parts(entries)
+    _doubt_ends(entries)
+
+
+def _join_parts(entries: Iterable[Entry]) -> None:
     cut = [(entry, found) for entry in entries if (found := _readings(entry))]
     named = {reference for _entry, found in cut for reference in found.payments}
     payments = {
@@ -46,9 +55,53 @@ def restore_references(entries: Iterable[Entry]) -> None:
             reference = found.payments[-1] if found.payments else found.batch
         else:
             reference = agreeing[0].reference if len(agreeing) == 1 else found.batch
-        if reference != entry.reference:
-            entry.former_fingerprints += (entry.fingerprint,)
-            entry.reference = reference
+        _rename(entry, reference)
+
+
+def _doubt_ends(entries: Sequence[Entry]) -> None:
+    """Leaves only the batch's number where the reference could be the beginning of another."""
+    if not (ending := [each for each in entries if _ends_with_reference(each)]):
+        return
+    width: dict[str, int] = defaultdict(int)  # a bank cuts all of a file's purposes alike
+    for entry in entries:
+        width[entry.member] = max(width[entry.member], len(entry.purpose))
+    beginning_with = _payments_beginning_with({each.reference for each in ending})
+    for entry in ending:
+        payments = beginning_with[entry.reference, entry.amount, entry.currency]
+        to_account = {reference for reference, iban in payments if iban == entry.party_account}
+        fitting = to_account or {reference for reference, _iban in payments}
+        if fitting <= {entry.reference}:
+            continue
+        batch = entry.reference.partition("-")[0]
+        if entry.reference not in fitting or len(entry.purpose) == width[entry.member]:
+            _rename(entry, batch)
+        else:  # in another file it may have been the longest
+            entry.former_fingerprints += (replace(entry, reference=batch).fingerprint,)
+
+
+def _ends_with_reference(entry: Entry) -> bool:
+    end = in_capitals(entry.purpose[-80:]).replace(" ", "").rstrip(".…")
+    return "-" in entry.reference and end.endswith(entry.reference)
+
+
+def _payments_beginning_with(
+    references: set[str],
+) -> dict[tuple[str, Decimal, str], list[tuple[str, str]]]:
+    """Their references and accounts, by that beginning, the amount and the currency."""
+    found = defaultdict(list)
+    for batches in sql.batches({each.partition("-")[0] for each in references}):
+        payments = Payment.objects.filter(dispatch__reference__in=batches)
+        rows = payments.values_list("reference", "iban", "amount", "currency")
+        for reference, iban, amount, currency in rows.iterator():
+            for beginning in references.intersection(accumulate(reference)):
+                found[beginning, amount, currency].append((reference, iban))
+    return found
+
+
+def _rename(entry: Entry, reference: str) -> None:
+    if reference != entry.reference:
+        entry.former_fingerprints += (entry.fingerprint,)
+        entry.reference = reference
 
 
 def _readings(entry: Entry) -> _Readings | None:

@@ -17,7 +17,9 @@ from depository.core.refusals import Refusal
 from payments.models import BankStatement, Booking, Dispatch, Doubt, Match, Payment
 from payments.models.statements import ALARMS
 from payments.settlement.bank_returns import undo_return
+from payments.settlement.statements.matching import Matcher
 from payments.settlement.statements.outcomes import Outcomes, Standing, standings
+from payments.settlement.statements.second_debits import raise_alarms
 
 State = Payment.State
 
@@ -29,6 +31,12 @@ def open_bookings() -> QuerySet[Booking]:
 def alarms() -> QuerySet[Booking]:
     """Debits that may have paid somebody twice, and that nobody has explained."""
     return open_bookings().filter(doubt__in=ALARMS)
+
+
+def alarms_after(statement: BankStatement) -> QuerySet[Booking]:
+    """Its own, and others of its batches: a debit of this file can make an earlier one a second."""
+    batches = statement.bookings.filter(kind=Booking.Kind.DEBIT).values("dispatch")
+    return alarms().filter(dispatch__in=batches)
 
 
 def candidates(booking: Booking) -> QuerySet[Payment]:
@@ -130,6 +138,7 @@ def _match(
                 undo_return(actor, payment=chosen.get(pk=payment.id), ground=values["reason"])
         outcomes.add(booking, payment)
     outcomes.carry_out(actor)
+    raise_alarms(Matcher([values["dispatch"]]))
     return booking
 
 

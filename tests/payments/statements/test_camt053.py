@@ -83,7 +83,7 @@ def test_a_reference_is_found_in_a_purpose_that_is_cut_into_lines(batch, payment
 
 
 def test_what_does_not_agree_is_left_to_the_clerk(batch, payments):
-    first, second, _third = payments
+    first, second, third = payments
     statement = imported(
         camt(
             entry("2984.01", transaction(first.reference)),
@@ -101,7 +101,7 @@ def test_what_does_not_agree_is_left_to_the_clerk(batch, payments):
         *("amount", "amount", "date", "account", "unknown", "no_reference", "amount"),
         *("batch_credit", "unbalanced"),
     ]
-    assert doubts(imported(camt(debit(first), account=made_up_iban("7")))) == ["account"]
+    assert doubts(imported(camt(debit(third), account=made_up_iban("7")))) == ["account"]
     assert states(batch) == ["sent"] * 3
 
 

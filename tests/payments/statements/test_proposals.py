@@ -123,7 +123,7 @@ def test_a_proposal_becomes_an_alarm_if_its_payment_is_debited_or_cancelled(
     batch, payments, debits
 ):
     statement = imported(caret(debits[:2]))
-    imported(camt(debit(payments[0])))
+    imported(camt(debit(payments[0], on="2024-04-16")))
     cancel_dispatch(at(), dispatch=batch, reason="Банк не принял")
     assert doubts(statement) == ["paid_twice", "cancelled"]
     with refused("double_payment"):

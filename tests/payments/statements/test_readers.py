@@ -294,3 +294,33 @@ def test_fingerprints_are_those_that_the_release_stored():
         "0ab8dfc19b9c9cafaa9f8e6870556a59",
         "6b3b2d4591febb12449b9a84ef261c67",
     )
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        (
+            "Дата;Валюта;Дебет, BYN;Назначение\n15.12.2026;USD;320,00;Доход\n".encode(),
+            (Decimal(320), "BYN"),
+        ),
+        (
+            sample("caret-type4.txt").replace(b"^Num=1^", b"^Num=1^\r\n^CurrCode=840^"),
+            (Decimal(4520), "BYN"),
+        ),
+        (
+            "Код валюты: 840\nДата операции;Сумма операции;Эквивалент;Назначение платежа\n;ДЕБЕТ\n"
+            "15.12.2026;100.00;320.00;Доход\nИТОГО ОБОРОТ ПО ДЕБЕТУ;100.00;320.00\n"
+            "ИСХОДЯЩИЙ ОСТАТОК;0.00\n".encode(),
+            (Decimal(100), "USD"),
+        ),
+    ],
+    ids=["table", "caret", "alfa"],
+)
+def test_an_amount_keeps_its_own_currency(read, content, expected):
+    (entry,) = read(content, "")
+    assert (entry.amount, entry.currency) == expected
+
+
+def test_a_cut_in_the_opening_of_a_second_statement_is_refused(read):
+    with refused("unreadable_file"):
+        read(sample("caret-type4.txt") + b"***")
