@@ -7,7 +7,7 @@ from django.db import models
 from django.utils.translation import gettext as _
 
 from depository.core.imports.resources import Plan
-from depository.core.tables.reading import Cell, values
+from depository.core.tables.reading import Answer, Cell, values
 from depository.core.tables.reading.cells import Number
 from holders.account_numbers import ACCOUNT_NUMBER, LONGEST_NUMBER
 
@@ -53,8 +53,10 @@ def fitting(
 
 
 def report_no_quantities(plan: Plan) -> None:
-    message = _("the column was not found; add it, or give its column this title")
-    plan.error("missing_column", message, plan.reading.header_row, "quantity")
+    message = _("the column was not found; say which column it is, if the file has it")
+    unread = (each for each in plan.reading.headings if not each.key)
+    answers = [Answer.reading(each.title, "quantity", each.example) for each in unread]
+    plan.ask("missing_column", message, plan.reading.header_row, "quantity", *answers)
 
 
 def report_lost_zeros(plan: Plan, row: int, number: str, twin: str) -> None:

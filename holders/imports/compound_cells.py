@@ -9,7 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.identifiers import LOOK_ALIKES, is_valid_iban, is_valid_unp
 from depository.core.refusals import Refusal
 from depository.core.tables.reading import Cell, Parts, countries, values
-from depository.core.tables.reading.topics import NO, YES, Status, lowered, status
+from depository.core.tables.reading.statuses import Status, status
+from depository.core.tables.reading.topics import NO, YES, lowered
 from holders.imports.cells import fitting
 from holders.models import BankAccount, Holder
 from issues.models import HolderKind
@@ -224,8 +225,6 @@ def status_cell(cell: Cell) -> str | Parts:
     if PLAIN_HOLDER.fullmatch(lowered(str(cell))):
         return Parts()
     with suppress(Refusal):
-        return Parts() if (state := status(cell)) == Status.VALID else state
-    with suppress(Refusal):
         kind = kind_cell(cell)
         return kind if isinstance(kind, Parts) else Parts(kind=kind)
-    return status(cell)
+    return Parts() if (state := status(cell)) == Status.VALID else state

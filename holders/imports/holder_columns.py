@@ -10,7 +10,7 @@ from depository.core.imports.resources import SheetField, SheetResource
 from depository.core.refusals import Refusal
 from depository.core.spool import Spool
 from depository.core.tables.reading import Cell, Choices, Parts, Reading, Topic, countries, values
-from depository.core.tables.reading.topics import STATUS_TITLES, Status
+from depository.core.tables.reading.statuses import STATUS_TITLES, Status
 from holders.imports import compound_cells
 from holders.imports.cells import account_number, fitting
 from holders.imports.compound_cells import bank_cell, name_text, personal_number

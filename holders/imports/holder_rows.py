@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from depository.core.imports.resources import Plan
 from depository.core.money import BYN
-from depository.core.tables.reading import Record, countries
+from depository.core.tables.reading import Answer, Record, countries
 from holders.imports.compound_cells import NON_RESIDENT, RESIDENCE
 from holders.imports.holder_columns import CURRENCY_WORDS
 from holders.imports.holder_topics import KIND_ABOVE
@@ -135,11 +135,9 @@ def _add_up(plan: Plan, listed: Listed) -> None:
     for record in listed.holdings:
         bonds = record.values.get("quantity", 0)
         if bonds and "section" not in record.values and (names_free or 2 * bonds == total):
-            message = _(
-                "this row may be the total of the account's other rows; remove it, or name its"
-                " section"
-            )
-            plan.error("missing_value", message, record.row, "section")
+            message = _("this row names no section, and may be the total of the account's others")
+            answers = Answer.skipping(record.row), Answer.constant("section")
+            plan.ask("missing_value", message, record.row, "section", *answers)
     sections = "; ".join(f"{each.get('section', '—')}: {each.get('quantity', 0)}" for each in rows)
     listed.values |= {"quantity": total, "section": sections}
 

@@ -1,6 +1,8 @@
 """What a holder list may say around its rows: kind, residence, currency, section and date."""
 
 import re
+from calendar import monthrange
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, timedelta
 from functools import partial
@@ -11,11 +13,13 @@ from depository.core.display import show
 from depository.core.money import BYN
 from depository.core.refusals import Refusal
 from depository.core.tables.reading import Topic, countries, dates
-from depository.core.tables.reading.topics import Values, is_no, is_something, lowered, status_topic
+from depository.core.tables.reading.statuses import OTHER_THINGS, status_topic
+from depository.core.tables.reading.topics import Values, is_no, is_something, lowered
 from holders.imports.compound_cells import NON_RESIDENT, RESIDENT, holder_kind
 from issues.models import HolderKind
 
 KIND_ABOVE = "kind_above"  # the key of the kind that a caption gives
+NAME_KEYS = ("name", "person_name")
 KIND_WORDS = {
     HolderKind.COMPANY: r"юридическ(ие|их|им)|юрыдычны[ях]|юр\.? ?лица?\b|^организации\b|^юл\b|"
     r"legal (entities|persons)|companies|corporates",
@@ -24,7 +28,7 @@ KIND_WORDS = {
     HolderKind.ENTREPRENEUR: r"предпринимател(и|ей|ям)\b|прадпрымальнік(і|аў)|\b[иі]п\W*$|"
     r"entrepreneurs|sole proprietors",
 }
-ENTREPRENEUR = re.compile(r"[иі]п|(инд\w*\.? ?)?предприниматель|(individual )?entrepreneur")
+ENTREPRENEUR = re.compile(r"[иі]п$|предприниматель$|инд\w*\.? ?предпр|(individual )?entrepreneur$")
 # A remark on some of the rows, not a caption over all of them.
 ASIDE = re.compile(
     r"\bдля\b|в том числе|в т\. ?ч|из них|у тым ліку|including|of which|\bfor\b|кроме|^\*"
@@ -34,16 +38,34 @@ ENCUMBERED = (
     r"(?:за)?блак[іа]|заморож|pledge|arrest|seized|encumb|blocked|frozen|lien\b"
 )
 FREE = re.compile(r"(основн|свободн|торгов|асноўн|вольн|в (свободном )?обращени|main|free|avail).*")
-COUNTRY_TITLE = r"^(?!.*(рожд|банк|выда|birth|bank)).*(стран|краін|гражданств|country|резид)"
-SECTION_TITLE = r"раздел|раздзел|section|субсчет"
+COUNTRY_TITLE = (
+    r"^(?!.*(рожд|банк|выда|birth|bank)).*"
+    r"(стран|краін|гражданств|подданств|юрисдикц|гр-во|оксм|country|резид)"
+)
+CITIZEN_OF = re.compile(r"\b(?:граждан(?:ин|ка|ство)|резидент|citizen of):? ([^,;()]+)")
+BELARUS = re.compile(r"рб\b|by\b|blr\b|(республик\w+ )?белару|(the republic of )?belarus|пвт|сэз")
+SECTION_TITLE = r"раздел(?!ени)|раздзел(?!ен)|section|субсчет"
 AS_OF = re.compile(
-    r"(?:\bна|\bas (?:of|at)|\bat|дата (?:остатк\w+|(?:формирования |фиксации )?реестра)|"
+    r"(?:\bна|\bas (?:of|at)|\bat|(?:выписка|остатки|ведомость)(?: [а-я]+){0,4} за|"
+    r"отчетная дата|операционный день|состояние счет\w+ депо|"
+    r"дата (?:остатк\w+|(?:формирования |фиксации )?реестра)|"
     rf"(?:record|balance) date|(?:\bс|\bз|\bза|период|from):? {dates.IN_WORDS}"
     r"\S* ?(?:г\. )?(?:по|па|to|[-–—]))"
     r":? ?(?P<morning>начало )?(?:конец )?(?:операционного )?(?:дня |дату:? )?"
     rf"(?P<day>{dates.IN_WORDS})"
 )
-NOT_OF_BALANCES = re.compile(r"(курс|цен[аы]|стоимост|выплат|доход|rate|price)\w*( \S+){0,3} $")
+NOT_OF_BALANCES = re.compile(
+    r"(курс|цен[аы]|стоимост|выплат|доход|rate|price)\w*( \S+){0,3} $|"
+    r"\b(срок\w*( \w+)?|погашени\w+|размещени\w+|обращения|действител\w+|действует( на)?|"
+    r"(рас|на)печатан\w*|ответ):? $"
+)
+PRINTED = re.compile(r"сформирован\w* на \S+( г\.)?( в)? \d\d?:\d\d")
+MONTHS = "январ феврал март апрел ма[йя] июн июл август сентябр октябр ноябр декабр"
+DATED = re.compile(rf"^(?:дата:|(?:реестр|выписка|ведомость) от) ?({dates.IN_WORDS})")
+PERIOD = re.compile(
+    r"(?:ведомость|остатки|выписка|сальдо)\b.*\b(?:за|на конец) "
+    r"(?:(?P<quarter>[1-4])\S* квартал\w* |(?P<month>[а-я]+) )?(?P<year>20\d\d)\b"
+)
 OPENING = re.compile(
     r"входящ|начальн|на начало|уваходн|на пачатак|opening|приход|расход|оборот|зачисл|списан"
 )
@@ -82,6 +104,11 @@ def _names_a_foreign_country(text: str) -> bool:
         return False
 
 
+def _is_citizen_abroad(text: str) -> bool:
+    found = CITIZEN_OF.search(text)
+    return found is not None and not BELARUS.match(found[1]) and is_something(found[1])
+
+
 def _currency_stated(text: str) -> Values:
     about = re.search(
         r"(?i)(валюта (сч[её]т|выплат|платеж)\w*|(?<!\w)(счет|счёт|рахунк|реквизит)\w* в|"
@@ -103,7 +130,7 @@ DETAIL_TOPICS = [
         # An entrepreneur is the one kind that a row's other details can hide.
         titles=[
             (r"^(признак |является )?(ип|іп|предприниматель)\W*$", is_something),
-            ("", ENTREPRENEUR.fullmatch),
+            (r"^(?!.*(работ|должност|employ))", ENTREPRENEUR.match),
         ],
         agrees=lambda values: "kind" in values or str(values.get("name")).startswith("ИП "),
         states=_kind_stated,
@@ -115,16 +142,21 @@ DETAIL_TOPICS = [
         "resident",
         also=["country", "non_resident"],
         words=r"нерезидент|не резидент|нерэзідэнт|non-? ?resident|"
-        r"иностранн\w+ (?:граждан|лиц|владел)",
+        r"иностранн\w+ (?:граждан|лиц|владел|инвест)",
         titles=[
-            (r"нерезид|нерэзід|non-? ?resid|иностран|foreign", is_something),
-            (r"(?<!не)(резид|рэзід)|(?<!non-)(?<!non )resid", lambda text: text and is_no(text)),
+            (r"нерез|нерэз|non-? ?resid|иностран|foreign", is_something),
+            (
+                r"^(?!.*(пвт|сэз)).*((?<!не)(резид|рэзід)|(?<!non-)(?<!non )resid)|^рез\.?$",
+                lambda text: text and is_no(text),
+            ),
+            (r"^р ?/ ?нр?$", lambda text: text.startswith("н")),
+            ("", _is_citizen_abroad),
         ],
         agrees=lambda values: (
             values.get("country", "BY") != "BY" or values.get("resident") == NON_RESIDENT
         ),
         states=_residence_stated,
-        marks=["name"],
+        marks=NAME_KEYS,
     ),
     # A second country, such as that of citizenship, is harmless beside the one that is read.
     Topic(
@@ -149,9 +181,13 @@ DETAIL_TOPICS = [
     ),
     status_topic(
         words=r"счет закрыт|закрыт(?:ые счета)?\b|account closed|"
-        r"выбыл|умер(?:ла)?\b|ликвидирован|deceased",
-        titles=[(r"закрыт|закрыц|выбыт|closed", is_something)],
-        marks=["name"],
+        r"выбыл|умер(?:ла)?\b|ликвидирован|deceased|бывш\w+ владел|продал\w* все|"
+        r"облигации (?:погашены|проданы)|проект (?:реестра|списка)|"
+        r"предварительный (?:реестр|список)|^заявки на|в другой депозитарий",
+        unless_before=rf"\b({OTHER_THINGS}|в банке|реестр|залог|арест|блокировк)\w* ",
+        unless_after=rf"\w* (от )?({OTHER_THINGS})|\w* без (подпис|печат)",
+        titles=[(rf"^(?!.*(реестр|{OTHER_THINGS})).*(закрыт|закрыц|выбыт|closed)", is_something)],
+        marks=NAME_KEYS,
     ),
 ]
 
@@ -161,12 +197,16 @@ def is_encumbered(text: str) -> bool:
     return is_something(text) and not FREE.fullmatch(text)
 
 
-def balance_topic(day: date) -> Topic:
-    """The file's own date must be that of the balances."""
+def balance_topic(day: date, *, is_opening: bool = False, dated: str = "") -> Topic:
+    """The file's own date must be that of the balances. `dated` adds titles of its columns.
+
+    What was held on the evening before is also what a day opens with.
+    """
+    fitting = {day, day - timedelta(is_opening)}
 
     def states(text: str) -> Values:
-        stated = _days_stated(text)
-        if stated and day not in stated:
+        stated = _days_stated(text) or {end for end in _last_days(text) if end < day}
+        if stated and fitting.isdisjoint(stated):
             message = _("the file is as of %(stated)s, but the balances are loaded on %(day)s")
             raise Refusal("bad_value", message % {"stated": show(max(stated)), "day": show(day)})
         return {}
@@ -182,8 +222,8 @@ def balance_topic(day: date) -> Topic:
         titles=[
             (
                 r"дата (остатк|реестр|состояни|среза)|по состоянию|^на дату|"
-                r"as of|(balance|record) date",
-                lambda text: dates.days_in(text) and day not in dates.days_in(text),
+                r"as of|(balance|record) date" + (dated and f"|{dated}"),
+                lambda text: dates.days_in(text) and fitting.isdisjoint(dates.days_in(text)),
             )
         ],
         states=states,
@@ -192,13 +232,25 @@ def balance_topic(day: date) -> Topic:
 
 
 def _days_stated(text: str) -> set[date]:
-    small, days = lowered(text), set()
+    small, days = PRINTED.sub("", lowered(text)), set()
     for found in AS_OF.finditer(small):
         if not NOT_OF_BALANCES.search(small[: found.start()]):
             days |= (stated := dates.days_in(found["day"]))
             # The morning's balance is also that of the evening before.
             days |= {each - timedelta(1) for each in stated if found["morning"]}
     return days
+
+
+def _last_days(text: str) -> Iterator[date]:
+    """The last day that a file can know of: its own date, or the end of «за 1 квартал 2021 г.»."""
+    if found := DATED.match(lowered(text)):
+        yield from dates.days_in(found[1])
+    for found in PERIOD.finditer(lowered(text)):
+        named = (
+            n for n, stem in enumerate(MONTHS.split(), 1) if re.match(stem, found["month"] or "")
+        )
+        year, month = int(found["year"]), next(named, 3 * int(found["quarter"] or 4))
+        yield date(year, month, monthrange(year, month)[1])
 
 
 def _closing_first(day: date | None, title: str) -> int:

@@ -75,7 +75,8 @@ class HolderResource(OpeningColumns):
     def topics(self) -> list[Topic]:
         if not (self.issue and self.day):
             return super().topics()
-        of_balances = [one_issue(self.issue), balance_topic(self.day), BONDS_BY_THE_PIECE]
+        as_of = balance_topic(self.day, is_opening=True)
+        of_balances = [one_issue(self.issue), as_of, BONDS_BY_THE_PIECE]
         return [*super().topics(), *of_balances, *SECTION_TOPICS]
 
     @classmethod

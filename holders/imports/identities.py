@@ -147,6 +147,7 @@ class Owners:
             owner = Owner(None, {}, BLANK | {"kind": kind})
             self.new.append(owner)
             self._warn_of_address(listed)
+            self._warn_of_kind(listed, kind)
         elif owner.id and not owner.has_stored_account and not self._agrees(owner, listed):
             return None
         return self._claim(owner, listed)
@@ -158,6 +159,16 @@ class Owners:
         if (abroad := countries.country_in(listed.values.get("address", ""))) not in ("", "BY"):
             message = _("no country is given, so it will be BY, though the address is in %(code)s")
             self.plan.warn("country_assumed", message % {"code": abroad}, listed.row, "address")
+            self.plan.reading.unconfirmed.append(self.plan.reading.warnings[-1])
+
+    def _warn_of_kind(self, listed: Listed, kind: str) -> None:
+        """A personal number alone means an individual, even where the name says «ИП»."""
+        given = listed.values
+        if kind == INDIVIDUAL and "kind" not in given and ENTREPRENEUR_FORM.search(given["name"]):
+            message = _(
+                "the name is an entrepreneur's, but with no UNP the holder is an individual"
+            )
+            self.plan.warn("kind_assumed", message, listed.row, "kind")
             self.plan.reading.unconfirmed.append(self.plan.reading.warnings[-1])
 
     def _claim(self, owner: Owner, listed: Listed) -> Owner | None:

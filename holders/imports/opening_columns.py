@@ -11,11 +11,11 @@ from depository.core.imports.resources import SheetField
 from depository.core.language import in_every_language
 from depository.core.refusals import Refusal
 from depository.core.tables.reading import Cell, Parts, Topic, dates, values
-from depository.core.tables.reading.topics import Values, is_something, lowered
+from depository.core.tables.reading.topics import Values, is_no, is_something, lowered
 from holders.imports.cells import fitting
 from holders.imports.compound_cells import status_cell
 from holders.imports.holder_columns import HolderColumns
-from holders.imports.holder_topics import ASIDE, ENCUMBERED, SECTION_TITLE, is_encumbered
+from holders.imports.holder_topics import ASIDE, ENCUMBERED, NAME_KEYS, SECTION_TITLE, is_encumbered
 from holders.models import Account, Encumbrance, Section
 
 # Two places that a list may name, though the ledger has no section for them.
@@ -39,6 +39,7 @@ SPELLINGS = {
     Section.REDEEMED: "погашено|погашенные",
     ANNULLED: "аннулировано|аннулированы|аннулированные|cancelled",
 }
+CANCELLED = (ANNULLED, *SPELLINGS[ANNULLED].split("|"))  # as a status, these leave a row out
 CORRESPONDENT_WORDS = ("лоро", "loro", "корреспондент", "correspondent")
 # Rows of one account that differ in any of these are separate holdings.
 HOLDING_KEYS = ("section", "beneficiary", "encumbrance_ground", "encumbered_on", "laid_over")
@@ -95,11 +96,11 @@ def _section_stated(text: str) -> Values:
 
 def status_or_place(cell: Cell, *, is_loaded: bool) -> str | Parts:
     """«Статус» may also be that of the bonds, which matters only if they are loaded."""
+    if lowered(str(cell)) not in CANCELLED and place_named(str(cell)):
+        return Parts(section=str(cell))
     try:
         return status_cell(cell)
     except Refusal:
-        if place_named(str(cell)):
-            return Parts(section=str(cell))
         if not is_loaded and re.search(ENCUMBERED, lowered(str(cell))):
             return Parts()
         raise
@@ -118,19 +119,32 @@ SECTION_TOPICS = [
         _("section"),
         "section",
         also=["pledged", "arrested", "blocked"],
-        words=rf"(?<!обеспечены )(?<!обеспеченных )(?<!обеспечение: )(?:{ENCUMBERED})(?!ом\b)|"
-        r"не оплачен|неоплачен|выкуплен\w* эмитент|зарезервирован",
-        titles=[(rf"{ENCUMBERED}|ограничен|зарезерв|restrict|reserved", is_something)],
+        words=rf"{ENCUMBERED}|не оплачен|неоплачен|выкуплен\w* эмитент|зарезервирован|"
+        r"запрет\w* (на )?(отчужд|распоряж|операц)",
+        unless_before=r"обеспеч\w+( исполнения| обязательств)*\W+",  # of the issue itself
+        unless_after=r"\w* отменен",
+        titles=[
+            (rf"{ENCUMBERED}|ограничен|зарезерв|restrict|reserved", is_something),
+            (r"^оплачен[оы]?$", lambda text: text and is_no(text)),
+        ],
         agrees=_is_held,
         states=_section_stated,
-        marks=["name"],
+        marks=[*NAME_KEYS, "account_kind"],
     ),
     # A section's code is harmless beside its name.
     Topic(
         "section",
         _("section"),
-        titles=[(SECTION_TITLE, is_encumbered)],
+        titles=[(SECTION_TITLE, lambda text: is_encumbered(text) and not text.isdecimal())],
+        contrasts=[(SECTION_TITLE, lambda texts: [x for x in texts[1:] if is_encumbered(x)])],
         agrees=lambda given: "section" in given,
+    ),
+    Topic(
+        "section",
+        _("section"),
+        titles=[(r"\b(свободн|доступн|available)", str.isdecimal)],
+        repeats="quantity",
+        agrees=_is_held,
     ),
 ]
 

@@ -82,7 +82,10 @@ class ReconciliationResource(SheetResource):
         self.fields["quantity"].matching["prefers"] = balance_ranking(day)
 
     def topics(self) -> list[Topic]:
-        return [balance_topic(self.day), BONDS_BY_THE_PIECE]
+        return [
+            balance_topic(self.day, dated="^(отчетная )?дата$|^date$|операционный день"),
+            BONDS_BY_THE_PIECE,
+        ]
 
     def described_options(self) -> list[Figure]:
         return [Figure(_("as of the close of"), self.day)]

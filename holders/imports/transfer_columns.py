@@ -10,7 +10,7 @@ from depository.core.imports.resources import (
     SheetField,
     SheetResource,
 )
-from depository.core.tables.reading import Cell, Topic, dates, topics, values
+from depository.core.tables.reading import Cell, Topic, dates, statuses, topics, values
 from holders.imports.cells import account_number, document_number, fitting
 from holders.imports.holder_topics import ENCUMBERED, SECTION_TITLE, is_encumbered
 from holders.imports.numbering import Numbering
@@ -34,6 +34,10 @@ TYPES = {
     Kind.RESALE: "перепродажа|повторная продажа|продажа выкупленных облигаций|перапродаж",
 }
 ACCOUNT = "счет депо рахунак дэпа account depo"
+NOT_YET = (
+    r"(поручение )?(принят|прынят|открыт|получен|нов|создан|введен|подготов|ожида|отложен|план|"
+    r"на |к |в очеред|accepted|open|new|created|received|await|plan)"
+)
 
 
 def _side(parties: str, others: str) -> dict[str, Any]:
@@ -53,9 +57,11 @@ def _side(parties: str, others: str) -> dict[str, Any]:
 
 def order_status(cell: Cell) -> str:
     """An order that is only accepted or open has not moved any bonds."""
-    if re.match(r"(?i)принят|прынят|открыт|accepted|open", str(cell)):
+    if re.match(NOT_YET, topics.lowered(str(cell))):
         raise values.bad_value(_("“%(value)s” does not tell whether the row is in force"), cell)
-    return topics.status(cell)
+    if statuses.PERHAPS_DONE.match(str(cell)):
+        return topics.Unclear(cell)
+    return statuses.status(cell)
 
 
 def _is_not_free(section: str) -> bool:
@@ -152,11 +158,11 @@ class TransferColumns(SheetResource):
     status = SheetField(
         _("status"),
         order_status,
-        topics.STATUS_TITLES,
+        statuses.STATUS_TITLES,
         qualifiers="поручения операции перевода исполнения сделки документа даручэння аперацыі "
         "order transfer transaction",
         answers_no=".",
-        labels=dict(topics.Status.choices),
+        labels=dict(statuses.Status.choices),
     )
     numbering = SheetField(
         _("numbering of orders"),
@@ -172,5 +178,17 @@ class TransferColumns(SheetResource):
             words=ENCUMBERED,
             titles=[(SECTION_TITLE, _is_not_free), (ENCUMBERED, topics.is_something)],
         )
-        status = topics.status_topic(marks=["ground"])
-        return [any_issue(), status, section, topics.BONDS_BY_THE_PIECE]
+        status = statuses.status_topic(
+            words=statuses.NOT_CARRIED_OUT,
+            titles=[(r"причина возврата|ошибк|error", topics.is_something)],
+            contrasts=[(r"^дата исполнения( факт|$)", lambda texts: [""] * ("" in texts))],
+            judge=statuses.unknown_among_others,
+            marks=["ground", "reference"],
+        )
+        in_part = Topic(
+            "status",
+            _("status"),
+            titles=[(r"(исполнено|executed)\W+(шт|кол|qty)|кол\S+ исполн", str.isdecimal)],
+            repeats="quantity",
+        )
+        return [any_issue(), status, in_part, section, topics.BONDS_BY_THE_PIECE]

@@ -148,8 +148,11 @@ def _check_references(plan: Plan, new: Sequence[tuple[Movement, Entry]]) -> None
             message = _("references like this are kept for the system's own entries")
             plan.error("bad_value", str(message), movement.row, "reference")
         elif twin := alike.get(key):
-            message = _("this transfer is already posted as %(twin)s; write its reference so")
-            plan.error("reference_reused", message % {"twin": twin}, movement.row, "reference")
+            message = _("this transfer is already posted as %(twin)s")
+            answer = Answer.skipping(movement.row or 0)
+            plan.ask(
+                "reference_reused", message % {"twin": twin}, movement.row, "reference", answer
+            )
         elif key in repeats and (row := in_file.setdefault(key, movement.row)) != movement.row:
             message = _("row %(row)s has the same transfer, under nearly the same reference")
             plan.error("reference_reused", message % {"row": row}, movement.row, "reference")

@@ -1,31 +1,46 @@
 """Which issue a file's words speak of: by code, registration number, ISIN, or issuer and number."""
 
 import re
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from functools import partial
 
 from django.utils.translation import gettext as _
 from django.utils.translation import pgettext_lazy
 
-from depository.core.names import fold
+from depository.core.names import fold, in_latin
 from depository.core.refusals import Refusal
 from depository.core.tables.reading import Topic
-from depository.core.tables.reading.topics import Values, is_no, lowered
+from depository.core.tables.reading.topics import Values, differing, is_no, lowered
 from issues.models import Issue
 
 ISSUE = pgettext_lazy("of bonds", "issue")
-ABOUT_BONDS = re.compile(r"выпуск|облигац|аблігац|эмитент|эмітэнт|эмисси|бумаг|issue|bond|isin")
+ABOUT_BONDS = re.compile(
+    r"выпуск|вып\.|облигац|аблігац|эмитент|эмітэнт|эмисси|бумаг|issue|bond|isin|^реестр владельцев"
+)
+# The depositary that made the file is not the issuer.
+DEPOSITARY = re.compile(
+    r"(?i)депозитари\w+ эмитента:?( \w+ [«\"“„][^»\"”“]+)?|\w+ [«\"“„][^«»\"”“]*депозитари"
+)
+MAY_NAME_ONE = re.compile(r"выпуск|вып\.|issue|[^\W\d]{3}-\d{1,3}\b")
+# What is true of any issue.
+GENERIC = re.compile(
+    r"\b(облигаци|аблігацы|bond|именн|процентн|дисконтн|бездокумент|корпоратив|валютн|ценн|бумаг|"
+    r"конвертир|обеспеч|необеспеч|сери|выпуск)\w*"
+)
+ROMAN = "i ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xviii xix xx".split()  # noqa: SIM905
 ISIN = r"\b[A-Z]{2}[A-Z0-9]{9}\d\b"
 REGISTRATION_NUMBER = r"\b\d-\d{3}-\d\d-\d{4,5}\b|\bBCSE-\d{4,}\b"
 CODE = re.compile(r"(?i:выпуск\w*|облигаци\w+|issue|bonds?)\W{1,4}([A-ZА-Я]{3,}-\d{1,3})\b")
 ISSUER = re.compile(
-    r"(?i:эм[иі]т[еэ]нт\w*|issuer|облигаци\w+|аблігацы\w+|выпуск[ау])[:\s]+"
-    r"(?:[A-ZА-Я]{2,5}|(?i:\w+ (?:\w+ ){0,3}(?:обществ\w+|предприяти\w+))) [«\"“„]([^»\"”“]+)"
+    r"(?i:эм[иі]т[еэ]нт\w*|issuer|облигаци\w+|аблігацы\w+|выпуск[ау]?)[:\s]+"
+    r"(?:[A-ZА-Я]{2,5}|(?i:\w+ (?:\w+ ){0,3}(?:обществ\w+|предприяти\w+))) [«\"“„]([^»\"”“]+)|"
+    r"^(?i:(?:наименование )?эм[иі]т[еэ]нта?|issuer):? (?=.*\b[A-ZА-Я]{3}\b)(\w{3}.*)"
 )
 NUMBER = re.compile(
-    r"(?<![\w./-])(\d{1,3})(?:-?(?:[ое]?г[оа]|[ыио]?й|[ое]?му|ы|rd|th|st|nd))? (?:выпуск|issue)|"
-    r"(?:(?:выпуск\w*|issue)(?: облигаций)?:? ?(?:№|no?\.?|#)|(?:^|номер )выпуск[а]?:?|выпуск:?|"
-    r"^issue:?) ?(\d{1,3})(?!\d|[./-]\d| шт)"
+    r"(?<![\w./-])(\d{1,3})(?:-?(?:[ое]?г[оа]|[ыио]?й|[ое]?му|ы|rd|th|st|nd))? "
+    r"(?:выпуск|вып\.|issue)|"
+    r"(?:(?:выпуск\w*|issue)(?: облигаций)?:? ?(?:№|no?\.?|#)|(?:^|номер )выпуска?:?|выпуск:?|"
+    r"^issue:?|выпуск облигаций:|вып\. ?№?|эмиссия №|облигации серии) ?(\d{1,3})(?!\d|[./-]\d| шт)"
 )
 ORDINALS = (
     "перв|перш|first", "втор|друг|second", "трет|трэц|third", "четверт|чацверт|fourth", "пят|fifth",
@@ -37,10 +52,12 @@ TENS = {"двадцать": 20, "тридцать": 30, "сорок": 40}
 ORDINAL = re.compile(rf"\b(?:({'|'.join(TENS)}) )?(\w+) (?:выпуск|issue)|выпуск:? (\w+)$")
 ENDINGS = "(?:ь?[ое]го|ь?[ое]му|[ыио]й|[ая]га|[ыі])?"
 COLUMN_TITLE = (
-    r"^(?!.*(дата|валют|объем|счет|унп|номинал|кол|остат|вид\b|тип\b|срок|адрес|нов|date|new))"
-    r"(.*(выпуск|эмисси|эм[иі]т[еэ]нт|isin|issue|ценная бумага|наименование (цб|ценн|облиг))|"
-    r"(цб|бумага|облигация|инструмент|security|bond)$)"
+    r"^(?!.*(дата|год|валют|объем|счет|унп|номинал|кол|остат|вид\b|тип\b|срок|адрес|нов|date|new))"
+    r"(.*(выпуск|\bвып\b|эмисси|isin|issue\b|ценная бумага|(наименование|код) (цб|ценн|облиг)|"
+    r"серия облиг)|(цб|бумага|облигация|инструмент|security|bond)$)"
 )
+OF_SHARES = r"(?:реестр|список) (?:акционеров|владельцев акций)"
+ISSUER_TITLE = r"^(наименование |код )?(эм[иі]т[еэ]нта?|issuer( name)?)$"
 
 
 def _spaced(name: str) -> str:
@@ -53,6 +70,9 @@ def _identifiers(issue: Issue) -> list[str]:
 
 
 def _numbers(text: str) -> Iterator[int]:
+    for found in re.finditer(r"\b([ivx]+)(?:-\w+)? выпуск|выпуск ([ivx]+)\b", text):
+        if (numeral := found[1] or found[2]) in ROMAN:
+            yield ROMAN.index(numeral) + 1
     for found in NUMBER.finditer(text):
         yield int(found[1] or found[2])
     for found in ORDINAL.finditer(text):
@@ -74,24 +94,29 @@ class IssueNames:
         }
         self.issuers = {issue.code: _issuer_pattern(issue) for issue in self.issues}
 
-    def named_in(self, text: str) -> list[str]:
-        """The codes of the issues that the text names. One that is not ours is given as typed."""
-        plain, small = fold(text), lowered(text)
+    def named_in(self, text: str, near: Issue | None = None) -> list[str]:
+        """The codes of the issues that the text names. One that is not ours is given as typed.
+
+        A bare number is that of an issue by the issuer of `near`.
+        """
+        text = DEPOSITARY.sub(" ", text)
+        plain, small = f"{fold(text)}\n{fold(in_latin(text))}", lowered(text)
         if codes := [code for code, name in self.identifiers.items() if name.search(plain)]:
             return codes
-        if not ABOUT_BONDS.search(small):
-            return []
-        if unknown := self._unknown_identifier(text):
+        is_about_bonds = ABOUT_BONDS.search(small)
+        if is_about_bonds and (unknown := self._unknown_identifier(text)):
             return [unknown]
         numbers, candidates = set(_numbers(small)), []
         for issue in self.issues:
-            if found := self.issuers[issue.code].search(plain):
+            found = self.issuers[issue.code].search(plain)
+            if found and (is_about_bonds or found[0].endswith(f"-{found['number']}")):
                 candidates.append(issue)
                 numbers |= {int(found["number"])} if found["number"] else set()
         if not candidates and (issuer := ISSUER.search(text)):
-            return [issuer[1]]
+            return [issuer[1] or issuer[2]]
         if numbers:
-            return self._numbered(candidates, numbers)
+            kin = [each for each in self.issues if near and each.issuer_id == near.issuer_id]
+            return self._numbered(candidates or kin, numbers)
         if candidates and self.expected:
             return [
                 self.expected.code if self.expected in candidates else str(candidates[0].issuer)
@@ -103,7 +128,10 @@ class IssueNames:
         issue = self.expected
         patterns = [ISIN] * (not issue or bool(issue.isin))
         patterns += [REGISTRATION_NUMBER] * (not issue or bool(issue.registration_number))
-        if found := CODE.search(text):
+        # «USD-3» is a way to call an issue, whoever its issuer is.
+        if (found := CODE.search(text)) and not (
+            issue and found[1] == f"{issue.currency}-{issue.number}"
+        ):
             return found[1]
         return next((found[0] for each in patterns if (found := re.search(each, text))), "")
 
@@ -128,25 +156,23 @@ def _issuer_pattern(issue: Issue) -> re.Pattern[str]:
         quoted[1] if (quoted := re.search(r"[«\"“„]([^«»\"”“]+)", name)) else name
         for name in (issue.issuer.name, issue.issuer.short_name)
     }
-    spellings = "|".join(filter(None, (_spaced(fold(name)) for name in names))) or "(?!)"
+    names |= {stem[1]} if (stem := re.fullmatch(r"(\D{3,})-\d+", issue.code)) else set()
+    letters = (re.findall(r"[^\W_]", fold(x)) for name in names for x in (name, in_latin(name)))
+    spellings = "|".join(sorted({r"[\W_]{0,3}".join(each) for each in letters if each})) or "(?!)"
     return re.compile(rf"(?<!\w)(?:{spellings})(?:[ -](?P<number>\d{{1,3}})(?![\w.]))?(?!\w)")
 
 
-@dataclass
-class _OtherIssue:
-    """Judges the values of one column that is titled as the issue."""
+def _unidentified(names: IssueNames, word: str, texts: Sequence[str]) -> Sequence[str]:
+    """Of the values that name no issue of ours: any name, and codes that differ."""
+    unknown = [x for x in texts if not is_no(x) and not names.named_in(f"{word} {x.upper()}")]
+    marks = [text for text in unknown if re.search(r"\w", GENERIC.sub("", text))]
+    return [x for x in marks if re.search(r"\b[^\W\d]{4,}\b", GENERIC.sub("", x))] or differing(
+        marks
+    )
 
-    names: IssueNames
-    ours: Collection[str]
-    unchecked: str = ""  # the column's one number that we have nothing to compare with
 
-    def __call__(self, text: str) -> bool:
-        if named := self.names.named_in(f"выпуск {text.upper()}"):
-            return not set(named) <= set(self.ours)
-        if re.fullmatch(f"{ISIN}|{REGISTRATION_NUMBER}", text.upper()):
-            self.unchecked = self.unchecked or text
-            return text != self.unchecked
-        return not is_no(text) and not re.fullmatch(r"облигаци[яи]|аблігацы[яі]|bonds?", text)
+def _differing_like(pattern: str, texts: Sequence[str]) -> Sequence[str]:
+    return differing([text for text in texts if re.fullmatch(pattern, text.upper())])
 
 
 def _several(codes: list[str]) -> Refusal:
@@ -158,12 +184,14 @@ def one_issue(issue: Issue, *related: Issue) -> Topic:
     """For a file about `issue`. It may also mention the `related` ones, as a conversion does."""
     names, ours = IssueNames(issue), [each.code for each in (issue, *related)]
 
-    def states(text: str) -> Values:
+    def named_by(text: str) -> list[str]:
         named = names.named_in(text)
         if related:  # a bare number may be that of either issue
             named = [each for each in named if each not in (f"№ {x.number}" for x in related)]
-        named = sorted({issue.code if each in ours else each for each in named})
-        if len(named) > 1:
+        return sorted({issue.code if each in ours else each for each in named})
+
+    def states(text: str) -> Values:
+        if len(named := named_by(text)) > 1:
             raise _several(named)
         return {"issue": named[0]} if named else {}
 
@@ -176,12 +204,31 @@ def one_issue(issue: Issue, *related: Issue) -> Topic:
         message = _("the issue is %(named)s, not %(code)s")
         return message % {"named": named, "code": issue.code} if named != issue.code else ""
 
+    def names_another(word: str, text: str) -> bool:
+        return not set(names.named_in(f"{word} {text.upper()}")) <= set(ours)
+
+    def remarks_on_another(text: str) -> bool:
+        named = named_by(text.upper()) if MAY_NAME_ONE.search(text) else []
+        return not set(named) <= {issue.code}
+
     return Topic(
         "issue",
         ISSUE,
         "issue",
-        words=names.pattern(besides=ours),
-        titles=[(COLUMN_TITLE, _OtherIssue(names, ours))],
+        words="|".join(filter(None, [names.pattern(besides=ours), OF_SHARES])),
+        titles=[
+            (COLUMN_TITLE, partial(names_another, "выпуск")),
+            (ISSUER_TITLE, partial(names_another, "эмитент")),
+            (r"^(вид|тип) (цб|ценн)", lambda text: text.startswith("акци")),
+            ("", remarks_on_another),
+        ],
+        contrasts=[
+            (COLUMN_TITLE, partial(_unidentified, names, "выпуск")),
+            (ISSUER_TITLE, partial(_unidentified, names, "эмитент")),
+            (r"^серия$", partial(_differing_like, r"\d{1,3}")),
+            (r"^дата (выпуска|эмиссии)$", differing),
+            (r"рег|номер|код", partial(_differing_like, f"{ISIN}|{REGISTRATION_NUMBER}")),
+        ],
         states=states,
         heads={"quantity": in_a_title},
         excludes=excludes,
@@ -194,11 +241,13 @@ class _FromCaption(str):
 
 def any_issue() -> Topic:
     """For a file whose rows each have an issue, in a column or else in a caption."""
-    names = IssueNames()
+    names, last = IssueNames(), None
 
     def states(text: str) -> Values:
-        if len(named := names.named_in(text)) > 1:
+        nonlocal last
+        if len(named := names.named_in(text, near=last)) > 1:
             raise _several(named)
+        last = next((issue for issue in names.issues if issue.code in named), last)
         return {"issue": _FromCaption(named[0])} if named else {}
 
     return Topic(
@@ -206,6 +255,7 @@ def any_issue() -> Topic:
         ISSUE,
         "issue",
         words=names.pattern(),
+        contrasts=[(COLUMN_TITLE, differing)],
         agrees=lambda values: not isinstance(values.get("issue"), _FromCaption),
         states=states,
         heads={"quantity": states},

@@ -7,7 +7,8 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.money import BYN
 from depository.core.refusals import Refusal
 from depository.core.tables.reading import Cell, Parts, Topic, countries, values
-from depository.core.tables.reading.topics import Values, is_something, lowered, status_topic
+from depository.core.tables.reading.statuses import status_topic
+from depository.core.tables.reading.topics import Values, is_something, lowered, without_firms
 from issues.imports.plausibility import FRACTION, TOPIC
 from issues.models import RateSeries
 
@@ -27,12 +28,15 @@ IN_LETTERS = {"сто": "100", "десять": "10", "тысячу": "1000", "с
 NOT_OFFICIAL = (
     r"прогноз|прагноз|forecast|предварительн|provisional|курс\w* (?:покупки|продажи)|"
     r"средн\w+ (?:\w+ )?(?:курс|ставк)|average|кросс-курс|cross rate|обратн\w+ курс|"
-    r"базисн\w+ пункт|basis points"
+    r"базисн\w+ пункт|basis points|обменн\w+ пункт|биржев\w+ курс|цб рф|банка россии|"
+    r"ставк\w+ по (?:вклад|депозит)"
 )
+UNOFFICIAL = re.compile(rf"{NOT_OFFICIAL}|средн|покупк|продаж|\b(bid|ask)\b")
 
 
 def series_in(text: str, series: RateSeries) -> list[str]:
     """The series that a title names. An index's title may name its currency as well."""
+    text = without_firms(text)
     small = lowered(text)
     named = [code for code, words in INDEX_WORDS.items() if re.search(words, small)]
     tenors = TENOR.findall(small)
@@ -96,14 +100,28 @@ def rate_topics(series: RateSeries) -> list[Topic]:
     return [
         _series_topic(series),
         _scale_topic(series) if series.is_currency else _form_topic(),
-        status_topic(words=NOT_OFFICIAL, heads={"rate": _refuse_unofficial}),
+        status_topic(
+            words=NOT_OFFICIAL,
+            unless_after=r"[^:\d]*: ?\d+[.,]\d+$",  # a summary with a figure of its own
+            titles=[(r"(вид|тип) (курса|ставки)|rate type", UNOFFICIAL.search)],
+            states=_refuse_cross_rate,
+            heads={"rate": _refuse_unofficial},
+        ),
         Topic(TOPIC, _("size of the rate")),
     ]
 
 
 def _refuse_unofficial(title: str) -> Values:
-    if re.search(rf"{NOT_OFFICIAL}|средн|покупк|продаж|\b(bid|ask)\b", lowered(title)):
+    if UNOFFICIAL.search(lowered(title)):
         raise Refusal("bad_value", str(_("this may not be the official rate of each day")))
+    return _refuse_cross_rate(title)
+
+
+def _refuse_cross_rate(text: str) -> Values:
+    sides = [countries.currencies_in(side) for side in re.split(r" к | to | against |/", text)]
+    foreign = {side[0] for side in sides if len(side) == 1} - {BYN}
+    if len(sides) == len(foreign) == 2:
+        raise Refusal("bad_value", str(_("this rate is not in Belarusian roubles")))
     return {}
 
 
@@ -121,12 +139,24 @@ def _series_topic(series: RateSeries) -> Topic:
     def names_another(text: str) -> bool:
         return preference(series, text.upper()) < 0
 
+    def is_anothers_code(text: str) -> bool:
+        try:
+            return series.is_currency and countries.currency(text) != series.code
+        except Refusal:
+            return False
+
     return Topic(
         "currency",
         _("rate series"),
         key,
         # Any column may name the currency, whatever its title. Few of its cells are not figures.
-        titles=[(r"", lambda text: re.search(r"[^\W\d]{3}", text) and names_another(text))],
+        titles=[
+            (
+                r"",
+                lambda text: re.search(r"[^\W\d]{3}|^\d\d? ?[mм]$", text) and names_another(text),
+            ),
+            (r"^(цифровой )?код$|^code$", is_anothers_code),
+        ],
         states=states,
         excludes=excludes,
     )

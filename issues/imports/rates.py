@@ -77,7 +77,8 @@ class RateResource(SheetResource):
     scale = SheetField(
         _("units of the currency"),
         units,
-        "количество единиц|кол-во единиц|единиц|номинал|масштаб|колькасць адзінак|units|Cur_Scale",
+        "количество единиц|кол-во единиц|единиц|номинал|масштаб|кратность|"
+        "колькасць адзінак|units|Cur_Scale",
         qualifiers="иностранной валюты замежнай буквенный літарны код",
         offers=lambda: {str(scale): str(scale) for scale in SCALES},
     )

@@ -1,5 +1,6 @@
 """An issue's table of periods, as its decision prints it. It makes a new version of the terms."""
 
+import re
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -21,8 +22,9 @@ from depository.core.imports.resources import (
     SheetResource,
     register,
 )
+from depository.core.refusals import Refusal
 from depository.core.tables.reading import Cell, Record, Topic, dates, values
-from depository.core.tables.reading.topics import status_topic
+from depository.core.tables.reading.statuses import status_topic
 from issues.decrees import current_calendar
 from issues.imports import plausibility
 from issues.imports.naming import one_issue
@@ -38,6 +40,7 @@ PERIOD = "периода процентного купонного начисл�
 # A period's start and length follow from the ends, whichever way a table prints them.
 MEANING = ("end", "record", "rate", "spread")
 FRACTION_OF_FORMER = 20  # a rate this many times lower than before seems to be a fraction
+SHORTER_THAN_A_YEAR = "период|месяц|квартал|period|month|quarter"
 MOST_DAYS = 32_767
 OUT_OF_RANGE = _("%(value)s cannot stand here; check it against the decision")
 
@@ -55,6 +58,12 @@ def yearly_rate(cell: Cell) -> Decimal:
 
 def spread_points(cell: Cell) -> Decimal:
     return _percent(cell, lowest=-1000)
+
+
+def _refuse_unless_yearly(title: str) -> dict[str, str]:
+    if re.search(rf"(?i)^(?!.*годов).*\b(за|в|per) ({SHORTER_THAN_A_YEAR})", title):
+        raise Refusal("bad_value", str(_("this may not be a rate in percent a year")))
+    return {}
 
 
 def _percent(cell: Cell, lowest: int) -> Decimal:
@@ -150,7 +159,12 @@ class ScheduleResource(SheetResource):
 
     def topics(self) -> list[Topic]:
         size = Topic(plausibility.TOPIC, _("size of the rate"))
-        return [one_issue(self.issue), status_topic(words="проект графика"), size]
+        status = status_topic(
+            words=r"проект графика|^проект\W*$|(?:прежн|стар)\w+ редакц|"
+            r"ставка (?:указана )?за период",
+            heads={"rate": _refuse_unless_yearly},
+        )
+        return [one_issue(self.issue), status, size]
 
     def compare(self, plan: Plan) -> None:
         if plan.has_errors():

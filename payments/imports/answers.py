@@ -1,6 +1,8 @@
 """A file of holders' answers to a conversion offer, with their contracts if those are made."""
 
 import datetime
+import re
+from collections.abc import Sequence
 
 from django.utils.translation import gettext_lazy as _
 
@@ -17,13 +19,19 @@ from depository.core.imports.resources import (
     register,
 )
 from depository.core.tables.reading import Record, Topic, dates, values
-from depository.core.tables.reading.topics import BONDS_BY_THE_PIECE, status_topic
+from depository.core.tables.reading.statuses import status_topic, unknown_among_others
+from depository.core.tables.reading.topics import BONDS_BY_THE_PIECE
 from holders.account_numbers import StoredNumbers
 from holders.imports.cells import account_number, document_number, fitting
 from issues.imports.naming import one_issue
 from payments.conversion import answers
 from payments.conversion.answers import Answer, Item
 from payments.models import Consent, Offer
+
+ANSWER_TITLE = (
+    r"^(?!.*(способ|форма|дата|номер|№|date)).*"
+    r"(соглас|ответ(?!ств)|решение|выбор|згод|адказ|consent|answer|decision)"
+)
 
 
 @register
@@ -98,12 +106,14 @@ class AnswerResource(SheetResource):
         return [Figure(_("conversion offer"), self.offer)]
 
     def topics(self) -> list[Topic]:
-        refusals = [(r"соглас|ответ|решение|згод|адказ|consent|answer|decision", _says_no)]
-        return [
-            one_issue(self.offer.issue, self.offer.new_issue),
-            status_topic(words=r"против\b", titles=refusals),
-            BONDS_BY_THE_PIECE,
-        ]
+        status = status_topic(
+            words=r"против\b|несоглас|воздержал",
+            titles=[(ANSWER_TITLE, _says_no)],
+            contrasts=[(ANSWER_TITLE, _not_consenting)],
+            judge=unknown_among_others,
+            agrees=lambda given: given.get("quantity") == 0,
+        )
+        return [one_issue(self.offer.issue, self.offer.new_issue), status, BONDS_BY_THE_PIECE]
 
     def compare(self, plan: Plan) -> None:
         records = {record.row: record for record in plan.reading.records if record.sound}
@@ -131,6 +141,14 @@ class AnswerResource(SheetResource):
 
 def _says_no(text: str) -> bool:
     return text in ("нет", "не", "no", "n", "false", "ложь", "0")
+
+
+def _not_consenting(texts: Sequence[str]) -> Sequence[str]:
+    """Where the answers differ, only a plain yes is one."""
+    others = [
+        text for text in texts if not re.match(r"(за|соглас\w+|конверт\w+|да|yes)\b|\+|1$", text)
+    ]
+    return others if len(texts) > 1 else []
 
 
 def _answers(plan: Plan, records: list[Record]) -> list[Answer]:

@@ -73,7 +73,9 @@ class OwedResource(OwedColumns):
     def topics(self) -> list[Topic]:
         # A list of all payments, with the paid ones marked, must not come in as debts.
         paid = [(r"статус|состоян|отметк|выплач|оплач|перечисл|status|paid", _says_paid)]
-        return [one_issue(self.issue), Topic("status", _("status"), titles=paid)]
+        words = r"(?:выплачен|отменен|аннулирован)[оаы]?\b"
+        status = Topic("status", _("status"), words=words, titles=paid, marks=["ground"])
+        return [one_issue(self.issue), status]
 
     def compare(self, plan: Plan) -> None:
         self.issue.lock()

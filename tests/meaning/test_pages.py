@@ -70,3 +70,11 @@ def test_columns_matched_with_no_header_are_not_remembered(client):
     act(client, record, "columns", column_0="account", column_1="name", column_2="kind")
     assert record.counts["new"] == 2
     assert upload(client, content).state == State.FAULTY
+
+
+def test_repeated_rows_are_left_out_and_an_unknown_status_is_vouched_for(client):
+    record = upload(client, "Счет депо;ФИО;Вид;Статус\n" + "0000001;Ли;ФЛ;VIP\n" * 3)
+    act(client, record, "answer", question_0="skip-rows repeated")
+    assert "“VIP” is not a known status" in confirm(client, record).text
+    act(client, record, "confirm", fingerprint=record.fingerprint, is_harmless="on")
+    assert details("name") == ["Ли"]

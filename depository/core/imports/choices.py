@@ -14,11 +14,13 @@ from depository.core.spool import Spool
 from depository.core.tables.reading import Answer, Choices, Column, Reading
 from depository.core.tables.reading.choices import (
     HIDDEN,
+    REPEATED,
     STRUCK,
     UNSEEN,
     WRAPPED,
     EarlierFile,
 )
+from depository.core.tables.reading.dates import FORMS
 from depository.core.tables.reading.result import quoted
 
 REMEMBERED_FILES = 50
@@ -74,6 +76,8 @@ def in_words(reading: Reading, resource: SheetResource) -> Iterator[tuple[str, s
 
     if not reading.has_header:
         yield _("Header"), _("there is none; the first row is data")
+    if choices.dates:
+        yield _("Dates"), str(FORMS[choices.dates])
     for key, value in choices.constants.items():
         yield _("%(title)s, where a row gives none") % {"title": title(key)}, label(key, value)
     for key, matches in choices.values.items():
@@ -92,6 +96,7 @@ def _of_rows(choices: Choices, resource: SheetResource) -> Iterator[tuple[str, s
         STRUCK: _("struck through"),
         HIDDEN: _("hidden"),
         WRAPPED: _("continuing the row above"),
+        REPEATED: _("repeating an earlier row"),
     }
     for what, rows in (
         (_("Rows left out"), choices.skip_rows),

@@ -23,8 +23,9 @@ OPTIONS = {
     "set": ("KEY=VALUE", "the value for rows that give none"),
     "only": ("TITLE=TEXT", "read only the rows with this text in this column"),
     "skip": ("TITLE=TEXT", "leave out the rows with this text in this column"),
-    "skip-rows": ("ROWS", "leave out rows: 5,7-9, or struck, hidden or wrapped"),
+    "skip-rows": ("ROWS", "leave out rows: 5,7-9, or struck, hidden, wrapped or repeated"),
     "join-rows": ("ROWS", "join rows to the one above: 5,7-9, or wrapped"),
+    "dates": ("FORM", "how unclear dates are written: day-first, month-first or serial"),
     "ignore": ("TOPIC", "set aside the doubts about a topic that a refusal names"),
 }
 

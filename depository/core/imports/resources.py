@@ -130,7 +130,18 @@ class Plan(results.Result):
         self.totals[change.outcome] += 1
 
     def error(self, code: str, message: str, row: int | None = None, key: str = "") -> None:
-        self.reading.errors.append(self.reading.problem(code, message, row, key))
+        self.reading.errors.append(problem := self.reading.problem(code, message, row, key))
+        if code == "duplicate_row" and row:
+            self._offer_to_skip(problem, row)
+
+    def _offer_to_skip(self, duplicate: Problem, row: int) -> None:
+        """Only the topmost duplicate is a question, or a hundred would crowd out all others."""
+        questions = self.reading.questions
+        if asked := next((x for x in questions if x.problem.code == duplicate.code), None):
+            if (asked.problem.row or 0) <= row:
+                return
+            questions.remove(asked)
+        self.reading.offer(duplicate, Answer.skipping(row), Answer.skipping_repeats())
 
     def ask(self, code: str, message: str, row: int | None, key: str, *answers: Answer) -> None:
         """An error that one of the `answers` settles."""

@@ -3,6 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from hashlib import blake2b
 from itertools import islice
 from typing import Any
 
@@ -13,12 +14,12 @@ from depository.core.refusals import Refusal
 from . import wrapping
 from .captions import Captions, sentence_of
 from .cells import Row, as_text
-from .choices import HIDDEN, STRUCK, WRAPPED, RowSet
+from .choices import HIDDEN, REPEATED, STRUCK, WRAPPED, RowSet
 from .columns import Matcher
 from .layout import DEEPEST_HEADER, Layout, could_be_header, next_layout
 from .leftovers import ColumnWatch, RowGroup
 from .records import UNWANTED, RowReader, constants_of
-from .result import Reading
+from .result import Answer, Reading
 from .surroundings import CAPTION, SIGNATURE, Aside, Surroundings
 from .topics import Topic
 from .totals import Total, check_totals, stated_totals
@@ -46,6 +47,7 @@ class Body:
         self.left_out: dict[tuple[str, str], RowGroup] = defaultdict(RowGroup)  # by key and reason
         self.doubted: dict[str, RowGroup] = defaultdict(RowGroup)  # by mark
         self.left_rows = self.left_sum = 0
+        self.digests: set[bytes] = set()  # of the rows so far, if repeated ones are left out
         self.last_kept = 0  # the row, unless one was left out since
         self.is_signed = False  # a signature has come, and no record after it
         self._open(layout)
@@ -147,7 +149,14 @@ class Body:
             or (row.hidden and HIDDEN in listed.marks)
             or (STRUCK in listed.marks and self._is_struck(row))
             or ((reader.only or reader.skip) and not reader.is_selected(row))
+            or (REPEATED in listed.marks and self._is_repeated(row))
         )
+
+    def _is_repeated(self, row: Row) -> bool:
+        texts = [(each.key, row.at(each.index)) for each in self.reader.matched.values()]
+        digest, before = blake2b(repr(texts).encode(), digest_size=12).digest(), len(self.digests)
+        self.digests.add(digest)
+        return len(self.digests) == before
 
     def _leave_out(self, row: Row, values: dict[str, Any], key: str, reason: str) -> None:
         self.left_out[key, reason].add(row)
@@ -253,7 +262,8 @@ class Body:
             values = (record.values for record in reading.records)
             identities = [column.key for column in self.reader.required]
             for problem in check_totals(self.totals, values, self.summed, identities):
-                reading.errors.append(replace(problem, source=reading.source))
+                answer = Answer(_("Do not check this total"), "skip-rows", str(problem.row))
+                reading.ask(replace(problem, source=reading.source), answer)
 
 
 def _sentence(row: Row) -> str:

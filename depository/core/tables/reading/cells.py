@@ -8,6 +8,8 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
+from depository.core.names import without_controls
+
 from .limits import check_columns
 
 # The number of digits that a spreadsheet keeps of any number.
@@ -80,7 +82,7 @@ def tidy(text: str) -> str:
     """Text as it looks: single plain spaces, nothing invisible, letters in one piece."""
     text = " ".join(text.split())
     if not text.isprintable():
-        text = " ".join("".join(filter(str.isprintable, text)).split())
+        text = " ".join("".join(filter(str.isprintable, without_controls(text))).split())
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 

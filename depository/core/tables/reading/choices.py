@@ -12,15 +12,16 @@ from django.utils.translation import gettext as _
 from depository.core.refusals import Refusal
 
 from .columns import Stems, stems
+from .dates import FORMS
 
 UNTITLED = re.compile(r"\([A-Z]+\)")
 # Two marks that stand in place of a column's key. Neither decides how the column is read.
 SEEN = "?"  # the clerk saw the column's values and left it unmatched
 UNSEEN = "*"
-STRUCK, HIDDEN, WRAPPED = "struck", "hidden", "wrapped"
+STRUCK, HIDDEN, WRAPPED, REPEATED = "struck", "hidden", "wrapped", "repeated"
 SETTINGS = (
     "values", "constants", "only", "skip", "skip_rows", "join_rows", "ignored", "no_header",
-    "recalled",
+    "recalled", "dates",
 )  # fmt: skip
 
 
@@ -39,7 +40,7 @@ class RowSet:
         spans = []
         for part in re.findall(r"[^\s,;]+", re.sub(r"\s*[-–—]\s*", "-", typed)):
             found = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", part)
-            if part in (STRUCK, HIDDEN, WRAPPED):
+            if part in (STRUCK, HIDDEN, WRAPPED, REPEATED):
                 self.marks.add(part)
             elif found and int(found[1]) <= int(found[2] or found[1]):
                 spans.append((int(found[1]), int(found[2] or found[1])))
@@ -79,6 +80,7 @@ class Choices:
     join_rows: str = ""  # rows whose text continues the row above
     ignored: Sequence[str] = ()  # topics on which the file's titles and notes do not count
     no_header: bool = False
+    dates: str = ""  # how dates are written where they do not tell: see `dates.FORMS`
     recalled: bool = False  # constants or a selection of rows came from an earlier file
     memory: Sequence[EarlierFile] = ()  # latest first
     recalls: bool = False  # this file has no settings of its own yet
@@ -108,6 +110,8 @@ class Choices:
             change = {name: f"{getattr(self, name)}, {argument}".strip(", ")}
         elif option == "ignore":
             change = {"ignored": sorted({*self.ignored, argument})}
+        elif option == "dates" and argument in FORMS:
+            change = {"dates": argument}
         elif option in ("sheet", "no-header"):
             change = {"sheet": argument} if option == "sheet" else {"no_header": True}
         else:

@@ -1,11 +1,12 @@
 """Cells as dates. Points mean day first, as in Belarus; slashes and dashes must leave no doubt."""
 
 import re
-from datetime import date
+from datetime import date, timedelta
 from functools import cache, lru_cache
 
 from babel import Locale
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from .cells import Cell, Number
 from .values import bad_value, in_plain_characters, text
@@ -32,6 +33,31 @@ IN_WORDS = (
     r"[«\"“]?\d\d?[»\"”]?(?:-?го|st|nd|rd|th)? [^\W\d]{3,}\.?,? \d{4}|"
     r"[a-z]{3,9} \d\d?, \d{4})(?!\d)"
 )
+DAY_FIRST, MONTH_FIRST, SERIAL = "day-first", "month-first", "serial"
+FORMS = {
+    DAY_FIRST: gettext_lazy("The day comes first: 04/03/2024 is 4 March"),
+    MONTH_FIRST: gettext_lazy("The month comes first: 04/03/2024 is 3 April"),
+    SERIAL: gettext_lazy("These are Excel's numbers of days: 45355 is 4 March 2024"),
+}
+EXCELS_DAY_ZERO = date(1899, 12, 30)
+
+
+def forms_of(cell: Cell) -> list[str]:
+    """Those that the clerk may say a date is written in."""
+    if re.fullmatch(r"[2-6]\d{4}", str(cell)):
+        return [SERIAL]
+    found = YEAR_LAST.fullmatch(DECORATION.sub("", str(cell).lower()))
+    return [DAY_FIRST, MONTH_FIRST] if found and found[2] in "/-" else []
+
+
+def in_form(cell: Cell, form: str) -> Cell:
+    """The cell spelt so that it leaves no doubt, if it can be in that form."""
+    if isinstance(cell, date) or form not in forms_of(cell):
+        return cell
+    if form == SERIAL:
+        return EXCELS_DAY_ZERO + timedelta(int(str(cell)))
+    spelling = r"\1.\3.\4" if form == DAY_FIRST else r"\3.\1.\4"
+    return YEAR_LAST.sub(spelling, str(cell), count=1)
 
 
 def days_in(typed: str) -> set[date]:
@@ -46,7 +72,7 @@ def day(cell: Cell) -> date:
         readings = _readings(str(cell) if isinstance(cell, Number) else text(cell))
     if len(readings) > 1:
         first, second = (f"{reading:%d.%m.%Y}" for reading in sorted(readings)[:2])
-        message = _("%(value)s can be read as %(first)s or as %(second)s; type it as DD.MM.YYYY")
+        message = _("%(value)s can be read as %(first)s or as %(second)s")
         raise bad_value(message, cell, first=first, second=second)
     if not readings:
         raise bad_value(_("%(value)s is not a date; type it as DD.MM.YYYY"), cell)

@@ -19,6 +19,11 @@ REMARKS = gettext_lazy("Import errors")
 SEARCHED_ROWS = 100
 DEEPEST_HEADER = 3
 UNIT = re.compile(r"(?i)[(\[]?(шт|штук|дн|дней|%|% годовых|pcs|days|дд\.мм\.гггг|[-–—])\.?[)\]]?")
+# With its value some cells further on, such a label makes a title, not two groups of columns.
+LABEL = re.compile(
+    r"(?i)((номер|№|код|наименование) )?(выпуск|эмитент)а?( облигаций)?|ценная бумага|issuer?|"
+    r"(по состоянию )?на( дату)?|(отчетная )?дата( реестра| остатков)?|валюта|раздел( счета)?"
+)
 
 
 @dataclass
@@ -213,6 +218,7 @@ def _is_group_titles(row: Row, below: Row) -> bool:
     groups = row.filled()
     return (
         len(groups) > 1
+        and not (len(groups) == 2 and LABEL.fullmatch(str(groups[0][1])))
         and groups[-1][0] - groups[0][0] >= len(groups)  # at least one is wider than a column
         and all(below.at(column) != "" and str(cell)[-1] != ":" for column, cell in groups)
     )

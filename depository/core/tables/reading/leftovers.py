@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from copy import copy
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Any
 
 from django.utils.translation import gettext as _
 
+from depository.core.names import in_cyrillic
 from depository.core.refusals import Problem
 
 from .cells import Cell, Row, as_text, column_letters
@@ -15,7 +16,8 @@ from .choices import SEEN, UNTITLED, Choices
 from .columns import Fit, stems
 from .layout import Heading, Layout
 from .result import Answer, Reading, quoted
-from .topics import Topic, Values, lowered
+from .statuses import OTHER_THINGS, STATUS_TITLES
+from .topics import Judge, Topic, Unclear, Values, lowered
 
 SAMPLES = 3
 FEW_VALUES = 30
@@ -26,12 +28,16 @@ HARMLESS = re.compile(
     r"рожден|нарадж|birth|^пол$|^gender|^sex$|\bбанк[ау]?\b|\bbank\b|сумма|стоимост|кошт|\bцена|"
     r"номинал|\bдоля|удельный вес|голос|amount|price|nominal|share|адрес|адрас|address|телефон|"
     r"phone|факс|fax|e-?mail|индекс$|^(город|область|район|улица|дом|квартира|city)$|подпис|подпіс|"
-    r"signature|исполнитель|оператор|выдан|выдачи|дата открытия|окпо|окэд|контакт|руководител|"
+    r"signature|менеджер|"
+    r"исполнитель|оператор|выдан|выдачи|дата открытия|окпо|окэд|контакт|руководител|"
     r"^(изменение|change)|(продав|покупател|отправител|получател)\w* (наименование|фио)|"
     r"(наименование|фио) (продав|покупател|отправител|получател)"
 )
 FREE_TEXT = re.compile(r"примеч|коммент|отметк|статус|заўваг|note|comment|remark|status")
-REMARK = re.compile(r"\([^)]*\)")
+OF_ANOTHER_THING = re.compile(rf"({STATUS_TITLES}) ({OTHER_THINGS})")
+# A name or a reference may be anything, so only what is set apart from it is a remark.
+REMARK = re.compile(r"\([^)]*\)|(?:,| [-–—]) .*")
+NAMING = ("name", "person_name", "reference")
 
 
 def _is_harmless(title: str) -> bool:
@@ -53,6 +59,9 @@ class _Watched:
     by_title: list[tuple[Topic, Callable[[str], object]]]
     by_words: list[Topic]
     is_read: bool = False
+    by_contrast: list[tuple[Topic, Judge]] = field(default_factory=list)
+    first_rows: dict[str, int] = field(default_factory=dict)  # of each value, for the contrasts
+    unclear: list[str] = field(default_factory=list)
     cleared: set[Cell] = field(default_factory=set)
     doubt: tuple[Topic, int] | None = None  # with the first row
     doubtful: list[str] = field(default_factory=list)
@@ -83,27 +92,27 @@ class ColumnWatch:
             self.found[index] = {}
             self.sampling.append((index, self.found[index]))
             watched = self._watch(self.headings[index], choices)
-            if watched.by_title or watched.by_words:
+            if watched.by_title or watched.by_words or watched.by_contrast:
                 self.watched.append(watched)
         self.width = width
 
     def _watch(self, heading: Heading, choices: Choices) -> _Watched:
         if heading.key:
             marked = [topic for topic in self.topics if heading.key in topic.marks]
-            return _Watched(heading, [], marked, is_read=True)
+            own = [each for each in self.topics if each.key == heading.key == "status"]
+            return _Watched(heading, [], marked, True, _titled(own, "contrasts", heading.key))
         is_waived = choices.own.get(stems(heading.title)) == "" or heading.index in self.selecting
         if is_waived or heading.is_remarks or heading.is_row_numbers:
             return _Watched(heading, [], [])
         # An earlier file's choice vouches for the title, but not for what these cells say.
         title = "" if heading.fit == Fit.CHOSEN else lowered(heading.title)
-        by_title = [
-            (topic, copy(is_doubtful))  # a test may remember the values of its column
-            for topic in self.topics
-            for pattern, is_doubtful in topic.titles
-            if title and re.search(pattern, title)
-        ]
-        by_words = [] if _is_harmless(title) else [each for each in self.topics if each.words]
-        return _Watched(heading, by_title, by_words)
+        by_words = (
+            []
+            if _is_harmless(title) or OF_ANOTHER_THING.match(title)
+            else [each for each in self.topics if each.words]
+        )
+        by_title, by_contrast = (_titled(self.topics, x, title) for x in ("titles", "contrasts"))
+        return _Watched(heading, by_title, by_words, False, by_contrast)
 
     def sample(self, cells: list[Cell]) -> None:
         width, is_full = len(cells), False
@@ -119,11 +128,12 @@ class ColumnWatch:
     def listen(self, row: Row, values: Values) -> None:
         for watched in self.watched:
             cell = row.at(watched.heading.index)
-            if watched.is_read and watched.heading.key == "name":
-                # A name may be anything, so only what stands in brackets is a remark.
-                if not isinstance(cell, str) or "(" not in cell:
+            if watched.heading.key in NAMING:
+                if not isinstance(cell, str) or not (remarks := REMARK.findall(cell)):
                     continue
-                cell = " ".join(REMARK.findall(cell))
+                cell = " ".join(remarks)
+            if watched.by_contrast and len(watched.first_rows) <= FEW_VALUES:
+                _note(watched, cell, row.number, values)
             if cell not in watched.cleared and len(watched.doubtful) < SAMPLES:
                 self._hear(watched, cell, row.number, values)
 
@@ -133,7 +143,12 @@ class ColumnWatch:
         heard = [topic for topic, is_doubtful in watched.by_title if is_doubtful(text)]
         if isinstance(cell, str) and not cell.isdecimal():
             heard += [topic for topic in watched.by_words if topic.is_in(text)]
-        if topic := next((topic for topic in heard if not topic.agrees(values)), None):
+        against = (
+            topic
+            for topic in heard
+            if not topic.agrees(values) and text != str(values.get(topic.repeats))
+        )
+        if topic := next(against, None):
             watched.doubt = watched.doubt or (topic, number)
             watched.doubtful.append(typed)
             watched.cleared.add(cell)
@@ -152,8 +167,11 @@ class ColumnWatch:
             if not heading.is_remarks and (heading.samples or heading in self.layout.headings)
         ]
         for watched in self.watched:
+            _weigh_contrasts(watched)
             if watched.doubt and watched.heading.samples:
                 self._ask(watched, *watched.doubt)
+            elif watched.unclear:
+                self._tell_unclear(watched)
         tied = [heading for rivals in self.layout.rivals.values() for heading in rivals]
         for heading in headings:
             if not heading.key and not heading.standing and heading not in tied:
@@ -164,10 +182,9 @@ class ColumnWatch:
         heading, facts = watched.heading, {"topic": topic.label, "values": quoted(watched.doubtful)}
         if watched.is_read:
             message = _("%(values)s may change what the row means (%(topic)s)")
-            answers = [
-                Answer(_("Leave out row %(row)s") % {"row": row}, "skip-rows", str(row)),
-                Answer.ignoring(topic.name),
-            ]
+            answers = [Answer.skipping(row), Answer.ignoring(topic.name)]
+            if watched.unclear:
+                answers[:1] = Answer.matching(heading.key, watched.doubtful[0])
         else:
             heading.standing = Standing.DOUBTFUL
             message = _(
@@ -178,6 +195,13 @@ class ColumnWatch:
             "doubtful_column", message % facts, self.reading.source, row, heading.title
         )
         self.reading.ask(problem, *answers)
+
+    def _tell_unclear(self, watched: _Watched) -> None:
+        message = _("%(values)s is not a known status; such rows are read like the others")
+        message %= {"values": quoted(watched.unclear[:SAMPLES])}
+        row, key = watched.first_rows[watched.unclear[0]], watched.heading.key
+        self.reading.warnings.append(self.reading.problem("unknown_status", message, row, key))
+        self.reading.unconfirmed.append(self.reading.warnings[-1])
 
     def _tell(self, heading: Heading) -> None:
         reading = self.reading
@@ -201,6 +225,37 @@ class ColumnWatch:
             reading.unconfirmed.append(problem)
 
 
+def _titled(topics: Sequence[Topic], tests: str, title: str) -> list[tuple[Topic, Any]]:
+    """The topics' `titles` or `contrasts` for a column. DBF has Russian in Latin letters."""
+    spellings = (title, in_cyrillic(title).replace("_", " ")) if title else ()
+    return [
+        (topic, test)
+        for topic in topics
+        for pattern, test in getattr(topic, tests)
+        if any(re.search(pattern, each) for each in spellings)
+    ]
+
+
+def _note(watched: _Watched, cell: Cell, number: int, values: Values) -> None:
+    text = as_text(cell)
+    if text not in watched.first_rows and isinstance(values.get(watched.heading.key), Unclear):
+        watched.unclear.append(text)
+    if text not in watched.first_rows and not all(
+        topic.agrees(values) for topic, _judge in watched.by_contrast
+    ):
+        watched.first_rows[text] = number
+
+
+def _weigh_contrasts(watched: _Watched) -> None:
+    typed = {lowered(text): text for text in watched.first_rows}
+    for topic, judge in watched.by_contrast:
+        odd = [typed[text] for text in judge(list(typed))]
+        if watched.is_read:  # the others were understood, or matched by the clerk
+            odd = [text for text in odd if text in watched.unclear]
+        if odd and not watched.doubt:
+            watched.doubt, watched.doubtful = (topic, watched.first_rows[odd[0]]), odd[:SAMPLES]
+
+
 def _answers(heading: Heading, doubtful: Sequence[str]) -> Iterator[Answer]:
     title = heading.title
     others = [text for text in heading.values if text not in doubtful]
@@ -210,7 +265,7 @@ def _answers(heading: Heading, doubtful: Sequence[str]) -> Iterator[Answer]:
     for text in doubtful if others or not heading.values else ():
         label = _("Leave out the rows with %(value)s") % {"value": quoted([text])}
         yield Answer(label, "skip", f"{title}={text}")
-    yield Answer(_("The column does not matter: read all rows"), "column", f"{title}=")
+    yield Answer.waiving(title)
     yield Answer(_("Read the column as"), "column", f"{title}=", is_open=True)
 
 

@@ -4,14 +4,16 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from depository.core.refusals import Problem, Refusal
 
+from . import dates
 from .cells import Cell, Row, as_text, place
-from .columns import Column, Parts, stems
+from .columns import Column, Fit, Parts, stems
 from .layout import Heading, Layout
 from .result import Answer, Reading, Record
 from .topics import lowered
@@ -62,7 +64,7 @@ class RowReader:
         self.all_columns = columns
         self.columns = {heading.index: columns[key] for key, heading in self.matched.items()}
         self.readers = [
-            (heading.index, key, self._parser(columns[key]), _blanks(columns[key], heading))
+            (heading.index, key, self._dated(columns[key]), _blanks(columns[key], heading))
             for key, heading in self.matched.items()
         ]
         self.required = [column for column in columns.values() if column.required]
@@ -94,6 +96,12 @@ class RowReader:
             for selection, wanted in ((self.only, True), (self.skip, False))
             for index, values in selection.items()
         )
+
+    def _dated(self, column: Column) -> Callable[[Cell], Any]:
+        parse, form = self._parser(column), self.reading.choices.dates
+        if form and _holds_dates(column):
+            return lambda cell: parse(dates.in_form(cell, form))
+        return parse
 
     def _parser(self, column: Column) -> Callable[[Cell], Any]:
         """The clerk's match comes before the parser, and one from another file after it."""
@@ -173,7 +181,13 @@ class RowReader:
                 return Record(row.number, {}, sound=False)
             if self.all_columns[problem.field].offers:
                 typed = as_text(row.at(self.matched[problem.field].index))
-                reading.offer(problem, *Answer.matching(problem.field, typed))
+                reading.offer(
+                    problem, *Answer.matching(problem.field, typed), *self._misfit(problem)
+                )
+            elif _holds_dates(self.all_columns[problem.field]) and not reading.choices.dates:
+                forms = dates.forms_of(row.at(self.matched[problem.field].index))
+                if answers := [Answer(str(dates.FORMS[each]), "dates", each) for each in forms]:
+                    reading.offer(problem, *answers)
         for column in self.required:
             if column.key not in values:
                 keys = (column.key, *column.replaced_by)
@@ -182,6 +196,12 @@ class RowReader:
                     if not any(problem.field in keys for problem in problems):
                         self._report_empty(row, keys)
         return Record(row.number, values, is_sound)
+
+    def _misfit(self, problem: Problem) -> list[Answer]:
+        """A column with a vague title, such as «Тип», may be about something else."""
+        heading = self.matched[problem.field]
+        is_optional = not self.all_columns[problem.field].required
+        return [Answer.waiving(heading.title)] if is_optional and heading.fit <= Fit.VAGUE else []
 
     def _report_empty(self, row: Row, keys: tuple[str, ...]) -> None:
         reading = self.reading
@@ -192,7 +212,7 @@ class RowReader:
                 reading.offer(problem, Answer.constant(key))
         elif keys[0] not in self.absent:
             self.absent.add(keys[0])
-            message = _("the column was not found; add it, or give its column this title")
+            message = _("the column was not found; say which column it is, if the file has it")
             problem = reading.problem("missing_column", message, reading.header_row, keys[0])
             reading.ask(problem, Answer.constant(keys[0]))
 
@@ -203,6 +223,13 @@ class RowReader:
         if len(cells) <= self.header_width:
             return False
         return any(cells[self.titled_width :]) or len(cells) > self.usual_width
+
+
+def _holds_dates(column: Column) -> bool:
+    try:
+        return isinstance(column.parse(date(2024, 1, 15)), date)
+    except Refusal:
+        return False
 
 
 def _blanks(column: Column, heading: Heading) -> frozenset[str]:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from depository.core.refusals import Problem
 from depository.core.spool import Spool
 
-from .choices import Choices
+from .choices import REPEATED, Choices
 from .layout import Heading
 
 MOST_QUESTIONS = 60
@@ -39,6 +39,25 @@ class Answer(NamedTuple):
             cls(_("It means"), "value", f"{key}:{typed}=", is_open=True),
             cls(_("Leave out the rows with this value"), "value", f"{key}:{typed}="),
         )
+
+    @classmethod
+    def skipping(cls, row: int) -> "Answer":
+        return cls(_("Leave out row %(row)s") % {"row": row}, "skip-rows", str(row))
+
+    @classmethod
+    def skipping_repeats(cls) -> "Answer":
+        return cls(
+            _("Leave out all rows that repeat an earlier one exactly"), "skip-rows", REPEATED
+        )
+
+    @classmethod
+    def reading(cls, title: str, key: str, example: str) -> "Answer":
+        label = _("It is the column “%(title)s”") % {"title": title}
+        return cls(f"{label}: {example}" if example else label, "column", f"{title}={key}")
+
+    @classmethod
+    def waiving(cls, title: str) -> "Answer":
+        return cls(_("The column does not matter: read all rows"), "column", f"{title}=")
 
     @classmethod
     def ignoring(cls, topic: str, label: str = "") -> "Answer":

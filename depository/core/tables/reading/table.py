@@ -75,9 +75,7 @@ def _choose_sheet(
     lists = [layout for layout in lists if not layout.sheet.hidden] or lists
     if len(lists) > 1:
         places = ", ".join(f"“{layout.sheet.name}”!{layout.header_cell}" for layout in lists)
-        message = _(
-            "several sheets look like the list: %(places)s; choose one, or delete the others"
-        )
+        message = _("several sheets look like the list: %(places)s; choose one")
         raise Refusal("unreadable_file", message % {"places": places})
     best = lists[0] if lists else max(wanted, key=lambda layout: layout.strength)
     for layout in layouts:

@@ -150,12 +150,12 @@ def check_totals(
         if total.may_sum and summed:
             message = _(
                 "the stated total is %(stated)s, but the rows above add up to %(sum)s "
-                "(rows: %(count)s); find the missing row or correct the total"
+                "(rows: %(count)s); a row may be missing"
             )
         elif total.may_count:
             message = _(
                 "the stated total is %(stated)s, but the number of rows above is %(count)s; "
-                "find the missing row or correct the total"
+                "a row may be missing"
             )
         else:
             continue

@@ -21,11 +21,11 @@ def report_missing(reading: Reading, layout: Layout, matcher: Matcher) -> None:
         if not layout.header:
             message = _("the table has no header; say which column this is")
         else:
-            message = _("the column was not found; add it, or give its column this title")
+            message = _("the column was not found; say which column it is, if the file has it")
         if unknown and layout.header:
             titles = ", ".join(f"“{heading.title}”" for heading in unknown)
             message += "; " + _("not recognised: %(titles)s") % {"titles": titles[:300]}
-        answers = [_as(column.key, each.title, each.example) for each in unknown]
+        answers = [Answer.reading(each.title, column.key, each.example) for each in unknown]
         answers += [Answer.constant(column.key)] if column.offers else []
         problem = replace(
             reading.problem("missing_column", message, row, column.key), column=str(column.title)
@@ -34,15 +34,10 @@ def report_missing(reading: Reading, layout: Layout, matcher: Matcher) -> None:
         if answers:
             reading.offer(problem, *answers)
     for key, rivals in layout.rivals.items():
-        message = _("several columns fit: %(titles)s; choose one, or rename the others")
+        message = _("several columns fit: %(titles)s; choose one")
         titles = ", ".join(f"“{heading.title}”" for heading in rivals)
         problem = reading.problem("bad_value", message % {"titles": titles}, row, key)
-        reading.ask(problem, *(_as(key, each.title, each.example) for each in rivals))
-
-
-def _as(key: str, title: str, example: str) -> Answer:
-    label = _("It is the column “%(title)s”") % {"title": title}
-    return Answer(f"{label}: {example}" if example else label, "column", f"{title}={key}")
+        reading.ask(problem, *(Answer.reading(each.title, key, each.example) for each in rivals))
 
 
 def report_rows(
