@@ -130,18 +130,13 @@ class Plan(results.Result):
         self.totals[change.outcome] += 1
 
     def error(self, code: str, message: str, row: int | None = None, key: str = "") -> None:
-        self.reading.errors.append(problem := self.reading.problem(code, message, row, key))
-        if code == "duplicate_row" and row:
-            self._offer_to_skip(problem, row)
+        self.reading.errors.append(self.reading.problem(code, message, row, key))
 
-    def _offer_to_skip(self, duplicate: Problem, row: int) -> None:
+    def offer_to_skip_duplicates(self) -> None:
         """Only the topmost duplicate is a question, or a hundred would crowd out all others."""
-        questions = self.reading.questions
-        if asked := next((x for x in questions if x.problem.code == duplicate.code), None):
-            if (asked.problem.row or 0) <= row:
-                return
-            questions.remove(asked)
-        self.reading.offer(duplicate, Answer.skipping(row), Answer.skipping_repeats())
+        duplicates = (each for each in self.reading.errors if each.code == "duplicate_row")
+        if (first := min(duplicates, key=lambda each: each.row or 0, default=None)) and first.row:
+            self.reading.offer(first, Answer.skipping(first.row), Answer.skipping_repeats())
 
     def ask(self, code: str, message: str, row: int | None, key: str, *answers: Answer) -> None:
         """An error that one of the `answers` settles."""
@@ -258,6 +253,7 @@ class SheetResource(resources.Resource):
             if dataset.records:
                 self._warn_of_example(plan)
                 self.compare(plan)
+                plan.offer_to_skip_duplicates()
             report_progress(2, 3)
             if plan.has_errors() or plan.changes_nothing:
                 return plan
