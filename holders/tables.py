@@ -24,6 +24,7 @@ class ReferenceColumn(Column):
 
 
 ACCOUNT_LINK = ("holders.account", "account_id")
+STATEMENT_TITLE = _("Statement of account %(number)s as of %(date)s")
 
 REGISTER_COLUMNS = [
     Column("account", _("depo account"), "number", link=ACCOUNT_LINK, width=16),
@@ -97,9 +98,9 @@ def preview_table(issue: Issue, day: date) -> Table:
 
 
 def statement_table(actor: Actor, account: Account, day: date) -> Table:
-    title = _("Statement of account %(number)s as of %(date)s")
     facts = {"number": account.number, "date": show(day)}
-    return Table(title % facts, STATEMENT_COLUMNS, statements.statement(actor, account, day))
+    rows = statements.statement(actor, account, day)
+    return Table(STATEMENT_TITLE % facts, STATEMENT_COLUMNS, rows)
 
 
 def journal_table(transfers: models.QuerySet[Transfer], *, is_file: bool = False) -> Table:

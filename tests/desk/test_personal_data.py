@@ -6,18 +6,23 @@ import pytest
 from django.core.management import call_command
 from django.utils import timezone
 
+from depository.core import audit
 from depository.core.actors import Actor
+from depository.core.figures import Figure
 from depository.core.models import AuditRecord
 from depository.desk.api.urls import router
 from depository.desk.personal_data.form import personal_data_form
 from depository.desk.personal_data.releases import Person, Reach, releases
 from holders.accounts import find_account
+from holders.bank_accounts import set_bank_account
 from holders.succession.holders import merge_holders
+from holders.succession.undoing import undo
+from payments.entitlements.scheduled import compute_payout
 from payments.models import Dispatch
 from payments.takeover.handover import hand_over
-from tests.builders import at, day, new_account, new_issue, new_order, place, rows
+from tests.builders import at, day, made_up_iban, new_account, new_issue, new_order, place, rows
 from tests.desk.api.conftest import caller, serviced
-from tests.printed import body, pdf_pages
+from tests.printed import body, pdf_pages, printed
 
 pytestmark = pytest.mark.django_db
 
@@ -130,3 +135,40 @@ def test_the_form_says_what_we_hold_and_who_was_given_it(issue, admin_client):
     ):
         assert words in text
     assert "Владелец 002" not in text
+
+
+def answer_to(number):
+    actor = Actor.command()
+    return printed(personal_data_form, actor, find_account(number).holder, actor.today, "Учёт")
+
+
+def test_a_list_that_was_given_out_and_then_discarded_is_still_named():
+    issue, on = place(new_issue(), {"001": 100}), day("2024-04-11")
+    compute_payout(at(on), issue, 1)
+    rows("payout", "TEST-1", "1")
+    hand_over(at(on), issue=issue, day=on, receiver="ОАО «Другой»", ground="Договор")
+    assert not issue.payouts.exists()
+    assert "income for period 1" in answer_to("001")
+
+
+def test_after_a_mistaken_merge_neither_form_shows_the_other_person(admin_client):
+    kept = new_account("001", name="Тестов Иван").holder
+    other = new_account("002", name="Чужаков Пётр", document="MP7654321")
+    merge = merge_holders(Actor.command(), holder=kept, duplicate=other.holder, ground="Анкета")
+    other.refresh_from_db()
+    set_bank_account(at(), account=other, currency="BYN", iban=made_up_iban("7"), bic="ALFABY2X")
+    admin_client.get(f"/admin/holders/holder/{kept.pk}/income-statement/?{PERIOD}")
+    undo(Actor.command(), succession=merge, ground="Ошибка")
+    text = answer_to("001")
+    assert [each for each in ("Чужаков", "MP7654321", made_up_iban("002")) if each in text] == []
+    text = answer_to("002")
+    assert ("ошибочно объединена" in text, "Тестов" in text) == (True, False)
+
+
+def test_a_statement_that_an_earlier_release_recorded_is_its_holders_alone():
+    new_account("001"), new_account("002"), new_account("009")
+
+    def print_statement(title):
+        audit.record(Actor.command(), "Downloaded", figures=[Figure("document", title)])
+
+    check(print_statement, "Выписка по счёту 001 на 10.04.2024", SURE, None, None)

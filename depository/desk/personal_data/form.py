@@ -30,6 +30,7 @@ from holders.models import (
     RegisterLine,
     Scan,
     Section,
+    Succession,
     Transfer,
 )
 from holders.models.holders import DETAILS
@@ -156,7 +157,6 @@ def _held(person: Person) -> Iterator[Table]:
         Column("section", "Раздел", choices=Section),
         Column("quantity", "Остаток, шт.", numeric=True),
     )
-    changes = DetailsChange.objects.filter(holder__in=person.holder_ids).exclude(old="")
     yield Table(
         "Прежние данные",
         [
@@ -164,10 +164,7 @@ def _held(person: Person) -> Iterator[Table]:
             Column("detail", "Что", choices=DetailsChange.Detail, width=28),
             Column("old", "Прежнее значение", width=44),
         ],
-        [
-            vars(each) | {"old": shown(each, each.old)}
-            for each in changes.exclude(detail=DetailsChange.Detail.ACCOUNTS).order_by("id")
-        ],
+        [vars(each) | {"old": shown(each, each.old)} for each in _former_details(person)],
     )
     sides = Q(from_account__in=person.account_ids) | Q(to_account__in=person.account_ids)
     orders = Order.objects.filter(sides)
@@ -196,6 +193,19 @@ def _held(person: Person) -> Iterator[Table]:
             if (count := records.count())
         ],
     )
+
+
+def _former_details(person: Person) -> QuerySet[DetailsChange]:
+    """Without what a mistaken merge or succession brought for a while: that is another person's."""
+    own = Q(account=None) | Q(account__in=person.account_ids)
+    changes = DetailsChange.objects.filter(own, holder__in=person.holder_ids)
+    for mistake in Succession.objects.filter(to_holder__in=person.holder_ids).exclude(
+        undone_at=None
+    ):
+        if mistake.from_holder_id not in person.holder_ids:
+            for detail, value in mistake.before.get("taken", {}).items():
+                changes = changes.exclude(detail=detail, old=value)
+    return changes.exclude(old="").exclude(detail=DetailsChange.Detail.ACCOUNTS).order_by("id")
 
 
 def _register_lines(person: Person) -> QuerySet[RegisterLine]:
@@ -238,6 +248,8 @@ def _what(release: Release) -> str:
         return f"Чтение через API: {record.subject_name if is_named else what}"
     if record.subject_type in RECEIVED_FILES:
         return "Копия ранее загруженного файла"
+    if release.is_anothers:
+        return "Документ другого владельца, с записью которого была ошибочно объединена ваша"
     name = str(release.figure("document"))
     if record.subject_type == "payments.handover":
         return (
@@ -273,7 +285,9 @@ def _meant_for(record: AuditRecord) -> str:
         return "Стороны поручения" if label == "holders.order" else "Вы или ваш представитель"
     if label not in (*FOR_ISSUER, "payments.dispatch"):
         return "Депозитарий"
-    subject: Any = apps.get_model(label).objects.get(pk=record.subject_id)
+    subject: Any = apps.get_model(label).objects.filter(pk=record.subject_id).first()
+    if subject is None:  # a list that was discarded
+        return "Эмитент"
     if isinstance(subject, Dispatch):
         issuer = f"Эмитент {subject.payout.issue.issuer} и его банк"
         return issuer if subject.payer == Payer.ISSUER else "Банк депозитария"

@@ -20,8 +20,17 @@ from depository.core import audit_search
 from depository.core.imports.bulk import among
 from depository.core.language import in_every_language
 from depository.core.models import AuditRecord
-from holders.models import Account, AccountPassage, Balance, DisclosedHolding, Holder, Transfer
+from holders.models import (
+    Account,
+    AccountPassage,
+    Balance,
+    DisclosedHolding,
+    Holder,
+    Succession,
+    Transfer,
+)
 from holders.succession.lineage import with_duplicates
+from holders.tables import STATEMENT_TITLE
 from payments.models import Handover, PayoutLine
 
 DOWNLOADED, READ, BACKUP = "Downloaded", "Read through the API", "Backup started"
@@ -68,6 +77,7 @@ class Reach(Enum):
 class Release:
     record: AuditRecord
     reach: Reach
+    is_anothers: bool = False  # its title may name another person
 
     def figure(self, label: str) -> Any:
         """A frozen value, by its label before translation."""
@@ -96,6 +106,17 @@ class Person:
         }
 
     @cached_property
+    def numbers(self) -> list[str]:
+        own = Account.objects.filter(pk__in=self.account_ids)
+        return list(own.values_list("number", flat=True))
+
+    @cached_property
+    def undone_merges(self) -> list[Succession]:
+        """While one stood, another holder's documents showed this person's accounts."""
+        own = Succession.objects.filter(kind=Succession.Kind.MERGE, from_holder__in=self.holder_ids)
+        return list(own.exclude(undone_at=None).exclude(to_holder__in=self.holder_ids))
+
+    @cached_property
     def entry(self) -> AuditRecord | None:
         """How their first record came to be."""
         own = AuditRecord.objects.filter(
@@ -112,19 +133,36 @@ def releases(person: Person, first: date, last: date) -> Iterator[Release]:
     for label, pk in records.order_by().values_list("subject_type", "subject_id").distinct():
         subjects[label].add(pk)
     reached = {label: _reached(person, label, ids) for label, ids in subjects.items()}
-    impersonal = tuple(
-        spelling.partition("%")[0]
-        for title in IMPERSONAL_TITLES
-        for spelling in in_every_language(title)
-    )
+    impersonal, statements = _beginnings(*IMPERSONAL_TITLES), _beginnings(STATEMENT_TITLE)
     for record in records.iterator(chunk_size=2000):
+        if _left_while_merged(person, record):
+            yield Release(record, Reach.POSSIBLE, is_anothers=True)
         if not (reach := reached[record.subject_type].get(record.subject_id)):
             continue
         release = Release(record, reach)
         name = str(release.figure("document") or "")
+        if not record.subject_type and name.startswith(statements):
+            # An earlier release recorded a statement by its title alone, which has the number.
+            if any(f" {number} " in name for number in person.numbers):
+                yield Release(record, Reach.SURE)
+            continue
         is_too_early = person.entry and record.pk < person.entry.pk
         if not (is_too_early or name.endswith(IMPERSONAL_ENDINGS) or name.startswith(impersonal)):
             yield release
+
+
+def _beginnings(*titles: Any) -> tuple[str, ...]:
+    return tuple(
+        spelling.partition("%")[0] for title in titles for spelling in in_every_language(title)
+    )
+
+
+def _left_while_merged(person: Person, record: AuditRecord) -> bool:
+    return record.subject_type == "holders.holder" and any(
+        record.subject_id == merge.to_holder_id and merge.made_at <= record.at <= merge.undone_at
+        for merge in person.undone_merges
+        if merge.undone_at
+    )
 
 
 def _reached(person: Person, label: str, ids: set[Any]) -> dict[Any, Reach]:
