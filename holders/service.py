@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from depository.core.display import show
 from depository.core.figures import Figure
-from depository.core.refusals import Problem, Refusal
+from depository.core.refusals import Problem, Refusal, refuse_if_any
 from holders.ledger.routes import ROUTES, Kind
 from holders.models import Ledger, Register
 from holders.models.journal import EARNING_SECTIONS
@@ -39,6 +39,10 @@ def has_had_holders(issue: Issue) -> bool:
 
 
 def check_has_holders_on(issue: Issue, day: date, field: str = "day") -> None:
+    refuse_if_any(problems_if_before_opening(issue, day, field))
+
+
+def problems_if_before_opening(issue: Issue, day: date, field: str = "") -> Iterator[Problem]:
     # Nearly every register has such an entry before it, and the first one found will do.
     known = issue.transfers.filter(kind__in=_BRINGING, reversal=None, date__lte=day)
     if not known.exists() and (opened := opened_on(issue)):
@@ -48,7 +52,7 @@ def check_has_holders_on(issue: Issue, day: date, field: str = "day") -> None:
             " this payment is not ours, change the issue's service date"
         )
         facts = {"code": issue.code, "opened": show(opened), "day": show(day)}
-        raise Refusal("before_opening", message % facts, field=field)
+        yield Problem("before_opening", message % facts, field=field)
 
 
 def check_is_not_handed_over(issue: Issue) -> None:

@@ -94,9 +94,16 @@ def _may_reopen(movements: Sequence[Movement]) -> bool:
 def _is_open(register: Register, movements: Sequence[Movement]) -> bool:
     if not register.quantity and movements[0].kind in (Kind.OPENING, Kind.ANNULMENT):
         return True
-    if register.version == 1:
-        return False
-    seen = register.issue.transfers.filter(
-        pk__lte=register.last_transfer_id, date__lte=register.date
-    )
-    return references.UNDOING in seen.latest("id").reference
+    return _files_awaited(register) > 0
+
+
+def _files_awaited(register: Register) -> int:
+    """Each undoing that replaced the register lets one corrected file in behind it."""
+    issue, awaited, previous = register.issue, 0, None
+    entries = issue.transfers.filter(date__lte=register.date)
+    for version in issue.registers.filter(date=register.date, version__gt=1).order_by("version"):
+        cause = entries.filter(pk__lte=version.last_transfer_id).latest("id")
+        if cause != previous:
+            awaited = awaited + 1 if references.UNDOING in cause.reference else max(awaited - 1, 0)
+        previous = cause
+    return awaited

@@ -11,6 +11,7 @@ from depository.core.tables.table import Table
 from holders.models import Register
 from holders.printed.registers import preview_form, register_form
 from holders.registers import current_register, form_register, is_closed
+from holders.service import problems_if_before_opening
 from holders.tables import preview_table, register_table
 from issues.models import Issue
 from issues.pricing import find_issue
@@ -42,4 +43,6 @@ class Command(FormCommand):
             self.subject = issue
             return None
         self.subject = register = form_register(actor, issue, date)
+        for problem in problems_if_before_opening(issue, date):
+            self.tell(problem)
         return register

@@ -7,6 +7,7 @@ from depository.core.actors import Actor
 from depository.core.commands import FormCommand
 from depository.core.printing.form import Form
 from depository.core.tables.table import Table
+from holders.service import problems_if_before_opening
 from issues.pricing import find_issue
 from payments.entitlements.scheduled import compute_payout
 from payments.models import Payout
@@ -31,6 +32,9 @@ class Command(FormCommand):
 
     def _payout(self, options: dict[str, Any]) -> Payout:
         payout = compute_payout(Actor.command(), find_issue(options["code"]), options["period"])
+        assert payout.register
+        for problem in problems_if_before_opening(payout.issue, payout.register.date):
+            self.tell(problem)
         if payout.provisional:
             self.tell(
                 _("The income is provisional: the index is not confirmed through the period.")

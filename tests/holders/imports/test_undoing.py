@@ -1,6 +1,9 @@
 """Undoing a whole import, and loading the corrected file after it."""
 
+import io
+
 import pytest
+from django.core.management import call_command
 
 from depository.core import approvals
 from depository.core.models import Import
@@ -56,6 +59,35 @@ def test_transfers_are_undone_under_one_approval_and_the_corrected_file_follows(
     late = [TITLES, ["C", "2024-02-06", "TEST-1", "sale", "0000002", "0000003", 1]]
     assert refusal_of(TransferResource, late) == [("register_sealed", 2, "date")]
     assert verify() == []
+
+
+def test_each_undone_import_lets_one_corrected_file_in():
+    issue, titles = new_issue(), ["account", "name", "quantity"]
+    new_account("0000002"), new_account("0000003")
+
+    def load(bonds):
+        listed = [titles, ["0000001", "ООО «А»", bonds]]
+        imported(HolderResource, listed, issue=issue, day=day("2024-01-20"))
+        imported(TransferResource, sales(4))
+
+    load(100)
+    form_register(at(), issue, RECORD)
+    for record in Import.objects.order_by("-id"):
+        undo_import(at(), record=record, ground="Ошибка")
+    load(90)
+    assert on_register(issue) == {"0000001": 80, "0000002": 6, "0000003": 4}
+    late = [TITLES, ["C", "2024-02-06", "TEST-1", "sale", "0000002", "0000003", 1]]
+    assert refusal_of(TransferResource, late) == [("register_sealed", 2, "date")]
+
+
+def test_an_empty_register_that_precedes_the_balances_is_printed_with_the_way_to_mend_it():
+    issue = new_issue()
+    form_register(at(), issue, RECORD)
+    listed = [["account", "name", "quantity"], ["0000001", "ООО «А»", 5]]
+    imported(HolderResource, listed, issue=issue, day=day("2024-04-12"))
+    for words in (["register", "TEST-1", "2024-04-10"], ["payout", "TEST-1", "1"]):
+        call_command(*words, stdout=io.StringIO(), stderr=(told := io.StringIO()))
+        assert "[before_opening]" in told.getvalue()
 
 
 def test_nothing_is_undone_if_the_bonds_have_moved_on(traded):
