@@ -234,7 +234,7 @@ def _owner(plan: Plan, owners: Owners, listed: Listed, account: Account | None) 
             message = _("an earlier list gave this account to %(name)s, whose details differ")
             plan.error("bad_value", message % {"name": stored["name"]}, listed.row, key)
             return None
-    return owners.of_stored_account(listed, account.holder_id)
+    return owners.of_stored_account(listed, account.holder_id, account.pk)
 
 
 def _change(

@@ -131,8 +131,8 @@ class HolderResource(OpeningColumns):
         owners = Owners(plan, listed.values(), {holder_id for _id, holder_id in stored.values()})
         # Stored accounts go first: a number that one of them gains may be what a new one joins by.
         owner_of = {
-            number: owners.of_stored_account(listed[number], ids[1])
-            for number, ids in stored.items()
+            number: owners.of_stored_account(listed[number], holder_id, account_id)
+            for number, (account_id, holder_id) in stored.items()
         }
         for number, each in listed.items():
             if number not in stored:

@@ -14,6 +14,7 @@ from depository.core.tables.reading import Answer, countries
 from depository.core.tables.reading.cells import tidy
 from holders.buyers import name_key
 from holders.imports.compound_cells import NON_RESIDENT
+from holders.imports.former_holders import keep_present_holder, passages_to
 from holders.imports.holder_rows import Listed
 from holders.models import Holder
 from holders.models.holders import DETAILS
@@ -85,6 +86,7 @@ class Owners:
         self._by_unp: dict[str, Owner] = {}
         self._by_person: dict[tuple[str, str], Owner] = {}
         self._ended = set(ended_holders())
+        self._passages = passages_to(holder_ids) if self._ended else {}
         self._load(holder_ids)
         self._load_by("unp", _given(listed, "unp"))
         personal_ids = _given(listed, "personal_id")
@@ -121,9 +123,14 @@ class Owners:
             taken.append(("personal_id", other))
         return taken
 
-    def of_stored_account(self, listed: Listed, holder_id: int) -> Owner | None:
+    def of_stored_account(
+        self, listed: Listed, holder_id: int, account_id: int = 0
+    ) -> Owner | None:
         owner = self.by_id[holder_id]
         owner.has_stored_account = True
+        passages = self._passages.get(account_id, ())
+        if not keep_present_holder(self.plan, listed, owner.stored, passages):
+            return None
         return self._claim(owner, listed)
 
     def of_new_account(self, listed: Listed) -> Owner | None:

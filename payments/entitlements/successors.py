@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core.display import show_money
 from depository.core.figures import Figure
 from depository.core.refusals import Refusal
-from holders.models import Succession
+from holders.models import Account, Succession
 from holders.succession.issuers import moved_issues
 from holders.succession.passing import moved_accounts, pass_on
 from payments.entitlements.totals import UNSENT
@@ -33,6 +33,7 @@ def pass_settings_on(succession: Succession) -> None:
 def figures(succession: Succession) -> Iterator[Figure]:
     if succession.pk:
         yield from _sent_since(succession)
+        yield from _named_accounts(moved_accounts(succession))
     elif succession.kind == Kind.ISSUER:
         yield from _payer_figures(succession)
     else:
@@ -44,20 +45,24 @@ def _holder_figures(succession: Succession) -> Iterator[Figure]:
     by_currency = unsent.values_list("payout__issue__currency").order_by("payout__issue__currency")
     for currency, principal, income in by_currency.annotate(Sum("principal"), Sum("income")):
         yield Figure(_("money not yet sent"), show_money(principal + income, currency))
+    yield from _named_accounts(Account.objects.filter(holder=succession.from_holder))
+    is_merge = succession.kind == Kind.MERGE
+    label = _("tax rule that passes") if is_merge else _("tax rule that does not pass")
+    yield from (Figure(label, rule) for rule in _rules(succession))
+
+
+def _named_accounts(accounts: QuerySet[Account]) -> Iterator[Figure]:
+    """Where money will still go, whoever the depo accounts pass to."""
+    unsent = PayoutLine.objects.filter(account__in=accounts, status__in=UNSENT)
     namings = LineEvent.objects.filter(
         line__in=unsent, kind__in=[LineEvent.Kind.DIRECTED, LineEvent.Kind.RELEASED]
     )
     named = unsent.filter(iban__in=namings.exclude(iban="").values("iban"))
     for iban in named.values_list("iban", flat=True).distinct().order_by("iban"):
         yield Figure(_("named account that a line keeps"), iban)
-    applications = Application.objects.filter(
-        account__holder=succession.from_holder, state__in=Application.OPEN
-    )
+    applications = Application.objects.filter(account__in=accounts, state__in=Application.OPEN)
     for iban in applications.exclude(iban="").values_list("iban", flat=True).order_by("id"):
         yield Figure(_("account that a buyback application names"), iban)
-    is_merge = succession.kind == Kind.MERGE
-    label = _("tax rule that passes") if is_merge else _("tax rule that does not pass")
-    yield from (Figure(label, rule) for rule in _rules(succession))
 
 
 def _payer_figures(succession: Succession) -> Iterator[Figure]:

@@ -46,11 +46,11 @@ from tests.builders import (
     run_queued_jobs,
 )
 from tests.desk.api.conftest import secret_for
-from tests.importing import refusal_of
+from tests.importing import imported, refusal_of, warnings
 from tests.payments import early
 from tests.payments.buybacks import steps as buybacks
 from tests.payments.conversion import steps as conversion
-from tests.payments.steps import approved, lines, pay
+from tests.payments.steps import approved, lines, pay, release
 
 pytestmark = pytest.mark.django_db
 
@@ -170,6 +170,40 @@ def test_a_successor_gets_unsent_money_by_its_own_details_and_not_the_past():
     undone(succession, "2024-07-13")
     assert lines(payout, *shown) == [("ООО «Прежнее»", "298.40", made_up_iban("01"))]
     assert verify() == []
+
+
+@pytest.mark.parametrize("unp", [UNP, None])
+def test_an_older_list_gives_a_successor_neither_the_former_name_nor_the_former_bank(unp):
+    companies()
+    succeed("01", "02")
+    titles, bank = ["account", "name", "unp", "iban"], made_up_iban("01")
+    older = [titles, ["01", 'ООО "Прежнее"', unp, bank]]
+    assert refusal_of(HolderResource, older) == [("superseded", 2, "name")]
+    imported(HolderResource, [titles, ["01", "ООО «Прежнее»", OTHER_UNP, bank]])
+    assert holder("02").name == "ООО «Прежнее»"
+
+
+def test_an_older_list_does_not_give_a_holder_their_duplicates_details():
+    older = [
+        ["account", "name", "kind", "address"],
+        ["0000002", "Тестов И.", "individual", "Брест"],
+        ["0000001", "Тестов Иван", "individual", "Минск"],
+    ]
+    imported(HolderResource, older)
+    merge("0000001", "0000002")
+    again = imported(HolderResource, older)
+    assert (again.changes_nothing, warnings(again)) == (True, [("details_differ", 2)])
+    imported(HolderResource, [older[0], ["0000002", "Тестов И.", "individual", "Гомель"]])
+    assert (holder("0000001").name, holder("0000001").address) == ("Тестов Иван", "Гомель")
+
+
+def test_whoever_approves_an_undoing_sees_the_account_that_the_successor_named(clerk):
+    new_account("01", kind="company"), new_account("02", kind="company", currencies=())
+    payout = approved(place(new_issue(), {"01": 100}))
+    succession = succeed("01", "02")
+    release(payout.lines.get(status="held"), "2024-04-12", iban=made_up_iban("55"))
+    request = undo.submit(at(user=clerk), succession=succession, ground="Ошибка")
+    assert made_up_iban("55") in [each.new for each in thaw(request.figures)]
 
 
 def test_an_individual_has_heirs_and_no_successor():
