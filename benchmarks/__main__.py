@@ -11,7 +11,17 @@ import django
 from benchmarks.harness import Bench, in_own_process
 
 # Each is a module of benchmarks.jobs. The cheapest and most important come first.
-JOBS = ["register", "pages", "audit", "transfers", "holders", "printing", "bank_file", "conversion"]
+JOBS = [
+    "register",
+    "pages",
+    "audit",
+    "transfers",
+    "holders",
+    "printing",
+    "bank_file",
+    "conversion",
+    "long_list",
+]
 DATABASES = ["sqlite", "postgresql"]
 
 
@@ -23,7 +33,7 @@ def parse_options() -> argparse.Namespace:
         nargs="+",
         type=int,
         default=[100_000, 1_000_000],
-        help="sizes of the issue; imports, the bank file and conversion take a tenth of each",
+        help="sizes of the issue; the bank file, conversion and imports but long_list take a tenth",
     )
     parser.add_argument(
         "--database",

@@ -24,7 +24,9 @@ Form = BankAccount.Form
 IBAN_REQUIRED_FROM = date(2017, 7, 4)
 
 _BELARUSIAN_IBAN = re.compile(r"BY[0-9]{2}[A-Z0-9]{4}[0-9]{4}[A-Z0-9]{16}")
-_AS_DIGITS = str.maketrans({letter: str(int(letter, 36)) for letter in ascii_uppercase})
+_AS_DIGITS = [
+    str(int(each, 36)) if each in ascii_uppercase else each for each in map(chr, range(128))
+]
 _DECORATION = re.compile(r"(?i)^(IBAN|р/с)|[-–.:№]")
 
 

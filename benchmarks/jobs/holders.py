@@ -30,6 +30,10 @@ def run(bench: Bench, size: int) -> None:
     print_ratio("changed / new", ours[1], ours[0])
 
 
+def import_new(count: int) -> Cost:
+    return _cost(_import, 1, count)
+
+
 def _new_then_changed(bench: Bench, name: str, importer: Importer, count: int) -> list[Cost]:
     with bench.databases.copy_of(EMPTY, 0):
         return [

@@ -74,7 +74,12 @@ def history_of(subject: models.Model) -> models.QuerySet[AuditRecord]:
 
 def words_of(username: str, subject_name: str, frozen: list[list[Any]]) -> str:
     """What a search looks in."""
-    values = [_spelling(value) for figure in frozen for value in figure[1:] if value is not None]
+    values = [
+        value if type(value) is str else _spelling(value)
+        for figure in frozen
+        for value in figure[1:]
+        if value is not None
+    ]
     return fold(" ".join([username, subject_name, *values]))
 
 

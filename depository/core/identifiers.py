@@ -1,7 +1,8 @@
 """Checks of Belarusian identifiers."""
 
 import re
-from itertools import cycle
+from operator import mul
+from string import ascii_uppercase, digits
 
 from stdnum import iban
 from stdnum.by import unp
@@ -9,6 +10,8 @@ from stdnum.exceptions import ValidationError
 
 _UNP = re.compile(r"(\d{2}|[ABCEHKMOPT]{2})\d{7}", re.ASCII)
 _PERSONAL_ID = re.compile(r"\d{7}[A-Z]\d{3}[A-Z]{2}\d", re.ASCII)
+_CHARACTER_VALUES = bytes.maketrans((digits + ascii_uppercase).encode(), bytes(range(36)))
+_WEIGHTS = ((7, 3, 1) * 5)[:13]
 BIC = re.compile(r"[A-Z0-9]{4}[A-Z]{2}[A-Z0-9]{2}([A-Z0-9]{3})?")
 LOOK_ALIKES = str.maketrans("АВСЕНІКМОРТХУ", "ABCEHIKMOPTXY")
 
@@ -29,7 +32,7 @@ def is_valid_unp(number: str) -> bool:
 def is_valid_personal_id(number: str) -> bool:
     if not _PERSONAL_ID.fullmatch(number):
         return False
-    weighted = (int(char, 36) * weight for char, weight in zip(number[:13], cycle((7, 3, 1))))
+    weighted = map(mul, number.encode().translate(_CHARACTER_VALUES), _WEIGHTS)
     return sum(weighted) % 10 == int(number[13])
 
 

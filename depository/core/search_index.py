@@ -6,7 +6,8 @@ missing, and a database that cannot have them goes without.
 
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from hashlib import sha256
 from itertools import groupby, product
@@ -135,6 +136,18 @@ def ready() -> dict[type[models.Model], Index]:
     """The indexes that have all their parts. One that lost a trigger may have missed a row."""
     present = _present().keys()
     return {model: index for model, index in _declared().items() if index.parts().keys() <= present}
+
+
+@contextmanager
+def in_bulk() -> Iterator[None]:
+    """For many inserts in a transaction. FTS5 then merges 16 pieces at a time instead of 4."""
+    indexes = ready().values() if connection.vendor == "sqlite" else ()
+    setting = "INSERT INTO {0} ({0}, rank) VALUES ('automerge', %(pieces)s)"
+    for index in indexes:
+        sql.execute(setting.format(index.name), {"pieces": 0})
+    yield  # after an error, the rollback puts the setting back
+    for index in indexes:
+        sql.execute(setting.format(index.name), {"pieces": 4})
 
 
 @transaction.atomic

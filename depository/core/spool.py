@@ -48,8 +48,10 @@ class Spool(Sequence[Item]):
         self._last.append(item)
 
     def extend(self, items: Iterable[Item]) -> None:
-        for item in items:
+        remaining = iter(items)
+        for item in remaining:
             self.append(item)
+            self._last += islice(remaining, self._chunk - len(self._last))
 
     def __iadd__(self, items: Iterable[Item]) -> Self:
         self.extend(items)
@@ -139,6 +141,8 @@ class _Packer(pickle.Pickler):
     def reducer_override(self, item: Any) -> Any:
         if arguments := _arguments_of(kind := item.__class__):
             return kind, arguments(item)
+        if isinstance(item, tuple) and hasattr(kind, "_fields"):
+            return tuple.__new__, (kind, tuple(item))
         if isinstance(item, models.Model):
             self.instances[id(item)] = item
             return _instance, (id(item),)

@@ -47,6 +47,8 @@ class Listed:
 
     def banks(self) -> list[GivenBank]:
         """Rows of several sections may each repeat the same bank account."""
+        if len(self.records) == 1:
+            return list(_banks(self.records[0]))
         given = (bank for record in reversed(self.records) for bank in _banks(record))
         return sorted({bank[1:]: bank for bank in given}.values(), key=lambda bank: bank.row)
 
@@ -77,8 +79,8 @@ def listed_accounts(plan: Plan, records: Iterable[Record] | None = None) -> dict
 def _banks(record: Record) -> Iterator[GivenBank]:
     values = record.values
     if "iban" in values or ("bic" in values and IBAN_KEYS.keys().isdisjoint(values)):
-        given = (values.get(key, "") for key in ("currency", "iban", "bic"))
-        yield GivenBank(record.row, "iban", *given)
+        get = values.get
+        yield GivenBank(record.row, "iban", get("currency", ""), get("iban", ""), get("bic", ""))
     for key, currency in IBAN_KEYS.items():
         if key in values:
             # One BIC beside several accounts is that of the bank which their numbers name.

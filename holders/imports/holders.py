@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 from functools import partial
+from operator import attrgetter
 
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
@@ -40,6 +41,7 @@ from issues.models import Issue
 
 LISTED_KINDS = (Account.Kind.HOLDER, Account.Kind.CORRESPONDENT)
 SHORTEST_REAL_NUMBER = 7
+SHOWN_OF_BANKS = {key: attrgetter(f"new.{key}") for key in ("iban", "bic", "currency")}
 EXPORT_SOURCES = {
     "account": "number",
     **{key: f"holder__{key}" for key in DETAILS},
@@ -239,11 +241,12 @@ def _change(listed: Listed, target: Target, old: dict[str, str], *, is_credited:
         values = values | {"kind": owner.details["kind"], "country": owner.details["country"]}
     # Even a new account's bank details can take the money of its holder's other accounts.
     redirects = bool(target.banks) and owner.id is not None
-    for key in ("iban", "bic", "currency") if target.banks else ():
-        values[key] = ", ".join(getattr(change.new, key) for change in target.banks)
-        before = ", ".join(getattr(change.old, key, "") for change in target.banks)
-        if redirects and before != values[key]:
-            old[key] = before
+    for key, shown in SHOWN_OF_BANKS.items() if target.banks else ():
+        values[key] = ", ".join(map(shown, target.banks))
+        if redirects:
+            before = ", ".join(getattr(change.old, key, "") for change in target.banks)
+            if before != values[key]:
+                old[key] = before
     if is_credited and target.id:
         old["quantity"] = ""
     outcome = NEW if target.id is None else CHANGED if old else UNCHANGED

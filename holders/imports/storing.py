@@ -1,6 +1,7 @@
 """Writes a compared holder list and its audit trail, a table at a time."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from django.db import connection
 from django.utils.translation import gettext_lazy as _
 
+from depository.core import search_index
 from depository.core.actors import Actor
 from depository.core.figures import Figure, freeze
 from depository.core.imports import bulk
@@ -55,14 +57,15 @@ class Targets:
     ) -> None:
         """Writes and audits each part, `then` follows it up, and links the plan's changes."""
         account_ids, news = Spool[tuple[int, int]](), Spool[changes.Changed]()
-        for done, targets in enumerate(self.parts):
-            writer = Writer(actor, targets)
-            writer.write()
-            writer.audit(plan.reading.source)
-            then(writer)
-            news += writer.news()
-            account_ids += ((target.row, writer.account_id(target)) for target in targets)
-            report_progress(2 * len(self.parts) + done, 3 * len(self.parts))
+        with search_index.in_bulk() if len(self.parts) > 1 else nullcontext():
+            for done, targets in enumerate(self.parts):
+                writer = Writer(actor, targets)
+                writer.write()
+                writer.audit(plan.reading.source)
+                then(writer)
+                news += writer.news()
+                account_ids += ((target.row, writer.account_id(target)) for target in targets)
+                report_progress(2 * len(self.parts) + done, 3 * len(self.parts))
         changes.record(actor, news)
         plan.link(account_id for _row, account_id in in_order(account_ids, itemgetter(0)))
 
@@ -115,11 +118,12 @@ class Writer:
         today = connection.ops.adapt_datefield_value(self.actor.today)
         bulk.insert(
             Account,
-            ["id", "number", "holder_id", "opened_on", "kind"],
+            ["id", "number", "holder_id", "kind"],
             (
-                (self.account_id(each), each.number, self.holder_id(each.owner), today, each.kind)
+                (self.account_id(each), each.number, self.holder_id(each.owner), each.kind)
                 for each in self.opened
             ),
+            {"opened_on": today},
         )
         banks = [(target, change.new) for target in self.targets for change in target.banks]
         columns = ["iban", "bic", "form"]
@@ -196,16 +200,15 @@ class _Figures:
         }
 
     def of_owner(self, owner: Owner) -> list[Any]:
-        return [*self._differences(owner), *self.source]
-
-    def _differences(self, owner: Owner) -> Iterator[tuple[str, Any, Any]]:
-        for key, new in owner.details.items():
-            old = owner.stored.get(key)
-            if new and new != old:
-                if key == "kind":
-                    yield self.labels[key], self.kinds[new], self.kinds.get(old)
-                else:
-                    yield self.labels[key], new, old
+        stored, labels = owner.stored, self.labels
+        differences = [
+            (labels[key], self.kinds[new], self.kinds.get(old))
+            if key == "kind"
+            else (labels[key], new, old)
+            for key, new in owner.details.items()
+            if new and new != (old := stored.get(key))
+        ]
+        return [*differences, *self.source]
 
     def of_banks(self, target: Target) -> list[Any]:
         figures: list[Any] = []

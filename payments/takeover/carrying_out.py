@@ -19,6 +19,7 @@ from depository.core.imports.resources import CHANGED, NEW, Plan, SheetResource,
 from depository.core.models import Import
 from depository.core.names import fold
 from depository.core.refusals import Problem, Refusal, refuse_if_any
+from depository.core.spool import Spool
 from depository.core.tables.reading import Choices
 from holders import changes
 from holders.models import Account, DetailsChange
@@ -46,7 +47,7 @@ Importer = Callable[[TakeoverFile, type[SheetResource], dict[str, Any]], Plan]
 class Outcome:
     issue: Issue | None = None
     figures: list[Figure] = field(default_factory=list)
-    warnings: list[Problem] = field(default_factory=list)
+    warnings: Spool[Problem] = field(default_factory=Spool)
 
 
 def first_period(takeover: Takeover, terms: Terms) -> Period:
@@ -116,7 +117,7 @@ def carry_out(actor: Actor, takeover: Takeover, importer: Importer, outcome: Out
         if file.kind == "holders":
             numbers = _new_numbers(actor, file, options, importer)
         plan = importer(file, renumbering.renumbered(kinds()[file.kind], numbers), options)
-        outcome.warnings += [each for each in plan.warnings if each.code not in _SUMMED_UP]
+        outcome.warnings += (each for each in plan.warnings if each.code not in _SUMMED_UP)
         details += _file_figures(file, plan, kinds()[file.kind](actor, **options))
         if file.kind == "holders":
             refuse_if_any(_other_peoples_accounts(last_change, file))
@@ -128,7 +129,9 @@ def carry_out(actor: Actor, takeover: Takeover, importer: Importer, outcome: Out
     outcome.figures = [*summary.figures(takeover, issue, period), *details]
     outcome.figures += renumbering.figures(numbers)
     outcome.figures += _changed_holders(last_change)
-    outcome.warnings[:0] = summary.warnings(takeover, issue, period, actor.today)
+    of_files = outcome.warnings
+    outcome.warnings = Spool(summary.warnings(takeover, issue, period, actor.today))
+    outcome.warnings += of_files
 
 
 def _set_payer(actor: Actor, takeover: Takeover, issue: Issue) -> Iterator[Figure]:

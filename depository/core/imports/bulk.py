@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -56,25 +56,29 @@ def new_ids(model: Model, count: int) -> Sequence[int]:
         return range(first, first + count)
 
 
-def insert(model: Model, columns: Sequence[str], rows: Rows) -> None:
-    """The model's other columns take their fields' defaults."""
-    others = [each for each in model._meta.concrete_fields if each.column not in (*columns, "id")]
-    defaults = [each.get_db_prep_save(each.get_default(), connection) for each in others]
-    names = [*columns, *(str(each.column) for each in others)]
-    target = f"{model._meta.db_table} ({', '.join(map(connection.ops.quote_name, names))})"
-    complete = ((*row, *defaults) for row in rows)
+def insert(
+    model: Model, columns: Sequence[str], rows: Rows, common: Mapping[str, Any] | None = None
+) -> None:
+    """The model's other columns take their values from `common`, or else their fields' defaults."""
+    shared = dict(common or {})
+    for each in model._meta.concrete_fields:
+        if each.column not in (*columns, *shared, "id"):
+            shared[str(each.column)] = each.get_db_prep_save(each.get_default(), connection)
+    names = ", ".join(map(connection.ops.quote_name, (*shared, *columns)))
+    target, constants = f"{model._meta.db_table} ({names})", list(shared.values())
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in complete:
-                    copy.write_row(row)
-        else:
-            # Many rows to a statement, since a search index is written out after each statement.
-            most = connection.connection.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER)
-            marks = f"({', '.join(['%s'] * len(names))})"
-            for batch in batches(complete, min(most // len(names), 2000)):
-                statement = f"INSERT INTO {target} VALUES {', '.join([marks] * len(batch))}"
-                cursor.execute(statement, list(chain.from_iterable(batch)))
+                for row in rows:
+                    copy.write_row((*constants, *row))
+            return
+        # Many rows to a statement, since a search index is written out after each statement.
+        most = connection.connection.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) - len(shared)
+        marks = f"({','.join(['%s'] * len(columns))})"
+        start = f"INSERT INTO {target} SELECT {'%s, ' * len(shared)}* FROM"
+        for batch in batches(rows, min(most // len(columns), 2000)):
+            statement = f"{start} (VALUES {','.join([marks] * len(batch))})"
+            cursor.execute(statement, [*constants, *chain.from_iterable(batch)])
 
 
 def update_texts(model: Model, columns: Sequence[str], rows: Rows) -> None:
@@ -102,29 +106,15 @@ def audit_each(
     actor: Actor, event: StrOrPromise, model: Model, subjects: Iterable[tuple[int, str, list[Any]]]
 ) -> None:
     """One audit record for each (id, name, frozen figures)."""
-    at = connection.ops.adapt_datetimefield_value(actor.now)
-    common = (at, actor.name, actor.channel.value, untranslated(event), model._meta.label_lower)
-    insert(
-        AuditRecord,
-        [
-            "at",
-            "username",
-            "channel",
-            "event",
-            "subject_type",
-            "subject_id",
-            "subject_name",
-            "figures",
-            "words",
-        ],
-        (
-            (
-                *common,
-                key,
-                name[:LONGEST_NAME],
-                as_json(figures),
-                words_of(actor.name, name, figures),
-            )
-            for key, name, figures in subjects
-        ),
+    common = {
+        "at": connection.ops.adapt_datetimefield_value(actor.now),
+        "username": (username := actor.name),
+        "channel": actor.channel.value,
+        "event": untranslated(event),
+        "subject_type": model._meta.label_lower,
+    }
+    rows = (
+        (key, name[:LONGEST_NAME], as_json(figures), words_of(username, name, figures))
+        for key, name, figures in subjects
     )
+    insert(AuditRecord, ["subject_id", "subject_name", "figures", "words"], rows, common)

@@ -108,9 +108,7 @@ def layout_of(plan: Plan, resource: SheetResource | None) -> dict[str, Any]:
         "header_row": reading.header_row,
         "remarks_column": reading.remarks_column,
         "is_readable": reading.is_readable,
-        "shown_fields": sorted(
-            {key for each in plan.changes if each.outcome == NEW for key in each.values}
-        ),
+        "shown_fields": sorted(plan.new_rows_keys),
         "figures": freeze(plan.figures),
         "headings": [asdict(heading) for heading in reading.headings],
         "choices": reading.choices.settings(),

@@ -85,7 +85,8 @@ class SheetField(fields.Field):
         return choices(value).label if choices and value in choices.values else value
 
     def column(self) -> Column:
-        return Column(self.column_name, self.title, self.widget.clean, **self.matching)
+        parse = self.widget.parse if type(self.widget) is CellWidget else self.widget.clean
+        return Column(self.column_name, self.title, parse, **self.matching)
 
 
 @dataclass(slots=True)
@@ -109,6 +110,7 @@ class Plan(results.Result):
         super().__init__()
         self.reading = reading
         self.changes = self._no_changes()
+        self.new_rows_keys: set[str] = set()
         self.needs_approval = False
         self.figures: list[Figure] = []  # what the rows bring about, for the clerk and the approver
         self.total_rows = len(reading)
@@ -128,6 +130,8 @@ class Plan(results.Result):
     def add(self, change: Change) -> None:
         self.changes.append(change)
         self.totals[change.outcome] += 1
+        if change.outcome == NEW:
+            self.new_rows_keys.update(change.values)
 
     def error(self, code: str, message: str, row: int | None = None, key: str = "") -> None:
         self.reading.errors.append(self.reading.problem(code, message, row, key))

@@ -1,9 +1,9 @@
 """Workbooks for the clerk to fill in: a blank template, and their own rows with the errors."""
 
-from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
@@ -14,6 +14,7 @@ from depository.core.imports import reports
 from depository.core.imports.resources import SheetResource
 from depository.core.models import Import
 from depository.core.refusals import Problem
+from depository.core.spool import Spool
 from depository.core.tables.reading import REMARKS, Cell, rows_as_typed
 from depository.core.tables.reading.cells import Number, Row
 from depository.core.tables.sheets import Book
@@ -47,9 +48,8 @@ def write_errors(record: Import, resource: SheetResource, file: IO[bytes]) -> No
 
 def _write_errors(record: Import, resource: SheetResource, original: Path, file: IO[bytes]) -> None:
     layout = record.layout
-    by_row: dict[int, list[Error]] = defaultdict(list)
-    for error in reports.lines(record, reports.ERRORS):
-        by_row[error["row"] or layout["header_row"]].append(error)
+    waiting = reports.lines(record, reports.ERRORS)  # in the order of their rows
+    upcoming, others = next(waiting, None), Spool[Error]()
     rows = partial(rows_as_typed, original, resource.columns(), layout["sheet"])
     remarks = layout["remarks_column"] or 1 + max(row.filled()[-1][0] for row in rows())
     column_of = {
@@ -59,16 +59,23 @@ def _write_errors(record: Import, resource: SheetResource, original: Path, file:
         book.new_sheet([WIDTH] * remarks + [5 * WIDTH])
         writer = _RowWriter(book, remarks)
         for row in rows():
-            if row.number == layout["header_row"]:
+            is_header, errors = row.number == layout["header_row"], list[Error]()
+            while upcoming and (upcoming["row"] or 0) <= row.number:
+                is_beside = upcoming["row"] == row.number and not is_header
+                (errors if is_beside else others).append(upcoming)
+                upcoming = next(waiting, None)
+            if is_header:
                 writer.write(row, str(REMARKS), ())
-            elif errors := by_row.pop(row.number, None):
+            elif errors:
                 faulty = [remarks, *(column_of.get(error["field"]) for error in errors)]
                 writer.write(row, "; ".join(map(_sentence, errors)), faulty)
             else:
                 writer.write(row, "", ())
-        if others := [{"error": _sentence(each)} for errors in by_row.values() for each in errors]:
+        others += chain([upcoming] if upcoming else [], waiting)
+        if others:
             book.new_sheet([6 * WIDTH])
-            book.write_table(Table("", [Column("error", _("Other errors"))], others))
+            sentences = Spool({"error": _sentence(each)} for each in others)
+            book.write_table(Table("", [Column("error", _("Other errors"))], sentences))
 
 
 class _RowWriter:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -109,7 +110,7 @@ class RowReader:
         own = {folded(typed): meant for typed, meant in choices.values.get(key, {}).items()}
         learned = {folded(typed): meant for typed, meant in choices.learned_values(key).items()}
         if not own and not learned:
-            return column.parse
+            return _remembering(column.parse) if column.offers else column.parse
 
         def parse(cell: Cell) -> Any:
             typed = as_text(cell)
@@ -230,6 +231,12 @@ def _holds_dates(column: Column) -> bool:
         return isinstance(column.parse(date(2024, 1, 15)), date)
     except Refusal:
         return False
+
+
+def _remembering(parse: Callable[[Cell], Any]) -> Callable[[Cell], Any]:
+    """For a column of few values, such as a kind or a country."""
+    known = lru_cache(maxsize=256)(parse)
+    return lambda cell: known(cell) if type(cell) is str else parse(cell)
 
 
 def _blanks(column: Column, heading: Heading) -> frozenset[str]:

@@ -111,9 +111,10 @@ def _split_with_bare_quotes(line: str, separator: str) -> list[str] | None:
 
 def _rows(records: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:
     for number, record in records:
-        cells: list[Cell] = [
-            text and tidy(_unescape(text) if text[0] in "'=" else text) for text in record
-        ]
+        cells: list[Cell] = [*record]
+        whole = " ".join(filter(None, record))  # most rows are tidy, and one look shows it
+        if "'" in whole or "=" in whole or tidy(whole) != whole:
+            cells = [text and tidy(_unescape(text) if text[0] in "'=" else text) for text in record]
         if any(cells):
             limits.check_columns(len(cells) if any(cells[limits.COLUMNS :]) else 0)
             yield Row(number, cells)
