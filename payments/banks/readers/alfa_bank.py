@@ -52,5 +52,5 @@ def _close(table: BankTable, row: Row, side: str) -> str:
     # Its equivalent in BYN, or a count, may stand beside it.
     under_amounts = figures_of(row, table.places["amount"])
     stated = (under_amounts or figures)[-1]
-    table.turnovers.check(row.number, **{closed: stated})
+    table.check_turnovers(row, **{closed: stated})
     return closed

@@ -10,6 +10,7 @@ from itertools import islice
 from pathlib import Path
 
 from depository.core.identifiers import compact
+from depository.core.money import ZERO
 from depository.core.refusals import Refusal
 from depository.core.tables.reading import Cell
 from depository.core.tables.reading.cells import Row, Sheet
@@ -19,11 +20,19 @@ from depository.core.tables.reading.values import folded
 from payments.banks.entries import Contents, Entry, our_reference
 from payments.banks.readers import fields
 from payments.banks.readers.hints import Hints
-from payments.banks.readers.spreadsheet_columns import COLUMNS, account_in, currency_in, money
+from payments.banks.readers.spreadsheet_columns import (
+    COLUMNS,
+    CURRENCY_CODE,
+    account_in,
+    currency_in,
+    money,
+)
 from payments.banks.readers.turnovers import Turnovers
 from payments.banks.readers.unreadable import keeping_evidence
 
 SEARCHED_ROWS = 40
+BALANCE = r"(входящ|исходящ)\w+ (сальдо|остаток)"
+NEXT_ACCOUNT = r"выписка по сч|сч[её]т клиента"
 Sums = tuple[Decimal, Decimal]  # a debit and a credit
 
 
@@ -35,6 +44,7 @@ class BankTable:
         self.heading = " ".join(words_of(row) for row in head if row.number < header.number)
         self.account, self.currency = account_in(self.heading), currency_in(self.heading)
         self.turnovers = Turnovers()
+        self.sums_at_totals = {side: {ZERO} for side in ("debit", "credit")}
 
     def place_of(self, title: str) -> int | None:
         wanted = folded(title)
@@ -42,17 +52,40 @@ class BankTable:
 
     def rows(self) -> Iterator[Row]:
         with keeping_evidence():
-            yield from (row for row in self.sheet.rows() if row.number > self.header.number)
+            for row in self.sheet.rows():
+                if row.number > self.header.number:
+                    self._follow_heading(row)
+                    yield row
+
+    def _follow_heading(self, row: Row) -> None:
+        """The next statement in the file may be of another account, in another currency."""
+        if self.is_booking(row):
+            return
+        words = words_of(row)
+        if says(row, NEXT_ACCOUNT) and (account := account_in(words)) not in ("", self.account):
+            self.account, self.currency = account, currency_in(words)
+        if CURRENCY_CODE.search(words):
+            self.currency = currency_in(words)
+
+    def check_turnovers(self, row: Row, **stated: Decimal) -> None:
+        """A total covers a day, a statement or the file: the rows since some earlier total."""
+        for side, figure in stated.items():
+            so_far, earlier = getattr(self.turnovers, side), self.sums_at_totals[side]
+            if so_far - figure not in earlier:
+                self.turnovers.check(row.number, **{side: figure})
+            earlier.add(so_far)
 
     def read_two_columns(self, hints: Hints, stated: Callable[[Row], Sums | None]) -> Contents:
         """Debits and credits side by side, down to a row in which `stated` finds turnovers."""
-        contents, is_closed = Contents(), False
+        contents, is_closed, sign = Contents(), False, self._sign_of_debits(hints)
         for row in self.rows():
             if self.is_booking(row):
-                contents.entries += self.book(row, *self.sums(row), hints)
+                debit, credit = self.sums(row)
+                contents.entries += self.book(row, debit * sign, credit, hints)
                 is_closed = False
             elif sums := stated(row):
-                self.turnovers.check(row.number, debit=sums[0], credit=sums[1])
+                debit = sums[0] if sign > 0 else abs(sums[0])
+                self.check_turnovers(row, debit=debit, credit=sums[1])
                 is_closed = True
         if not is_closed:
             raise fields.cut_short()
@@ -61,7 +94,15 @@ class BankTable:
     def is_booking(self, row: Row) -> bool:
         """One that is passed over by mistake shows in the turnovers."""
         day = self._cell(row, "day")
-        return len(row.filled()) > 2 and (isinstance(day, date) or str(day)[:1].isdecimal())
+        is_dated = isinstance(day, date) or str(day)[:1].isdecimal()
+        is_balance = not self._cell(row, "number") and says(row, BALANCE)
+        return len(row.filled()) > 2 and is_dated and not is_balance
+
+    def _sign_of_debits(self, hints: Hints) -> int:
+        """The minus is for a reversal. Where every debit has it, they may be payments after all."""
+        rows = filter(self.is_booking, self.head)
+        debits = [each for row in rows for each in figures_of(row, self.places["debit"]) if each]
+        return fields.sign_of_debits(hints.unsigned) if debits and max(debits) < 0 else 1
 
     def amount(self, row: Row, key: str) -> Decimal:
         return fields.amount(self._cell(row, key), row.number, self._title(key))

@@ -6,6 +6,7 @@ from payments.banks.readers.bank_table import BankTable, Sums, says
 from payments.banks.readers.hints import Hints
 
 TITLES = ("Код банка", "Счет-корреспондент", "Обороты: дебет", "Обороты: кредит")
+TOTAL = r"итого оборот|(итого|всего|обороты)(:?$| за )"
 
 
 def recognises(table: BankTable) -> bool:
@@ -14,6 +15,6 @@ def recognises(table: BankTable) -> bool:
 
 def read(table: BankTable, hints: Hints) -> Contents:
     def turnovers(row: Row) -> Sums | None:
-        return table.sums(row) if says(row, "Итого оборот") else None
+        return table.sums(row) if says(row, TOTAL) else None
 
     return table.read_two_columns(hints, turnovers)

@@ -181,7 +181,11 @@ class _Reader:
         amount, currency = money or whole.money("Amt") or whole.refuse("Amt", "")
         is_debit = (details if "CdtDbtInd" in details else whole).is_debit()
         credit = Kind.RETURN if details.is_return() or whole.is_return() else Kind.CREDIT
-        party = "RltdPties/Cdtr" if is_debit else "RltdPties/Dbtr"
+        account = compact(statement.text("Acct/Id/IBAN", "Acct/Id/Othr/Id"))
+        # A return may keep the roles of its payment, in which we are the debtor.
+        debtors, creditors = (details.text(f"RltdPties/{x}Acct/Id/IBAN") for x in ("Dbtr", "Cdtr"))
+        keeps_roles = debtors and creditors and compact(debtors) == account
+        party = "RltdPties/Cdtr" if is_debit or keeps_roles else "RltdPties/Dbtr"
         purpose = details.joined(
             *("RtrInf/Rsn/Cd", "RtrInf/Rsn/Prtry", "RtrInf/AddtlInf"),
             *("RmtInf/Ustrd", "AddtlTxInf", "AddtlNtryInf"),
@@ -204,7 +208,7 @@ class _Reader:
                 batch.joined("Btch/PmtInfId", "Btch/MsgId"),
             ),
             bank_reference=BETWEEN_IDS.join(filter(None, ids)),
-            account=compact(statement.text("Acct/Id/IBAN", "Acct/Id/Othr/Id")),
+            account=account,
             party=details.text(f"{party}/Pty/Nm", f"{party}/Nm"),
             party_unp=fields.unp(
                 details.text(f"{party}/Pty/Id/OrgId/Othr/Id", f"{party}/Id/OrgId/Othr/Id")

@@ -15,7 +15,7 @@ from depository.core.refusals import Problem, Refusal
 from depository.core.tables.reading import Cell, dates, limits
 from depository.core.tables.reading.formats.encodings import detect_encoding
 from payments.banks.entries import Kind
-from payments.banks.readers.spreadsheet_columns import currency_code, money
+from payments.banks.readers.spreadsheet_columns import Side, currency_code, money
 
 Value = TypeVar("Value")
 
@@ -88,3 +88,14 @@ def movement(debit: Decimal, credit: Decimal, row: int) -> tuple[str, Decimal] |
     if paid_out := debit - credit:
         return Kind.DEBIT if paid_out > 0 else Kind.CREDIT, abs(paid_out)
     return None
+
+
+def sign_of_debits(unsigned: str) -> int:
+    """By the clerk's word for what the debits with a minus are."""
+    if not unsigned:
+        message = _(
+            "some debits have a minus, as a reversal would; say whether those are debits or"
+            " credits, or give --unsigned"
+        )
+        raise Refusal("bad_value", message, field="unsigned")
+    return -1 if unsigned == Side.DEBIT else 1

@@ -13,6 +13,7 @@ from depository.core.money import ZERO
 from depository.core.refusals import Problem, Refusal, about_file, refuse_if_any
 from depository.core.tables.reading import Reading, Record, read_table, rows_as_typed
 from depository.core.tables.reading.cells import Row
+from depository.core.tables.reading.columns import Matcher
 from payments.banks.entries import Contents, Entry, Kind, our_reference
 from payments.banks.readers import fields
 from payments.banks.readers.bank_table import words_of
@@ -25,7 +26,7 @@ from payments.banks.readers.spreadsheet_columns import (
     account_in,
     currency_in,
 )
-from payments.banks.readers.table_totals import COUNT, TURNOVER, Movement, check_totals
+from payments.banks.readers.table_totals import COUNTS, TURNOVER, Movement, check_totals
 from payments.banks.readers.unreadable import advising, as_evidence
 
 # The rows that a bank puts among its bookings, with a sum and sometimes a date.
@@ -34,6 +35,7 @@ SUMMARY = re.compile(
     r"(остаток|сальдо|астача|(итого )?обороты?|абароты?|итого|всего|(opening|closing) balance|"
     r"turnover|total)( (входящ|исходящ)\w+)?($|:| \d| \(| (на|за|по) )"
 )
+NAMING = ("reference", "number", "purpose")  # the columns that may hold our reference
 ABOUT_THE_TABLE = ("missing_column", "doubtful_row")
 NOT_PAID = re.compile(rf"({STATUSES[Status.PENDING]}|{STATUSES[Status.REJECTED]})[ао]?\b")
 
@@ -62,7 +64,8 @@ def read(path: Path, hints: Hints) -> Contents:
         status = record.values.get("status", Status.BOOKED)
         try:
             paid_out, is_among_debits = _paid_out(record, side, debit_sign)
-            movement = Movement(record.row, paid_out, is_among_debits, status == Status.BOOKED)
+            is_booked, own = status == Status.BOOKED, record.values.get("currency", "")
+            movement = Movement(record.row, paid_out, is_among_debits, is_booked, own)
             movements.append(movement)
             if status == Status.PENDING:
                 contents.pending += 1
@@ -94,10 +97,12 @@ def _bookings(path: Path, reading: Reading) -> tuple[list[Record], list[Row]]:
     records = {record.row: record for record in reading.records}
     others: list[Row] = []
     problems: list[Problem] = []
+    spare = _spare_columns(reading)
     for row in rows_as_typed(path, COLUMNS, reading.sheet):
         if not (record := records.get(row.number)):
             others.append(row)
-        elif _reference(record):
+        elif named := _reference(record) or our_reference(*(str(row.at(at)) for at in spare)):
+            record.values["reference"] = named
             problems += _status_problems(reading, record, row)
         elif _is_summary(record, row):
             others.append(row)
@@ -115,9 +120,16 @@ def _bookings(path: Path, reading: Reading) -> tuple[list[Record], list[Row]]:
     return list(records.values()), others
 
 
+def _spare_columns(reading: Reading) -> list[int]:
+    """Those that gave way to another text or number, and may hold the reference all the same."""
+    matcher = Matcher(COLUMNS)
+    unread = (each for each in reading.headings if not (each.key or each.fit))
+    return [each.index for each in unread if matcher.match([each.title])[0] in NAMING]
+
+
 def _matters(problem: Problem, dropped: set[int]) -> bool:
     """A booking may have no text, such as a charge; and a total is money, not a count of rows."""
-    return problem.row not in dropped and problem.field not in ("purpose", "reference", "number")
+    return problem.row not in dropped and problem.field not in NAMING
 
 
 def _texts(row: Row) -> list[str]:
@@ -125,16 +137,16 @@ def _texts(row: Row) -> list[str]:
 
 
 def _reference(record: Record) -> str:
-    return our_reference(
-        *(record.values.get(key, "") for key in ("reference", "number", "purpose"))
-    )
+    return our_reference(*(record.values.get(key, "") for key in NAMING))
 
 
 def _is_summary(record: Record, row: Row) -> bool:
     purpose = record.values.get("purpose")
     if purpose and record.sound:
-        return bool(SUMMARY.match(purpose))
-    if not record.sound and (TURNOVER.match(words_of(row)) or COUNT.fullmatch(words_of(row))):
+        # A purpose may begin with «Остаток», too. A balance has no document's number.
+        is_document = re.search("[1-9]", record.values.get("number", ""))
+        return bool(SUMMARY.match(purpose)) and not is_document
+    if not record.sound and (TURNOVER.match(words_of(row)) or COUNTS.match(words_of(row))):
         return True
     return any(map(SUMMARY.match, _texts(row)))
 
@@ -190,13 +202,7 @@ def _sign_of_debits(records: list[Record], unsigned: str) -> int:
         return 1
     if negative == len(debits) and not in_column:
         return -1  # beside a direction, that is usual
-    if not unsigned:
-        message = _(
-            "some debits have a minus, as a reversal would; say whether those are debits or"
-            " credits, or give --unsigned"
-        )
-        raise Refusal("bad_value", message, field="unsigned")
-    return -1 if unsigned == Side.DEBIT else 1
+    return fields.sign_of_debits(unsigned)
 
 
 def _paid_out(record: Record, side: str, debit_sign: int) -> tuple[Decimal, bool]:

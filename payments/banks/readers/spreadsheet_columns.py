@@ -74,6 +74,11 @@ def _remark(cell: Cell) -> str:
     return str(cell)
 
 
+def _purpose_rank(title: str) -> int:
+    """Beside another text, «Описание операции» is only the kind of operation."""
+    return -bool(re.match(r"(?i)описание\s+операци", title))
+
+
 def _amount_column(key: str, title: StrOrPromise, synonyms: str, **more: Any) -> Column:
     return Column(
         key, title, money, synonyms, qualifiers=IN_CURRENCY, unless=NOT_THE_AMOUNT, **more
@@ -155,6 +160,7 @@ COLUMNS = [
         _remark,
         "номер документа|№ док|n док|нумар дакумента",
         vague="документ|номер платежа|document",
+        dispensable=True,
     ),
     Column(
         "purpose",
@@ -165,6 +171,7 @@ COLUMNS = [
         vague="описание|основание|примечание|комментарий",
         required=True,
         replaced_by=("reference", "number"),
+        prefers=_purpose_rank,
     ),
     Column(
         "party",
@@ -186,6 +193,7 @@ COLUMNS = [
         _remark,
         "унп контрагента|унп корреспондента|унп получателя|унп бенефициара",
         vague="унп",
+        dispensable=True,
     ),
     Column(
         "status",

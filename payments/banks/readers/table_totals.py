@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
+from functools import cache, partial
 from itertools import accumulate, product
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ TURNOVER = re.compile(r"(?i)[\d. ]*(итого|всего|разам|усяго|
 OTHER_SUM = re.compile(r"(?i)остат|сальдо|астач|balance|эквивал|equivalent|комисси|с начала")
 COUNTED = r"(?:операций|документов|записей|проводок|строк)"
 COUNT = re.compile(rf"(?i)(?:итого|всего|количество|кол-во) {COUNTED}\W*(\d{{1,9}})")
+COUNTS = re.compile(r"(?i)(количество|кол-во)\b")
 SIDES = {"debit": r"(?i)дебет|расход|списан|debit", "credit": r"(?i)кредит|приход|зачисл|credit"}
 
 
@@ -30,6 +32,7 @@ class Movement(NamedTuple):
     paid_out: Decimal
     is_among_debits: bool
     is_booked: bool
+    currency: str = ""
 
     def share(self, name: str, nets_reversals: bool, counts_unbooked: bool) -> Decimal:
         """Banks differ in whether a reversal is taken off its side or added to the other."""
@@ -37,9 +40,13 @@ class Movement(NamedTuple):
             return ZERO
         if name == "count":
             return Decimal(1)
+        if name == "net":
+            return self.paid_out
         is_debit = self.is_among_debits if nets_reversals else self.paid_out > 0
-        if is_debit != (name == "debit"):
+        if is_debit != name.startswith("debit"):
             return ZERO
+        if name in ("debits", "credits"):
+            return Decimal(1)
         return self.paid_out if is_debit else -self.paid_out
 
 
@@ -51,27 +58,38 @@ def check_totals(reading: Reading, others: Iterable[Row], movements: Sequence[Mo
         return
     rows = [each.row for each in movements]
     stops = {0, len(rows), *(bisect_left(rows, row) for row, _name, _figure in totals)}
-    sums = {name: _running_sums(movements, name, stops) for name in ("count", *SIDES)}
+    sums = cache(partial(_running_sums, movements, stops))
+    currencies = [None, *sorted({each.currency for each in movements})]
     per_row = Counter(row for row, _name, _figure in totals)
     for row, name, figure in totals:
         end = bisect_left(rows, row)
-        # Some banks put the turnovers one column off, so that only one stands under an amount.
-        is_lone = name != "count" and per_row[row] == 1
-        ways = sums["debit"] + sums["credit"] if is_lone else sums[name]
+        ways = product(currencies, _meanings(name, is_lone=per_row[row] == 1))
         if figure and not any(
             running[end] + step in at_stops
-            for running, at_stops in ways
+            for way in ways
+            for running, at_stops in sums(*way)
             for step in (-figure, figure)
         ):
-            raise disagreement(name, figure, sums[name][0][0][end or -1], row)
+            raise disagreement(name, figure, sums(None, name)[0][0][end or -1], row)
+
+
+def _meanings(name: str, *, is_lone: bool) -> list[str]:
+    """A figure under the debits may be their count. Alone, it may be one column off, or net."""
+    if name == "count":
+        return [name]
+    return [name, f"{name}s", *([*SIDES, "net"] if is_lone else [])]
 
 
 def _running_sums(
-    movements: Sequence[Movement], name: str, stops: set[int]
+    movements: Sequence[Movement], stops: set[int], currency: str | None, name: str
 ) -> list[tuple[list[Decimal], set[Decimal]]]:
     """For each way of counting: the sum before each row, and those of them at the stops."""
+
+    def share(each: Movement, way: tuple[bool, ...]) -> Decimal:
+        return each.share(name, *way) if currency in (None, each.currency) else ZERO
+
     ways = (
-        list(accumulate((each.share(name, *way) for each in movements), initial=ZERO))
+        list(accumulate((share(each, way) for each in movements), initial=ZERO))
         for way in product((False, True), repeat=2)
     )
     return [(running, {running[stop] for stop in stops}) for running in ways]

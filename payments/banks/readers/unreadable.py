@@ -27,7 +27,7 @@ TEXT_KINDS = [
     (r"OFXHEADER|<.*<OFX>", _("an OFX statement")),
     (r'(\[\s*)?\{\s*"', _("data in JSON")),
     (
-        r"<(?!.*(?i:<(\w+:)?(html|table|body|head|Workbook)\b|<office:))",
+        r"(?!.*(?i:<(\w+:)?(html|table|body|head|meta|style|Workbook)\b|<office:))<",
         _("XML of a kind unknown to us"),
     ),
 ]

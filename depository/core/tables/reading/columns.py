@@ -43,6 +43,7 @@ class Column:
     summed: bool = False  # a total below it is checked; a merged cell counts once
     stated: bool = False  # a title or a caption may give it in place of a column
     wraps: bool = False  # its text may run on in the next row
+    dispensable: bool = False  # if several titles fit it alike, none is read and nobody is asked
     answers_no: str = ""  # a pattern of the titles under which «нет» is an answer, not a blank
     prefers: Callable[[str], int] | None = None  # ranks the titles that fit it; 0 is neutral
     # Its values with their labels, if they are few enough to match typed ones with.

@@ -271,7 +271,7 @@ def _settle(headings: Sequence[Heading], matcher: Matcher) -> dict[str, list[Hea
     for key, claimants in claims.items():
         ranks = [_claim(heading, matcher) for heading in claimants]
         winners = [each for each, rank in zip(claimants, ranks, strict=True) if rank == max(ranks)]
-        if len(winners) > 1:
+        if len(winners) > 1 and not matcher.columns[key].dispensable:
             rivals[key] = winners
         for heading in claimants:
             if heading not in winners or len(winners) > 1:
