@@ -103,6 +103,8 @@ class Dispatch(models.Model):
     file = models.FileField(upload_to="bank-files/%Y", blank=True)
     sha256 = models.CharField("SHA-256", max_length=64, blank=True)
     cancelled_on = models.DateField(_("cancelled on"), null=True)
+    # The payer's IBAN by currency when it was sent. It may have changed by the time of a statement.
+    drawn_on = models.JSONField(default=dict)
     is_partial = models.BooleanField(_("part payment"), default=False, db_default=False)
 
     class Meta:

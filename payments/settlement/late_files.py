@@ -22,11 +22,11 @@ from depository.core.jobs import background
 from depository.core.models import AuditRecord, Import, Job
 from depository.core.refusals import Problem, Refusal, refuse_if_any
 from depository.core.texts import required_text
-from holders.models.journal import Section, Transfer
 from issues.decrees import current_calendar
 from payments.banks.remittance import Remittance
 from payments.models import Booking, Dispatch, PayerAccount, Payment
 from payments.settlement.bank_files import Kinds, refuse_gaps, store_files
+from payments.settlement.outdated_payments import outdated
 from payments.settlement.payers import payer_accounts
 
 MOST_PAYMENTS_AT_ONCE = 2000
@@ -93,23 +93,14 @@ def _doubts(dispatch: Dispatch) -> Iterator[Problem]:
         )
         yield Problem("double_payment", str(message))
     alike = Q(Exists(payments.filter(currency=OuterRef("currency"), amount=OuterRef("amount"))))
+    alike |= Q(party_account__in=payments.values("iban"))
     for currency, _count, total in _totals(dispatch):
         alike |= Q(currency=currency, amount=total)
     debits = Booking.objects.filter(state=Booking.State.OPEN, kind=Booking.Kind.DEBIT)
     if debits.filter(Q(dispatch=dispatch) | alike & Q(day__gte=made_on)).exists():
         message = _("a statement has an unresolved debit that may be this money; resolve it first")
         yield Problem("double_payment", str(message))
-    issue = dispatch.payout.issue
-    arrests = Transfer.objects.filter(issue=issue, kind=Transfer.Kind.ARREST, date__gte=made_on)
-    standing = issue.balances.filter(
-        section=Section.ARRESTED, quantity__gt=0, account__in=arrests.values("to_account")
-    ).values("account")
-    for payment in payments.filter(line__account__in=standing).order_by("id")[:20]:
-        message = _(
-            "the bonds of %(payee)s have been arrested since the batch was made;"
-            " cancel payment %(reference)s first"
-        )
-        yield Problem("wrong_state", message % {"payee": payment.payee, "reference": payment})
+    yield from outdated(dispatch, payments)
 
 
 def _statement_is_pending() -> bool:
@@ -153,6 +144,7 @@ def make_file(actor: Actor, *, dispatch: Dispatch, ground: str = "") -> Dispatch
     day = current_calendar().following(max(dispatch.execute_on, actor.today))
     figures = [*contents(dispatch), Figure(_("payment date"), day), Figure(GROUND, ground or None)]
     store_files(Remittance(dispatch, unpaid(dispatch), actor.now, day), accounts)
+    dispatch.drawn_on |= {currency: account.iban for currency, account in accounts.items()}
     dispatch.save()
     audit.record(actor, LATE_FILE, dispatch, figures)
     return dispatch

@@ -101,6 +101,7 @@ def make_batch(
         made_at=actor.now,
         execute_on=current_calendar().following(max(payout.payment_date, actor.today)),
         is_partial=bool(instalments_from),
+        drawn_on={code: accounts[code].iban for code in kinds if code in accounts},
     )
     dispatch.count = sum(_make_payments(dispatch, each, instalments_from) for each in fundings)
     sent = PayoutLine.objects.filter(pk__in=dispatch.payments.values("line"))

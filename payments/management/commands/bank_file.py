@@ -11,7 +11,7 @@ from depository.core.actors import Actor
 from depository.core.figures import Figure
 from depository.core.refusals import Refusal
 from issues.pricing import find_issue
-from payments.models import Dispatch, PayeeList
+from payments.models import Dispatch, PayeeList, Payment
 from payments.settlement.sending import first_bank_file
 
 
@@ -58,3 +58,20 @@ class Command(commands.Command):
         for currency in filter(None, () if options["list"] else files):
             message = _("The payments in %(currency)s are in another file: add --list %(currency)s")
             self.stderr.write(message % {"currency": currency})
+        self._warn_of_second_payment(dispatch)
+
+    def _warn_of_second_payment(self, dispatch: Dispatch) -> None:
+        """The stored file never changes, and so can be taken for that of a later batch."""
+        if dispatch.payments.exclude(state=Payment.State.SENT).exists():
+            message = _(
+                "Some payments of batch %(number)s are already made or cancelled. A file made"
+                " before that still has them, and the bank would pay them again."
+            )
+            self.stderr.write(message % {"number": dispatch})
+        later = dispatch.payout.dispatches.filter(pk__gt=dispatch.pk, cancelled_on=None)
+        if numbers := [each.reference for each in later.order_by("id")]:
+            message = _(
+                "This is the list's first file. Later batches have theirs on their own pages:"
+                " %(numbers)s."
+            )
+            self.stderr.write(message % {"numbers": ", ".join(numbers)})

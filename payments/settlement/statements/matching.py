@@ -44,6 +44,7 @@ class Matcher:
             for each in self.dispatches.values()
             for currency, account in payer_accounts(each.payout.issue, each.payer).items()
         }
+        self.drawn_on = {each.pk: each.drawn_on for each in self.dispatches.values()}
         self.issuers = cache(KnownIssuer)
         alarms = Booking.objects.filter(doubt__in=ALARMS).exclude(state=Booking.State.MATCHED)
         self.debited_again = set(alarms.values_list("dispatch", "payment"))
@@ -85,8 +86,13 @@ class Matcher:
 
     def could_carry(self, booking: Booking, dispatch_id: int) -> bool:
         """Whether the batch was made by then, to be paid from the statement's account."""
-        payers = self.accounts.get((dispatch_id, booking.currency), "")
-        return booking.day >= self.sent_on[dispatch_id] and not differ(booking.account, payers)
+        return booking.day >= self.sent_on[dispatch_id] and self._is_payers(booking, dispatch_id)
+
+    def _is_payers(self, booking: Booking, dispatch_id: int) -> bool:
+        """Whether the statement's account is the payer's: its present one, or the batch's own."""
+        is_own = booking.account == self.drawn_on[dispatch_id].get(booking.currency)
+        present = self.accounts.get((dispatch_id, booking.currency), "")
+        return is_own or not differ(booking.account, present)
 
     def is_debited_again(self, dispatch_id: int | None, payment_id: int) -> bool:
         return bool({(dispatch_id, payment_id), (dispatch_id, None)} & self.debited_again)
@@ -150,9 +156,10 @@ class Matcher:
             return Doubt.SHORT if is_short else Doubt.AMOUNT
         if booking.day < self.sent_on[booking.dispatch.pk]:
             return Doubt.DATE
-        payers = self.accounts.get((booking.dispatch.pk, booking.currency), "")
         payees = payments[0].iban if booking.is_debit and not is_block else ""
-        if differ(booking.account, payers) or differ(booking.party_account, payees):
+        if not self._is_payers(booking, booking.dispatch.pk) or differ(
+            booking.party_account, payees
+        ):
             return Doubt.ACCOUNT
         if booking.kind == Booking.Kind.RETURN:
             return ""

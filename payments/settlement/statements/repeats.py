@@ -187,6 +187,8 @@ def _is_reworded(known: Entry, entry: Entry) -> bool:
     poorer, fuller = sorted((known.reference, entry.reference), key=len)
     if fuller:
         return poorer in ("", fuller, fuller.partition("-")[0])
+    if known.bank_reference and entry.bank_reference:
+        return True  # the bank's own id outweighs its wording
     one, other = (folded(_PURPOSE_CODE.sub("", each.purpose)) for each in (known, entry))
     return one in other or other in one
 

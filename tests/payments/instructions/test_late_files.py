@@ -6,10 +6,12 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from depository.core import approvals
+from holders.bank_accounts import set_bank_account
 from payments.entitlements.scheduled import compute_payout
 from payments.models import Dispatch
 from payments.settlement import late_files
 from payments.settlement.confirming import mark_paid
+from payments.settlement.directions import redirect_line
 from payments.settlement.late_files import make_file, order_file
 from payments.settlement.payers import set_payer
 from payments.settlement.sending import cancel_dispatch, cancel_payment, send
@@ -17,6 +19,7 @@ from payments.settlement.statements.importing import import_statement
 from tests.builders import (
     at,
     day,
+    made_up_iban,
     move,
     new_account,
     new_issue,
@@ -27,6 +30,7 @@ from tests.builders import (
     run_queued_jobs,
 )
 from tests.payments.bank import camt, debit
+from tests.payments.corrections.steps import floating_issue, set_index
 from tests.payments.instructions.steps import bank_file, issuers_account, stored, texts, xml_of
 from tests.payments.steps import DOLLAR_ISSUE, approved
 
@@ -115,8 +119,11 @@ def test_no_file_is_made_while_a_confirmation_awaits_approval(batch, clerk):
         make_file(at(), dispatch=batch)
 
 
-def test_no_file_is_made_while_a_like_debit_is_unexplained(batch):
-    row = f"Дата;Сумма;Валюта;Назначение\n15.04.2024;-{batch.payments.first().amount};BYN;Доход\n"
+@pytest.mark.parametrize("charge", [0, 2])
+def test_no_file_is_made_while_a_like_debit_is_unexplained(batch, charge):
+    payment = batch.payments.first()
+    row = "Дата;Сумма;Валюта;Назначение;Счет получателя\n"
+    row += f"15.04.2024;-{payment.amount + charge};BYN;Доход;{payment.iban if charge else ''}\n"
     import_statement(at(), io.BytesIO(row.encode()), "выписка.csv")
     with refused("double_payment"):
         make_file(at(), dispatch=batch)
@@ -144,3 +151,48 @@ def test_a_large_file_is_made_in_the_background(batch, monkeypatch):
     assert not Dispatch.objects.get().file
     run_queued_jobs()
     assert len(texts(xml_of(batch), "EndToEndId")) == 3
+
+
+def test_an_arrest_entered_after_the_batch_counts_whatever_its_date():
+    issue = place(new_issue(), {"01": 1})
+    made = send(at("2024-04-17"), approved(issue))
+    issuers_account(issue)
+    move(issue, "arrest", "2024-04-16", 1, "01")
+    with refused("wrong_state"):
+        make_file(at(), dispatch=made)
+
+
+def test_no_file_pays_a_replaced_account_but_a_named_one_stands():
+    payout = approved(place(new_issue(), {"01": 1, "02": 2}))
+    named, new = made_up_iban("998"), made_up_iban("999")
+    bank = ["BYN", named, "ALFABY2X", "Отдел исполнения"]
+    redirect_line(at("2024-04-15"), line=payout.lines.get(number="02"), bank=bank, ground="Суд")
+    made = send(at("2024-04-15"), payout)
+    issuers_account(payout.issue)
+    moved = made.payments.get(line__number="01")
+    set_bank_account(at(), account=moved.line.account, currency="BYN", iban=new, bic="ALFABY2X")
+    with refused("wrong_state"):
+        make_file(at(), dispatch=made)
+    cancel_payment(at(), payment=moved, reason="Новый счёт")
+    assert texts(xml_of(make_file(at(), dispatch=made)), "CdtrAcct/Id/IBAN") == [named]
+    assert payout.lines.get(number="01").iban == new
+
+
+def test_no_file_pays_what_a_correction_has_made_too_much():
+    issue = floating_issue()
+    made = send(at("2024-04-15"), approved(issue))
+    issuers_account(issue)
+    set_index("8")
+    with refused("wrong_state"):
+        make_file(at(), dispatch=made)
+
+
+def test_the_command_warns_of_a_file_that_would_pay_again(batch):
+    warnings = io.StringIO()
+    content = bank_file(stderr=warnings)
+    assert not warnings.getvalue()
+    cancel_payment(at(), payment=batch.payments.first(), reason="Банк не принял")
+    later = send(at(), batch.payout)
+    assert bank_file(stderr=warnings) == content
+    assert "would pay them again" in warnings.getvalue()
+    assert later.reference in warnings.getvalue()
