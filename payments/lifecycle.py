@@ -33,7 +33,7 @@ from payments.buybacks.reserved import APPLICATIONS
 from payments.collateral import cover_checks
 from payments.conversion import updates as conversion
 from payments.conversion.reserved import CONSENTS
-from payments.corrections import differences, repricing
+from payments.corrections import differences, other_currency, repricing
 from payments.corrections import rates as rate_corrections
 from payments.early import execution
 from payments.early import updates as early
@@ -57,6 +57,7 @@ from payments.settlement import (
     bank_returns,
     closing,
     confirming,
+    named_owners,
     restructuring,
     returns,
     withdrawals,
@@ -242,6 +243,11 @@ def before_redeeming_reserved(actor: Actor, demand: reservations.Demand) -> None
     reservations.meet(actor, demand, RESERVE_OWNERS)
 
 
+@named_owners.named.follow
+def after_naming_owner(actor: Actor, issue: Issue, is_correction: bool) -> None:
+    early.restate_claims(actor, issue, is_correction=is_correction)
+
+
 @approving.checks.follow
 def before_approving_list(payout: Payout) -> None:
     early.wait_for_register(payout)
@@ -251,6 +257,7 @@ def before_approving_list(payout: Payout) -> None:
 def after_payment(actor: Actor, payout: Payout) -> None:
     buybacks.note_payment(actor, payout)
     early.note_payment(actor, payout)
+    other_currency.follow_payment(actor, payout)
 
 
 @closing.closed.follow

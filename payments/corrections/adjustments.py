@@ -96,7 +96,8 @@ def take_back(line: PayoutLine, adjustment: Adjustment) -> None:
         in_byn = getattr(line, f"{side}_offset_byn")
         if (gain := getattr(adjustment, f"{side}_byn")) is not None:
             in_byn = amounts.offset_of(line, side, BYN) + gain
-            if in_byn == convert(own, line.payout.exchange_rate or ZERO):
+            is_instalment = own and not (line.quantity or line.redeemed)
+            if not is_instalment and in_byn == convert(own, line.payout.exchange_rate or ZERO):
                 in_byn = None  # it follows the list's rate again
         setattr(line, f"{side}_offset", own if own or in_byn is not None else None)
         setattr(line, f"{side}_offset_byn", in_byn)

@@ -22,7 +22,7 @@ from issues import rates
 from issues.bonds.coupons import RateMissing
 from issues.models import Issue, RateSeries
 from issues.pricing import bond_of
-from payments.corrections import repricing, rescheduled
+from payments.corrections import other_currency, repricing, rescheduled
 from payments.corrections.adjustments import for_bonds
 from payments.entitlements.lists import EXPLAINING, basis_of, missing_for
 from payments.entitlements.totals import GONE, totals_of
@@ -206,4 +206,5 @@ def _changes(payout: Payout, corrected: Payout) -> dict[tuple[bool, str], Decima
     if rescheduled.sides_of(payout):
         gains = repricing.gains_on_gone(payout, corrected)
         changes |= {(True, currency): gain for currency, gain in gains.items()}
+    changes[True, BYN] = changes.get((True, BYN), ZERO) + other_currency.gain_in_all(corrected)
     return changes

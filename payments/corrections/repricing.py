@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from depository.core import sql
 from depository.core.actors import Actor
 from depository.core.money import BYN, ZERO
-from payments.corrections import adjustments, differences, rescheduled
+from payments.corrections import adjustments, differences, other_currency, rescheduled
 from payments.corrections.adjustments import Sums, right_sums
 from payments.corrections.shortfalls import ShortfallList
 from payments.entitlements import payees
@@ -36,6 +36,7 @@ def reprice(actor: Actor, payout: Payout, basis: dict[str, Any], cause: str) -> 
     if not payout.is_frozen:
         payout.awaits_rate = corrected.awaits_rate  # or computing it would refuse a missing rate
     recompute(actor, payout, is_correction=True, basis=basis)
+    changed += other_currency.pass_to_instalments(payout)
     changed += _close_overpaid_rests(actor, payout)
     differences.settle(actor, payout, changed, cause, kind=kind)
 

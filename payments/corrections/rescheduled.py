@@ -56,13 +56,23 @@ def _leave_to_later_list(before: Payout, lines: list[PayoutLine]) -> None:
             amounts.shift(line, "income", change, in_byn)
 
 
+def rate_of(payout: Payout, side: str) -> Fraction:
+    """The exchange rate as it comes out once a bond's sum is rounded to the kopeck."""
+    assert payout.exchange_rate
+    per_bond = (payout.issue.nominal, payout.income_per_bond)[SIDES.index(side)] or Decimal(1)
+    return Fraction(convert(per_bond, payout.exchange_rate)) / Fraction(per_bond)
+
+
+def rounding_of(payout: Payout, parts: int) -> Decimal:
+    """A part payment is made in kopecks, and its worth is rounded to a cent."""
+    assert payout.exchange_rate
+    return KOPECK * (payout.exchange_rate + 1) * parts
+
+
 def _convert_anew(lines: list[PayoutLine], side: str, sent: Mapping[int, Sums]) -> None:
     payout, index = lines[0].payout, SIDES.index(side)
-    assert payout.exchange_rate
-    per_bond = (payout.issue.nominal, payout.income_per_bond)[index] or Decimal(1)
-    rate = Fraction(convert(per_bond, payout.exchange_rate)) / Fraction(per_bond)
-    # A part payment is made in kopecks, and its worth in the issue's currency is rounded to a cent.
-    rounding = KOPECK * (payout.exchange_rate + 1) * len(lines)
+    per_bond = (payout.issue.nominal, payout.income_per_bond)[index]
+    rate, rounding = rate_of(payout, side), rounding_of(payout, len(lines))
     for line in lines:
         own, in_byn = getattr(line, f"{side}_offset"), getattr(line, f"{side}_offset_byn")
         if line.status not in GONE and in_byn is not None:

@@ -14,10 +14,11 @@ from issues.bonds.schedule import Period
 from issues.pricing import bond_of, schedule_of
 from payments.early.allotment import Allotment, Bonds, allot, by_section, free_first
 from payments.entitlements import holds
-from payments.entitlements.correspondents import net_change
+from payments.entitlements.claims import entries_after
+from payments.entitlements.correspondents import leaving, net_change
 from payments.entitlements.earlier_terms import bond_for
 from payments.entitlements.events import Share
-from payments.models import EarlyRedemption, Hold
+from payments.models import EarlyRedemption, Hold, NamedOwner
 
 
 def shows_bonds(period: Period, withdrawal_day: date) -> bool:
@@ -61,7 +62,7 @@ def own_shares(redemption: EarlyRedemption, allotment: Allotment) -> list[Share]
         date__gt=redemption.record_date,
         date__lt=redemption.withdrawal_day,
     )
-    shares = list(_shares(allotment.taken, redemption.register, later))
+    shares = list(_shares(allotment.taken, redemption.register, later, redemption.withdrawal_day))
     period = _period_ending(redemption)
     if period is None or pays_rise_alone(redemption):
         return shares
@@ -81,9 +82,12 @@ def period_shares(redemption: EarlyRedemption, allotment: Allotment) -> dict[int
     for period in shortened_periods(redemption):
         # The list at maturity follows the bonds after its register. A coupon's list does not.
         then = allotment if period.is_last else allot(redemption, period.record_date)
+        before = redemption.withdrawal_day if period.is_last else date.min
         changes[period.number] = [
             share._replace(quantity=-share.quantity, redeemed=-share.redeemed * period.is_last)
-            for share in _shares(then.taken, current_register(issue, period.record_date))
+            for share in _shares(
+                then.taken, current_register(issue, period.record_date), None, before
+            )
         ]
     for period in schedule_of(issue):
         # A record date that moved off a day off can fall after the bonds have left.
@@ -94,16 +98,22 @@ def period_shares(redemption: EarlyRedemption, allotment: Allotment) -> dict[int
 
 
 def _shares(
-    taken: Mapping[int, Bonds], register: Register | None, later: QuerySet[Transfer] | None = None
+    taken: Mapping[int, Bonds],
+    register: Register | None,
+    later: QuerySet[Transfer] | None = None,
+    before: date = date.min,
 ) -> Iterator[Share]:
+    """`taken` has followed the entries up to `before`. Only its own list passes `later`."""
     correspondents = Account.objects.filter(kind=Account.Kind.CORRESPONDENT).in_bulk()
     for account_id, bonds in taken.items():
         if account_id not in correspondents:
             yield from _parts(account_id, bonds)
             continue
-        owners = _among_owners(correspondents[account_id], bonds.total(), register, later)
+        held = _owners_of(correspondents[account_id], register)
+        is_named = _take_off_owners(held, account_id, register, before)
+        owners = _among_owners(held, account_id, bonds.total(), later)
         for owner_id, own in owners.items():
-            yield from _parts(owner_id, own)
+            yield from _parts(owner_id, own, "" if is_named or later is None else Hold.UNNAMED)
         left = bonds.total() - sum(own.total() for own in owners.values())
         yield from _parts(account_id, free_first(bonds, left), Hold.UNDISCLOSED)
 
@@ -113,22 +123,40 @@ def _parts(account_id: int, bonds: Bonds, main: str = "") -> Iterator[Share]:
         yield Share(account_id, quantity, redeemed, part)
 
 
-def _among_owners(
-    account: Account, quantity: int, register: Register | None, later: QuerySet[Transfer] | None
-) -> dict[int, Bonds]:
-    """Divides a correspondent account's bonds among its disclosed owners, by largest remainder."""
+def _owners_of(account: Account, register: Register | None) -> dict[int, Bonds]:
     if register is None:
         return {}
     lines = register.lines.filter(
         account__kind=Account.Kind.DISCLOSED, number__startswith=f"{account.number}/"
     )
-    held = {
+    return {
         line["account"]: by_section(line)
         for line in lines.order_by("id").values("account", "quantity", *ENCUMBERED_SECTIONS)
     }
+
+
+def _take_off_owners(
+    held: dict[int, Bonds], account_id: int, register: Register | None, before: date
+) -> bool:
+    """Bonds that left the account by law were their named owner's. It says if all are named."""
+    if register is None or len(held) < 2:
+        return True
+    left = list(leaving(entries_after(register).filter(date__lt=before), [account_id]))
+    named = NamedOwner.objects.filter(entry__in=left)
+    owners = {pk: owner for pk, owner in named.values_list("entry", "account") if owner in held}
+    for entry in left:
+        if owner := owners.get(entry.pk):
+            held[owner] -= free_first(held[owner], entry.quantity)
+    return len(owners) == len(left)
+
+
+def _among_owners(
+    held: Mapping[int, Bonds], account_id: int, quantity: int, later: QuerySet[Transfer] | None
+) -> dict[int, Bonds]:
+    """Divides a correspondent account's bonds among its disclosed owners, by largest remainder."""
     shares = by_largest_remainder({pk: bonds.total() for pk, bonds in held.items()}, quantity)
     if later is not None:
-        _share_holds(held, {each: net_change(later, account.pk, each) for each in holds.HOLDS})
+        _share_holds(held, {each: net_change(later, account_id, each) for each in holds.HOLDS})
     return {pk: free_first(held[pk], shares[pk]) for pk in held}
 
 

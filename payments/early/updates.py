@@ -117,10 +117,10 @@ def follow_terms(actor: Actor, issue: Issue) -> None:
     restate_claims(actor, issue)
 
 
-def restate_claims(actor: Actor, issue: Issue) -> None:
+def restate_claims(actor: Actor, issue: Issue, *, is_correction: bool = False) -> None:
     for redemption in in_force(issue).exclude(state=State.ANNOUNCED):
         for payout in reallot(actor, redemption):
-            recompute(actor, payout)
+            recompute(actor, payout, is_correction=is_correction)
 
 
 def wait_for_register(payout: Payout) -> None:

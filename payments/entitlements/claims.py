@@ -13,7 +13,7 @@ from django.db.models import Q, QuerySet
 from depository.core import sql
 from holders.ledger.planning import Entry
 from holders.ledger.routes import Kind
-from holders.models import Transfer
+from holders.models import Register, Transfer
 from holders.models.journal import EARNING_SECTIONS
 from payments.entitlements import holds
 from payments.entitlements.correspondents import owners_behind, with_holds_on_owners
@@ -65,8 +65,12 @@ def moves_claim(redemption: Payout, entry: Entry) -> bool:
 def later_entries(payout: Payout) -> QuerySet[Transfer]:
     """The entries since its register that may move a period's money or hold it."""
     assert payout.register
+    return entries_after(payout.register)
+
+
+def entries_after(register: Register) -> QuerySet[Transfer]:
     kinds = Q(kind__in=CLAIM_MOVING) | Q(reverses__kind__in=CLAIM_MOVING)
-    return payout.issue.transfers.filter(kinds, date__gt=payout.register.date)
+    return Transfer.objects.filter(kinds, issue=register.issue_id, date__gt=register.date)
 
 
 def claims_of(payout: Payout, through: date = date.max) -> tuple[str, dict[str, Any]]:

@@ -12,7 +12,7 @@ from django.db.models import Q, QuerySet, Sum
 from django.utils.translation import gettext as _
 
 from depository.core.refusals import Refusal
-from holders.models import Transfer
+from holders.models import Section, Transfer
 from holders.models.journal import EARNING_SECTIONS
 from issues.bonds.calendar import DAY
 from issues.bonds.income import Bond
@@ -58,6 +58,24 @@ def left_with_income(payout: Payout, period: Period | None) -> Counter[int]:
         on_the_day = lines.filter(payout__early_redemption__date=payout.scheduled_on)
         left.subtract(by_account(on_the_day, "account", "redeemed"))
     return +left
+
+
+def check_not_resold(payout: Payout, period: Period | None) -> None:
+    """The old list pays the seller of bought-back bonds. The new one would pay their buyer too."""
+    assert payout.register
+    standing = payout.issue.transfers.filter(date__gt=payout.register.date, reversal=None)
+    bought = standing.filter(to_section=Section.BOUGHT_BACK, date__gte=payout.scheduled_on)
+    first = bought.order_by("date").first()
+    if not first or not period or period.end <= payout.scheduled_on:
+        return
+    resold = standing.filter(kind=Transfer.Kind.RESALE, date__range=(first.date, period.end))
+    if entry := resold.order_by("date").first():
+        message = _(
+            "entry “%(entry)s” has resold bonds that were bought back without the coupon of"
+            " “%(list)s”, so it would be paid twice; keep this period's dates, and reschedule the"
+            " later ones"
+        )
+        raise Refusal("bad_terms", message % {"entry": entry, "list": payout})
 
 
 def leave_off_new_lists(issue: Issue, bond: Bond) -> None:

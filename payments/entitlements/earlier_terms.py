@@ -20,7 +20,7 @@ from payments.models import Payout
 
 
 def bond_for(payout: Payout, in_force: Bond) -> Bond:
-    return _bond_under(payout.issue, payout.terms_version) if payout.terms_version else in_force
+    return bond_under(payout.issue, payout.terms_version) if payout.terms_version else in_force
 
 
 def keep_for_paid_events(issue: Issue, version: TermsVersion, moved: set[date]) -> None:
@@ -31,7 +31,7 @@ def keep_for_paid_events(issue: Issue, version: TermsVersion, moved: set[date]) 
     paid = [each for each in _events(issue) if has_money_left(each)]
     if not paid:
         return
-    old = {period.end for period in _bond_under(issue, version.number - 1).schedule}
+    old = {period.end for period in bond_under(issue, version.number - 1).schedule}
     new = {period.end for period in schedule_of(issue)}
     for payout in paid:
         last = payout.earns_through or payout.scheduled_on
@@ -52,5 +52,5 @@ def _events(issue: Issue) -> QuerySet[Payout]:
     return lists.exclude(earns_through=None, early_redemption=None)
 
 
-def _bond_under(issue: Issue, number: int) -> Bond:
+def bond_under(issue: Issue, number: int) -> Bond:
     return bond_in(read_terms(issue.versions.get(number=number).document))

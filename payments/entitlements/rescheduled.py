@@ -6,6 +6,7 @@ from datetime import date
 from django.db.models import Max, Q
 
 from payments.entitlements import history, payees
+from payments.entitlements.earlier_terms import bond_under
 from payments.entitlements.history import History, Kind
 from payments.entitlements.prepayments import first_earning_day, pays_again
 from payments.entitlements.totals import UNSENT
@@ -20,15 +21,27 @@ def take_over(payout: Payout, day: date) -> None:
 
 
 def _skip_fined_days(payout: Payout) -> None:
-    """A list that replaces a superseded one may be overdue, and was fined up to the amendment."""
+    """A new list may be overdue. It is fined only from the amendment that made it so."""
     replaced = payout.issue.payouts.filter(
         superseded_on__gt=payout.payment_date,
         scheduled_on__gte=first_earning_day(payout),
         kind__in=[Payout.Kind.COUPON, Payout.Kind.REDEMPTION],
     )
-    if day := replaced.aggregate(day=Max("superseded_on"))["day"]:
+    days = [replaced.aggregate(day=Max("superseded_on"))["day"], _put_in_the_past(payout)]
+    if day := max(filter(None, days), default=None):
         payable = payout.lines.exclude(status=PayoutLine.Status.HELD)
         payable.filter(Q(due_on=None) | Q(due_on__lt=day)).update(due_on=day)
+
+
+def _put_in_the_past(payout: Payout) -> date | None:
+    """The date of the last amendment, if any, that made the list's money due on a day gone by."""
+    versions = payout.issue.versions
+    for version in versions.filter(number__gt=1, date__gt=payout.payment_date).order_by("-number"):
+        before = bond_under(payout.issue, version.number - 1).schedule
+        ending = [each for each in before if each.end == payout.scheduled_on]
+        if not ending or (payout.kind == Payout.Kind.REDEMPTION and not ending[0].is_last):
+            return version.date
+    return None
 
 
 def _keep_instructions(payout: Payout, day: date) -> None:

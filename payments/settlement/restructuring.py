@@ -239,6 +239,7 @@ def _supersede(actor: Actor, payout: Payout, version: TermsVersion) -> None:
             covered = min(bonds, in_circulation[account])
             in_circulation[account] -= covered
             shares.append(events.Share(account, bonds - covered, 0))
+        departures.check_not_resold(payout, period)
         _forget_nominal_claims(issue, number)
     payout.claims.all().delete()
     counted = [events.Share(pk, bonds, 0) for pk, bonds in (+in_circulation).items()]

@@ -339,3 +339,82 @@ def test_a_correction_goes_behind_bonds_redeemed_early_and_annulled(wanted, amou
     assert [held(issue, x) for x in ("01", "02")] == (
         [{"free": 30}, {"free": 20}] if wanted else [{}, {}]
     )
+
+
+@long
+def test_an_overdue_coupon_does_not_move_past_a_resale_of_its_bonds():
+    issue = fined_issue()
+    approved(issue)
+    pay(approve(deal(issue, "2024-04-25").payouts.get(), "2024-04-25"))
+    entry(issue, "resale", "2024-04-26", 10, "", new_account("02").number)
+    with refused("bad_terms"):
+        reshape(issue, "2024-04-29", TO_MID_MAY)
+
+
+@long
+def test_the_days_between_a_longer_period_and_its_taking_back_earn_no_penalty():
+    issue = fined_issue()
+    pay_part(approved(issue, 4), "50000.00", "2025-01-15")
+    prolong(issue, "2025-01-25", LONGER_PERIOD)
+    amend(issue, "2025-01-28")
+    pay(approved(issue, 4, "2025-01-28"), "2025-02-07")
+    assert fines() == [("01", "530.18"), ("01", "530.18")]
+
+
+@long
+def test_the_penalty_of_overdue_owners_follows_the_naming():
+    issue = with_correspondent()
+    payout = listed(issue, 4)
+    disclose(payout.register, "2025-01-13")
+    approve(fresh(payout), "2025-01-13")
+    taken = entry(issue, "court_order", "2025-01-20", 10, "900", new_account("02").number)
+    name(taken, "900/1", "2025-01-21")
+    name(taken, "900/2", "2025-01-22")
+    assert fines() == [("900/1", "128.77"), ("900/2", "25.75")]  # 25 and 5 bonds for five days
+
+
+@long
+@pytest.mark.parametrize(
+    ("wanted", "owed"),
+    [
+        (None, {"01": "61180.20", "02": "10196.70", "900/1": "25491.75", "900/2": "5098.35"}),
+        (40, {"01": "24472.08", "02": "4078.68", "900/1": "10196.70", "900/2": "2039.34"}),
+    ],
+)
+def test_an_early_redemption_waits_for_the_owner_to_be_named(wanted, owed):
+    issue = with_correspondent(**early.AT_WILL)
+    early.run(issue, "2024-03-13", redemption := early.announced(issue, "2024-03-15", wanted))
+    disclose(redemption.payout.register, "2024-03-13")
+    taken = entry(issue, "court_order", "2024-03-14", 10, "900", new_account("02").number)
+    assert set(unpaid(redemption.payout)) == {"01", "02", "900/1 unnamed", "900/2 unnamed"}
+    early.run(issue, "2024-03-15", redemption)
+    name(taken, "900/2", "2024-03-15")
+    assert unpaid(redemption.payout) == owed
+    pay(approve(fresh(redemption.payout), "2024-03-15"))
+    finish(issue, "2024-03-18")
+    assert paid_in_all() == owed
+
+
+@long
+@pytest.mark.parametrize("is_early", [False, True])
+def test_the_wrong_owner_was_named_and_everyone_is_paid(is_early):
+    issue = with_correspondent(**early.AT_WILL)
+    if is_early:
+        early.run(issue, "2024-03-13", redemption := early.announced(issue, "2024-03-15"))
+    payout = redemption.payout if is_early else listed(issue, 4)
+    before, on = ("2024-03-14", "2024-03-15") if is_early else ("2025-01-14", "2025-01-15")
+    amount = "10196.70" if is_early else "10301.80"
+    disclose(payout.register, before)
+    taken = entry(issue, "court_order", before, 10, "900", new_account("02").number)
+    name(taken, "900/1", before)
+    pay(approve(fresh(payout), on))
+    name(taken, "900/2", on)
+    assert (overpaid(), unpaid(payout)) == ([("900/2", amount)], {"900/1 correction": amount})
+    release(line_of(payout, "900/1", status="held"), on, has_statement=True)
+    payout = fresh(payout)
+    pay(payout if payout.is_approved else approve(payout, on))
+    if is_early:
+        early.run(issue, on)
+    finish(issue, on)
+    assert [held(issue, x) for x in ("900", "02")] == [{}, {}]
+    assert not issue.returns.filter(returned_on=None).exists()
