@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from fractions import Fraction
 
-from django.db.models import Max, Q, QuerySet
+from django.db.models import F, Max, Q, QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 
 from depository.core import sql
@@ -18,7 +18,7 @@ from payments.entitlements.amounts import HAS_OFFSETS, has_offsets
 from payments.entitlements.claims import claims_of
 from payments.entitlements.correspondents import correspondents_of
 from payments.entitlements.totals import SETTLED
-from payments.models import BondReturn, EarlyRedemption, Payout, PayoutLine
+from payments.models import BondReturn, EarlyRedemption, Payment, Payout, PayoutLine
 
 # At maturity bonds leave circulation when they are paid for. Other events do that on their date.
 WITHDRAWN_WHEN_PAID = (Payout.Kind.REDEMPTION, Payout.Kind.SUPPLEMENTARY)
@@ -179,6 +179,34 @@ def fit_to_claims(payout: Payout) -> None:
             _relieve(payout, row["account_id"], owed - claimed)
         else:
             _add(payout, row["account_id"], row["line_id"], min(claimed, paid) - owed)
+    _rehome_stranded(payout)
+
+
+def _rehome_stranded(payout: Payout) -> None:
+    """A duty left on a replaced line would never get a deadline, so a paid line takes it.
+
+    That happens when the account's excess was taken off another line than the overpaid one.
+    """
+    stranded = outstanding().filter(
+        line__payout=payout, line__status=PayoutLine.Status.CANCELLED, due_on=None
+    )
+    if not stranded.exists():
+        return
+    paid = payout.lines.filter(
+        pk__in=Payment.objects.filter(state=Payment.State.PAID).values("line")
+    )
+    counted = paid.annotate(lacking=F("redeemed") - Sum("returns__quantity", default=0))
+    lines = list(counted.filter(lacking__gt=0).order_by("id"))
+    correspondents = correspondents_of(line.account_id for line in lines)
+    for line in lines:
+        own = stranded.filter(account=correspondents.get(line.account_id, line.account_id))
+        for duty in take(line.lacking, own.order_by("id")):
+            duty.line, duty.due_on = line, _deadline_for(line)
+            duty.save()
+
+
+def _deadline_for(line: PayoutLine) -> date:
+    return deadline_after(line.payments.aggregate(day=Max("paid_on"))["day"])
 
 
 def _relieve(payout: Payout, account_id: int, bonds: int) -> None:
@@ -203,6 +231,6 @@ def _add(payout: Payout, account_id: int, line_id: int, bonds: int) -> None:
         account_id=account_id,
         line=line,
         quantity=bonds,
-        due_on=deadline_after(line.payments.aggregate(day=Max("paid_on"))["day"]),
+        due_on=_deadline_for(line),
         is_withdrawn=payout.kind not in WITHDRAWN_WHEN_PAID,
     )

@@ -94,6 +94,31 @@ def test_a_depositary_whose_owners_were_overpaid_returns_only_the_bonds_that_it_
     return_bonds(at(), issue=issue, day=day("2024-03-18"))
 
 
+def test_a_depositary_owes_all_its_bonds_after_an_overpaid_owners_money_came_back():
+    issue = redeemable({"01": 20})
+    correspondent = new_account("900", account_kind="correspondent", kind="company")
+    move(issue, "to_depositary", "2024-02-01", 17, "01", "900")
+    payout = redeemed(issue, "2024-03-15", 15)
+    rows = [["Счёт депо", "Наименование", "Вид владельца", "IBAN", "Количество"]]
+    rows.append(["11", "Иванов Иван", "физ. лицо", made_up_iban(11), 2])
+    rows.append(["12", "Петров Пётр", "физ. лицо", made_up_iban(12), 15])
+    imported(DisclosureResource, rows, register=payout.register, correspondent=correspondent)
+    dispatch = paid(payout, "2024-03-15")
+    assert owed_back(issue) == {"01": 2, "900": 13}
+    missed = {"kind": "placement", "date": day("2024-03-01"), "quantity": 1}
+    missed |= {"from_account": None, "to_account": find_account("01")}
+    correct(at(), issue=issue, wrong=None, right=missed, ground="Акт")
+    overpaid = dispatch.payments.get(line__number="900/11")
+    record_return(at(), overpaid, day("2024-03-18"), "Счёт закрыт")
+    assert bonds(payout)["900/11"] == (1, 1)
+    for line in payout.lines.filter(status="held"):
+        release(line)
+    pay(payout, "2024-03-19")
+    assert owed_back(issue) == {"01": 3, "900": 12}
+    return_bonds(at(), issue=issue, day=day("2024-03-20"))
+    assert owed_back(issue) == {}
+
+
 def test_a_second_correction_brings_back_the_duty_that_the_first_took_away():
     issue = redeemable({"01": 10, "02": 10})
     paid(redeemed(issue, "2024-03-15", 10), "2024-03-15")
