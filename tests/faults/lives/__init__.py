@@ -1,5 +1,8 @@
 import pytest
 
 pytest.register_assert_rewrite(
-    *(f"tests.faults.lives.{name}" for name in ("checks", "life", "money_actions", "money_checks"))
+    *(
+        f"tests.faults.lives.{name}"
+        for name in ("checks", "income_actions", "life", "money_actions", "money_checks")
+    )
 )

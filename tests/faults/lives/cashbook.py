@@ -98,7 +98,7 @@ class Cashbook(Debts):
         currencies = {self.tariff.currency, "BYN"}
         part = {code: self.amount(debt, code) * share / debt.bonds for code in currencies}
         if self.bank_of(debt).currency != "BYN":
-            rate = self.tariff.exchange_rates[debt.sheet.scheduled_on]
+            rate = self.tariff.exchange_rate(debt.sheet)
             part["BYN"] = part[self.tariff.currency] * Fraction(rate)
         came_back = debt.came_back * share
         self.debts.append(replace(debt, instalment=batch, offsets=part, came_back=came_back))

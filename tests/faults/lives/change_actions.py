@@ -12,8 +12,10 @@ from payments.corrections import overpayments, rates
 from payments.models import Difference
 from tests.builders import made_up_iban, terms
 from tests.faults.lives.debts import SENT, UNSENT, Unclear
-from tests.faults.lives.life import HOLDERS, REASON, START, NothingToDo, schedule_terms
+from tests.faults.lives.formula import Own
+from tests.faults.lives.life import HOLDERS, REASON, START, NothingToDo
 from tests.faults.lives.model import DAY, Period
+from tests.faults.lives.other_income import schedule_terms, some_percent
 
 
 def change_bank(life):
@@ -65,9 +67,11 @@ def correct_rate(life):
     if life.has_index:
         code, rates_by_day = "refinancing", life.model.rates
         on = sheet.scheduled_on - life.chance.randint(0, (sheet.scheduled_on - START).days) * DAY
-        value = Decimal(life.chance.randint(900, 4000)) / 100
+        value = some_percent(life.chance)
+    elif life.tariff.currency == "BYN":
+        raise NothingToDo
     else:
-        code, rates_by_day, on = "USD", life.tariff.exchange_rates, sheet.scheduled_on
+        code, rates_by_day, on = "USD", life.tariff.exchange_rates, life.tariff.value_day(sheet)
         value = rates_by_day[on] + life.pick([Decimal("0.09"), Decimal("-0.1234")])
     rates_by_day[on] = value
     books.correct_rate()
@@ -84,6 +88,7 @@ def close_overpayment(life):
 
 
 def _amend(life, changes):
+    changes = schedule_terms(life.formula) | changes
     text = tomli_w.dumps(terms(**life.terms | changes))
     life.note(f"amend_terms({changes.get('payment') or life.model.periods[-1]})")
     amend_terms(life.actor, issue=life.issue, text=text, source="", day=life.today, ground=REASON)
@@ -106,11 +111,17 @@ def restructure(life):
         raise NothingToDo
     if not books.select(sheet=sheet, state=UNSENT, side="principal"):
         raise NothingToDo
-    keeps_coupon = life.chance.random() < 0.5
+    if life.formula.late:
+        raise Unclear  # the model cannot fix a penalty on income that is not yet known
+    keeps_coupon, old = life.chance.random() < 0.5, rows[-1]
     books.reschedule(len(rows), keeps_coupon=keeps_coupon)
     first = rows[-1].end + DAY if keeps_coupon else rows.pop().first
     rows.append(Period(first, end, life.model.working_days_before(end, 2)))
-    _amend(life, schedule_terms(rows))
+    if not keeps_coupon:
+        life.formula.lengthen(old, rows[-1])
+    elif life.kind == "announced":
+        life.formula.own[rows[-1]] = Own(rate=some_percent(life.chance))
+    _amend(life, {})
     life.days_after_maturity = 2
     sheet.was_approved = any(
         x.is_frozen for x in life.issue.payouts.all() if life.sheet_of(x) is sheet

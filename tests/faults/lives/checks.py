@@ -10,7 +10,7 @@ from holders.models import Transfer
 from holders.models.journal import EARNING_SECTIONS
 from payments.models import Application, Consent, Overpayment, Payment, PayoutLine
 from payments.models.early import in_force
-from tests.faults.lives.model import NOMINAL, Dues, Exit, pooled
+from tests.faults.lives.model import Dues, Exit, pooled
 
 
 def note_exits(life):
@@ -18,23 +18,32 @@ def note_exits(life):
 
     What it must pay, and what the periods' lists must then pay, is the model's to say.
     """
-    model, issue = life.model, life.issue
+    model, issue, formula = life.model, life.issue, life.formula
+
+    def rise(day):
+        """At maturity it is in the last coupon."""
+        return formula.rise(day) if day < life.maturity else 0
+
     model.exits = []
     for sale in Application.objects.filter(buyback__issue=issue, state__in=Application.SOLD):
         through = min(model.following(sale.date), life.maturity) if life.price_moves else sale.date
         price = sale.agreed_price
         facts = sale.account.number, sale.quantity, sale.delivery.date, through
-        model.exits.append(Exit(*facts, price or NOMINAL, is_all_in=bool(price)))
+        added = 0 if price or sale.basis == "agreement" else rise(through)
+        principal = price or formula.principal(through)
+        model.exits.append(Exit(*facts, principal, not price, added, is_sale=True))
     for consent in Consent.objects.filter(state=Consent.State.CONVERTED):
         facts = consent.account.number, consent.quantity, consent.ended_on
-        model.exits.append(Exit(*facts, consent.offer.conversion_date, principal=0))
+        model.exits.append(Exit(*facts, consent.offer.conversion_date, 0, not formula.first_price))
     for redemption in in_force(issue).filter(state="done"):
         shares, taken = model.shares(redemption.record_date, redemption.wanted), Counter()
         own = issue.transfers.filter(reference__contains=f":{redemption.cause}:", reversal=None)
+        principal = formula.principal(redemption.date)
+        added = 0 if redemption.ground == "banned" else rise(redemption.date)
         for number, bonds in own.values_list("from_account__number", "quantity"):
             taken[number] += bonds
             dates = model.following(redemption.date), redemption.date
-            model.exits.append(Exit(number, bonds, *dates, NOMINAL))
+            model.exits.append(Exit(number, bonds, *dates, principal, rise=added))
         # In a quiet life any holder may be an heir, and `debts.py` works out the shares.
         moves = model.moves_between(redemption.record_date, model.following(redemption.date))
         assert pooled(taken, moves) == pooled(shares, moves) or not life.has_crossings
@@ -112,7 +121,8 @@ def check_totals(life):
     for overpayment in Overpayment.objects.all():
         assert life.done["correct"] or life.done["undo_buyback"]
         count(overpayment, overpayment.payout, overpayment.amount, -1)
-    model, due = life.model, life.model.dues()
+    life.traits += ["event_with_rise"] * any(gone.rise for gone in life.model.exits)
+    model, due = life.model, life.model.dues(life.formula)
     unknown = model.moves_with_nominal()
     assert min(pooled(due.repaid, unknown).values(), default=0) >= 0
     assert pooled(paid.repaid, unknown) == pooled(due.repaid, unknown)

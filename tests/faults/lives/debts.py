@@ -170,18 +170,18 @@ class Debts:
         for number, period in enumerate(model.periods, 1):
             if number not in self.sheets and model.record_date(period) <= self.today:
                 is_last = period == model.periods[-1]
-                sheet = Sheet("redemption" if is_last else "coupon", period.end, period.first)
+                sheet = Sheet("redemption" if is_last else "coupon", period.end)
                 self._open(number, sheet, {each: self.holding(each) for each in accounts})
         if early and model.working_days_before(early.date, early.notice) == self.today:
             total = sum(map(self.holding, accounts))
             for each in accounts:
                 share = Fraction(self.holding(each) * min(early.wanted, total), total)
                 early.taken[each] = _half_up(share)
-            early.sheet = Sheet("early_redemption", early.date, model.accrues_from(early.date))
+            early.sheet = Sheet("early_redemption", early.date)
             self._open((early.sheet.kind, early.date), early.sheet, +early.taken)
 
     def buy_back(self, account, bonds, price):
-        sheet = Sheet("buyback", self.today, self.model.accrues_from(self.today), price)
+        sheet = Sheet("buyback", self.today, price)
         self.bonds[account, FREE] -= bonds
         self.sheets[sheet.kind, self.today] = sheet
         self.debts += [Debt(sheet, account, side, bonds) for side in HELD_FOR]
@@ -192,7 +192,7 @@ class Debts:
         for account, bonds in holdings.items():
             for side in [INCOME] if sheet.kind == "coupon" else HELD_FOR:
                 offset = -Fraction(self.prepaid.pop((account, side), 0)) / bonds
-                rate = Fraction(self.tariff.exchange_rates.get(sheet.scheduled_on, 1))
+                rate = Fraction(self.tariff.exchange_rate(sheet))
                 offsets = {"BYN": offset * rate, self.tariff.currency: offset} if offset else {}
                 self.debts.append(Debt(sheet, account, side, bonds, offsets=offsets))
             for section in (PLEDGE, ARREST):
@@ -369,6 +369,15 @@ class Debts:
                 debt.picked_up_from = debt.hold
                 debt.hold, debt.carrier, debt.named = "", sheet, None
         sheet.was_approved = True
+        self.review()
+
+    def learn_last_income(self, sheet):
+        """Income with no nominal beside it could not be paid before, so it falls due anew."""
+        for debt in self.select(sheet=sheet, side=INCOME, encumbrance="", instalment=0):
+            beside = self.select(sheet=sheet, side=PRINCIPAL, encumbrance="", account=debt.account)
+            if sheet.was_approved and not beside:
+                debt.state, debt.transfer, debt.freed_on = UNSENT, None, self.today
+                debt.hold, debt.named = "", None
         self.review()
 
     def take_approval_back(self, sheet):

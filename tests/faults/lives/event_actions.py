@@ -9,6 +9,7 @@ from payments.early import announcing, refunds
 from payments.models import Application, Consent
 from payments.models.early import in_force
 from tests.faults.lives.debts import Redemption
+from tests.faults.lives.income_actions import checking_the_limit
 from tests.faults.lives.life import HOLDERS, REASON, NothingToDo
 from tests.faults.lives.model import DAY
 
@@ -27,16 +28,20 @@ def apply_to_sell(life):
     account, quantity = find_account(number), life.some_of(number)
     paper = contents.known_contents(life.issue, account, on)
     paper |= {"agrees": True, "is_signed": True, "received_on": life.today}
-    application = applications.receive(
-        life.actor, issue=life.issue, account=account, day=on, quantity=quantity, **paper
-    )
+    with checking_the_limit(life, number, on, quantity):
+        application = applications.receive(
+            life.actor, issue=life.issue, account=account, day=on, quantity=quantity, **paper
+        )
     life.note(f"application {application.pk}: {quantity} from {number} on {on}")
     if life.chance.random() < 0.7:
         life.do(applications.accept, application=application)
 
 
 def accept(life):
-    life.do(applications.accept, application=life.pick(_applications(life, "received")))
+    application = life.pick(_applications(life, "received"))
+    facts = application.account.number, application.date, application.quantity
+    with checking_the_limit(life, *facts, application):
+        life.do(applications.accept, application=application)
 
 
 def agree_to_sell(life):

@@ -13,7 +13,8 @@ from depository.desk.due import due_steps, service
 from holders.accounts import find_account
 from issues.rates import record_rates
 from payments.entitlements.tax_rules import add_tax_rule
-from tests.builders import at, day, made_up_iban, new_account, new_issue, periods, place
+from tests.builders import at, day, made_up_iban, new_account, new_issue, place
+from tests.faults.lives import other_income
 from tests.faults.lives.cashbook import Cashbook
 from tests.faults.lives.debts import Unclear
 from tests.faults.lives.model import CORRESPONDENT, DAY, KIN, SINGLES, Model, Move, Period
@@ -27,6 +28,7 @@ HORIZON = START + 75 * DAY  # rates are on file through this day
 HOLDERS = (*SINGLES, *KIN)
 REASON = "Письмо"
 CROSSINGS_EVERY = 20  # such a life takes several times as long
+OTHER_CROSSINGS_EVERY = 5  # with other kinds of income, where events have most to get wrong
 
 
 def _schedule(chance, lengths, leads):
@@ -38,11 +40,6 @@ def _schedule(chance, lengths, leads):
     return rows
 
 
-def schedule_terms(rows):
-    printed = ((str(each.end), str(each.printed_record)) for each in rows)
-    return {"maturity": rows[-1].end, "schedule": {"periods": periods(str(START), *printed)}}
-
-
 class Life:
     """In a life of crossings, all kinds of event meet, and the model follows the totals.
 
@@ -50,7 +47,8 @@ class Life:
     """
 
     def __init__(self, seed):
-        self.seed, self.has_crossings = seed, seed % CROSSINGS_EVERY == 0
+        self.seed, self.kind = seed, other_income.kind_of(seed)
+        self.has_crossings = seed % (OTHER_CROSSINGS_EVERY if self.kind else CROSSINGS_EVERY) == 0
         self.chance = chance = random.Random(seed)
         self.diary, self.today, self.hour = [], START, 11
         self.entries = {}  # the model's moves, by the id of their journal entry
@@ -62,12 +60,16 @@ class Life:
             rows = _schedule(chance, [(11, 14)] * chance.choice([1, 2, 2]), [1, 2, 4, 5, 6])
         else:
             rows = _schedule(chance, [(5, 9), (7, 9)][: chance.choice([1, 1, 2])], [1, 3, 4])
+        rows = rows[:1] if self.kind == "discount" else rows
         self.days_after_maturity = 4 if self.has_crossings else chance.randint(3, 7)
         currencies = chance.choice([["BYN"], ["BYN"], ["USD", "BYN"], ["USD", "BYN"], ["USD"]])
         model = Model(rows, {START: Decimal(chance.choice([12, 36]))})
         tariff = Tariff(model, currencies[0], currencies, Decimal(chance.choice(["0.1", "1", "1"])))
         self.books = Cashbook(tariff, START, depositary_pays=chance.random() < 0.4)
-        self.terms = schedule_terms(rows) | self._money_terms() | self._event_terms()
+        self.terms = other_income.schedule_terms(self.formula)
+        self.terms |= self._money_terms() | self._event_terms()
+        if self.kind:
+            other_income.draw(self, HORIZON)
         self.diary.append(str({k: v for k, v in self.terms.items() if k != "schedule"}))
         self.diary += [f"period to {each.end}, record {model.record_date(each)}" for each in rows]
         self._open_accounts()
@@ -81,7 +83,7 @@ class Life:
     def _money_terms(self):
         tariff, rate = self.tariff, self.model.rates[START]
         coupon = {"rate": str(rate)}
-        self.has_index = tariff.currency == "BYN" and not self.has_crossings
+        self.has_index = tariff.currency == "BYN" and not (self.has_crossings or self.kind)
         if self.has_index:
             coupon = {"type": "daily", "rate": None, "index": "refinancing", "spread": "0"}
             record_rates(at(), "refinancing", {START: rate}, known_until=HORIZON)
@@ -162,6 +164,10 @@ class Life:
         return self.books.tariff
 
     @property
+    def formula(self):
+        return self.tariff.formula
+
+    @property
     def model(self):
         return self.books.model
 
@@ -220,6 +226,11 @@ class Life:
         outcome, self.books.has_news = service(self.actor, self.issue), False
         if outcome.done:
             self.note(f"scheduler: {len(outcome.done)} steps")
+        if self.formula.late:
+            # A list waits for its figure, and with it whatever must come after that list.
+            assert {each.code for each in outcome.problems} <= {"rate_missing"}
+            self.books.has_news = self.tariff.has_waiting_list(self.books.sheets.values())
+            return
         assert outcome.problems == []
         # One step can bring another due, as the next beat would find.
         if outcome.done and due_steps(self.actor, self.issue):

@@ -38,6 +38,10 @@ class Period(NamedTuple):
     end: date
     printed_record: date
 
+    @property
+    def length(self):
+        return (self.end - self.first).days + 1
+
 
 class Move(NamedTuple):
     """Bonds that change hands, with no money through us. An empty side is the issuer's."""
@@ -57,7 +61,9 @@ class Exit(NamedTuple):
     posted_on: date
     through: date
     principal: Decimal
-    is_all_in: bool = False  # an agreed price includes the accrued income
+    has_accrued: bool = True  # an agreed price includes it, and a converted discount has none
+    rise: Fraction = Fraction(0)  # of an indexed nominal
+    is_sale: bool = False
 
 
 class Dues(NamedTuple):
@@ -91,15 +97,6 @@ class Model:
 
     def record_date(self, period):
         return self.following(period.printed_record)
-
-    def accrues_from(self, day):
-        """For an event. On a period's end it gets no income, since the period's list pays it."""
-        return next(each.first for each in self.periods if day < each.end)
-
-    def income(self, first, through):
-        days = [first + count * DAY for count in range((through - first).days + 1)]
-        percent = sum(self.rates[max(each for each in self.rates if each <= day)] for day in days)
-        return rounded(Fraction(NOMINAL * percent) / 36600)
 
     def holdings(self, day):
         held = Counter()
@@ -143,12 +140,22 @@ class Model:
         later = self.moves_between(self.record_date(self.periods[-1]), date.max)
         return self.passed_redeemed + [each for each in later if not each.by_law]
 
-    def dues(self):
+    def _rise(self, gone, formula):
+        """It is rounded together with the income that the same list pays."""
+        if not gone.rise:
+            return 0
+        period = next(each for each in self.periods if gone.through <= each.end)
+        has_coupon = gone.is_sale and gone.posted_on <= self.record_date(period)
+        is_together = gone.through < period.end or has_coupon
+        beside = formula.income(period, gone.through) if is_together else 0
+        return rounded(beside + gone.rise) - rounded(beside)
+
+    def dues(self, formula):
         dues = Dues(Counter(), Counter(), Counter())
 
         def earn(account, bonds, period, through):
             dues.earning[account, through] += bonds
-            dues.money[account] += bonds * self.income(period.first, through)
+            dues.money[account] += bonds * rounded(formula.income(period, through))
 
         for period in self.periods:
             for account, bonds in self.holdings(self.record_date(period)).items():
@@ -158,11 +165,14 @@ class Model:
                     earn(gone.account, -gone.bonds, period, period.end)
                 if gone.through >= period.end:
                     earn(gone.account, gone.bonds, period, period.end)
-                elif gone.through >= period.first and not gone.is_all_in:
+                elif gone.through >= period.first and gone.has_accrued:
                     earn(gone.account, gone.bonds, period, gone.through)
         # The nominal goes with the bonds to their last holder.
         at_maturity = [(*each, NOMINAL) for each in self.holdings(date.max).items()]
-        earlier = [(gone.account, gone.bonds, gone.principal) for gone in self.exits]
+        earlier = [
+            (gone.account, gone.bonds, gone.principal + self._rise(gone, formula))
+            for gone in self.exits
+        ]
         for account, bonds, amount in at_maturity + earlier:
             dues.repaid[account] += bonds * bool(amount)
             dues.money[account] += bonds * amount

@@ -102,7 +102,7 @@ def check_batch(life, dispatch):
             sums.add_product((*key, payment.due_on, "gross"), payment.amount + (line.tax or 0))
             sums.add_product((*key, payment.due_on, "tax"), line.tax, roundings=1)
         else:
-            assert line.payout.kind in ("penalty", "shortfall")
+            assert line.payout.kind in ("penalty", "shortfall", "later_income")
             newest = life.tariff.bank_of(line.number)
             assert payment.iban in {newest and newest.iban, *life.named_ibans[line.number]}
             assert not (line.tax and line.payout.kind == "penalty")
@@ -148,7 +148,7 @@ def _check_corrected_amounts(life):
     def valued(sheet, account, currency, amount):
         account = "with heirs" if (sheet, account) in entangled else account
         currencies[_name(sheet), account].add(currency)
-        rate = books.tariff.exchange_rates[sheet.scheduled_on] if currency != "BYN" else 1
+        rate = books.tariff.exchange_rate(sheet) if currency != "BYN" else 1
         return (_name(sheet), account), Fraction(amount) * Fraction(rate)
 
     paid = Payment.objects.filter(state="paid").exclude(line__payout__kind="penalty")

@@ -11,12 +11,14 @@ from tests.faults.lives import (
     change_actions,
     checks,
     event_actions,
+    income_actions,
     ledger_actions,
     money_actions,
     money_checks,
     winding_up,
 )
 from tests.faults.lives.life import CROSSINGS_EVERY, Life
+from tests.faults.lives.other_income import PLAIN_SEEDS
 
 # An undoing nearly always succeeds, so it is drawn seldom.
 EVENTS = [
@@ -83,6 +85,8 @@ def weights_for(life):
         main = EVENTS[life.seed % len(EVENTS)]
         weights |= {action: 2 * weight for action, weight in main.items()}
         weights[money_actions.list_penalties] = 0.5
+    elif life.kind:
+        weights |= {income_actions.correct_value: 0.7, income_actions.restate: 0.5}
     return weights
 
 
@@ -95,6 +99,8 @@ def live(life):
         if chance.random() < (uptime if life.has_crossings or life.books.has_news else 0.1):
             life.run_scheduler()
         life.hour = 11
+        for _figure in list(life.formula.late):
+            life.attempt(income_actions.enter_late_figure)
         # Until there is a list, only the ledger and the details can change.
         work(life, weights, 7 if life.has_crossings else pace if life.books.sheets else 1)
         life.close_day()
@@ -128,9 +134,10 @@ def seeds():
     if chosen := os.environ.get("DEPOSITORY_LIVES"):
         spans = [each.partition("-") for each in chosen.split(",")]
         return [n for first, _, last in spans for n in range(int(first), int(last or first) + 1)]
-    quick = [1, 2]
+    quick = [1, 2, PLAIN_SEEDS + 1]
     crossings = [CROSSINGS_EVERY * count for count in range(1, 5 * TIMES + 1)]
-    rest = sorted({*range(1, 12 * TIMES), *crossings} - set(quick))
+    other_income = range(PLAIN_SEEDS + 1, PLAIN_SEEDS + 7 * TIMES + 1)
+    rest = sorted({*range(1, 12 * TIMES), *crossings, *other_income} - set(quick))
     return [*quick, *(pytest.param(seed, marks=pytest.mark.long) for seed in rest)]
 
 

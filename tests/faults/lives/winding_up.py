@@ -4,7 +4,7 @@ from payments.entitlements import return_duties
 from payments.entitlements.totals import lines_paid_with
 from payments.models import Difference, PayoutLine
 from payments.settlement import closing, funding, held, penalties
-from tests.faults.lives import change_actions, money_actions, money_checks
+from tests.faults.lives import change_actions, income_actions, money_actions, money_checks
 from tests.faults.lives.ledger_actions import disclose
 from tests.faults.lives.life import REASON
 
@@ -13,13 +13,15 @@ def wind_up(life):
     issue, life.hour = life.issue, 11
     life.note("winding up")
     life.has_settled_early = life.books.has_settled_differences
-    for _round in range(5):
+    for _round in range(5 + bool(life.formula.late)):
         _start_working_day(life)
         while issue.registers.filter(is_current=True, undisclosed__gt=0).exists():
             disclose(life)
         _pay_all(life)
         _close_penalties(life)
-        if not _is_anything_unpaid(life):
+        if life.formula.late:
+            income_actions.enter_all_figures(life)
+        elif not _is_anything_unpaid(life):
             break
         life.next_day()
     while Difference.objects.filter(state="open").exists():
