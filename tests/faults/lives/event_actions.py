@@ -13,9 +13,12 @@ from tests.faults.lives.income_actions import checking_the_limit
 from tests.faults.lives.life import HOLDERS, REASON, NothingToDo
 from tests.faults.lives.model import DAY
 
+STANDS = "Возражение"  # the contract of a sale that is neither withdrawn nor undone
+
 
 def _applications(life, *states):
-    return Application.objects.filter(buyback__issue=life.issue, state__in=states)
+    own = Application.objects.filter(buyback__issue=life.issue, state__in=states)
+    return own.exclude(contract=STANDS)
 
 
 def _open_offer(life):
@@ -57,6 +60,15 @@ def agree_to_sell(life):
         basis=life.pick(["agreement", "objection"]),
     )
     life.note(f"= application {application.pk}")
+
+
+def agree_to_sell_after_register(life):
+    """The price includes income that the coupon's list must leave out. Chance seldom draws it."""
+    model, account = life.model, find_account(life.holder_with())
+    period = life.pick(model.periods[:-1])
+    on = model.following(model.record_date(period) + DAY)
+    deal = {"day": on, "quantity": 1, "contract": STANDS, "basis": "objection"}
+    life.do(arranging.arrange, issue=life.issue, account=account, **deal)
 
 
 def sell_today(life):

@@ -72,6 +72,10 @@ TROUBLES = [
 PAYING = (money_actions.approve, money_actions.send, money_actions.confirm)
 
 
+def main_events(life):
+    return EVENTS[life.seed % len(EVENTS)]
+
+
 def weights_for(life):
     """Each life leaves some themes out, so that the rest meet often."""
     chance = life.chance
@@ -82,8 +86,7 @@ def weights_for(life):
     for theme in (*TROUBLES, *(EVENTS + ROUTINE if life.has_crossings else QUIET_LEDGER)):
         weights |= theme if chance.random() < 0.6 else {}
     if life.has_crossings:
-        main = EVENTS[life.seed % len(EVENTS)]
-        weights |= {action: 2 * weight for action, weight in main.items()}
+        weights |= {action: 2 * weight for action, weight in main_events(life).items()}
         weights[money_actions.list_penalties] = 0.5
     elif life.kind:
         weights |= {income_actions.correct_value: 0.7, income_actions.restate: 0.5}
@@ -93,6 +96,8 @@ def weights_for(life):
 def live(life):
     chance, weights = life.chance, weights_for(life)
     uptime, pace = chance.choice([1, 1, 0.8, 0.4]), chance.choice([3, 4, 6])
+    if life.has_crossings and event_actions.apply_to_sell in main_events(life):
+        life.attempt(event_actions.agree_to_sell_after_register)
     while life.today < life.days[-1]:
         life.hour = 9
         # Most mornings of a quiet life have nothing due, and asking takes time.
