@@ -83,7 +83,7 @@ class LayoutForm(form_for(PayeeLayout, SETTINGS)):  # type: ignore[misc]
     def prepare(self) -> None:
         super().prepare()
         usual = [(content, capfirst(content.label), "") for content in USUAL]
-        columns = self.subject.columns if self.subject else usual
+        columns = self.subject.column_list if self.subject else usual
         self.initial["columns"] = [(place, *each) for place, each in enumerate(columns, 1)]
         for name in TEXT_SETTINGS:
             self.fields[name].help_text = _("Only for CSV.")
