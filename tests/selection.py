@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 SAMPLE_STEP = 4
+_cases_seen = Counter()
 
 
 def pytest_addoption(parser):
@@ -26,7 +27,11 @@ def pytest_xdist_auto_num_workers(config):
 
 
 def pytest_itemcollected(item):
-    """pytest-django keeps every other test from the database, so one database is enough for it."""
+    if item.get_closest_marker("sampled"):
+        _cases_seen[item.function] += 1
+        if _cases_seen[item.function] % SAMPLE_STEP != 1:
+            item.add_marker("long")
+    # pytest-django keeps every other test from the database, so one database is enough for it.
     asks_by_fixture = {"django_db_setup", "live_server"} & set(item.fixturenames)
     if asks_by_fixture or item.get_closest_marker("django_db"):
         item.add_marker("database")
@@ -38,14 +43,8 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("--all") or "long" in config.getoption("markexpr"):
         return
     files = named_files(config)
-    cases = Counter()
-
-    def is_left_out(item):
-        if item.get_closest_marker("sampled"):
-            cases[item.function] += 1
-            return cases[item.function] % SAMPLE_STEP != 1
-        return bool(item.get_closest_marker("long"))
-
-    left_out = {item for item in items if item.path not in files and is_left_out(item)}
+    left_out = {
+        each for each in items if each.path not in files and each.get_closest_marker("long")
+    }
     config.hook.pytest_deselected(items=list(left_out))
     items[:] = [item for item in items if item not in left_out]

@@ -23,6 +23,8 @@ if "sqlite" in database["ENGINE"]:
     # A file, as in use: threads and child processes must see the same database.
     database["TEST"] = {"NAME": str(HOME / "test.sqlite3")}
     database["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
+    # One connection serves a whole run, which has far more kinds of query than a request.
+    database["OPTIONS"]["cached_statements"] = 4000
 else:
     # Every run and every worker has a name of its own, so several can share a server.
     database["TEST"] = {"NAME": f"test_depository_{uuid.uuid4().hex[:12]}"}

@@ -30,6 +30,7 @@ def labels(page):
 
 
 @pytest.mark.long
+@pytest.mark.one_database
 def test_every_page_is_sound_accessible_and_in_russian(sign_in, client, copies):
     pages = demo_pages(copies)
     User.objects.update(first_name="Иван", last_name="Пробный")

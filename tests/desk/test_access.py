@@ -92,6 +92,7 @@ def matches(patterns, url):
 
 @pytest.mark.parametrize("who", ["stranger", "disabled"])
 @pytest.mark.long
+@pytest.mark.one_database
 def test_a_stranger_reaches_only_the_sign_in_page(pages, who):
     client = Client()
     if who == "disabled":
@@ -107,6 +108,7 @@ def test_a_stranger_reaches_only_the_sign_in_page(pages, who):
 
 
 @pytest.mark.long
+@pytest.mark.one_database
 def test_staff_without_a_role_reach_no_record(pages):
     User.objects.get(username="clerk").groups.clear()
     client = signed_in("clerk")
@@ -178,6 +180,7 @@ def test_autocomplete_tells_only_what_the_lists_would(pages):
 
 
 @pytest.mark.long
+@pytest.mark.one_database
 def test_a_form_sent_from_another_site_is_refused(pages):
     client = Client(enforce_csrf_checks=True)
     client.force_login(User.objects.get(username="administrator"))

@@ -74,6 +74,7 @@ def issue():
 
 
 @pytest.mark.parametrize("write", FORMATS.values(), ids=FORMATS)
+@pytest.mark.one_database
 def test_a_damaged_spreadsheet(issue, write):
     title, *entries = TRANSFERS
     typed = ["P-2", date(2024, 1, 16), "TEST-1", "placement", None, Styled(2, "00", "02"), 3.0]
@@ -146,6 +147,7 @@ def draft(content):
     [(str.encode, 30), (decisions.as_docx, 20), (decisions.as_pdf, 4)],
     ids=["txt", "docx", "pdf"],
 )
+@pytest.mark.one_database
 def test_a_damaged_decision(write, cases):
     sound = write(decisions.SAMPLE)
     fuzz(lambda random: damaged_file(random, sound), draft, cases)
