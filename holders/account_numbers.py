@@ -45,12 +45,14 @@ class NumberIndex:
 
     def __init__(self, prefix: str = "", *, is_asked_often: bool) -> None:
         self.prefix, self._index = prefix, None
+        self._is_empty = False
         if is_asked_often:
             self._index = sqlite3.connect("", check_same_thread=False)  # a temporary file
             weakref.finalize(self, self._index.close)
             self._index.execute("CREATE TABLE numbers (core TEXT, number TEXT)")
             rows = ((self.core(number), number) for number in _all_numbers(prefix))
-            self._index.executemany("INSERT INTO numbers VALUES (?, ?)", rows)
+            added = self._index.executemany("INSERT INTO numbers VALUES (?, ?)", rows)
+            self._is_empty = added.rowcount == 0
             self._index.execute("CREATE INDEX by_core ON numbers (core)")
 
     def core(self, stored: str) -> str:
@@ -58,6 +60,8 @@ class NumberIndex:
 
     def near(self, numbers: Iterable[str]) -> list[str]:
         """Those that differ from one of `numbers` in leading zeros, case or alphabet at most."""
+        if self._is_empty:
+            return []
         cores = set(map(without_zeros, numbers))
         if self._index is None:
             return [number for number in _all_numbers(self.prefix) if self.core(number) in cores]

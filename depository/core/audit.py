@@ -19,6 +19,7 @@ from depository.core.language import (
     untranslated,
 )
 from depository.core.models import AuditRecord
+from depository.core.names import single_spaced
 from depository.core.packing import unpack
 
 
@@ -85,7 +86,7 @@ def words_of(username: str, subject_name: str, frozen: list[list[Any]]) -> str:
 
 def fold(text: str) -> str:
     """One spelling for what is stored and what is sought: neither database folds Cyrillic."""
-    return " ".join(text.casefold().replace("ё", "е").replace(",", ".").split())
+    return single_spaced(text.casefold().replace("ё", "е").replace(",", "."))
 
 
 def _spelling(frozen: Any) -> str:

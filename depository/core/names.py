@@ -55,5 +55,12 @@ def without_controls(text: str) -> str:
     return _BREAKS.sub(" ", _CONTROLS.sub("", _COLOURS.sub("", text)))
 
 
+def single_spaced(text: str) -> str:
+    """One plain space between words, and none at the ends."""
+    if "  " in text or not text.isprintable():  # of all spaces, only the plain one is printable
+        return " ".join(text.split())
+    return text.strip()
+
+
 def on_one_line(text: str) -> str:
     return re.sub("[\t\r\n]+", " ", without_controls(text)).strip()

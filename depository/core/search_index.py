@@ -6,7 +6,7 @@ missing, and a database that cannot have them goes without.
 
 import logging
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from hashlib import sha256
@@ -24,6 +24,9 @@ PREFIX = "trigrams_"  # of every table, trigger and index made here
 TOKENIZER = "trigram"
 EXTENSION = "pg_trgm"
 SAMPLE, COMMON_IN_SAMPLE = 1000, 30
+# FTS5's settings: the bytes that it gathers into a piece, and how many pieces set off a merge.
+USUAL = {"hashsize": 2**20, "automerge": 4}
+IN_BULK = {"hashsize": 16 * 2**20, "automerge": 0}  # it still merges when there are 16
 _LETTERS = {twin: letter for twin, letter in FOLDED.items() if letter.isalpha()}
 
 logger = logging.getLogger(__name__)
@@ -33,6 +36,7 @@ logger = logging.getLogger(__name__)
 class Index:
     table: str
     columns: tuple[str, ...]
+    is_folded: bool = False  # stored in small letters and without ё, so FTS5 need not fold it
 
     @property
     def name(self) -> str:
@@ -45,6 +49,8 @@ class Index:
             return (
                 f"translate(lower({joined}), '{''.join(_LETTERS)}', '{''.join(_LETTERS.values())}')"
             )
+        if self.is_folded:
+            return joined
         # SQLite would need a call for each twin letter, so `_any_spelling` asks for them all.
         return f"replace(replace({joined}, 'ё', 'е'), 'Ё', 'е')"  # the tokenizer folds the case
 
@@ -90,7 +96,8 @@ class Index:
             f"{name}_update": f"AFTER UPDATE {changed} BEGIN {remove} {add} END",
             f"{name}_delete": f"AFTER DELETE ON {table} BEGIN {remove} END",
         }
-        options = f"content='', columnsize=0, tokenize='{TOKENIZER}'"
+        tokenizer = f"{TOKENIZER} case_sensitive 1" if self.is_folded else TOKENIZER
+        options = f"content='', columnsize=0, tokenize='{tokenizer}'"
         return {
             name: f"CREATE VIRTUAL TABLE {name} USING fts5(text, {options})",
             **{each: f"CREATE TRIGGER {each} {body}" for each, body in triggers.items()},
@@ -126,7 +133,9 @@ def _is_plain(character: str) -> bool:
 
 def _declared() -> dict[type[models.Model], Index]:
     return {
-        model: Index(model._meta.db_table, tuple(columns))
+        model: Index(
+            model._meta.db_table, tuple(columns), getattr(model, "is_indexed_text_folded", False)
+        )
         for model in apps.get_models()
         if (columns := getattr(model, "indexed_for_search", ()))
     }
@@ -139,15 +148,35 @@ def ready() -> dict[type[models.Model], Index]:
 
 
 @contextmanager
-def in_bulk() -> Iterator[None]:
-    """For many inserts in a transaction. FTS5 then merges 16 pieces at a time instead of 4."""
-    indexes = ready().values() if connection.vendor == "sqlite" else ()
-    setting = "INSERT INTO {0} ({0}, rank) VALUES ('automerge', %(pieces)s)"
-    for index in indexes:
-        sql.execute(setting.format(index.name), {"pieces": 0})
-    yield  # after an error, the rollback puts the setting back
-    for index in indexes:
-        sql.execute(setting.format(index.name), {"pieces": 4})
+def in_bulk(*tables: type[models.Model]) -> Iterator[None]:
+    """For many inserts into `tables`. The block must not change, delete or seek its new rows.
+
+    FTS5 writes a piece of the index after every statement, and must then merge the pieces. So on
+    SQLite the new rows are indexed at the end, in one statement.
+    """
+    indexes = ready() if connection.vendor == "sqlite" else {}
+    last_ids = {}
+    with transaction.atomic():  # after an error, the rollback puts the triggers back
+        for index in filter(None, map(indexes.get, tables)):
+            sql.execute(f"DROP TRIGGER {index.name}_insert", {})
+            (last_ids[index],) = _column(f"SELECT COALESCE(MAX(id), 0) FROM {index.table}")
+            _configure(index, IN_BULK)
+        yield
+        for index, last_id in last_ids.items():
+            _fill(index, last_id)
+            _configure(index, USUAL)
+            sql.execute(index.parts()[f"{index.name}_insert"], {})
+
+
+def _configure(index: Index, settings: Mapping[str, int]) -> None:
+    statement = f"INSERT INTO {index.name} ({index.name}, rank) VALUES (%s, %s)"
+    sql.execute_many(statement, settings.items())
+
+
+def _fill(index: Index, after_id: int | None = None) -> None:
+    later = "" if after_id is None else "WHERE id > %(id)s"
+    rows = f"SELECT id, {index.text()} FROM {index.table} {later} ORDER BY id"
+    sql.execute(f"INSERT INTO {index.name} (rowid, text) {rows}", {"id": after_id})
 
 
 @transaction.atomic
@@ -178,8 +207,7 @@ def _build(index: Index) -> None:
         for statement in index.parts().values():
             sql.execute(statement, {})
     if connection.vendor == "sqlite":
-        rows = f"SELECT id, {index.text()} FROM {index.table}"
-        sql.execute(f"INSERT INTO {index.name} (rowid, text) {rows}", {})
+        _fill(index)
 
 
 def _has_columns(index: Index) -> bool:

@@ -2,13 +2,15 @@
 
 import dataclasses
 import heapq
+import marshal
 import pickle
 import weakref
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 from io import BytesIO
-from itertools import chain, islice
+from itertools import chain, islice, repeat, starmap
 from operator import attrgetter, eq
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any, Self, TypeVar, overload
@@ -41,6 +43,7 @@ class Spool(Sequence[Item]):
         self._edges = array("q", [0])
         self._cached: dict[int, list[Item]] = {}
         self._instances: dict[int, models.Model] = {}
+        self._assigned: list[tuple[str, Spool[Any]]] = []
 
     def append(self, item: Item) -> None:
         if len(self._last) == self._chunk:
@@ -52,6 +55,14 @@ class Spool(Sequence[Item]):
         for item in remaining:
             self.append(item)
             self._last += islice(remaining, self._chunk - len(self._last))
+
+    def assign(self, attribute: str, values: Iterable[Any]) -> None:
+        """Sets an attribute of the first items, one for each value, without storing them again."""
+        remaining = iter(values)
+        of_stored = Spool(islice(remaining, len(self) - len(self._last)), chunk=self._chunk)
+        _set_each(self._last, attribute, remaining)
+        self._assigned.append((attribute, of_stored))
+        self._cached.clear()
 
     def __iadd__(self, items: Iterable[Item]) -> Self:
         self.extend(items)
@@ -99,7 +110,11 @@ class Spool(Sequence[Item]):
             self._file = SpooledTemporaryFile(BYTES_IN_MEMORY)  # noqa: SIM115
             weakref.finalize(self, self._file.close)
         self._file.seek(self._edges[-1])
-        _Packer(self._file, self._instances).dump(self._last)
+        kind, rows = _taken_apart(self._last)
+        stored: bytes | list[Any] = rows
+        with suppress(ValueError):  # marshal is twice as fast, but takes only built-in types
+            stored = marshal.dumps(rows)
+        _Packer(self._file, self._instances).dump((kind, stored))
         self._edges.append(self._file.tell())
         self._last = []
 
@@ -107,8 +122,20 @@ class Spool(Sequence[Item]):
         assert self._file
         start, end = self._edges[number : number + 2]
         self._file.seek(start)
-        items: list[Item] = _Unpacker(BytesIO(self._file.read(end - start)), self._instances).load()
+        kind, stored = _Unpacker(BytesIO(self._file.read(end - start)), self._instances).load()
+        items = _put_together(kind, marshal.loads(stored) if type(stored) is bytes else stored)
+        for attribute, values in self._assigned:
+            _set_each(items, attribute, values._items_of(number))
         return items
+
+    def _items_of(self, number: int) -> list[Item]:
+        stored = len(self._edges) - 1
+        return self._load(number) if number < stored else self._last if number == stored else []
+
+
+def _set_each(items: Iterable[Any], attribute: str, values: Iterable[Any]) -> None:
+    for item, value in zip(items, values, strict=False):
+        setattr(item, attribute, value)
 
 
 def gathered(items: Iterable[Item]) -> list[Item] | Spool[Item]:
@@ -131,6 +158,24 @@ def in_order(items: Iterable[Item], key: Callable[[Item], Any]) -> list[Item] | 
             runs.append(Spool(chunk=100))
         runs[-1].extend(run)
     return runs[0] if len(runs) == 1 else Spool(heapq.merge(*runs, key=key))
+
+
+def _taken_apart(items: list[Any]) -> tuple[type | None, list[Any]]:
+    """Items of one class as that class and plain tuples, which are stored far sooner."""
+    kind, *others = set(map(type, items))
+    if not others and (arguments := _arguments_of(kind)):
+        return kind, list(map(arguments, items))
+    if not others and issubclass(kind, tuple) and hasattr(kind, "_fields"):
+        return kind, list(map(tuple, items))
+    return None, items
+
+
+def _put_together(kind: type | None, rows: list[Any]) -> list[Any]:
+    if kind is None:
+        return rows
+    if issubclass(kind, tuple):
+        return list(map(tuple.__new__, repeat(kind), rows))
+    return list(starmap(kind, rows))
 
 
 class _Packer(pickle.Pickler):

@@ -78,10 +78,11 @@ def listed_accounts(plan: Plan, records: Iterable[Record] | None = None) -> dict
 
 def _banks(record: Record) -> Iterator[GivenBank]:
     values = record.values
-    if "iban" in values or ("bic" in values and IBAN_KEYS.keys().isdisjoint(values)):
+    by_currency = not IBAN_KEYS.keys().isdisjoint(values)
+    if "iban" in values or ("bic" in values and not by_currency):
         get = values.get
         yield GivenBank(record.row, "iban", get("currency", ""), get("iban", ""), get("bic", ""))
-    for key, currency in IBAN_KEYS.items():
+    for key, currency in IBAN_KEYS.items() if by_currency else ():
         if key in values:
             # One BIC beside several accounts is that of the bank which their numbers name.
             bic = values.get("bic", "")

@@ -40,6 +40,7 @@ from issues.imports.naming import one_issue
 from issues.models import Issue
 
 LISTED_KINDS = (Account.Kind.HOLDER, Account.Kind.CORRESPONDENT)
+USUAL_KIND = Account.Kind.HOLDER.value
 SHORTEST_REAL_NUMBER = 7
 SHOWN_OF_BANKS = {key: attrgetter(f"new.{key}") for key in ("iban", "bic", "currency")}
 EXPORT_SOURCES = {
@@ -146,7 +147,7 @@ class HolderResource(OpeningColumns):
                 account_id = stored[number][0] if number in stored else None
                 old = owners.take_details(owner, each)
                 changes = tuple(bank_changes(plan, each, banks.pop(account_id or 0, {})))
-                kind = each.values.get("account_kind", Account.Kind.HOLDER.value)
+                kind = each.values.get("account_kind", USUAL_KIND)
                 target = Target(number, account_id, owner, changes, kind, each.row)
                 part.append((target, _change(each, target, old, is_credited=number in credited)))
         self.targets.add(plan, part)
@@ -166,7 +167,7 @@ class HolderResource(OpeningColumns):
         """The ledger judges stored accounts, so they are written here and rolled back."""
         if openings.holdings:
             with transaction.atomic():
-                for targets in self.targets.parts:
+                for targets in self.targets:
                     Writer(self.actor, targets).write()
                 openings.check(self.actor.today)
                 transaction.set_rollback(True)

@@ -210,16 +210,16 @@ class Owners:
     def take_details(self, owner: Owner, listed: Listed) -> dict[str, str]:
         """Gives the owner the row's details. Returns the old values of those that change."""
         values, old = listed.values, {}
+        details, stored = owner.details, owner.stored
         for key in DETAILS:
             if key not in values or (owner.listed and self._was_given(owner, listed, key)):
                 continue
-            stored = owner.stored.get(key)
-            if stored is None:
-                owner.details[key] = values[key]
-            elif stored == values[key]:
-                values[key] = stored  # a large import cannot afford two copies of each text
-            elif tidy(stored) != values[key]:
-                owner.details[key], old[key] = values[key], stored
+            if key not in stored:
+                details[key] = values[key]
+            elif stored[key] == values[key]:
+                values[key] = stored[key]  # a large import cannot afford two copies of each text
+            elif tidy(stored[key]) != values[key]:
+                details[key], old[key] = values[key], stored[key]
         if not owner.listed or any(
             key in values and not _first_giving(owner, key) for key in DETAILS
         ):

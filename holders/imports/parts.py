@@ -11,6 +11,8 @@ from itertools import groupby, pairwise
 from operator import attrgetter, itemgetter
 from typing import Any
 
+from django.db.models import QuerySet
+
 from depository.core.imports.bulk import among
 from depository.core.imports.resources import Plan
 from depository.core.refusals import Problem
@@ -90,30 +92,42 @@ class Parts:
 
     def _keys(self) -> Iterator[tuple[str, int]]:
         """What each record names, and the numbers of the stored holders whom that leads to."""
-        for batch in batches(enumerate(self.records)):
-            places: dict[str, list[int]] = defaultdict(list)
+        with_both = Holder.objects.exclude(unp="").exclude(personal_id="")
+        has_pairs = with_both.exists()
+        for batch in batches(enumerate(self.records), PART_ROWS):
+            named = []
             for place, record in batch:
-                if account := record.values.get("account"):
-                    places[f"account {without_zeros(account)}"].append(place)
+                values = record.values
+                if account := values.get("account"):
+                    named.append((f"account {without_zeros(account)}", place))
                 for key in NUMBERS:
-                    if number := record.values.get(key):
-                        places[number].append(place)
-            yield from ((key, place) for key, own in places.items() for place in own)
-            for key, *others in self._stored_links([record for _place, record in batch]):
+                    if number := values.get(key):
+                        named.append((number, place))
+            yield from named
+            records = [record for _place, record in batch]
+            links = list(self._holders_of_accounts(records))
+            links += _paired_numbers(with_both, records) if has_pairs else ()
+            places: dict[str, list[int]] = defaultdict(list)
+            for key, place in named if links else ():
+                places[key].append(place)
+            for key, *others in links:
                 yield from ((each, place) for each in others if each for place in places[key])
 
-    def _stored_links(self, records: list[Record]) -> Iterator[tuple[str, ...]]:
+    def _holders_of_accounts(self, records: list[Record]) -> Iterator[tuple[str, ...]]:
         for batch in among(self.numbers.near(_accounts(records))):
             accounts = Account.objects.filter(number__in=batch, holder__isnull=False)
             for number, holder_id, *numbers in accounts.values_list(
                 "number", "holder", "holder__unp", "holder__personal_id"
             ):
                 yield f"account {self.numbers.core(number)}", f"holder {holder_id}", *numbers
-        with_both = Holder.objects.exclude(unp="").exclude(personal_id="")
-        for key, other in (NUMBERS[:2], NUMBERS[1::-1]):
-            given = (each.values.get(name) for each in records for name in (key, NUMBERS[2]))
-            for batch in among(set(filter(None, given))):
-                yield from with_both.filter(**{f"{key}__in": batch}).values_list(key, other)
+
+
+def _paired_numbers(holders: QuerySet[Holder], records: list[Record]) -> Iterator[tuple[str, ...]]:
+    """Each UNP or personal number that the records give, with its stored holder's other one."""
+    for key, other in (NUMBERS[:2], NUMBERS[1::-1]):
+        given = (each.values.get(name) for each in records for name in (key, NUMBERS[2]))
+        for batch in among(set(filter(None, given))):
+            yield from holders.filter(**{f"{key}__in": batch}).values_list(key, other)
 
 
 def _accounts(records: list[Record]) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
+from itertools import starmap
 from operator import itemgetter
 from typing import Any
 
@@ -15,10 +16,11 @@ from depository.core.figures import Figure, freeze
 from depository.core.imports import bulk
 from depository.core.imports.resources import Change, Plan
 from depository.core.jobs import report_progress
+from depository.core.models import AuditRecord
 from depository.core.spool import Spool, in_order
 from holders import changes
 from holders.identity import with_bonds_or_money
-from holders.imports.bank_details import BankChange
+from holders.imports.bank_details import Bank, BankChange
 from holders.imports.identities import Owner
 from holders.models import Account, BankAccount, Holder
 from holders.models.changes import IDENTITY_DETAILS
@@ -33,39 +35,72 @@ class Target:
     number: str
     id: int | None  # None for a new one
     owner: Owner
-    banks: Sequence[BankChange]  # only those that change
+    banks: tuple[BankChange, ...]  # only those that change
     kind: str = Account.Kind.HOLDER.value  # of a new account
     row: int = 0
+
+
+_Packed = tuple[list[Any], list[Any], list[Any]]
+
+
+def _packed(targets: Sequence[Target]) -> _Packed:
+    """All that writing needs, as plain tuples: they are stored far sooner than objects."""
+    places: dict[Owner, int] = {}
+    accounts = [
+        (each.number, each.id, places.setdefault(each.owner, len(places)), each.kind, each.row)
+        for each in targets
+    ]
+    banks = [
+        (place, tuple(new), old and tuple(old))
+        for place, each in enumerate(targets)
+        for new, old in each.banks
+    ]
+    return [(each.id, each.stored, each.details) for each in places], accounts, banks
+
+
+def _unpacked(part: _Packed) -> list[Target]:
+    holders, accounts, banks = part
+    owners = list(starmap(Owner, holders))
+    targets = [
+        Target(number, account_id, owners[place], (), kind, row)
+        for number, account_id, place, kind, row in accounts
+    ]
+    for place, new, old in banks:
+        targets[place].banks += (BankChange(Bank._make(new), old and Bank._make(old)),)
+    return targets
 
 
 class Targets:
     """Those of a whole list, by parts. No holder is in two parts."""
 
     def __init__(self) -> None:
-        self.parts = Spool[Sequence[Target]](chunk=1)
+        self._parts = Spool[_Packed](chunk=1)
+
+    def __iter__(self) -> Iterator[list[Target]]:
+        return map(_unpacked, self._parts)
 
     def add(self, plan: Plan, part: Sequence[tuple[Target, Change]]) -> None:
         """Takes a part whose rows are all compared, and gives the plan their changes."""
         _mark_identity_changes(plan, part)
-        for target, change in part:
-            target.owner.listed = ()  # the rows need not be stored again
+        for _target, change in part:
             plan.add(change)
-        self.parts.append([target for target, _change in part])
+        self._parts.append(_packed([target for target, _change in part]))
 
     def write(
         self, actor: Actor, plan: Plan, then: Callable[["Writer"], None] = lambda writer: None
     ) -> None:
         """Writes and audits each part, `then` follows it up, and links the plan's changes."""
         account_ids, news = Spool[tuple[int, int]](), Spool[changes.Changed]()
-        with search_index.in_bulk() if len(self.parts) > 1 else nullcontext():
-            for done, targets in enumerate(self.parts):
+        count = len(self._parts)
+        with search_index.in_bulk(Holder, Account, AuditRecord) if count > 1 else nullcontext():
+            for done, targets in enumerate(self):
                 writer = Writer(actor, targets)
                 writer.write()
                 writer.audit(plan.reading.source)
                 then(writer)
                 news += writer.news()
                 account_ids += ((target.row, writer.account_id(target)) for target in targets)
-                report_progress(2 * len(self.parts) + done, 3 * len(self.parts))
+                report_progress(2 * count + done, 3 * count)
         changes.record(actor, news)
         plan.link(account_id for _row, account_id in in_order(account_ids, itemgetter(0)))
 
@@ -107,14 +142,17 @@ class Writer:
         return target.id or self.account_ids[target.number]
 
     def write(self) -> None:
-        bulk.insert(Holder, [*DETAILS, "id"], self._holder_rows(self.new_owners, DETAILS))
+        details = itemgetter(*DETAILS)
+        entered = ((key, *details(owner.details)) for owner, key in self.holder_ids.items())
+        bulk.insert(Holder, ["id", *DETAILS], entered)
         # Setting a column to what it was would still rewrite its index.
         if keys := [
             key
             for key in DETAILS
             if any(each.details[key] != each.stored[key] for each in self.changed_owners)
         ]:
-            bulk.update_texts(Holder, keys, self._holder_rows(self.changed_owners, keys))
+            changed = ((*map(each.details.get, keys), each.id) for each in self.changed_owners)
+            bulk.update_texts(Holder, keys, changed)
         today = connection.ops.adapt_datefield_value(self.actor.today)
         bulk.insert(
             Account,
@@ -156,9 +194,6 @@ class Writer:
             for new, old in target.banks
         ]
         return news
-
-    def _holder_rows(self, owners: Sequence[Owner], keys: Sequence[str]) -> Iterator[list[Any]]:
-        return ([*map(owner.details.get, keys), self.holder_id(owner)] for owner in owners)
 
     def audit(self, source: str) -> None:
         figures = _Figures(source)

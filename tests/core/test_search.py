@@ -5,7 +5,7 @@ from uuid import uuid4
 import pytest
 from django.apps import apps
 from django.core.management import call_command
-from django.db import connection, migrations, models
+from django.db import IntegrityError, connection, migrations, models
 from django.db.migrations.executor import MigrationExecutor
 from django.db.models.signals import post_migrate, pre_migrate
 from django.utils.translation import gettext_lazy as _
@@ -136,6 +136,16 @@ def test_the_index_follows_imports_edits_and_deletions():
     assert (indexed("вторая"), indexed("третья"), indexed("mp123")) == ([], *[[holder.pk]] * 2)
     Holder.objects.create(name="Лишняя", kind="individual").delete()
     assert indexed("лишняя") == []
+
+
+def test_rows_written_in_bulk_are_indexed_and_so_are_later_ones():
+    before = Holder.objects.create(name="Тестов Ранний", kind="individual")
+    with search_index.in_bulk(Holder):
+        during = Holder.objects.create(name="Тестов", kind="individual")
+    with pytest.raises(IntegrityError), search_index.in_bulk(Holder):
+        Holder.objects.create(name="Тестов Двойник", kind="individual", pk=before.pk)
+    after = Holder.objects.create(name="Тестов Поздний", kind="individual")
+    assert sorted(indexed("тестов")) == [before.pk, during.pk, after.pk]
 
 
 def test_an_index_that_lost_a_part_is_not_used_until_it_is_built_again():

@@ -1,7 +1,10 @@
 from operator import itemgetter
 from random import Random
 
+import pytest
+
 from depository.core import spool
+from depository.core.imports.resources import Change
 from depository.core.refusals import Problem
 from depository.core.repeats import Repeats, meetings
 from depository.core.spool import Spool, in_order
@@ -30,6 +33,18 @@ def test_the_last_item_may_be_changed_in_place():
         kept.append([])
         kept[-1].append(number)
     assert list(kept) == [[0], [1], [2], [3], [4]]
+
+
+@pytest.mark.parametrize("count", range(9))
+def test_assigned_values_replace_those_of_the_first_items(count):
+    kept = Spool((Change(row, "new", "", {}) for row in range(7)), chunk=2)
+    assert kept[0].record_id is None
+    kept.assign("record_id", range(10, 16))
+    kept.assign("record_id", range(count))
+    kept.append(Change(7, "new", "", {}))
+    expected = [*range(min(count, 7)), *[10, 11, 12, 13, 14, 15, None, None][min(count, 7) :]]
+    assert [each.record_id for each in kept] == expected
+    assert kept[0].record_id == expected[0]
 
 
 def test_a_model_instance_comes_back_itself():

@@ -1,11 +1,11 @@
 """Reads and writes plain rows by the hundred thousand, without building model instances."""
 
-import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
+import orjson
 from django.db import connection, models
 from django.db.models.expressions import RawSQL
 from django_stubs_ext import StrOrPromise
@@ -74,11 +74,12 @@ def insert(
             return
         # Many rows to a statement, since a search index is written out after each statement.
         most = connection.connection.getlimit(sqlite3.SQLITE_LIMIT_VARIABLE_NUMBER) - len(shared)
-        marks = f"({','.join(['%s'] * len(columns))})"
-        start = f"INSERT INTO {target} SELECT {'%s, ' * len(shared)}* FROM"
+        marks = f"({','.join('?' * len(columns))})"
+        start = f"INSERT INTO {target} SELECT {'?, ' * len(shared)}* FROM"
         for batch in batches(rows, min(most // len(columns), 2000)):
             statement = f"{start} (VALUES {','.join([marks] * len(batch))})"
-            cursor.execute(statement, [*constants, *chain.from_iterable(batch)])
+            with connection.wrap_database_errors:  # Django's cursor would rewrite every mark
+                connection.connection.execute(statement, [*constants, *chain.from_iterable(batch)])
 
 
 def update_texts(model: Model, columns: Sequence[str], rows: Rows) -> None:
@@ -99,7 +100,8 @@ def update_texts(model: Model, columns: Sequence[str], rows: Rows) -> None:
             )
 
 
-as_json = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
+def as_json(value: Any) -> str:
+    return orjson.dumps(value).decode()
 
 
 def audit_each(

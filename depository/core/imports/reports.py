@@ -10,6 +10,7 @@ from dataclasses import asdict
 from itertools import islice
 from typing import IO, Any, NamedTuple
 
+import orjson
 from django.core.files.storage import default_storage
 from django.utils.translation import gettext as _
 
@@ -25,10 +26,17 @@ from depository.core.sql import batches
 ERRORS, WARNINGS, SKIPPED, REDIRECTS = "errors", "warnings", "skipped", "redirects"
 IDENTITIES = "identities"
 SECTIONS = (ERRORS, WARNINGS, SKIPPED, REDIRECTS, IDENTITIES, NEW, CHANGED, UNCHANGED)
-LINES_AT_ONCE = 2000
+LINES_AT_ONCE = 500
 MOST_ON_RECORD = 40  # of the lines that are kept in the import's own row
 
+# Stored fingerprints depend on every byte that this encoder gives.
 _as_json = json.JSONEncoder(ensure_ascii=False, check_circular=False, default=show).encode
+_LINE_OPTIONS = (
+    orjson.OPT_APPEND_NEWLINE
+    | orjson.OPT_NON_STR_KEYS
+    | orjson.OPT_PASSTHROUGH_DATACLASS
+    | orjson.OPT_PASSTHROUGH_DATETIME
+)
 
 
 def fingerprint(plan: Plan) -> str:
@@ -75,9 +83,17 @@ def drafted(plan: Plan, resource: SheetResource | None) -> Iterator[Report]:
             }
             for section, found in _sections(plan):
                 for batch in batches(found, LINES_AT_ONCE):
-                    packed[section].write("".join(_as_json(each) + "\n" for each in batch).encode())
+                    packed[section].write(b"".join(map(_as_line, batch)))
                     counts[section] += len(batch)
         yield Report(plan, layout_of(plan, resource), counts, files)
+
+
+def _as_line(line: dict[str, Any]) -> bytes:
+    return orjson.dumps(line, _plain, _LINE_OPTIONS)
+
+
+def _plain(value: object) -> object:
+    return list(value) if isinstance(value, tuple) else show(value)
 
 
 def keep(record: Import, plan: Plan, resource: SheetResource | None = None) -> None:

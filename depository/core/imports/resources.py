@@ -109,23 +109,21 @@ class Plan(results.Result):
     def __init__(self, reading: Reading) -> None:
         super().__init__()
         self.reading = reading
-        self.changes = self._no_changes()
+        self.changes: list[Change] | Spool[Change] = (
+            Spool() if isinstance(reading.records, Spool) else []
+        )
         self.new_rows_keys: set[str] = set()
         self.needs_approval = False
         self.figures: list[Figure] = []  # what the rows bring about, for the clerk and the approver
         self.total_rows = len(reading)
 
-    def _no_changes(self) -> list[Change] | Spool[Change]:
-        return Spool() if isinstance(self.reading.records, Spool) else []
-
     def link(self, record_ids: Iterable[int | None]) -> None:
         """Gives the changes these `record_id`s, in order. Any further changes keep theirs."""
-        linked, changes = self._no_changes(), iter(self.changes)
-        for record_id, change in zip(record_ids, changes, strict=False):
+        if isinstance(self.changes, Spool):
+            self.changes.assign("record_id", record_ids)
+            return
+        for record_id, change in zip(record_ids, self.changes, strict=False):
             change.record_id = record_id
-            linked.append(change)
-        linked.extend(changes)
-        self.changes = linked
 
     def add(self, change: Change) -> None:
         self.changes.append(change)

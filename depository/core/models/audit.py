@@ -31,6 +31,7 @@ class AuditRecord(History):
     words = models.TextField(default="")  # what a search looks in, as `audit.fold` spells it
 
     indexed_for_search = ("words",)
+    is_indexed_text_folded = True
 
     class Meta:
         verbose_name = _("audit record")

@@ -8,7 +8,7 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
-from depository.core.names import without_controls
+from depository.core.names import single_spaced, without_controls
 
 from .limits import check_columns
 
@@ -80,9 +80,9 @@ class Sheet:
 
 def tidy(text: str) -> str:
     """Text as it looks: single plain spaces, nothing invisible, letters in one piece."""
-    text = " ".join(text.split())
+    text = single_spaced(text)
     if not text.isprintable():
-        text = " ".join("".join(filter(str.isprintable, without_controls(text))).split())
+        text = single_spaced("".join(filter(str.isprintable, without_controls(text))))
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
