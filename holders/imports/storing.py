@@ -171,9 +171,6 @@ class Writer:
             BankAccount, columns, ((*bank[2:], bank.id) for _target, bank in banks if bank.id)
         )
 
-    def record_changes(self) -> None:
-        changes.record(self.actor, self.news())
-
     def news(self) -> list[changes.Changed]:
         """A new holder's first details change nothing."""
         news = [
