@@ -1,11 +1,14 @@
 """Where the depositary pays, each past day keeps the queue that it had."""
 
 from decimal import Decimal
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 
 from issues.rates import record_rates
 from payments.entitlements.tax_rules import add_tax_rule
+from payments.models import FormerSum
 from payments.settlement.bank_returns import undo_return
 from payments.settlement.confirming import confirm, record_return
 from payments.settlement.directions import hold_line
@@ -49,6 +52,17 @@ def test_a_funded_line_that_is_held_later_had_its_money_until_then():
     hold_line(at("2024-04-23"), line=line_of(payout), ground="Определение суда")
     pay(payout, "2024-04-25")
     assert fines() == [("02", "14.92")]  # 2,984.00 from the 19th through the 23rd
+
+
+@pytest.mark.long
+def test_an_upgrade_recovers_a_held_lines_days_in_the_queue_from_its_penalty():
+    payout = ours_to_pay(TWO)
+    receive(payout, "2984.00", "2024-04-15")
+    hold_line(at("2024-04-25"), line=line_of(payout), ground="Определение суда")
+    FormerSum.objects.all().delete()
+    import_module("payments.migrations.0019_former_sums_of_fixed_penalties").fill(apps, None)
+    pay(payout, "2024-04-25")
+    assert in_all() == {"01": "14.92", "02": "14.92"}  # each lacked 1,492.00 for ten days
 
 
 @pytest.mark.long
