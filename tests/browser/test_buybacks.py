@@ -6,7 +6,7 @@ from tests.browser.steps import approve, choose, click, submit
 from tests.builders import at, held, made_up_iban, new_user
 from tests.payments.buybacks.steps import issue_with, run
 
-pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.long]
+pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.long, pytest.mark.one_database]
 
 
 def test_an_application_from_receipt_to_settlement(sign_in, clerk, controller):

@@ -7,7 +7,7 @@ from tests.browser.steps import approve, choose, click, submit
 from tests.builders import at, held
 from tests.payments.conversion.steps import convertible, later_issue
 
-pytestmark = pytest.mark.long
+pytestmark = [pytest.mark.long, pytest.mark.one_database]
 
 
 def fill(page, **fields):

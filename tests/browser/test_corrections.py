@@ -8,7 +8,7 @@ from tests.builders import new_account
 from tests.payments.corrections.steps import differences, dollar_issue
 from tests.payments.steps import approved, pay
 
-pytestmark = pytest.mark.long
+pytestmark = [pytest.mark.long, pytest.mark.one_database]
 
 
 def test_a_tenfold_rate_is_corrected_and_the_overpayment_recovered(sign_in, clerk, controller):

@@ -7,7 +7,7 @@ from payments.entitlements.scheduled import compute_payout
 from tests.browser.steps import submit
 from tests.builders import at, new_account, new_issue, place
 
-pytestmark = pytest.mark.long
+pytestmark = [pytest.mark.long, pytest.mark.one_database]
 
 
 def test_a_clerk_clears_an_item_and_finds_an_issue(sign_in, clerk, controller):

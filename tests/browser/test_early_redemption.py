@@ -7,7 +7,7 @@ from tests.builders import at
 from tests.payments.early import redeemable, run
 from tests.printed import pdf_pages
 
-pytestmark = pytest.mark.long
+pytestmark = [pytest.mark.long, pytest.mark.one_database]
 
 
 @time_machine.travel(at("2024-03-01 10:00").now)

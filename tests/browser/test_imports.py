@@ -7,7 +7,7 @@ from tests.browser.steps import approve, click, submit
 from tests.builders import made_up_iban, new_account, run_queued_jobs
 from tests.spreadsheets import saved, xlsx
 
-pytestmark = pytest.mark.long
+pytestmark = [pytest.mark.long, pytest.mark.one_database]
 
 
 def wait_for_the_job(page):

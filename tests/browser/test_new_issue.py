@@ -7,7 +7,7 @@ from issues.models import Issue
 from tests.browser.steps import approve, click, submit
 from tests.issues.decisions.documents import SAMPLE, as_docx
 
-pytestmark = pytest.mark.long
+pytestmark = [pytest.mark.long, pytest.mark.one_database]
 
 COUNT_CLICKS = """addEventListener("click", (event) => {
   if (event.isTrusted) sessionStorage.clicks = Number(sessionStorage.clicks || 0) + 1;

@@ -5,7 +5,7 @@ from tests.browser.steps import approve, choose, click, submit
 from tests.builders import held, new_account, new_issue, new_order, place
 from tests.printed import pdf_pages
 
-pytestmark = pytest.mark.long
+pytestmark = [pytest.mark.long, pytest.mark.one_database]
 
 
 def downloaded(page, title):

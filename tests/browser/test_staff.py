@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from tests.browser.steps import click, submit
 
-pytestmark = pytest.mark.long
+pytestmark = [pytest.mark.long, pytest.mark.one_database]
 
 OWN_PASSWORD = "длинный пароль 7"
 

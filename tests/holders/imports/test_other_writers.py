@@ -17,6 +17,7 @@ from tests.importing import imported
 
 pytestmark = [
     pytest.mark.django_db(transaction=True),
+    pytest.mark.one_database,
     pytest.mark.skipif(connection.vendor != "sqlite", reason="It is about SQLite's one lock."),
 ]
 
