@@ -18,6 +18,7 @@ SOURCES = [
     "depository/*/migrations/*.py",
     "depository/*/models/*.py",
     "depository/core/guards.py",
+    "depository/core/names.py",
     "depository/core/roles.py",
     "depository/core/search_index.py",
 ]
@@ -31,7 +32,9 @@ def _kept_copy(config):
 
 @pytest.fixture(scope="session")
 def django_db_setup(request, django_test_environment, django_db_blocker):
-    if connection.vendor != "sqlite":
+    if connection.vendor != "sqlite" or not request.config.pluginmanager.has_plugin(
+        "cacheprovider"
+    ):
         request.getfixturevalue("django_db_setup")
         return
     kept, own = _kept_copy(request.config), settings.DATABASES["default"]["TEST"]["NAME"]
