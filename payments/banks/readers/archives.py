@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 
 from depository.core.refusals import Refusal
 from depository.core.tables.reading import limits
+from depository.core.tables.reading.formats import ZIP
 
 MOST_FILES = 500
 WORKBOOKS = {"[content_types].xml", "xl/workbook.xml", "content.xml"}
@@ -47,7 +48,7 @@ def files_in(path: Path) -> Iterator[tuple[str, Path]]:
 def is_archive(path: Path) -> bool:
     """A workbook is a ZIP too."""
     with path.open("rb") as file:
-        if file.read(4) not in (b"PK\x03\x04", b"PK\x05\x06"):
+        if file.read(4) not in ZIP:
             return False
     with ZipFile(path) as archive:
         return WORKBOOKS.isdisjoint(name.lower() for name in archive.namelist())

@@ -36,16 +36,13 @@ def _links(package: Package, part: str) -> Iterator[tuple[str, str, str]]:
     """The id, kind and place of each part that this one refers to."""
     folder, name = posixpath.split(part)
     relations = posixpath.join(folder, "_rels", f"{name}.rels")
-    for _tag, link in (
-        elements(package.chunks(relations), "Relationship") if relations in package else ()
-    ):
+    if relations not in package:
+        return
+    for _tag, link in elements(package.chunks(relations), "Relationship"):
         target = posixpath.join("/", folder, link["Target"].replace("\\", "/"))
         place = posixpath.normpath(target).lstrip("/")
-        yield (
-            link["Id"],
-            link["Type"].rpartition("/")[2],
-            place if place in package else unquote(place),
-        )
+        kind = link["Type"].rpartition("/")[2]
+        yield link["Id"], kind, place if place in package else unquote(place)
 
 
 def sheets(package: Package) -> list[Sheet]:
